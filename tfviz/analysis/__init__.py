@@ -1,0 +1,1 @@
+"""One description of an analysis, and the pipeline that runs it."""

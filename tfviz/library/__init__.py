@@ -1,0 +1,1 @@
+"""Templates, verdicts and batch runs."""

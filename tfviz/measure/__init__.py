@@ -1,0 +1,1 @@
+"""Measurements: pure functions of a fit."""

@@ -1,0 +1,1 @@
+"""Simulated examples, each with its truth."""

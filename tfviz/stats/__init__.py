@@ -1,0 +1,1 @@
+"""Fits, paths, tuning and the bootstrap."""
