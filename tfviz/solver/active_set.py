@@ -1,0 +1,71 @@
+"""The active-set iteration, over either way of fitting a knot set."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tfviz.solver.dual import exact_peaks
+from tfviz.solver.exact import ExactFit, fit_exactly
+from tfviz.solver.jit import Terms, kernel
+from tfviz.solver.knots import Data, Knots, add_peaks, fingerprint, step_towards
+from tfviz.solver.sketch import sketch_fit, sketch_peaks
+
+DUAL_TOLERANCE = 1e-10
+_LOCAL_REACH = 2
+_GLOBAL_REACH = 1 << 60
+_PATIENCE = 40  # rounds without fewer violations, after which the reach grows
+_MEMORY = 32  # rounds searched for a repeated knot set
+
+
+def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) -> Callable[..., Any]:
+    @kernel
+    def iterate(
+        data: Data, gamma: float, knots: Knots, fit: Any, most_solves: int, terms: Terms
+    ) -> tuple[Knots, Any, bool, int]:
+        """Returns the knots, their fit, whether they are optimal, and the number of solves."""
+        reach, fewest, stalled, rounds, solves = _LOCAL_REACH, len(data.x), 0, 0, 0
+        seen = np.zeros(_MEMORY, np.int64)
+        while True:
+            fit = fit_knots(data, gamma, knots, fit, terms)
+            solves += 1
+            if solves >= most_solves:
+                return knots, fit, False, solves
+            count = len(knots.starts)
+            knots = step_towards(knots, fit.jumps, reach)
+            if len(knots.starts) < count:
+                continue
+
+            peaks = find_peaks(data, gamma, gamma * (1 + DUAL_TOLERANCE), knots, fit, terms)
+            grown = add_peaks(knots, peaks)
+            violations = len(grown.starts) - count
+            if violations == 0:
+                return knots, fit, True, solves
+
+            mark = fingerprint(knots) + 1
+            repeated = False
+            for earlier in seen:
+                repeated |= earlier == mark
+            if repeated and reach >= count:
+                # Global steps always descend, so what is left to gain is below rounding.
+                return knots, fit, True, solves
+            stalled = 0 if violations < fewest else stalled + 1
+            fewest = min(fewest, violations)
+            if repeated or stalled > _PATIENCE:
+                reach, stalled = _GLOBAL_REACH if repeated else max(reach, min(4 * reach, count)), 0
+                for slot in range(_MEMORY):
+                    seen[slot] = 0
+            seen[rounds % _MEMORY] = mark
+            rounds += 1
+            knots = grown
+
+    return iterate
+
+
+@kernel
+def _fit_afresh(data: Data, gamma: float, knots: Knots, previous: ExactFit, terms: Terms) -> ExactFit:
+    return fit_exactly(data, gamma, knots, terms)
+
+
+iterate_on_sketches = _iteration(sketch_fit, sketch_peaks)
+iterate_exactly = _iteration(_fit_afresh, exact_peaks)

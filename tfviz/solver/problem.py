@@ -1,0 +1,123 @@
+"""One set of points, to be fitted at any gamma."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.solver.entry import kernels
+from tfviz.solver.spline import Spline
+from tfviz.types import Floats, Ints
+
+_MOST_SKETCHES = 3_000
+_MOST_SOLVES = 20_000
+_LARGEST_GAMMA = 1e200  # no data have knots here, and nothing overflows
+_ACCEPTED_ERROR = 1e-7  # in sigma
+_FAR_START = 1e4  # knots found at a gamma this many times smaller are a worse start than none
+
+_Knots = tuple[Ints, Floats, Floats]  # starts, signs and jumps, as the kernels take them
+
+
+class Solution(NamedTuple):
+    gamma: float
+    spline: Spline
+    signs: Floats  # one for each segment; the first has no knot, and is 0
+    misfit: float  # the sum of w (y - fit)^2
+    converged: bool
+    solves: int  # passes over the data, sketched and exact
+
+
+class Problem:
+    """Minimise `sum(w (y - b)^2) / 2 + gamma sum(|D b|)`, for strictly increasing `x` and positive `w`."""
+
+    def __init__(self, x: Floats, y: Floats, w: Floats, k: int) -> None:
+        self.x, self.y, self.w = np.require(x, float, ("C", "W")), y, w
+        self.degree = min(k, len(x) - 1)
+        self._kernels = kernels(self.degree)
+
+        # Inside, y spans about one, and sigma is no larger: tolerances in sigma then always mean something.
+        glance = slice(None, None, 1 + len(x) // 64)
+        self._offset = _middle(y[glance])
+        centred = y - self._offset
+        size = np.abs(centred)
+        self._y_scale = _power_of_two(size.max())
+        self._w_scale = max(self._y_scale**2, _power_of_two(1 / _middle(w[glance])))
+        typical_y = float(np.einsum("i,i", size, w) / w.sum()) / self._y_scale
+        centred /= self._y_scale
+        self._data = (self.x, centred, w * self._w_scale, typical_y)
+        self._gamma_scale = self._w_scale / self._y_scale
+
+    @functools.cached_property
+    def largest_gamma(self) -> float:
+        """The smallest gamma whose fit is a single polynomial."""
+        return float(self._kernels.finish(self._data, 0.0, _no_knots(), 1)[6] / self._gamma_scale)
+
+    def solve(self, gamma: float, start: Solution | None = None) -> Solution:
+        """`start` is any similar solution: at another gamma, or on other points."""
+        if gamma == 0:
+            return self._interpolate()
+        scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
+        usable = start is not None and gamma < _FAR_START * start.gamma
+        first = self._knots_like(start) if start is not None and usable else _no_knots()
+        proposed, _, sketches = self._kernels.search(self._data, scaled, first, _MOST_SKETCHES)
+        solution = self._finish(gamma, proposed if np.isfinite(proposed[2]).all() else first, _MOST_SOLVES)
+        return solution._replace(solves=solution.solves + sketches)
+
+    def refit(self, solution: Solution) -> Solution:
+        """Least squares on the knots of one of this problem's solutions."""
+        return self._finish(0.0, self._knots_like(solution), 1)
+
+    def _interpolate(self) -> Solution:
+        starts = np.arange(len(self.x) - self.degree)
+        nothing = np.zeros(len(starts))
+        jumps = self._kernels.finish(self._data, 0.0, (starts, nothing, nothing), 1)[0][2]
+        kept = (jumps != 0) | (starts == 0)
+        return self._finish(0.0, (starts[kept], np.sign(jumps[kept]), jumps[kept]), 1)
+
+    def _finish(self, gamma: float, knots: _Knots, most_solves: int) -> Solution:
+        scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
+        (starts, signs, _), coefficients, table, optimal, error, misfit, _, solves = self._kernels.finish(
+            self._data, scaled, knots, most_solves
+        )
+        table *= self._y_scale
+        table[:, 0] += self._offset
+        spline = Spline(self.x, starts, coefficients * self._y_scale + self._offset, table)
+        accurate = error < _ACCEPTED_ERROR or error < self._rounding()
+        converged = bool((optimal or gamma == 0) and accurate and np.isfinite(table).all())
+        return Solution(gamma, spline, signs, misfit * self._y_scale**2 / self._w_scale, converged, solves)
+
+    def _rounding(self) -> float:
+        """What the rounding of y itself amounts to, in sigma."""
+        _, y, w, _ = self._data
+        return 1e-13 * math.sqrt(np.sum(w * y * y))
+
+    def _knots_like(self, solution: Solution) -> _Knots:
+        spline, signs = solution.spline, solution.signs
+        if spline.degree != self.degree:
+            return _no_knots()
+        top = spline.top_derivative
+        jumps = np.zeros(len(top))
+        np.abs(top[1:] - top[:-1], out=jumps[1:])
+        jumps *= signs / self._y_scale
+        jumps[~np.isfinite(jumps)] = 0.0
+        if spline.grid is self.x:
+            return spline.starts, signs, jumps
+        starts = np.zeros(len(signs), dtype=np.int64)
+        starts[1:] = np.searchsorted(self.x, spline.knots) + 1 - self.degree
+        np.clip(starts, 0, len(self.x) - self.degree - 1, out=starts)
+        distinct = np.append(True, starts[1:] > starts[:-1])
+        return starts[distinct], signs[distinct], jumps[distinct]
+
+
+def _no_knots() -> _Knots:
+    return np.zeros(1, dtype=np.int64), np.zeros(1), np.zeros(1)
+
+
+def _middle(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _power_of_two(size: float) -> float:
+    """A scale near `size` by which division is exact."""
+    return math.ldexp(1.0, math.frexp(size)[1]) if size > 0 else 1.0

@@ -1,0 +1,144 @@
+"""One trend filtering fit."""
+
+import functools
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from tfviz.solver.problem import Solution
+from tfviz.solver.spline import Spline
+from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma, checked_phi
+from tfviz.stats.sample import Sample
+from tfviz.types import Floats, Ints
+
+NOT_CONVERGED = "The solver did not converge: this fit is not the exact optimum, and should not be quoted."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fit, as plain numbers in the units of the data. Call it to evaluate it anywhere."""
+
+    sample: Sample
+    k: int
+    solution: Solution
+    phi: float = 1.0
+    axis: Axis = field(default_factory=Axis)
+    # Filled on first need, and shared by the fits that differ from this one only in phi.
+    _refits: list[Solution] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, sample: Sample, gamma: float, *, k: int = 2, phi: float = 1.0, near: "Fit | None" = None
+    ) -> "Fit":
+        """Fit a sample. A similar fit, `near`, makes that quicker and does not change the result."""
+        return cls(sample, k, sample.problem(k).solve(gamma, near.solution if near else None), phi)
+
+    def with_gamma(self, gamma: float) -> "Fit":
+        if gamma == self.gamma:
+            return self
+        solution = self.sample.problem(self.k).solve(checked_gamma(gamma), self.solution)
+        return replace(self, solution=solution, _refits=[])
+
+    def with_phi(self, phi: float) -> "Fit":
+        return self if phi == self.phi else replace(self, phi=checked_phi(phi))
+
+    def __call__(self, x: Any) -> Floats:
+        """The fit at any x. Beyond the data it continues its outermost polynomials."""
+        return self.spline(x if type(x) is np.ndarray else self.axis.numbers(x))
+
+    def __repr__(self) -> str:
+        warning = "" if self.converged else ", NOT CONVERGED"
+        settings = f"k={self.k}, gamma={self.gamma:.6g}, phi={self.phi:g}"
+        return f"Fit(n={len(self.x)}, {settings}, df={self.df}{warning})"
+
+    @property
+    def gamma(self) -> float:
+        return self.solution.gamma
+
+    @property
+    def x(self) -> Floats:
+        """The distinct x of the data, in order."""
+        return self.sample.merged.x
+
+    @functools.cached_property
+    def values(self) -> Floats:
+        """The fit at `x`."""
+        return self.spline(self.x)
+
+    @functools.cached_property
+    def spline(self) -> Spline:
+        plain = self.solution.spline
+        return plain if self.phi == 1 else plain.blend(self.refit.spline, self.phi)
+
+    @property
+    def refit(self) -> Solution:
+        """Weighted least squares on the same knots: the fit at phi = 0."""
+        if not self._refits:
+            self._refits.append(self.sample.problem(self.k).refit(self.solution))
+        return self._refits[0]
+
+    @property
+    def knots(self) -> Floats:
+        """Where the polynomial changes: `x[knot_rows + k]`."""
+        return self.solution.spline.knots
+
+    @property
+    def knot_rows(self) -> Ints:
+        """The rows of the difference operator D at which `D values` is not zero."""
+        return np.searchsorted(self.x, self.knots) - self.solution.spline.degree
+
+    @property
+    def knot_signs(self) -> Ints:
+        """The sign of each knot's jump at phi = 1."""
+        return self.solution.signs[1:].astype(np.int64)
+
+    @property
+    def df(self) -> int:
+        """Degrees of freedom: knots + k + 1."""
+        return len(self.solution.spline.coefficients)
+
+    @property
+    def converged(self) -> bool:
+        return self.solution.converged and (self.phi == 1 or self.refit.converged)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.sample.notes + (() if self.converged else (NOT_CONVERGED,))
+
+    @property
+    def residuals(self) -> Floats:
+        """Data less fit, in sigma, at `sample.x`. NaN where there are no errors and no scatter."""
+        misses = self.sample.y - self.spline(self.sample.x)
+        return misses / self.sample.errors if self.sample.noise > 0 else np.full(len(misses), np.nan)
+
+    @property
+    def chi2(self) -> float:
+        """The sum of squared residuals in sigma, with an estimated sigma if none was given."""
+        misfit = self.solution.misfit
+        if self.phi < 1:
+            # The refit's residuals are orthogonal to every spline on these knots.
+            misfit = self.refit.misfit + self.phi**2 * (misfit - self.refit.misfit)
+        noise = self.sample.noise
+        return (misfit + self.sample.merged.scatter) / noise**2 if noise > 0 else math.nan
+
+    @property
+    def chi2_per_dof(self) -> float:
+        """`chi2 / (n - df)`, or NaN for a fit through every point."""
+        spare = len(self.sample) - self.df
+        return self.chi2 / spare if spare > 0 else math.nan
+
+
+def trend_filter(x: Any, y: Any, sigma: Any = None, gamma: float = 10.0, k: int = 2, phi: float = 1.0) -> Fit:
+    """Fit a piecewise polynomial of degree `k` whose knots are chosen by the data.
+
+    The fit b minimises `sum((y - b)^2 / sigma^2) / 2 + gamma * sum(|D b|)`, where D takes differences of
+    order k + 1. A larger `gamma` gives fewer knots and a smoother fit. `phi` below 1 relaxes it towards
+    least squares on the same knots, which restores the peaks that the penalty lowered.
+
+    Arrays, masked arrays, astropy quantities and times are accepted, in any order. `gamma` refers to x, y
+    and sigma in the units given; times count in days. Without `sigma` every weight is one.
+    """
+    gamma, k, phi = checked_gamma(gamma), checked_degree(k), checked_phi(phi)
+    return replace(Fit.of(as_sample(x, y, sigma), gamma, k=k, phi=phi), axis=Axis.of(x))

@@ -1,0 +1,103 @@
+"""K-fold cross-validation, of gamma and of phi."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tfviz.solver.problem import Problem, Solution
+from tfviz.stats.fit import Fit
+from tfviz.stats.inputs import checked_choice, checked_count
+from tfviz.stats.sample import Sample
+from tfviz.stats.threads import thread_map, threads_for
+from tfviz.types import Floats, Ints, Progress, no_progress
+
+LOSSES = ("squared", "absolute", "huber")
+_HUBER_BEND = 1.345  # in sigma
+
+
+class Fold:
+    """The data without some of their points, on which its fits are then scored."""
+
+    def __init__(self, sample: Sample, k: int, held_out: Ints, loss: str) -> None:
+        x, y, w, _ = sample.merged
+        self.problem = Problem(np.delete(x, held_out), np.delete(y, held_out), np.delete(w, held_out), k)
+        self._x, self._y, self._root_w = x[held_out], y[held_out], np.sqrt(w[held_out])
+        self._loss, self._bend = loss, _HUBER_BEND * sample.noise
+
+    def predict(self, solution: Solution) -> Floats:
+        return solution.spline.at_sorted(self._x)
+
+    def score(self, predictions: Floats) -> float:
+        misses = np.abs(self._y - predictions) * self._root_w
+        if self._loss == "absolute":
+            return float(np.mean(misses))
+        if self._loss == "huber":
+            clipped = np.minimum(misses, self._bend)
+            return float(np.mean(clipped * (2 * misses - clipped)))
+        return float(np.mean(misses * misses))
+
+
+@dataclass(frozen=True)
+class Folding:
+    """How the points are divided and scored. The first and last are never held out."""
+
+    folds: int = 10
+    loss: str = "squared"
+    seed: int | None = None  # None interleaves the sorted points; a seed deals them at random
+
+    def __post_init__(self) -> None:
+        checked_count("folds", self.folds, 2)
+        checked_choice("loss", self.loss, LOSSES)
+        if self.seed is not None:
+            checked_count("seed", self.seed, 0)
+
+    def split(self, sample: Sample, k: int) -> list[Fold]:
+        """The folds, or none if there are too few points to spare any."""
+        inner = np.arange(1, len(sample.merged.x) - 1)
+        count = min(self.folds, len(inner))
+        if count < 2 or len(inner) < k + 1:
+            return []
+        if self.seed is not None:
+            inner = np.random.default_rng(self.seed).permutation(inner)
+        return [Fold(sample, k, np.sort(inner[first::count]), self.loss) for first in range(count)]
+
+
+def mean_and_error(scores: Floats) -> tuple[Floats, Floats]:
+    """Over the folds, which run along the first axis."""
+    return scores.mean(axis=0), scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxationCurve:
+    """Cross-validated risk against phi, at one gamma. Empty if there are too few points."""
+
+    phis: Floats
+    risk: Floats
+    standard_error: Floats
+
+    @property
+    def phi(self) -> float:
+        """The best phi. A tie goes to the least relaxation."""
+        if len(self.phis) == 0:
+            return 1.0
+        return float(self.phis[self.risk <= self.risk.min() * (1 + 1e-12)][-1])
+
+
+def tune_relaxation(
+    fit: Fit, folding: Folding | None = None, progress: Progress = no_progress
+) -> RelaxationCurve:
+    """Cross-validate phi at the fit's gamma, with knots chosen afresh inside each fold."""
+    folds = (folding or Folding()).split(fit.sample, fit.k)
+    if not folds:
+        return RelaxationCurve(np.empty(0), np.empty(0), np.empty(0))
+    phis = np.arange(51) / 50
+
+    def scores(fold: Fold) -> list[float]:
+        solution = fold.problem.solve(fit.gamma, fit.solution)
+        plain, refitted = fold.predict(solution), fold.predict(fold.problem.refit(solution))
+        return [fold.score(refitted + phi * (plain - refitted)) for phi in phis]
+
+    table = thread_map(
+        scores, folds, threads=threads_for(len(fit.x)), on_step=lambda done: progress("Tuning φ", done)
+    )
+    return RelaxationCurve(phis, *mean_and_error(np.array(table)))

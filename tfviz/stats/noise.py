@@ -1,0 +1,34 @@
+"""The noise of a series, judged without fitting it."""
+
+import numpy as np
+
+from tfviz.types import Floats
+
+_MAD_TO_SIGMA = 1.482602218505602
+
+
+def pseudo_residuals(x: Floats, y: Floats, variance: Floats | None = None) -> Floats:
+    """How far each inner point lies from the line through its neighbours, in units of that gap's error.
+
+    `x` is sorted. With `variance` the result scatters by one if the errors are right; without, by sigma.
+    """
+    span = x[2:] - x[:-2]
+    left = np.divide(x[2:] - x[1:-1], span, out=np.full(len(span), 0.5), where=span > 0)
+    right = 1 - left
+    misses = left * (y[:-2] - y[1:-1]) + right * (y[2:] - y[1:-1])
+    if variance is None:
+        return misses / np.sqrt(left**2 + 1 + right**2)
+    return misses / np.sqrt(left**2 * variance[:-2] + variance[1:-1] + right**2 * variance[2:])
+
+
+def robust_scatter(residuals: Floats) -> float:
+    """The standard deviation of residuals centred on zero, ignoring outliers."""
+    if len(residuals) == 0:
+        return 0.0
+    # Among sparse counts most residuals are exactly zero, and so is their median.
+    return float(_MAD_TO_SIGMA * np.median(np.abs(residuals)) or np.sqrt(np.mean(residuals**2)))
+
+
+def estimate_noise(x: Floats, y: Floats) -> float:
+    """Sigma of white noise on a smooth signal, or 0 where there is no scatter to judge by."""
+    return robust_scatter(pseudo_residuals(x, y))

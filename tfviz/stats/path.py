@@ -1,0 +1,36 @@
+"""Fits along a sequence of gammas, each started from the one before."""
+
+from typing import Any
+
+import numpy as np
+
+from tfviz.stats.fit import Fit
+from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma
+from tfviz.stats.noise import estimate_noise
+from tfviz.stats.sample import Sample
+from tfviz.types import Interval
+
+
+def solve_path(x: Any, y: Any, sigma: Any = None, gammas: Any = None, k: int = 2) -> list[Fit]:
+    """The fits of `trend_filter` at many gammas, from large to small.
+
+    By default 100 of them, from the smallest gamma that gives no knots down to one that follows the noise.
+    """
+    k = checked_degree(k)
+    sample, axis = as_sample(x, y, sigma), Axis.of(x)
+    if gammas is None:
+        gammas = np.geomspace(*gamma_range(sample, k), 100)
+    problem = sample.problem(k)
+    fits: list[Fit] = []
+    for gamma in sorted(map(checked_gamma, np.ravel(gammas).tolist()), reverse=True):
+        fits.append(Fit(sample, k, problem.solve(gamma, fits[-1].solution if fits else None), axis=axis))
+    return fits
+
+
+def gamma_range(sample: Sample, k: int) -> Interval:
+    """From a gamma at which about every other point is a knot, to the smallest that gives none."""
+    x, y, w, _ = sample.merged
+    # The margin keeps the last knot from surviving by rounding. Data on a polynomial have no scale.
+    high = sample.problem(k).largest_gamma * (1 + 1e-9) or 1.0
+    low = 0.25 * float(np.median(w) * estimate_noise(x, y) * np.median(np.diff(x)) ** k)
+    return min(low or high * 1e-6, high / 100), high

@@ -1,0 +1,72 @@
+"""The points that a fit is made to."""
+
+import functools
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.solver.problem import Problem
+from tfviz.stats.noise import estimate_noise
+from tfviz.types import Floats
+
+
+class Merged(NamedTuple):
+    """One point for each distinct x: the weighted mean there, with the weights added."""
+
+    x: Floats
+    y: Floats
+    w: Floats
+    scatter: float  # the weighted squares that merging removed
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Finite points in order of x, which may repeat. Without `sigma` every weight is one."""
+
+    x: Floats
+    y: Floats
+    sigma: Floats | None = None
+    notes: tuple[str, ...] = ()
+    _problems: dict[int, Problem] = field(default_factory=dict, init=False, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @functools.cached_property
+    def merged(self) -> Merged:
+        w = np.ones(len(self.x)) if self.sigma is None else 1 / (self.sigma * self.sigma)
+        is_new = self.x[1:] > self.x[:-1]
+        if is_new.all():
+            return Merged(self.x, self.y, w, 0.0)
+        is_first = np.append(True, is_new)
+        group = np.cumsum(is_first) - 1
+        # Means are taken about each group's first value, so that equal values stay exactly equal.
+        first_y = self.y[is_first]
+        offsets = self.y - first_y[group]
+        weights = np.bincount(group, w).astype(float, copy=False)
+        shifts = np.bincount(group, w * offsets) / weights
+        scatter = float(np.sum(w * (offsets - shifts[group]) ** 2))
+        return Merged(self.x[is_first], first_y + shifts, weights, scatter)
+
+    @functools.cached_property
+    def noise(self) -> float:
+        """What a unit of weight stands for: 1 with error bars, else the scatter estimated from the data."""
+        return 1.0 if self.sigma is not None else estimate_noise(self.x, self.y)
+
+    @property
+    def errors(self) -> Floats:
+        """Sigma as given, or else as estimated."""
+        return np.full(len(self.x), self.noise) if self.sigma is None else self.sigma
+
+    @functools.cached_property
+    def is_regular(self) -> bool:
+        """Whether most spacings match their neighbour's. Gaps and a slowly changing step are allowed."""
+        steps = np.diff(self.x)
+        alike = np.abs(np.diff(steps)) < 0.1 * steps[1:]
+        return len(alike) > 0 and bool(np.mean(alike) >= 0.7)
+
+    def problem(self, k: int) -> Problem:
+        if k not in self._problems:
+            self._problems[k] = Problem(*self.merged[:3], k)
+        return self._problems[k]
