@@ -1,0 +1,1 @@
+"""Writers for compressed fits and for the formats of other tools."""
