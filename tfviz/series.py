@@ -43,6 +43,7 @@ class Metadata:
     period: float | None = None  # days
     band: str | None = None
     is_simulated: bool = False
+    zero_point: float | None = None  # for fluxes: the magnitude of a flux of 1
 
 
 @dataclass(frozen=True)

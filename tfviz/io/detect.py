@@ -1,0 +1,34 @@
+"""The one detector: a file goes to the reader that its content calls for."""
+
+from tfviz.errors import InputError
+from tfviz.io import arrays, delimited, fits, registry
+from tfviz.io.options import ReadOptions
+from tfviz.io.sheet import Sheet
+from tfviz.io.source import File
+from tfviz.io.text import Text
+
+
+def read_sheet(file: File, options: ReadOptions) -> Sheet:
+    return recognised(_read(file, options), file.name, options)
+
+
+def recognised(sheet: Sheet, name: str, options: ReadOptions) -> Sheet:
+    """The sheet with a row for each point, and with what its survey's conventions add."""
+    sheet = arrays.unpack(sheet, options)
+    if sheet.y is None:
+        any(amend(sheet, name) for amend in registry.SURVEYS)
+    return sheet
+
+
+def _read(file: File, options: ReadOptions) -> Sheet:
+    if file.head.startswith(b"SIMPLE  ="):
+        with fits.opened(file) as opened:
+            for read_fits in registry.FITS_READERS:
+                if (sheet := read_fits(opened, options)) is not None:
+                    return sheet
+        raise InputError("The FITS file holds no spectrum and no table.")
+    text = Text(file)
+    for read_text in registry.TEXT_READERS:
+        if (sheet := read_text(text, options)) is not None:
+            return sheet
+    return delimited.read(text, options.decimal_mark)

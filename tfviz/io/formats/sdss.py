@@ -1,0 +1,79 @@
+"""SDSS and BOSS `spec` files, and the `spSpec` files of SDSS-I and II."""
+
+import numpy as np
+
+from tfviz.io import cells, quality, units
+from tfviz.io.fits import Fits, plain
+from tfviz.io.options import ReadOptions
+from tfviz.io.sheet import Sheet
+
+_SPSPEC_CLASSES = {1: "STAR", 2: "GALAXY", 3: "QSO", 4: "QSO", 5: "SKY", 6: "STAR"}
+_R_BAND_EXTINCTION = 2.751  # magnitudes for each unit of E(B-V), as the photometric pipeline has it
+
+
+def read_spec(fits: Fits, options: ReadOptions) -> Sheet | None:
+    tables = fits.tables_with("FLUX", "LOGLAM", "IVAR", "AND_MASK")
+    if not tables:
+        return None
+    sheet = fits.sheet(tables[0], "SDSS spec")
+    sheet.x, sheet.y, sheet.kind = sheet.find("loglam"), sheet.find("flux"), "spectrum"
+    sheet.errors = {str(sheet.y): sheet.find("ivar")}
+    sheet.units = {
+        name: units.SDSS_FLUX for name in sheet.columns if name.lower() in ("flux", "sky", "model")
+    }
+    quality.flag(sheet, sheet.column("and_mask"), quality.SDSS)
+    sheet.describe(name=_name(fits), medium="vacuum")
+    for summary in fits.tables_with("CLASS", "Z")[:1]:
+        if len(summary.data):
+            _describe(sheet, summary.data)
+    return sheet
+
+
+def _describe(sheet: Sheet, summary: np.recarray) -> None:
+    present = {name.upper() for name in summary.dtype.names or ()}
+    first = {
+        name: summary[name][0]
+        for name in ("CLASS", "Z", "ZWARNING", "EXTINCTION", "EBV", "PLUG_RA", "PLUG_DEC")
+        if name in present
+    }
+    sheet.describe(
+        redshift=cells.finite(first["Z"]),
+        object_class=str(first["CLASS"]).strip() or None,
+        ra=cells.finite(first.get("PLUG_RA")),
+        dec=cells.finite(first.get("PLUG_DEC")),
+        ebv=cells.finite(first.get("EBV")),
+    )
+    if np.size(first.get("EXTINCTION", 0)) == 5 and first["EXTINCTION"][2] > 0:
+        sheet.describe(ebv=float(first["EXTINCTION"][2]) / _R_BAND_EXTINCTION)
+    if first.get("ZWARNING"):
+        sheet.notes.append(f"The SDSS pipeline doubts its redshift (ZWARNING = {first['ZWARNING']}).")
+
+
+def read_spspec(fits: Fits, options: ReadOptions) -> Sheet | None:
+    start, step = fits.number("COEFF0"), fits.number("COEFF1")
+    shape = fits.primary.shape
+    is_spspec = fits.text("ARRAY3").upper().startswith("ERROR") or fits.card("SPEC_CLN") is not None
+    if start is None or step is None or not is_spspec or len(shape) != 2 or shape[0] < 4:
+        return None
+    flux, subtracted, error, mask = plain(fits.primary.data[:4])
+    columns = {
+        "loglam": start + step * np.arange(len(flux)),
+        "flux": flux,
+        "continuum subtracted": subtracted,
+        "error": error,
+    }
+    sheet = Sheet("SDSS spSpec", columns, x="loglam", y="flux", kind="spectrum", zero_error_is_bad=True)
+    sheet.errors = {"flux": "error", "continuum subtracted": "error"}
+    sheet.units = dict.fromkeys(list(columns)[1:], units.SDSS_FLUX)
+    # Bit 30 only marks an emission line.
+    quality.flag(sheet, np.nan_to_num(mask).astype(np.int64) & ~(1 << 30), quality.SDSS)
+    fits.describe(sheet, fits.primary)
+    sheet.describe(name=_name(fits), medium="vacuum", object_class=_SPSPEC_CLASSES.get(fits.card("SPEC_CLN")))
+    return sheet
+
+
+def _name(fits: Fits) -> str | None:
+    plate, mjd, fibre = (fits.number(key) for key in ("PLATEID", "MJD", "FIBERID"))
+    if plate is None or mjd is None or fibre is None:
+        return None
+    return f"SDSS {plate:04.0f}-{mjd:.0f}-{fibre:04.0f}"

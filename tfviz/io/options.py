@@ -1,0 +1,53 @@
+"""The ways to overrule what a reader guesses."""
+
+from dataclasses import dataclass
+
+from tfviz.options import option
+
+KINDS = ("spectrum", "light_curve", "series")
+ERROR_KINDS = ("sigma", "variance", "inverse_variance")
+MASKS = ("default", "strict", "none")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None is "guess"."""
+
+    x_column: str | None = option(
+        None, "The column of wavelength, time or phase: a name, or a number from 1."
+    )
+    y_column: str | None = option(None, "The column of flux or magnitude: a name, or a number from 1.")
+    error_column: str | None = option(None, 'The column of errors, or "none" to read without them.')
+    error_kind: str | None = option(
+        None, "What the error column holds; weights are inverse variances.", choices=ERROR_KINDS
+    )
+    kind: str | None = option(None, "What the data are.", choices=KINDS)
+    band: str | None = option(None, "The band to read, where there are several.")
+    target: str | None = option(None, "The object to read, where there are several.")
+    order: str | None = option(None, 'The echelle order, arm or aperture to read, or "all" to merge them.')
+    x_unit: str | None = option(
+        None, "The unit that x has in the file, such as nm, um, Hz, keV, log(Angstrom), d or s."
+    )
+    y_unit: str | None = option(None, "The unit that y has in the file.")
+    redshift: float | None = option(None, "The redshift, in place of the file's.", minimum=-0.1, maximum=30)
+    brightness: str | None = option(
+        None, "Whether y is a flux or a magnitude.", choices=("flux", "magnitude")
+    )
+    time_system: str | None = option(
+        None, "What the times count from: JD, MJD, HJD, BJD, BKJD, BTJD, or an offset such as HJD-2450000."
+    )
+    exposure: float | None = option(
+        None, "The length of one exposure, in seconds.", label="Exposure (s)", minimum=0
+    )
+    medium: str | None = option(
+        None, "Whether the file's wavelengths are in air or vacuum.", choices=("air", "vacuum")
+    )
+    quality_mask: str | None = option(
+        None, "Which flagged points to leave out: those known to be bad, all of them, or none.", choices=MASKS
+    )
+    stitch: str | None = option(
+        None,
+        "How light curves from several files are joined: each divided by its median, or as they are.",
+        choices=("median", "as_is"),
+    )
+    decimal_mark: str | None = option(None, "The decimal mark of a text table.", choices=("point", "comma"))

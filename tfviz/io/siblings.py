@@ -1,0 +1,39 @@
+"""Spectra whose errors are in a file of their own, named after them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from tfviz.io.source import File, Upload, name_of
+
+_FITS_NAME = re.compile(r"(.*?)(\.fits?(?:\.gz)?)", re.IGNORECASE)
+# How the name of a flux file ends, and how that of its errors then does.
+_ENDINGS = (("_f", "_e"), ("_F", "_E"), ("_flux", "_err"), ("_flux", "_error"), ("_flux", "_sig"), ("f", "e"))
+_ENDINGS += (("F", "E"), ("", "_e"), ("", "_err"), ("", "_error"), ("", "_sig"), ("", ".err"), ("", ".sig"))
+
+
+def _error_names(name: str) -> list[str]:
+    match = _FITS_NAME.fullmatch(name)
+    if match is None:
+        return []
+    stem, suffix = match.groups()
+    # A bare letter counts only after a digit: q0100f.fits, but not dwarf.fits.
+    endings = [(f, e) for f, e in _ENDINGS if stem.endswith(f) and (len(f) != 1 or stem[-2:-1].isdigit())]
+    return [stem.removesuffix(flux) + error + suffix for flux, error in endings]
+
+
+def errors_of(file: File) -> Path | Upload | None:
+    """Among the files given with it, or else beside it on disk."""
+    for name in _error_names(file.name):
+        for companion in file.companions:
+            if name_of(companion) == name:
+                return companion
+        if file.path is not None and file.path.with_name(name).is_file():
+            return file.path.with_name(name)
+    return None
+
+
+def holds_errors_of_another(source: Any, files: tuple[Path | Upload, ...]) -> bool:
+    if not isinstance(source, Path | Upload):
+        return False
+    return any(name_of(source) in _error_names(name_of(other)) for other in files)
