@@ -15,6 +15,7 @@ _HOMES = {
     "solve_path": "tfviz.stats.path",
     "tune": "tfviz.stats.tuning",
     "bootstrap": "tfviz.stats.resampling",
+    "analyse": "tfviz.analysis.pipeline",
     "dashboard": "tfviz.ui.dashboard",
 }
 

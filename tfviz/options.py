@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import functools
 import math
 import numbers
 import types
@@ -45,8 +46,13 @@ def option(
     return dataclasses.field(default=default, metadata={"option": details})
 
 
-def describe(settings: type) -> list[Option]:
+def describe(settings: type) -> tuple[Option, ...]:
     """The fields of a dataclass that were declared with `option`."""
+    return _describe(settings)
+
+
+@functools.cache
+def _describe(settings: Any) -> tuple[Option, ...]:
     hints = typing.get_type_hints(settings)
     described = []
     for field in dataclasses.fields(settings):
@@ -58,7 +64,7 @@ def describe(settings: type) -> list[Option]:
         details = dict(field.metadata["option"])
         details["label"] = details["label"] or field.name.replace("_", " ").capitalize()
         described.append(Option(field.name, base, origin is tuple, field.default, **details))
-    return described
+    return tuple(described)
 
 
 def build(settings: type[T], values: Mapping[str, Any]) -> T:
@@ -66,10 +72,14 @@ def build(settings: type[T], values: Mapping[str, Any]) -> T:
     known = {described.name: described for described in describe(settings)}
     for name in values:
         if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = f"Did you mean {close[0]!r}?" if close else f"Options: {', '.join(known) or 'none'}."
-            raise InputError(f"There is no option {name!r}. {hint}")
+            raise unknown_option(name, list(known))
     return settings(**{name: checked(known[name], value) for name, value in values.items()})
+
+
+def unknown_option(name: str, known: Sequence[str]) -> InputError:
+    close = difflib.get_close_matches(name, known, n=1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Options: {', '.join(known) or 'none'}."
+    return InputError(f"There is no option {name!r}. {hint}")
 
 
 def changed(settings: Any) -> dict[str, Any]:

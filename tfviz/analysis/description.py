@@ -1,0 +1,90 @@
+"""The one description of an analysis, which drives the dashboard, the commands, saved work and batches."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from tfviz.analysis.settings import FitOptions
+from tfviz.analysis.source import Source
+from tfviz.analysis.task import Task
+from tfviz.analysis.tasks import task_class
+from tfviz.errors import InputError
+from tfviz.io import ReadOptions
+from tfviz.options import build, changed, describe, unknown_option
+from tfviz.types import Interval
+
+
+@dataclass(frozen=True)
+class Analysis:
+    source: Source
+    task: str = "fit"
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    options: Mapping[str, Any] = field(default_factory=dict)  # of the task, where not its defaults
+    masks: tuple[Interval, ...] = ()  # in the file's x
+    x_range: Interval | None = None  # in the prepared x
+    settings: FitOptions = field(default_factory=FitOptions)
+
+    @classmethod
+    def of(cls, source: Any, task: str = "fit", **options: Any) -> "Analysis":
+        task_class(task)
+        return cls(Source.of(source), task).with_options(**options)
+
+    def make_task(self) -> Task:
+        kind = task_class(self.task)
+        return kind(build(kind.Options, self.options))
+
+    def with_options(self, **options: Any) -> "Analysis":
+        """Change `masks`, `x_range`, or any option of the task, the fit or the reading. None resets one."""
+        masks = options.pop("masks", self.masks) or ()
+        x_range = options.pop("x_range", self.x_range)
+        classes = (task_class(self.task).Options, FitOptions, ReadOptions)
+        values = [dict(self.options), changed(self.settings), changed(self.reading)]
+        names = [{one.name for one in describe(settings)} for settings in classes]
+        for name, value in options.items():
+            group = next((index for index, known in enumerate(names) if name in known), None)
+            if group is None:
+                raise unknown_option(name, sorted(set().union(*names)))
+            values[group][name] = value
+        return replace(
+            self,
+            options=changed(build(classes[0], values[0])),
+            settings=build(FitOptions, values[1]),
+            reading=build(ReadOptions, values[2]),
+            masks=tuple(_interval("Each mask", one) for one in masks),
+            x_range=None if x_range is None else _interval("x_range", x_range),
+        )
+
+    def with_task(self, task: str) -> "Analysis":
+        """Another task fits other points, so gamma, phi and the range start afresh. Shared options stay."""
+        known = {one.name for one in describe(task_class(task).Options)}
+        options = {name: value for name, value in self.options.items() if name in known}
+        return replace(self, task=task, options=options).with_options(
+            gamma=None, phi=None, relax=None, x_range=None
+        )
+
+    def keywords(self) -> dict[str, Any]:
+        """Everything that differs from its default, as `with_options` and `tfviz.analyse` take it."""
+        ranges = {"masks": self.masks, "x_range": self.x_range}
+        chosen = changed(self.reading) | changed(self.settings) | dict(self.options)
+        return chosen | {name: value for name, value in ranges.items() if value}
+
+    def as_json(self) -> dict[str, Any]:
+        return {"source": self.source.as_json(), "task": self.task, "options": self.keywords()}
+
+    @classmethod
+    def from_json(cls, stored: Any) -> "Analysis":
+        try:
+            return cls.of(Source.from_json(stored["source"]), stored["task"], **stored["options"])
+        except (KeyError, TypeError) as error:
+            raise InputError(f"This is not the description of an analysis: {error!r}.") from None
+
+
+def _interval(name: str, given: Any) -> Interval:
+    try:
+        low, high = map(float, given)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be two numbers, not {given!r}.") from None
+    if not (math.isfinite(low) and math.isfinite(high) and low <= high):
+        raise InputError(f"{name} must be two finite numbers, the lower first, not {given!r}.")
+    return low, high

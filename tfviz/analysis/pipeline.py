@@ -1,0 +1,163 @@
+"""From a description to its result: read, prepare, tune, fit, measure, bootstrap."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.masks import rows_within
+from tfviz.analysis.result import Result
+from tfviz.analysis.source import with_redshift
+from tfviz.analysis.task import Prepared, folding
+from tfviz.options import changed
+from tfviz.series import Series
+from tfviz.stats.fit import Fit
+from tfviz.stats.folds import RelaxationCurve
+from tfviz.stats.sample import Sample
+from tfviz.stats.tuning import Tuning
+from tfviz.types import Progress, no_progress
+
+T = TypeVar("T")
+
+
+class Pipeline:
+    """Runs analyses in turn, redoing only the steps whose inputs changed. For one thread at a time."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[tuple, Any]] = {}
+
+    def copy(self) -> "Pipeline":
+        """A pipeline that starts with what this one knows, for use in another thread."""
+        twin = Pipeline()
+        twin._kept = dict(self._kept)
+        return twin
+
+    def read(self, analysis: Analysis) -> Series:
+        source, options = analysis.source, changed(replace(analysis.reading, redshift=None))
+        as_filed = self._step("file", (source, options), lambda: source.read(options))
+        redshift = analysis.reading.redshift
+        return self._step("series", (as_filed, redshift), lambda: with_redshift(as_filed, redshift))
+
+    def prepare(self, analysis: Analysis, progress: Progress = no_progress) -> Prepared:
+        series, masks = self.read(analysis), analysis.masks
+
+        def prepare() -> Prepared:
+            masked = series.with_masked(rows_within(series.x, masks)) if masks else series
+            return analysis.make_task().prepare(masked, progress)
+
+        whole = self._step("prepared", (series, masks, analysis.task, analysis.options), prepare)
+        x_range = analysis.x_range or whole.x_range
+        return self._step("range", (whole, x_range), lambda: replace(whole, x_range=x_range))
+
+    def sample(self, analysis: Analysis, progress: Progress = no_progress) -> Sample:
+        prepared, before = self.prepare(analysis, progress), self._last("sample")
+
+        def sample() -> Sample:
+            new = analysis.make_task().sample(prepared)
+            return before if before is not None and _same_points(before, new) else new
+
+        return self._step("sample", (prepared,), sample)
+
+    def tune(self, analysis: Analysis, progress: Progress = no_progress) -> Tuning:
+        sample = self.sample(analysis, progress)
+        return self._step(
+            "tuning",
+            self._tuning_inputs(analysis, sample),
+            lambda: analysis.make_task().tune(sample, analysis.settings, progress),
+        )
+
+    def relaxation(self, analysis: Analysis, progress: Progress = no_progress) -> RelaxationCurve:
+        plain = self._plain_fit(analysis, progress)
+        return self._step(
+            "relaxation",
+            (plain, analysis.task, folding(analysis.settings)),
+            lambda: analysis.make_task().relaxation(plain, analysis.settings, progress),
+        )
+
+    def fit(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
+        """The result without its bootstrap. It includes the risk curves if they happen to be known."""
+        task, prepared = analysis.make_task(), self.prepare(analysis, progress)
+        plain, phi = self._plain_fit(analysis, progress), analysis.settings.phi
+        if phi is None:
+            phi = self.relaxation(analysis, progress).phi if task.tunes_phi(analysis.settings) else 1.0
+        fit = self._step("fit", (plain, phi), lambda: plain.with_phi(phi))
+        measurement = self._step("measurement", (fit, prepared), lambda: task.measure(fit, prepared))
+        tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))
+        relaxation = self._known("relaxation", (plain, analysis.task, folding(analysis.settings)))
+        return Result(analysis, self.read(analysis), prepared, fit, measurement, tuning, relaxation)
+
+    def resample(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
+        """The result with its band, but without intervals."""
+        result, settings, task = self.fit(analysis, progress), analysis.settings, analysis.make_task()
+        if settings.replicates == 0:
+            return result
+        inputs = (result.fit, analysis.task, settings.bootstrap, settings.replicates, settings.seed)
+        drawn = self._step("bootstrap", inputs, lambda: task.resample(result.fit, settings, progress))
+        return replace(result, bootstrap=drawn)
+
+    def run(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
+        """The whole result."""
+        result, level = self.resample(analysis, progress), analysis.settings.level
+        if (drawn := result.bootstrap) is None:
+            return result
+        summary = self._step(
+            "summary",
+            (result.measurement, drawn, level),
+            lambda: analysis.make_task().summarise(
+                result.measurement, drawn, result.prepared, level, progress
+            ),
+        )
+        return replace(result, measurement=summary)
+
+    def _plain_fit(self, analysis: Analysis, progress: Progress) -> Fit:
+        sample, gamma, k = self.sample(analysis, progress), analysis.settings.gamma, analysis.settings.k
+        if gamma is None:
+            gamma = self.tune(analysis, progress).gamma
+        tuning = self._known("tuning", self._tuning_inputs(analysis, sample))
+        before = self._last("plain")
+        return self._step(
+            "plain",
+            (sample, gamma, k),
+            lambda: tuning.fit_at(gamma) if tuning else Fit.of(sample, gamma, k=k, near=before),
+        )
+
+    @staticmethod
+    def _tuning_inputs(analysis: Analysis, sample: Sample) -> tuple:
+        settings = analysis.settings
+        return sample, analysis.task, settings.k, settings.method, settings.rule, folding(settings)
+
+    def _step(self, name: str, inputs: tuple, compute: Callable[[], T]) -> T:
+        if self._known(name, inputs) is None:
+            self._kept[name] = (inputs, compute())
+        return self._kept[name][1]
+
+    def _known(self, name: str, inputs: tuple) -> Any:
+        return self._last(name) if name in self._kept and self._kept[name][0] == inputs else None
+
+    def _last(self, name: str) -> Any:
+        return self._kept.get(name, ((), None))[1]
+
+
+def analyse(source: Any, task: str = "fit", *, progress: Progress = no_progress, **options: Any) -> Result:
+    """Read, prepare, fit, bootstrap and measure, as the dashboard and the commands do.
+
+    `source` is whatever `tfviz.read` takes, "example:NAME", or an `Analysis`. `task` is "fit", "transit",
+    "binary", "supernova", "spectrum", "lines" or "forest". The options are the commands' flags, with
+    underscores: `period=3.52, replicates=200, band="B", masks=[(5570, 5590)]`.
+    """
+    analysis = (
+        source.with_options(**options)
+        if isinstance(source, Analysis)
+        else Analysis.of(source, task, **options)
+    )
+    return Pipeline().run(analysis, progress)
+
+
+def _same_points(one: Sample, other: Sample) -> bool:
+    return (
+        type(one) is type(other)
+        and (one.sigma is None) == (other.sigma is None)
+        and all(map(np.array_equal, (one.x, one.y, one.errors), (other.x, other.y, other.errors)))
+    )

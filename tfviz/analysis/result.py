@@ -1,0 +1,128 @@
+"""What an analysis found."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.task import Prepared
+from tfviz.errors import InputError
+from tfviz.measure.parameters import Measurement, Parameter
+from tfviz.series import Series
+from tfviz.stats.fit import Fit
+from tfviz.stats.folds import RelaxationCurve
+from tfviz.stats.resampling import Bootstrap
+from tfviz.stats.tuning import Tuning
+from tfviz.types import Floats
+from tfviz.version import __version__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`fit` works on the fitted axis. `curve` and `band` take x as it is drawn: wavelength, not its log."""
+
+    analysis: Analysis
+    series: Series  # as read
+    prepared: Prepared
+    fit: Fit
+    measurement: Measurement = field(default_factory=Measurement)
+    tuning: Tuning | None = None
+    relaxation: RelaxationCurve | None = None
+    bootstrap: Bootstrap | None = None
+
+    def __repr__(self) -> str:
+        return f"Result({self.analysis.source.label!r}, task={self.analysis.task!r}, fit={self.fit!r})"
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return self.measurement.parameters
+
+    def curve(self, x: Any = None) -> Floats:
+        """The fit at `x`, by default that of the fitted points."""
+        return self.fit(self._positions(x))
+
+    def band(self, x: Any = None) -> tuple[Floats, Floats]:
+        if self.bootstrap is None:
+            raise InputError("There is no band, because the analysis has no bootstrap replicates.")
+        return self.bootstrap.band(self.analysis.settings.level, self._positions(x))
+
+    def _positions(self, x: Any) -> Floats:
+        return self.prepared.series.to_fit_axis(self.prepared.fitted.x if x is None else x)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Everything said on the way, from reading to measuring."""
+        return tuple(dict.fromkeys(self.series.notes + self.prepared.series.notes + self.warnings))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that bear on whether to trust the numbers."""
+        notes = [*self.fit.notes, *self.measurement.notes, *(self.tuning.notes if self.tuning else ())]
+        spare, ratio = len(self.fit.sample) - self.fit.df, self.fit.chi2_per_dof
+        chance = 4 * math.sqrt(2 / max(spare, 1))
+        if self.fit.sample.sigma is None:
+            if self.tuning is None:
+                notes.append(
+                    f"There are no error bars: χ² uses an estimated σ of {self.fit.sample.noise:.3g}."
+                )
+        elif ratio > 1.3 + chance:
+            notes.append(f"χ²/dof is {ratio:.3g}: the error bars are too small, or the fit is too smooth.")
+        elif ratio < 0.7 - chance:
+            notes.append(
+                f"χ²/dof is {ratio:.2g}: the error bars are too large, or the fit follows the noise."
+            )
+        if self.bootstrap is not None and self.bootstrap.unconverged:
+            notes.append(
+                f"{self.bootstrap.unconverged} of {len(self.bootstrap)} replicates did not converge."
+            )
+        return tuple(notes)
+
+    def fit_summary(self) -> dict[str, Any]:
+        fit, tuning = self.fit, self.tuning
+        return {
+            "n": len(self.prepared.fitted),
+            "k": fit.k,
+            "gamma": fit.gamma,
+            "phi": fit.phi,
+            "df": fit.df,
+            "method": tuning.method if tuning and self.analysis.settings.gamma is None else "given",
+            "chi2": fit.chi2,
+            "chi2_per_dof": fit.chi2_per_dof,
+            "converged": fit.converged,
+            "fit_axis": "1e4 log10(x)" if self.prepared.series.log_axis else "x",
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """Plain values only, with None for what is not finite."""
+        found: dict[str, Any] = {
+            "fit": self.fit_summary(),
+            "parameters": {name: parameter.as_json() for name, parameter in self.parameters.items()},
+            "notes": self.notes,
+            "analysis": self.analysis.as_json(),
+            "version": __version__,
+        }
+        if (drawn := self.bootstrap) is not None:
+            level = self.analysis.settings.level
+            found["bootstrap"] = {
+                "method": drawn.method,
+                "replicates": len(drawn),
+                "seed": drawn.seed,
+                "level": level,
+            }
+        if self.measurement.table:
+            found["table"] = self.measurement.table
+        return plain_json(found)
+
+
+def plain_json(value: Any) -> Any:
+    """`value` with arrays as lists, and None in place of NaN and infinity, which JSON lacks."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,54 @@
+"""The `tfviz` command. Each subcommand is a module with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from tfviz.errors import InputError
+from tfviz.version import __version__
+
+# Only the chosen command's module is imported.
+COMMANDS = {
+    "info": ("tfviz.cli.info", "Say what was read from a file, and how."),
+    "fit": ("tfviz.cli.fit", "Tune and fit a file; write the fit with its band."),
+    "measure": ("tfviz.cli.measure", "Measure a transit, binary, supernova, emission lines or a forest."),
+}
+_DASHBOARD = (
+    "tfviz.cli.explore",
+    "Denoise spectra and light curves by trend filtering. Opens the dashboard.",
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = words.pop(0) if words and words[0] in COMMANDS else None
+    home, summary = COMMANDS[name] if name else _DASHBOARD
+    parser = argparse.ArgumentParser(
+        prog=f"tfviz {name}" if name else "tfviz",
+        description=summary,
+        epilog=None if name else _command_list(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    if name is None:
+        parser.add_argument("--version", action="version", version=f"tfviz {__version__}")
+    try:
+        command = importlib.import_module(home)
+        command.add_arguments(parser)
+        status = command.run(parser.parse_args(words))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print(f"tfviz: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status or 0
+
+
+def _command_list() -> str:
+    rows = (f"  {name:12}{summary}" for name, (_, summary) in COMMANDS.items())
+    return "\n".join(["other commands (each has its own --help):", *rows])

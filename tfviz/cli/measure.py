@@ -1,0 +1,45 @@
+"""tfviz measure"""
+
+import argparse
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.tasks import TASKS
+from tfviz.cli import fit
+from tfviz.cli.flags import analysis_from
+from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_rows
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    tasks = parser.add_subparsers(dest="task", required=True)
+    for name, entry in TASKS.items():
+        fit.add_arguments(tasks.add_parser(name, help=entry.help, description=entry.help), name)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    result = fit.run_analysis(analysis_from(arguments, arguments.files, arguments.task), arguments.out)
+    if arguments.json:
+        print_json(result.as_json())
+        return
+    print_fit(result)
+    if result.parameters:
+        print_line("")
+        _print_parameters(result)
+    if result.measurement.table:
+        print_line("")
+        columns = result.measurement.table
+        cells = (
+            [f"{v:.7g}" if isinstance(v, float) else v for v in row]
+            for row in zip(*columns.values(), strict=True)
+        )
+        print_rows([list(columns), *cells])
+    print_notes(result.notes)
+
+
+def _print_parameters(result: Result) -> None:
+    rows = [
+        ("parameter", "value", f"{result.analysis.settings.level * 100:g}% interval", "unit", "usable", "")
+    ]
+    for name, parameter in result.parameters.items():
+        usable = "" if parameter.usable is None else f"{parameter.usable:.0%}"
+        rows.append((name, *parameter.texts(), parameter.unit, usable, parameter.reason or ""))
+    print_rows(rows)

@@ -1,0 +1,105 @@
+"""What commands print and write."""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from tfviz.analysis.result import Result, plain_json
+from tfviz.errors import InputError
+from tfviz.solver.compiling import prepare_solver
+from tfviz.types import Progress
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(plain_json(value), indent=2))
+
+
+def print_line(text: str) -> None:
+    """Text from a file cannot send control codes to the terminal, nor fail on its encoding."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text.rstrip())
+    encoding = sys.stdout.encoding or "utf-8"
+    print(shown.encode(encoding, "replace").decode(encoding))
+
+
+def print_rows(rows: Sequence[Sequence[object]]) -> None:
+    texts = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for row in texts:
+        print_line("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print_line(f"Note: {note}")
+
+
+def print_fit(result: Result) -> None:
+    summary = result.fit_summary()
+    tuning = result.tuning
+    how = (
+        "as given"
+        if tuning is None or summary["method"] == "given"
+        else f"by {tuning.method}, {tuning.reason}"
+    )
+    rows = [
+        ("points", summary["n"]),
+        ("degree k", summary["k"]),
+        ("gamma", f"{summary['gamma']:.6g} ({how}; on the axis {summary['fit_axis']})"),
+        ("phi", f"{summary['phi']:g}"),
+        ("df", summary["df"]),
+        ("chi2", f"{summary['chi2']:.6g} ({summary['chi2_per_dof']:.3g} per degree of freedom)"),
+        ("converged", "yes" if summary["converged"] else "NO"),
+    ]
+    if result.bootstrap is not None:
+        drawn = result.bootstrap
+        rows.append(("bootstrap", f"{drawn.method}, {len(drawn)} replicates, seed {drawn.seed}"))
+    print_rows(rows)
+
+
+@contextlib.contextmanager
+def progress_bar(k: int | None = None) -> Iterator[Progress]:
+    """A bar in a terminal, else a line for each stage, on standard error. It compiles degree `k` first."""
+    from tqdm import tqdm
+
+    stages: list[str] = []
+    with tqdm(
+        total=100, disable=None, leave=False, delay=0.3, bar_format="{desc} {percentage:3.0f}%|{bar:20}|"
+    ) as bar:
+
+        def progress(stage: str, fraction: float) -> None:
+            if not bar.disable:
+                bar.set_description_str(stage, refresh=False)
+                bar.update(100 * fraction - bar.n)
+            elif stage not in stages:
+                stages.append(stage)
+                print(f"{stage}...", file=sys.stderr, flush=True)
+
+        if k is not None:
+            prepare_solver(k, progress)
+        yield progress
+
+
+def check_output(path: Path, inputs: Iterable[str] = ()) -> None:
+    """Refuse, before any work is done, a place that cannot be written or that holds the data."""
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.exists() and any(Path(one).exists() and path.samefile(one) for one in inputs):
+        raise InputError(f"Cannot write {path}: it is the input file.")
+
+
+def write_output(path: Path, content: bytes) -> None:
+    """Replace the file whole, or leave it as it was."""
+    draft = path.with_name(f".tfviz-{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
