@@ -22,15 +22,15 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
     @kernel
     def iterate(
         data: Data, gamma: float, knots: Knots, fit: Any, most_solves: int, terms: Terms
-    ) -> tuple[Knots, Any, bool, int]:
-        """Returns the knots, their fit, whether they are optimal, and the number of solves."""
+    ) -> tuple[Knots, Any, float, int]:
+        """Returns the knots, their fit, the share by which |u| still exceeds gamma, and the number of solves."""
         reach, fewest, stalled, rounds, solves = _LOCAL_REACH, len(data.x), 0, 0, 0
         seen = np.zeros(_MEMORY, np.int64)
         while True:
             fit = fit_knots(data, gamma, knots, fit, terms)
             solves += 1
             if solves >= most_solves:
-                return knots, fit, False, solves
+                return knots, fit, np.inf, solves
             count = len(knots.starts)
             knots = step_towards(knots, fit.jumps, reach)
             if len(knots.starts) < count:
@@ -40,15 +40,18 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
             grown = add_peaks(knots, peaks)
             violations = len(grown.starts) - count
             if violations == 0:
-                return knots, fit, True, solves
+                return knots, fit, 0.0, solves
 
             mark = fingerprint(knots) + 1
             repeated = False
             for earlier in seen:
                 repeated |= earlier == mark
-            if repeated and reach >= count:
-                # Global steps always descend, so what is left to gain is below rounding.
-                return knots, fit, True, solves
+            if repeated and reach == _GLOBAL_REACH:
+                # Global steps always descend, so rounding has had its say. The caller judges what is left.
+                highest = 0.0
+                for dual in peaks.duals:
+                    highest = max(highest, abs(dual))
+                return knots, fit, highest / gamma - 1, solves
             stalled = 0 if violations < fewest else stalled + 1
             fewest = min(fewest, violations)
             if repeated or stalled > _PATIENCE:

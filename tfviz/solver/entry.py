@@ -30,15 +30,15 @@ def kernels(k: int) -> Kernels:
 
     def search(data: tuple, gamma: float, start: tuple, most_solves: int) -> tuple:
         """Knots that are probably optimal."""
-        knots, _fit, settled, solves = iterate_on_sketches(
+        knots, _fit, excess, solves = iterate_on_sketches(
             Data(*data), gamma, Knots(*start), no_sketch(), most_solves, terms
         )
-        return (knots.starts, knots.signs, knots.jumps), settled, solves
+        return (knots.starts, knots.signs, knots.jumps), excess, solves
 
     def finish(data: tuple, gamma: float, start: tuple, most_solves: int) -> tuple:
         """The exact optimum, from knots that are near it; with one solve, the fit on those very knots."""
         points = Data(*data)
-        knots, fit, optimal, solves = iterate_exactly(
+        knots, fit, excess, solves = iterate_exactly(
             points, gamma, Knots(*start), no_exact_fit(), most_solves, terms
         )
         largest_dual = np.nan
@@ -46,7 +46,7 @@ def kernels(k: int) -> Kernels:
             largest_dual = abs(exact_peaks(points, gamma, np.float64(0), knots, fit, terms).duals[0])
         table = newton_table(fit.basis, knots.starts, fit.coefficients)
         found = (knots.starts, knots.signs, fit.jumps)
-        return found, fit.coefficients, table, optimal, fit.error, fit.misfit, largest_dual, solves
+        return found, fit.coefficients, table, excess, fit.error, fit.misfit, largest_dual, solves
 
     def tabulate(x: Floats, starts: Ints, coefficients: Floats) -> Floats:
         return newton_table(build_basis(x, starts, terms), starts, coefficients)
@@ -54,4 +54,6 @@ def kernels(k: int) -> Kernels:
     def evaluate(knots: Floats, nodes: Floats, table: Floats, x: Floats) -> Floats:
         return evaluate_pieces(knots, nodes, table, x, terms)
 
-    return Kernels(*(entry_point(function, k) for function in (search, finish, tabulate, evaluate)))
+    return Kernels(
+        entry_point(search, k), entry_point(finish, k), entry_point(tabulate, k), entry_point(evaluate, k)
+    )

@@ -183,10 +183,12 @@ def _jumps(coefficients: Floats, integrals: Floats, typical_y: float) -> Floats:
         for m in range(len(noise) - (k - level) - 1):
             noise[m] = (noise[m] + noise[m + 1]) / integrals[level, m]
     jumps = np.zeros(len(coefficients) - k)
+    # A segment that cannot be told from the one before joins it, and passes its jump to the next knot.
+    before = 0
     for s in range(1, len(jumps)):
-        jump = derivative[s] - derivative[s - 1]
-        if abs(jump) > noise[s] + noise[s - 1]:
-            jumps[s] = jump
+        jump = derivative[s] - derivative[before]
+        if abs(jump) > noise[s] + noise[before]:
+            jumps[s], before = jump, s
     return jumps
 
 

@@ -58,7 +58,7 @@ def registers(typing_context: Any) -> Any:
             builder.store(double(0.0), cgutils.gep(builder, pointer, index))
         return pointer
 
-    return types.CPointer(types.float64)(), generate
+    return numba.types.CPointer(types.float64)(), generate
 
 
 @intrinsic

@@ -14,6 +14,8 @@ _MOST_SKETCHES = 3_000
 _MOST_SOLVES = 20_000
 _LARGEST_GAMMA = 1e200  # no data have knots here, and nothing overflows
 _ACCEPTED_ERROR = 1e-7  # in sigma
+_ACCEPTED_EXCESS = 1e-7  # of |u| over gamma
+_ACCEPTED_GAP = 1e-12  # in sigma squared
 _FAR_START = 1e4  # knots found at a gamma this many times smaller are a worse start than none
 
 _Knots = tuple[Ints, Floats, Floats]  # starts, signs and jumps, as the kernels take them
@@ -77,13 +79,17 @@ class Problem:
 
     def _finish(self, gamma: float, knots: _Knots, most_solves: int) -> Solution:
         scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
-        (starts, signs, _), coefficients, table, optimal, error, misfit, _, solves = self._kernels.finish(
+        (starts, signs, jumps), coefficients, table, excess, error, misfit, _, solves = self._kernels.finish(
             self._data, scaled, knots, most_solves
         )
         table *= self._y_scale
         table[:, 0] += self._offset
         spline = Spline(self.x, starts, coefficients * self._y_scale + self._offset, table)
         accurate = error < _ACCEPTED_ERROR or error < self._rounding()
+        # Where rounding hides further knots, the duality gap bounds the distance to the optimum.
+        optimal = excess < _ACCEPTED_EXCESS or (
+            excess < math.inf and min(excess, 1) * (misfit + 2 * scaled * np.abs(jumps).sum()) < _ACCEPTED_GAP
+        )
         converged = bool((optimal or gamma == 0) and accurate and np.isfinite(table).all())
         return Solution(gamma, spline, signs, misfit * self._y_scale**2 / self._w_scale, converged, solves)
 

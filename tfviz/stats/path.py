@@ -32,5 +32,5 @@ def gamma_range(sample: Sample, k: int) -> Interval:
     x, y, w, _ = sample.merged
     # The margin keeps the last knot from surviving by rounding. Data on a polynomial have no scale.
     high = sample.problem(k).largest_gamma * (1 + 1e-9) or 1.0
-    low = 0.25 * float(np.median(w) * estimate_noise(x, y) * np.median(np.diff(x)) ** k)
+    low = 0.25 * float(np.median(w) * estimate_noise(x, y) * np.quantile(np.diff(x), 0.75) ** k)
     return min(low or high * 1e-6, high / 100), high
