@@ -18,6 +18,8 @@ def fit_table(result: Result) -> "Table":
     """One row for each fitted point: its x, the fit, the band if there is one, and the data."""
     from astropy.table import Column, Table
 
+    if own := result.analysis.make_task().export(result):
+        return Table(own | ({} if result.fit.converged else {"converged": [False] * len(own["fit"])}))
     points = result.prepared.fitted
     if points.kind == "light_curve":
         x_name = "phase" if points.metadata.is_folded else "time"

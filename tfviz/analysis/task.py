@@ -99,6 +99,10 @@ class Task:
         """`measured` is the measurement of the real data: a model to keep, or a place to start."""
         return self.measure(replicate, prepared)
 
+    def export(self, result: Any) -> dict[str, Any] | None:
+        """Columns to write in place of the fit at the data, if the options ask for that."""
+        return None
+
     def summarise(
         self,
         measured: Measurement,

@@ -27,7 +27,8 @@ def simulate(
 
     `impact` and `distance` are in radii of the hotter star, and `brightness_ratio` is the cooler star's
     surface brightness over its own: 0 gives no secondary eclipse. `separation` moves the secondary in
-    phase, as a small eccentricity would. The true depths are shares of the light at the eclipse's edges.
+    phase, as a small eccentricity would. The true depths are shares of the mean light outside
+    the eclipses, or of the light at an eclipse's own edges where that is more.
     """
     rng = np.random.default_rng(seed)
     exposure = cadence_minutes / 1440
@@ -48,9 +49,13 @@ def simulate(
 
     width = contact_width(radius_ratio, impact, distance)
 
+    cycle = np.linspace(0, 1, 4000, endpoint=False)
+    middles = np.array([0, 1, separation] if brightness_ratio > 0 else [0, 1])
+    mean_level = light(cycle[np.abs(cycle[:, None] - middles).min(axis=1) > width / 2]).mean()
+
     def depth(centre: float) -> float:
         before, bottom, after = light(centre + width * np.array([-0.5, 0, 0.5]))
-        return float(1 - 2 * bottom / (before + after))
+        return float(1 - bottom / max((before + after) / 2, mean_level))
 
     time = observing_times(span, exposure, rng)
     series, signal = observe(

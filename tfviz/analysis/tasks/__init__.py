@@ -21,6 +21,15 @@ _SPECTRA, _CURVES = ("spectrum", "series"), ("light_curve", "series")
 
 TASKS = {
     "fit": Entry("Fit only", "tfviz.analysis.task:Task", _CURVES, "Denoise the series as it is."),
+    "transit": Entry(
+        "Transit", "tfviz.analysis.tasks.transit:TransitTask", _CURVES, "A planet's depth and duration."
+    ),
+    "binary": Entry(
+        "Eclipsing binary", "tfviz.analysis.tasks.binary:BinaryTask", _CURVES, "Both eclipses of a binary."
+    ),
+    "supernova": Entry(
+        "Supernova", "tfviz.analysis.tasks.supernova:SupernovaTask", _CURVES, "Peak and decline rate."
+    ),
 }
 
 

@@ -1,0 +1,134 @@
+"""Bias and coverage of the light-curve measurements, on simulated objects with known truth.
+
+    python -m benchmarks.calibration [transit] [binary] [supernova] [--objects N] [--replicates N]
+
+Each object goes through `tfviz.analyse` from its raw light curve, with default settings. Planets and
+binaries are given their period, and nothing else.
+"""
+
+import argparse
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+import tfviz
+from tfviz.simulate import Simulation, example
+
+
+class Kind(NamedTuple):
+    signal_to_noise: tuple[float, ...]
+    cadence_option: str
+    cadences: tuple[float, ...]
+    draw: Callable[[np.random.Generator], dict[str, Any]]
+
+
+def _planet(rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        "period": rng.uniform(1.5, 6),
+        "radius_ratio": 10 ** rng.uniform(-1.7, -0.9),
+        "impact": rng.uniform(0, 0.85),
+        "limb_darkening": (rng.uniform(0.2, 0.55), rng.uniform(0.15, 0.3)),
+    }
+
+
+def _pair(rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        "period": rng.uniform(1.5, 5),
+        "span": 27.0,
+        "radius_ratio": rng.uniform(0.35, 1),
+        "impact": rng.uniform(0, 0.9),
+        "distance": rng.uniform(4, 10),
+        "brightness_ratio": rng.uniform(0.3, 0.85),
+        "separation": 0.5 + rng.choice([0, 1]) * rng.uniform(-0.06, 0.06),
+        "ellipsoidal": rng.uniform(0, 0.02),
+    }
+
+
+def _explosion(rng: np.random.Generator) -> dict[str, Any]:
+    # No offsets between sources: nothing in the data could tell which source has the true zero point.
+    return {
+        "stretch": rng.uniform(0.8, 1.25),
+        "redshift": rng.uniform(0.005, 0.08),
+        "first_day": rng.uniform(-14, -9),
+        "source_offset": 0.0,
+    }
+
+
+KINDS = {
+    "transit": Kind((20, 60, 200), "cadence_minutes", (5, 30), _planet),
+    "binary": Kind((10, 30, 100), "cadence_minutes", (10, 30), _pair),
+    "supernova": Kind((15, 40, 100), "cadence_days", (1, 3), _explosion),
+}
+IN_PERCENT = ("depth", "duration", "width", "radius_ratio", "ingress")  # endings of parameters' names
+
+
+class Trial(NamedTuple):
+    groups: tuple[str, ...]
+    parameter: str
+    error: float  # NaN where the parameter is null
+    is_covered: bool | None  # None where there is no interval
+
+
+def objects(name: str, count: int, seed: int) -> Iterator[tuple[tuple[str, ...], Simulation]]:
+    kind = KINDS[name]
+    designs = itertools.cycle(itertools.product(kind.signal_to_noise, kind.cadences))
+    for index, (quality, cadence) in enumerate(itertools.islice(designs, count)):
+        settings = kind.draw(np.random.default_rng([seed, index, 1])) | {kind.cadence_option: cadence}
+        simulation = example(name, seed * 10_000 + index, signal_to_noise=quality, **settings)
+        yield (f"S/N {quality}", f"{cadence} {kind.cadence_option.removeprefix('cadence_')}"), simulation
+
+
+def trials(name: str, count: int, replicates: int, seed: int = 0, **options: Any) -> Iterator[Trial]:
+    for groups, simulation in tqdm(objects(name, count, seed), name, count, leave=False, disable=None):
+        truth = dict(simulation.truth)
+        given = {"period": truth.pop("period")} if "period" in truth else {}
+        result = tfviz.analyse(simulation.series, name, replicates=replicates, **given, **options)
+        for key, true in truth.items():
+            found = result.parameters[key]
+            if key == "epoch" and found.value is not None:
+                true += given["period"] * round((found.value - true) / given["period"])
+            error = np.nan if found.value is None else found.value - true
+            error *= 100 / true if key.endswith(IN_PERCENT) else 1
+            yield Trial(groups, key, error, None if found.low is None else found.low <= true <= found.high)
+
+
+def report(name: str, found: list[Trial]) -> str:
+    """A Markdown table: the share measured, the bias and scatter, and the coverage overall and by group."""
+    groups = sorted(dict.fromkeys(g for trial in found for g in trial.groups), key=lambda g: g[0] != "S")
+    rows = [[name, "measured", "bias", "scatter", "coverage", *groups], ["---"] * (5 + len(groups))]
+    for key in dict.fromkeys(trial.parameter for trial in found):
+        own = [trial for trial in found if trial.parameter == key]
+        errors, unit = np.array([trial.error for trial in own]), "%" * key.endswith(IN_PERCENT)
+        measured = errors[np.isfinite(errors)]
+        coverages = [_coverage([t for t in own if group in (None, *t.groups)]) for group in (None, *groups)]
+        spread = [f"{measured.mean():+.2g}{unit}", f"{measured.std():.2g}{unit}"]
+        rows.append([f"`{key}`", f"{len(measured) / len(own):.0%}", *spread, *coverages])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _coverage(found: list[Trial]) -> str:
+    verdicts = [trial.is_covered for trial in found if trial.is_covered is not None]
+    return f"{np.mean(verdicts):.0%}" if verdicts else "—"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join(KINDS))
+    parser.add_argument("--objects", type=int, default=204)
+    parser.add_argument("--replicates", type=int, default=120)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.kinds) - set(KINDS):
+        parser.error(f"unknown kind: {', '.join(unknown)}")
+    for name in arguments.kinds or KINDS:
+        found = list(trials(name, arguments.objects, arguments.replicates, arguments.seed))
+        print(report(name, found), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

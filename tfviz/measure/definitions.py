@@ -1,0 +1,52 @@
+"""Parameters built from a table of their definitions."""
+
+from collections.abc import Mapping
+from statistics import NormalDist
+from typing import NamedTuple
+
+from tfviz.measure.parameters import Parameter
+from tfviz.prepare.folding import Fold
+
+
+class Definition(NamedTuple):
+    label: str
+    unit: str
+    help: str
+    resampled: bool = True
+
+
+def parameters_from(
+    definitions: Mapping[str, Definition], found: Mapping[str, float | str], otherwise: str
+) -> dict[str, Parameter]:
+    """A parameter for each definition. `found` holds its value or, as text, the reason for having none."""
+    parameters = {}
+    for name, (label, unit, help, resampled) in definitions.items():
+        entry = found.get(name, otherwise)
+        value, reason = (None, entry) if isinstance(entry, str) else (float(entry), None)
+        parameters[name] = Parameter(value, unit, label, help, reason, resampled=resampled)
+    return parameters
+
+
+def ephemeris_definitions(fold: Fold | None, event: str) -> dict[str, Definition]:
+    unit = fold.whole.x_unit if fold is not None and fold.whole is not None else ""
+    period = "The period of the fold. If it came from the data, its interval is that of least squares."
+    return {
+        "period": Definition("Period", "d", period, resampled=False),
+        "epoch": Definition("Epoch", unit or "d", f"A time of {event}, for the period of the fold."),
+    }
+
+
+def ephemeris_values(fold: Fold | None, days_from_zero: float | None) -> dict[str, float | str]:
+    """The period, and the epoch of an event that lies `days_from_zero` after the zero of the fold."""
+    if fold is None or fold.epoch is None:
+        period = None if fold is None else fold.period
+        return {"period": period or "the data came folded, with no period", "epoch": "the data came folded"}
+    found: dict[str, float | str] = {"period": fold.period or fold.reason or "only one event is in the data"}
+    return found if days_from_zero is None else found | {"epoch": fold.epoch + days_from_zero}
+
+
+def period_interval(fold: Fold, level: float) -> tuple[float | None, float | None]:
+    if fold.period is None or fold.period_error is None:
+        return None, None
+    reach = NormalDist().inv_cdf((1 + level) / 2) * fold.period_error
+    return fold.period - reach, fold.period + reach
