@@ -81,7 +81,7 @@ class Pipeline:
         task, prepared = analysis.make_task(), self.prepare(analysis, progress)
         plain, phi = self._plain_fit(analysis, progress), analysis.settings.phi
         if phi is None:
-            phi = self.relaxation(analysis, progress).phi if task.tunes_phi(analysis.settings) else 1.0
+            phi = self.relaxation(analysis, progress).phi if task.tunes_phi(analysis.settings) else task.phi
         fit = self._step("fit", (plain, phi), lambda: plain.with_phi(phi))
         measurement = self._step("measurement", (fit, prepared), lambda: task.measure(fit, prepared))
         tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))
@@ -114,7 +114,8 @@ class Pipeline:
     def _plain_fit(self, analysis: Analysis, progress: Progress) -> Fit:
         sample, gamma, k = self.sample(analysis, progress), analysis.settings.gamma, analysis.settings.k
         if gamma is None:
-            gamma = self.tune(analysis, progress).gamma
+            tuned = self.tune(analysis, progress), self.prepare(analysis, progress)
+            gamma = self._step("gamma", tuned, lambda: analysis.make_task().automatic_gamma(*tuned))
         tuning = self._known("tuning", self._tuning_inputs(analysis, sample))
         before = self._last("plain")
         return self._step(

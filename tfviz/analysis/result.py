@@ -112,6 +112,8 @@ class Result:
                 "seed": drawn.seed,
                 "level": level,
             }
+        if self.measurement.findings:
+            found["findings"] = self.measurement.findings
         if self.measurement.table:
             found["table"] = self.measurement.table
         return plain_json(found)

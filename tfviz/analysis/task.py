@@ -55,6 +55,7 @@ class Task:
     method: ClassVar[str] = "auto"
     rule: ClassVar[str] = "minimum"
     relax: ClassVar[bool] = False
+    phi: ClassVar[float] = 1.0  # unless it is given or tuned
     bootstrap: ClassVar[str] = "auto"
 
     def __init__(self, options: Any) -> None:
@@ -80,6 +81,10 @@ class Task:
             folding=folding(settings),
             progress=progress,
         )
+
+    def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
+        """The gamma used when none is given."""
+        return tuning.gamma
 
     def tunes_phi(self, settings: FitOptions) -> bool:
         return settings.phi is None and (self.relax if settings.relax is None else settings.relax)

@@ -24,6 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     if result.parameters:
         print_line("")
         _print_parameters(result)
+    print_rows(list(result.measurement.findings.items()))
     if result.measurement.table:
         print_line("")
         columns = result.measurement.table

@@ -45,6 +45,8 @@ def print_fit(result: Result) -> None:
         if tuning is None or summary["method"] == "given"
         else f"by {tuning.method}, {tuning.reason}"
     )
+    if tuning is not None and summary["method"] != "given" and tuning.gamma != result.fit.gamma:
+        how = f"adjusted for this measurement from {tuning.gamma:.6g}, chosen {how}"
     rows = [
         ("points", summary["n"]),
         ("degree k", summary["k"]),

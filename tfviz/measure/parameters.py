@@ -75,6 +75,7 @@ class Measurement:
     notes: tuple[str, ...] = ()
     table: Mapping[str, Floats] = field(default_factory=dict)  # columns of equal length
     detail: Any = None  # whatever else its own plots and later steps need
+    findings: Mapping[str, str] = field(default_factory=dict)  # what is not a number, such as a class
 
     def with_replicates(self, replicates: Sequence["Measurement"], level: float = 0.95) -> "Measurement":
         """Give each parameter its distribution over the measurements of bootstrap replicates."""
