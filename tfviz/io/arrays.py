@@ -1,14 +1,17 @@
 """Tables whose cells hold arrays: a spectrum, an order or a target in each row."""
 
+import re
 from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tfviz.io import cells, limits, names, selection
+from tfviz.io import cells, limits, names
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, distinct
+from tfviz.io.sheet import Sheet, choose, distinct
+
+_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null)[^,]*,.*[\])]\s*")
 
 
 def _lengths(values: NDArray[Any]) -> tuple[int, ...]:
@@ -17,8 +20,20 @@ def _lengths(values: NDArray[Any]) -> tuple[int, ...]:
     return (int(np.prod(values.shape[1:])),) * len(values)
 
 
+def _parsed(values: NDArray[Any]) -> NDArray[Any]:
+    """Arrays that a text table has as "[1, 2, 3]"."""
+    if values.dtype.kind != "T" or values.ndim > 1 or not len(values) or not _LISTED.fullmatch(values[0]):
+        return values
+    arrays = np.empty(len(values), dtype=object)
+    for row, cell in enumerate(values):
+        limits.check_points(cell.count(","))
+        arrays[row] = cells.to_numbers(np.array(cell.strip("[]() ").split(","), dtype=cells.TEXT))
+    return arrays
+
+
 def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
     """Give each point a row of its own. Arrays that do not fit the axis are left out."""
+    sheet.columns = {name: _parsed(values) for name, values in sheet.columns.items()}
     packed = {name: _lengths(v) for name, v in sheet.columns.items() if v.ndim > 1 or v.dtype.kind == "O"}
     if not packed:
         return sheet
@@ -53,7 +68,7 @@ def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
     if name is None or sheet.columns[name].ndim > 1 or len(sheet) == 0:
         return np.arange(len(sheet))
     targets = sheet.labels(name)
-    target = selection.offer_targets(sheet, distinct(targets), options.target)
+    target = sheet.record(choose("target", distinct(targets), options.target))
     rows = np.flatnonzero(targets == target)
     facts = {fact: sheet.find(fact) for fact in ("ra", "dec", "redshift")}
     sheet.describe(name=target, **{f: cells.finite(sheet.columns[c][rows[0]]) for f, c in facts.items() if c})

@@ -8,7 +8,7 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.io import axes, cells, guess, limits, merging, names, selection, times, units
 from tfviz.io.options import MASKS, ReadOptions
-from tfviz.io.sheet import Sheet, counted, distinct
+from tfviz.io.sheet import Sheet, choose, counted, distinct
 from tfviz.series import Kind, Points, Report, Series
 from tfviz.types import Bools, Floats
 
@@ -39,8 +39,10 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     used = x_name, y_name, error_name = guess.columns(sheet, options)
     x_unit = options.x_unit or guess.unit_of(sheet, x_name)
     kind = cast(Kind, options.kind or guess.kind(sheet, x_name, y_name, x_unit))
-    guess.labels(sheet, used, kind)
-    guess.limits(sheet, y_name)
+    if sheet.y is None:  # no format has claimed the table
+        guess.labels(sheet, used, kind)
+        guess.limits(sheet, y_name)
+    sheet.notes += [sheet.column_notes[y_name]] if y_name in sheet.column_notes else []
     rows_read = len(sheet) + sum(sheet.dropped.values())
     selection.select(sheet, y_name, options)
     others = rows_read - len(sheet) - sum(sheet.dropped.values())
@@ -232,7 +234,7 @@ def _reject(
         rejected |= rows.drop(rows.kept, "zero weight")
     if sheet.bad is None:
         return rejected
-    level = sheet.offer("quality_mask", MASKS, options.quality_mask)
+    level = sheet.record(choose("quality_mask", MASKS, options.quality_mask))
     flagged = {"default": sheet.bad, "strict": sheet.bad if sheet.suspect is None else sheet.suspect}.get(
         level
     )
@@ -281,10 +283,8 @@ def _complete_errors(sheet: Sheet, x: Floats, sigma: Floats | None, kind: Kind) 
         sheet.notes.append(f"The error column has {share}, so the data are read as having no errors.")
         return None
     estimate = np.interp(x, x[known], sigma[known]) if kind == "spectrum" else np.median(sigma[known])
-    basis = "its neighbours'" if kind == "spectrum" else f"the median of the others, {estimate:.3g}"
-    sheet.notes.append(
-        f"Kept {counted(missing, 'point')} with no error, each with one estimated from {basis}."
-    )
+    basis = "the errors on either side" if kind == "spectrum" else f"the median of the others, {estimate:.3g}"
+    sheet.notes.append(f"Kept {counted(missing, 'point')} with no error, estimating it from {basis}.")
     return np.where(known, sigma, estimate)
 
 

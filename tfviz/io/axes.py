@@ -87,7 +87,7 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
     if clock is None:
         sheet.metadata = replace(sheet.metadata, time_system=None, time_zero=None)
         return Axis(values, "Time", "d")
-    sheet.describe(time_system=clock.name, time_zero=clock.zero)
+    sheet.set_clock(clock)
     sheet.chosen["time_system"] = clock.name
     return Axis(values, "Time", clock.name)
 

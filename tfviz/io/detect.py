@@ -2,6 +2,7 @@
 
 from tfviz.errors import InputError
 from tfviz.io import arrays, delimited, fits, registry
+from tfviz.io.formats import numpy_files
 from tfviz.io.options import ReadOptions
 from tfviz.io.sheet import Sheet
 from tfviz.io.source import File
@@ -15,7 +16,7 @@ def read_sheet(file: File, options: ReadOptions) -> Sheet:
 def recognised(sheet: Sheet, name: str, options: ReadOptions) -> Sheet:
     """The sheet with a row for each point, and with what its survey's conventions add."""
     sheet = arrays.unpack(sheet, options)
-    if sheet.y is None:
+    if sheet.y is None and len(sheet):
         any(amend(sheet, name) for amend in registry.SURVEYS)
     return sheet
 
@@ -26,7 +27,9 @@ def _read(file: File, options: ReadOptions) -> Sheet:
             for read_fits in registry.FITS_READERS:
                 if (sheet := read_fits(opened, options)) is not None:
                     return sheet
-        raise InputError("The FITS file holds no spectrum and no table.")
+        raise InputError("This FITS file holds an image or cube, or nothing: no 1-D spectrum and no table.")
+    if (sheet := numpy_files.read(file)) is not None:
+        return sheet
     text = Text(file)
     for read_text in registry.TEXT_READERS:
         if (sheet := read_text(text, options)) is not None:

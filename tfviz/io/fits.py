@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tfviz.errors import InputError
 from tfviz.io import cells, limits, times
-from tfviz.io.sheet import Sheet, parsing
+from tfviz.io.sheet import Choice, Sheet, choose, parsing
 from tfviz.io.source import File
 
 
@@ -50,6 +50,13 @@ class Fits:
 
     def number(self, *keys: str, hdu: Any = None) -> float | None:
         return cells.finite(self.card(*keys, hdu=hdu))
+
+    def choose(self, hdus: list[Any], labels: list[str], target: str | None) -> tuple[Any, Choice]:
+        """One of several HDUs that each hold a target. Labels that do not tell them apart are replaced."""
+        if not all(labels) or len(set(labels)) < len(labels):
+            labels = [f"HDU {place}" for place, hdu in enumerate(self.hdus) if hdu in hdus]
+        choice = choose("target", labels, target if len(hdus) > 1 else None)
+        return hdus[labels.index(choice.value)], choice
 
     def sheet(self, hdu: Any, format: str) -> Sheet:
         """A table's columns, with what the headers say of the object."""
@@ -102,7 +109,7 @@ class Fits:
 def opened(file: File) -> Iterator[Fits]:
     from astropy.io import fits
 
-    with parsing("FITS"), file.open() as stream, fits.open(stream, memmap=file.in_memory is None) as hdus:
+    with parsing("FITS"), file.open() as stream, fits.open(stream) as hdus:
         checked, end = [], 0
         for hdu in hdus:
             place = hdu.fileinfo()

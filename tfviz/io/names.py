@@ -17,6 +17,8 @@ FLUXES = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec
 FLUXES += ("counts", "count", "rate", "lc", "delta", "brightness", "ujy", "mjy", "signal", "f")
 MAGNITUDES = ("mag", "magnitude", "mags", "magnitudes", "magpsf", "dmag", "m")
 PLAIN_Y = ("y", "value", "values", "data")
+AXES = (*WAVELENGTHS, *TIMES, "x")
+VALUES = FLUXES + MAGNITUDES + PLAIN_Y
 
 SIGMAS = {"err", "error", "errors", "errs", "e", "sigma", "sig", "unc", "uncertainty", "uncertainties", "std"}
 SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "σ", "dy"}

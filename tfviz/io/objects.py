@@ -49,7 +49,7 @@ def from_table(table: Any, format: str) -> Sheet:
     meta = {str(key).upper(): value for key, value in getattr(table, "meta", {}).items()}
     for key, entry in dict(meta.get("KEYWORDS") or {}).items():  # IPAC
         meta[str(key).upper()] = entry.get("value") if isinstance(entry, dict) else entry
-    _describe(sheet, meta)
+    describe(sheet, meta)
     mission = str(meta.get("MISSION") or meta.get("TELESCOP") or "").upper()
     bits = {name.upper(): bits for name, bits in quality.MISSIONS.items()}.get(mission)
     if bits and (flags := sheet.find("quality", "sap_quality")):
@@ -58,7 +58,7 @@ def from_table(table: Any, format: str) -> Sheet:
     return sheet
 
 
-def _describe(sheet: Sheet, meta: dict[str, Any]) -> None:
+def describe(sheet: Sheet, meta: dict[str, Any]) -> None:
     name = meta.get("OBJECT") or meta.get("LABEL")
     sheet.describe(
         name=name if isinstance(name, str) else None,
@@ -116,6 +116,6 @@ def _spectrum(spectrum: Any) -> Sheet:
     if (mask := getattr(spectrum, "mask", None)) is not None:
         quality.flag(sheet, np.broadcast_to(mask, len(sheet)))
     meta = dict(getattr(spectrum, "meta", None) or {})
-    _describe(sheet, {str(key).upper(): value for key, value in dict(meta.get("header", meta)).items()})
+    describe(sheet, {str(key).upper(): value for key, value in dict(meta.get("header", meta)).items()})
     sheet.describe(redshift=float(getattr(spectrum, "redshift", None) or 0) or None)
     return sheet

@@ -3,7 +3,23 @@
 from collections.abc import Callable
 
 from tfviz.io.fits import Fits
-from tfviz.io.formats import fits_table, kepler, sdss
+from tfviz.io.formats import (
+    astropy_tables,
+    desi,
+    eso,
+    fits_table,
+    image,
+    json_files,
+    kepler,
+    lamost,
+    photometry,
+    picca,
+    sdss,
+    stsci,
+    supernovae,
+    surveys,
+    ztf,
+)
 from tfviz.io.options import ReadOptions
 from tfviz.io.sheet import Sheet
 from tfviz.io.text import Text
@@ -11,16 +27,43 @@ from tfviz.io.text import Text
 FITS_READERS: tuple[Callable[[Fits, ReadOptions], Sheet | None], ...] = (
     sdss.read_spec,
     sdss.read_spspec,
+    lamost.read,
+    desi.read,
+    picca.read,
+    stsci.read_hst,
+    stsci.read_jwst,
+    eso.read,
+    kepler.read_cdips,
     kepler.read,
     fits_table.read,
+    image.read,
     fits_table.read_any,
 )
 
 # Text that is more than a plain table.
-TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = ()
+TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
+    astropy_tables.read_votable,
+    astropy_tables.read_text,
+    json_files.read,
+    supernovae.read_snana,
+    supernovae.read_snoopy,
+    supernovae.read_salt2,
+    surveys.read_asas,
+)
 
 # Surveys known by their columns, whatever kind of file holds them. Each amends the sheet, and says if it did.
-SURVEYS: tuple[Callable[[Sheet, str], bool], ...] = ()
+SURVEYS: tuple[Callable[[Sheet, str], bool], ...] = (
+    surveys.gaia_xp,
+    surveys.kepler_eb,
+    surveys.aavso,
+    surveys.asas_sn,
+    surveys.atlas,
+    surveys.ogle,
+    supernovae.sousa,
+    ztf.forced,
+    ztf.alerts,
+    photometry.with_zero_points,
+)
 
 _TABLES = (
     ".csv",

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import NotOffered, Sheet, distinct, listing
+from tfviz.io.sheet import NotOffered, Sheet, choose, distinct, listing
 
 NO_BAND = "unknown"
 
 
 def select(sheet: Sheet, y: str, options: ReadOptions) -> None:
     if sheet.targets is not None:
-        target = offer_targets(sheet, distinct(sheet.targets), options.target)
+        target = sheet.record(choose("target", distinct(sheet.targets), options.target))
         sheet.describe(name=target or None)
         sheet.keep(sheet.targets == target)
     if sheet.bands is not None:
         _select_band(sheet, y, options.band)
     if sheet.orders is not None and "order" not in sheet.chosen:
-        order = sheet.offer("order", ["all", *distinct(sheet.orders)], options.order)
+        order = sheet.record(choose("order", ["all", *distinct(sheet.orders)], options.order))
         if order != "all":
             sheet.keep(sheet.orders == order)
     for name in ("target", "order"):
@@ -38,13 +38,6 @@ def select(sheet: Sheet, y: str, options: ReadOptions) -> None:
         sheet.describe(band=options.band)
 
 
-def offer_targets(sheet: Sheet, targets: list[str], wanted: str | None, default: str | None = None) -> str:
-    target = sheet.offer("target", targets, wanted, default)
-    if len(targets) > 1 and wanted is None:
-        sheet.notes.append(f"The file holds {len(targets):,} targets; {target} is read.")
-    return target
-
-
 def _select_band(sheet: Sheet, y: str, wanted: str | None) -> None:
     assert sheet.bands is not None
     sheet.bands[sheet.bands == ""] = NO_BAND
@@ -56,12 +49,13 @@ def _select_band(sheet: Sheet, y: str, wanted: str | None) -> None:
     default = max(bands, key=lambda band: (band != NO_BAND and counts[band] > 0, counts[band]))
     reason = "it has the most points"
     for preferred in sheet.preferred_bands:
-        if counts[preferred] >= min(8, max(1, counts[default])):
+        if counts[preferred] >= min(6, max(1, counts[default])):
             default, reason = preferred, "it is the usual band for a supernova"
             break
-    if wanted is not None and wanted not in bands:
-        wanted = sheet.band_aliases.get(wanted, wanted)
-    band = sheet.offer("band", bands, wanted, default)
+    if wanted not in bands and sheet.band_codes is not None and (sheet.band_codes == wanted).any():
+        sheet.keep(sheet.band_codes == wanted)
+        wanted = str(sheet.bands[0])
+    band = sheet.record(choose("band", bands, wanted, default))
     if wanted is None and len(bands) > 1:
         others = listing([other for other in bands if other != band])
         sheet.notes.append(f"Band {band} is read, as {reason}. The file also has: {others}.")

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tfviz.errors import InputError
 from tfviz.io import cells
 from tfviz.io.names import key
+from tfviz.io.times import Clock
 from tfviz.series import Kind, Metadata
 from tfviz.types import Bools, Floats
 
@@ -37,6 +38,13 @@ class NotOffered(InputError):
         self.option = option
 
 
+class Choice(NamedTuple):
+    option: str
+    offered: tuple[str, ...]
+    value: str
+    is_default: bool
+
+
 @dataclass(eq=False)
 class Sheet:
     """Columns of equal length. Whatever a reader leaves as None is guessed; options overrule both."""
@@ -52,6 +60,7 @@ class Sheet:
     zero_error_is_bad: bool = False  # the format marks bad pixels so; elsewhere the error is just missing
     # One value for each row:
     bands: NDArray[Any] | None = None
+    band_codes: NDArray[Any] | None = None  # as the file spells them, where `bands` has the usual names
     targets: NDArray[Any] | None = None
     orders: NDArray[Any] | None = None
     sources: NDArray[Any] | None = None
@@ -59,10 +68,11 @@ class Sheet:
     suspect: Bools | None = None  # flagged at all
     limits: dict[str, Floats] = field(default_factory=dict)  # y column: the upper limit, NaN if detected
     preferred_bands: tuple[str, ...] = ()
-    band_aliases: dict[str, str] = field(default_factory=dict)  # the file's own code: our name
+    preamble: list[str] = field(default_factory=list)  # the lines above a text table
     zero_points: dict[str, float] = field(default_factory=dict)  # flux column: the magnitude of a flux of 1
     metadata: Metadata = field(default_factory=Metadata)
     notes: list[str] = field(default_factory=list)
+    column_notes: dict[str, str] = field(default_factory=dict)  # y column: said only if it is read
     dropped: dict[str, int] = field(default_factory=dict)  # rows that never reached the columns
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
     chosen: dict[str, str] = field(default_factory=dict)
@@ -78,11 +88,14 @@ class Sheet:
     def has(self, *keys: str) -> bool:
         return all(self.find(wanted) is not None for wanted in keys)
 
-    def column(self, name: str) -> NDArray[Any]:
-        found = name if name in self.columns else self.find(name)
+    def name_of(self, wanted: str) -> str:
+        found = wanted if wanted in self.columns else self.find(wanted)
         if found is None:
-            raise InputError(f"This {self.format} file has no column {name!r}.")
-        return self.columns[found]
+            raise InputError(f"The {self.format} file has no column {wanted!r}.")
+        return found
+
+    def column(self, name: str) -> NDArray[Any]:
+        return self.columns[self.name_of(name)]
 
     def numbers(self, name: str) -> Floats:
         return cells.to_numbers(self.column(name))
@@ -99,17 +112,25 @@ class Sheet:
     def keep(self, rows: Any) -> None:
         self.columns = {name: values[rows] for name, values in self.columns.items()}
         self.limits = {name: values[rows] for name, values in self.limits.items()}
-        for name in ("bands", "targets", "orders", "sources", "bad", "suspect"):
+        for name in ("bands", "band_codes", "targets", "orders", "sources", "bad", "suspect"):
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, values[rows])
 
-    def offer(
-        self, option: str, values: Sequence[str], wanted: str | None, default: str | None = None
-    ) -> str:
-        """Settle a choice, and record it for the report."""
-        self.choices[option] = tuple(values)
-        self.chosen[option] = choose(option, values, wanted, default)
-        return self.chosen[option]
+    def record(self, choice: Choice) -> str:
+        """Keep a choice for the report, and return the value chosen."""
+        self.choices[choice.option], self.chosen[choice.option] = choice.offered, choice.value
+        if choice.option == "target" and choice.is_default and len(choice.offered) > 1:
+            self.notes.append(f"The file holds {len(choice.offered):,} targets; {choice.value} is read.")
+        return choice.value
+
+    def set_clock(self, clock: Clock) -> None:
+        self.describe(time_system=clock.name, time_zero=clock.zero)
+
+    def claim(self, kind: Kind, x: str, y: str, error: str | None = None) -> None:
+        """Say which columns the format means to be read."""
+        self.kind, self.x, self.y = kind, self.name_of(x), self.name_of(y)
+        if error is not None:
+            self.errors[self.y] = error if error in self.columns else self.find(error)
 
     def needs_columns(self, reason: str) -> NeedsColumns:
         shown = [cells.to_labels(values[:PREVIEW_ROWS]).tolist() for values in self.columns.values()]
@@ -117,18 +138,16 @@ class Sheet:
         return NeedsColumns(message, list(self.columns), list(zip(*shown, strict=True)))
 
 
-def choose(option: str, values: Sequence[str], wanted: str | None, default: str | None = None) -> str:
+def choose(option: str, values: Sequence[str], wanted: str | None, default: str | None = None) -> Choice:
     if not values:
         raise InputError("The file holds no data.")
     if wanted is None:
-        return values[0] if default is None else default
-    if wanted in values:
-        return wanted
+        return Choice(option, tuple(values), values[0] if default is None else default, True)
     # Letter case tells bands apart (r and R); in other names it means nothing.
     alike = [value for value in values if option != "band" and value.casefold() == wanted.strip().casefold()]
-    if len(alike) != 1:
+    if wanted not in values and len(alike) != 1:
         raise NotOffered(f"There is no {option} {wanted!r}. The file has: {listing(values)}.", option)
-    return alike[0]
+    return Choice(option, tuple(values), wanted if wanted in values else alike[0], False)
 
 
 def listing(values: Sequence[str], most: int = 24) -> str:

@@ -1,6 +1,9 @@
 """Light curves in FITS from Kepler, K2 and TESS, and the products and exports that follow their layout."""
 
+import re
 from typing import Any
+
+import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io import quality, times
@@ -35,15 +38,33 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     own = times.BTJD if mission == "TESS" else times.BKJD
     stated = times.named(sheet.units.get(str(sheet.x), ""))
     clock = stated if stated and stated.zero else fits.clock(table) or own
+    sheet.set_clock(clock)
     sheet.describe(
-        time_system=clock.name,
-        time_zero=clock.zero,
         exposure=fits.number("TIMEDEL", hdu=table),
         band="TESS" if mission == "TESS" else "Kepler",
     )
     if (sheet.metadata.name or "").isdigit():
         catalogue = {"Kepler": "KIC", "K2": "EPIC", "TESS": "TIC"}[mission]
         sheet.describe(name=f"{catalogue} {sheet.metadata.name}")
+    return sheet
+
+
+def read_cdips(fits: Fits, options: ReadOptions) -> Sheet | None:
+    """Magnitudes in three apertures: raw (IRM), and with trends removed by PCA or by TFA."""
+    tables = fits.tables_with("TMID_BJD", "IRM1", "IRE1")
+    if not tables:
+        return None
+    sheet = fits.sheet(tables[0], "CDIPS light curve")
+    # TFA also removes the star's own variability.
+    corrected = sheet.has("pca1") and np.isfinite(sheet.numbers("pca1")).any()
+    sheet.claim("light_curve", "tmid_bjd", "pca1" if corrected else "irm1")
+    for name in sheet.columns:
+        if match := re.fullmatch(r"(?:IRM|PCA|TFA|EP|(IFL))(\d)", name):
+            sheet.errors[name] = sheet.find(("ife" if match[1] else "ire") + match[2])
+    aperture = (options.y_column or "1")[-1]
+    if grades := sheet.find(f"irq{aperture}", "irq1"):
+        sheet.bad = sheet.labels(grades) != "G"
+    sheet.describe(exposure=fits.number("TIMEDEL"), band="TESS", name=f"Gaia DR2 {fits.text('OBJECT')}")
     return sheet
 
 

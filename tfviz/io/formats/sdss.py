@@ -16,8 +16,7 @@ def read_spec(fits: Fits, options: ReadOptions) -> Sheet | None:
     if not tables:
         return None
     sheet = fits.sheet(tables[0], "SDSS spec")
-    sheet.x, sheet.y, sheet.kind = sheet.find("loglam"), sheet.find("flux"), "spectrum"
-    sheet.errors = {str(sheet.y): sheet.find("ivar")}
+    sheet.claim("spectrum", "loglam", "flux", "ivar")
     sheet.units = {
         name: units.SDSS_FLUX for name in sheet.columns if name.lower() in ("flux", "sky", "model")
     }

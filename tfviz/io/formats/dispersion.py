@@ -1,0 +1,85 @@
+"""The wavelength of each pixel of a FITS image, from its world coordinate keywords."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfviz.io import names, units
+from tfviz.io.fits import Fits
+from tfviz.io.formats.multispec import attributes
+from tfviz.types import Floats
+
+_STANDARD_UNITS = {"FREQ": "Hz", "ENER": "J", "WAVN": "1/m"}
+_NOT_SPECTRAL = re.compile(r"(RA|DEC|.LON|.LAT|..LN|..LT)(-|$)|PIXEL")
+
+
+class Dispersion(NamedTuple):
+    values: Floats
+    unit: str
+    medium: str | None = None
+    note: str | None = None
+
+
+def stated_unit(fits: Fits, hdu: Any, axis: int = 1) -> str:
+    in_attributes = re.search(r"units\s*=\s*(\S+)", attributes(hdu.header, axis))
+    stated = (
+        in_attributes[1] if in_attributes else "",
+        fits.text(f"CUNIT{axis}", "XUNITS", hdu=hdu),
+        names.split_unit(fits.text(f"CTYPE{axis}", hdu=hdu))[1],
+        fits.text(f"CTYPE{axis}", hdu=hdu),
+    )
+    # IRAF leaves CUNIT at "pixel" after it has calibrated a spectrum.
+    other = "" if stated[1].lower().startswith("pix") else stated[1]
+    return next(filter(None, map(units.spectral, stated)), other)
+
+
+def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
+    """None if the axis is not calibrated."""
+    kind = fits.text(f"CTYPE{axis}", hdu=hdu).upper()
+    start, step = (
+        fits.number(f"CRVAL{axis}", "COEFF0", "W0", hdu=hdu),
+        fits.number(f"CD{axis}_{axis}", hdu=hdu),
+    )
+    if not step or (step == 1 and fits.number(f"CDELT{axis}", hdu=hdu)):
+        step = fits.number(f"CDELT{axis}", "COEFF1", "WPC", hdu=hdu)
+        step = step and step * (fits.number(f"PC{axis}_{axis}", hdu=hdu) or 1)
+    medium = {"AWAV": "air", "WAVE": "vacuum"}.get(kind.partition("-")[0])
+    length = hdu.shape[-axis]
+    if re.fullmatch(r"(WAVE|AWAV|FREQ|ENER|WAVN)-(TAB|GRI|GRA|.2.)", kind):
+        return _by_wcslib(fits, hdu, axis, length)._replace(medium=medium)
+    unit = stated_unit(fits, hdu, axis) or _STANDARD_UNITS.get(kind[:4], "")
+    if (
+        start is None
+        or not step
+        or (start in (0, 1) and step == 1)
+        or (_NOT_SPECTRAL.match(kind) and start < 900)
+    ):
+        return None
+    if kind.startswith(("RA--", "DEC-", "GLON", "GLAT")) or fits.number("DC-FLAG", hdu=hdu) == -1:
+        return None
+    reference = fits.number(f"CRPIX{axis}", hdu=hdu)
+    offsets = step * (np.arange(1, length + 1) - (1 if reference is None else reference))
+    could_be_logarithm = (
+        2.5 < start < 5.5 and abs(step) < 0.005 and unit in ("", units.ANGSTROM, units.LOG_ANGSTROM)
+    )
+    unit = units.ANGSTROM if unit == units.LOG_ANGSTROM else unit
+    if kind.endswith("-LOG") and not could_be_logarithm:
+        return Dispersion(start * np.exp(offsets / start), unit, medium)
+    if start < 20 and (fits.number("DC-FLAG", "LOGLAM", hdu=hdu) == 1 or "LOG" in kind):
+        return Dispersion(10 ** (start + offsets), unit or units.ANGSTROM, medium)
+    if could_be_logarithm and abs(step) < 3e-4:
+        note = "The header's wavelengths are so small that they are taken as logarithms."
+        return Dispersion(10 ** (start + offsets), units.ANGSTROM, medium, note)
+    return Dispersion(start + offsets, unit, medium)
+
+
+def _by_wcslib(fits: Fits, hdu: Any, axis: int, length: int) -> Dispersion:
+    """Tabulated, grism and other non-linear axes."""
+    from astropy.io.fits import HDUList
+    from astropy.wcs import WCS
+
+    wcs = WCS(hdu.header, HDUList(fits.hdus))
+    pixels = np.zeros((length, wcs.naxis))
+    pixels[:, axis - 1] = np.arange(length)
+    return Dispersion(wcs.wcs_pix2world(pixels, 0)[:, axis - 1], str(wcs.wcs.cunit[axis - 1]))

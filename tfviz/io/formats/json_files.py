@@ -1,0 +1,151 @@
+"""JSON: the Open Supernova Catalog's events, and plain tables as records or as arrays."""
+
+import json
+import re
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.io import cells, limits, times
+from tfviz.io.formats import photometry
+from tfviz.io.options import ReadOptions
+from tfviz.io.sheet import Sheet, choose
+from tfviz.io.text import Text
+
+_COLUMNS = ("time", "magnitude", "e_magnitude", "band", "source", "upperlimit")
+
+
+def read(text: Text, options: ReadOptions) -> Sheet | None:
+    if not re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.head):
+        return None
+    whole = text.whole()
+    limits.check_points(whole.count("{") - 100_000)
+    try:
+        content = json.loads(whole)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The JSON file is damaged or truncated ({error}).") from None
+    events = content if isinstance(content, dict) else {}
+    events = {str(events.get("name", "")): events} if "photometry" in events else events
+    events = {
+        name: event
+        for name, event in events.items()
+        if isinstance(event, dict) and {"photometry", "sources"} & set(event)
+    }
+    if not events:
+        return _table(content)
+    choice = choose("target", list(events), options.target)
+    sheet = _event(events[choice.value])
+    sheet.record(choice)
+    sheet.describe(name=choice.value or None)
+    return sheet
+
+
+def _table(content: Any) -> Sheet:
+    if records := _records(content):
+        names = list(dict.fromkeys(name for record in records[:1000] for name in record))
+        limits.check_columns(len(names))
+        content = {name: [record.get(name) for record in records] for name in names}
+    columns = (
+        {name: values for name, values in content.items() if isinstance(values, list)}
+        if isinstance(content, dict)
+        else {}
+    )
+    if len(columns) < 2 or len({len(values) for values in columns.values()}) > 1:
+        raise InputError("The JSON holds no supernova photometry, list of records, or arrays of one length.")
+    limits.check_points(len(next(iter(columns.values()))))
+    return photometry.from_rows(
+        "JSON",
+        list(map(_text, columns)),
+        zip(*(map(_text, values) for values in columns.values()), strict=True),
+    )
+
+
+def _text(value: Any) -> str:
+    # JSON can spell half of a surrogate pair, which is not text.
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+def _records(value: Any) -> list[dict[str, Any]]:
+    return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+
+
+def _event(event: dict[str, Any]) -> Sheet:
+    points = _records(event.get("photometry"))
+    observed = [
+        point for point in points if "magnitude" in point and not {"model", "realization"} & set(point)
+    ]
+    limits.check_points(len(observed))
+    papers = {
+        _text(source.get("alias")): _text(
+            source.get("reference") or source.get("bibcode") or source.get("name")
+        )
+        for source in _records(event.get("sources"))
+    }
+    rows = (
+        (
+            _mjd(point),
+            _text(point["magnitude"]),
+            _error(point),
+            band,
+            _source(point, papers),
+            _text(point.get("upperlimit")),
+        )
+        for point, band in zip(observed, _bands(observed), strict=True)
+    )
+    sheet = photometry.from_rows("Open Supernova Catalog", _COLUMNS, rows)
+    sheet.claim("light_curve", "time", "magnitude", "e_magnitude")
+    sheet.set_clock(times.MJD)
+    sheet.bands, sheet.sources = sheet.columns.pop("band"), sheet.columns.pop("source")
+    is_limit = cells.is_true(sheet.columns.pop("upperlimit"))
+    sheet.limits["magnitude"] = np.where(is_limit, sheet.numbers("magnitude"), np.nan)
+    if len(observed) < len(points):
+        sheet.dropped["model, X-ray or radio point"] = len(points) - len(observed)
+
+    def preferred(quantity: str) -> Any:
+        return next((entry.get("value") for entry in _records(event.get(quantity))), None)
+
+    sheet.describe(
+        ra=cells.degrees(preferred("ra"), hours=True),
+        dec=cells.degrees(preferred("dec")),
+        redshift=cells.finite(preferred("redshift")),
+        ebv=cells.finite(preferred("ebv")),
+    )
+    photometry.as_supernova(sheet, _text(preferred("claimedtype")))
+    return sheet
+
+
+def _mjd(point: dict[str, Any]) -> str:
+    """The middle, where the time is a span."""
+    stated = point.get("time")
+    values = [cells.finite(value) for value in (stated if isinstance(stated, list) else [stated])]
+    known = [value for value in values if value is not None]
+    offset = {"MJD": 0.0, "JD": times.MJD.zero}.get(_text(point.get("u_time", "MJD")).upper())
+    return "" if not known or offset is None else repr(sum(known) / len(known) - offset)
+
+
+def _error(point: dict[str, Any]) -> str:
+    sides = [cells.finite(point.get(key)) for key in ("e_lower_magnitude", "e_upper_magnitude")]
+    known = [abs(side) for side in sides if side is not None]
+    return _text(point.get("e_magnitude", sum(known) / len(known) if known else None))
+
+
+def _source(point: dict[str, Any], papers: dict[str, str]) -> str:
+    instrument = (
+        point.get("telescope") or point.get("instrument") or point.get("observatory") or point.get("survey")
+    )
+    return _text(instrument) or papers.get(_text(point.get("source")).partition(",")[0], "unknown")
+
+
+def _bands(points: list[dict[str, Any]]) -> list[str]:
+    """AB and Vega magnitudes in one filter are different bands. Unless it is stated, ugriz is AB."""
+    pairs = []
+    systems = defaultdict(set)
+    for point in points:
+        band, stated = _text(point.get("band")), _text(point.get("system")).upper()
+        usual = "AB" if band[:1].islower() else "Vega"
+        system = {"AB": "AB", "VEGA": "Vega"}.get(stated, usual)
+        pairs.append((band, "" if system == usual else f" ({system})"))
+        systems[band].add(system)
+    return [band + suffix if band and len(systems[band]) > 1 else band for band, suffix in pairs]

@@ -1,0 +1,170 @@
+"""Surveys and archives whose tables have conventions of their own."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.io import cells, times
+from tfviz.io.formats import photometry
+from tfviz.io.options import ReadOptions
+from tfviz.io.sheet import Sheet, listing
+from tfviz.io.text import Text
+from tfviz.types import Floats
+
+_GAIA_SAMPLING = np.linspace(336, 1020, 343)  # nm
+_REDUCED_HJD = times.clock("HJD", 2450000)
+
+
+def gaia_xp(sheet: Sheet, file: str) -> bool:
+    """Sampled BP/RP spectra. The archive's bulk files leave out the wavelengths, which never vary."""
+    if sheet.has("bp_coefficients"):
+        raise InputError("These are Gaia XP coefficients. Download XP_SAMPLED, or sample them with GaiaXPy.")
+    if list(map(str.lower, sheet.columns)) != ["flux", "flux_error"] or "target" not in sheet.chosen:
+        return False
+    if len(sheet) != len(_GAIA_SAMPLING):
+        raise InputError(
+            "The spectrum has no wavelengths, and is not on the Gaia archive's grid of 343 samples."
+        )
+    sheet.format = f"Gaia XP ({sheet.format})"
+    sheet.columns = {"wavelength": _GAIA_SAMPLING} | sheet.columns
+    sheet.claim("spectrum", "wavelength", "flux", "flux_error")
+    sheet.units = {"wavelength": "nm", str(sheet.y): "W / (m2 nm)"}
+    sheet.describe(name=f"Gaia DR3 {sheet.chosen['target']}", medium="vacuum")
+    sheet.notes.append("Neighbouring samples of an XP spectrum have correlated errors.")
+    return True
+
+
+def kepler_eb(sheet: Sheet, file: str) -> bool:
+    if not sheet.has("bjd", "phase", "dtr_flux", "dtr_err"):
+        return False
+    sheet.format = "Kepler EB catalogue"
+    sheet.claim("light_curve", "bjd", "dtr_flux", "dtr_err")
+    sheet.set_clock(times.clock("BJD", 2400000))
+    number = re.match(r"0*(\d{6,8})\.\d\d\.", file)
+    sheet.describe(name=number and f"KIC {number[1]}", band="Kepler")
+    if (period := _period(sheet.numbers("bjd"), sheet.numbers("phase"))) is not None:
+        sheet.describe(period=period)
+        sheet.notes.append(f"The catalogue's phases give a period of {period:.8g} d.")
+    return True
+
+
+def _period(time: Floats, phase: Floats) -> float | None:
+    known = np.isfinite(time) & np.isfinite(phase)
+    elapsed, advance = np.diff(time[known]), np.diff(phase[known]) % 1
+    if (elapsed > 0).sum() < 10:
+        return None
+    rate = np.median(advance[elapsed > 0] / elapsed[elapsed > 0])
+    cycles = advance + np.round(rate * elapsed - advance)  # counted across the gaps
+    period = elapsed.sum() / cycles.sum()
+    return float(period) if period > 0 and np.abs(elapsed / period - cycles).max() < 1e-3 else None
+
+
+def aavso(sheet: Sheet, file: str) -> bool:
+    if not sheet.has("jd", "magnitude", "band", "observer_code"):
+        return False
+    sheet.format = "AAVSO"
+    sheet.claim("light_curve", "jd", "magnitude", "uncertainty")
+    sheet.bands, sheet.sources = sheet.labels("band"), sheet.labels("observer_code")
+    sheet.bad = np.zeros(len(sheet), dtype=bool)
+    # Observations marked as discrepant or deleted; magnitudes relative to a comparison star.
+    for name, values in (("validation_flag", ("T", "N", "Y")), ("measurement_method", ("DIF", "STEP"))):
+        sheet.bad |= sheet.has(name) and np.isin(sheet.labels(name).tolist(), values)
+    if sheet.has("star_name"):  # observers use the star's various names
+        name = Counter(sheet.labels("star_name").tolist()).most_common(1)[0][0]
+        sheet.describe(name=name or None, object_class="SN" if re.match(r"SN ?\d{4}", name) else None)
+    return True
+
+
+def asas_sn(sheet: Sheet, file: str) -> bool:
+    time = sheet.find("hjd", "jd")
+    if time is None or not sheet.has("camera", "mag", "mag_err", "flux", "flux_err"):
+        return False
+    sheet.format = "ASAS-SN"
+    sheet.claim("light_curve", time, "mag", "mag_err")
+    flux, error = sheet.name_of("flux"), sheet.name_of("flux_err")
+    failed = (sheet.numbers(flux) == 99.99) & (sheet.numbers(error) == 99.99)
+    sheet.columns[flux] = np.where(failed, np.nan, sheet.numbers(flux))
+    sheet.errors[flux] = error
+    sheet.units |= {flux: "mJy", error: "mJy"}
+    sheet.sources = sheet.labels("camera")
+    if band := sheet.find("filter", "phot_filter"):
+        sheet.bands = sheet.labels(band)
+    if sheet.has("quality"):
+        sheet.bad = sheet.labels("quality") == "B"
+    return True
+
+
+def atlas(sheet: Sheet, file: str) -> bool:
+    if not sheet.has("mjd", "ujy", "dujy", "f"):
+        return False
+    sheet.format = "ATLAS forced photometry"
+    flux, error = sheet.numbers("ujy"), sheet.numbers("dujy")
+    photometry.add_calibrated(sheet, flux, error, photometry.MICROJANSKY, photometry.MICROJANSKY, "uJy")
+    sheet.claim("light_curve", "mjd", "calibrated flux")
+    sheet.bands = sheet.labels("f")
+    sheet.bad = (error <= 0) | (sheet.has("err") and sheet.numbers("err") != 0)
+    return True
+
+
+def ogle(sheet: Sheet, file: str) -> bool:
+    """Three columns with no header, or five from the early warning system. Only the name says OGLE."""
+    name = re.match(r"(OGLE[-\w]*|phot)\.dat", file, re.IGNORECASE)
+    if (
+        name is None
+        or sheet.has_names
+        or list(sheet.columns) not in ([f"column {n + 1}" for n in range(width)] for width in (3, 5))
+    ):
+        return False
+    sheet.format = "OGLE"
+    sheet.columns = dict(
+        zip(("HJD", "mag", "mag error", "seeing", "sky"), sheet.columns.values(), strict=False)
+    )
+    sheet.has_names = True
+    sheet.claim("light_curve", "HJD", "mag", "mag error")
+    sheet.set_clock(_REDUCED_HJD if (sheet.numbers("HJD") < 20_000).any() else times.clock("HJD"))
+    sheet.describe(name=None if name[1] == "phot" else name[1])
+    return True
+
+
+def read_asas(text: Text, options: ReadOptions) -> Sheet | None:
+    """ASAS-3: a block for each field, with five apertures. The best one for the star is listed first."""
+    if not re.search(r"^#\s*HJD\s+MAG_\d.*GRADE", text.head, re.MULTILINE | re.IGNORECASE):
+        return None
+    text.check_length()
+    names: list[str] = []
+    block: list[str] = []
+    about: dict[str, str] = {}
+    rows = []
+    for number, line in enumerate(text.lines(), 1):
+        words = line.lstrip("# ").split()
+        if line.lstrip().startswith("#"):
+            if words and words[0].upper() == "HJD" and "GRADE" in line.upper():
+                block = [word.upper() for word in words]
+                names = names or block
+                if sorted(block) != sorted(names):
+                    raise InputError(f"The ASAS block at line {number} has other columns: {listing(block)}.")
+            elif len(words) > 1 and words[0].endswith("="):
+                about[words[0][:-1]] = words[1]
+        elif words and block:
+            if len(words) != len(block):
+                raise InputError(
+                    f"Line {number} has {len(words)} values, not {len(block)}. The file may be truncated."
+                )
+            row = dict(zip(block, words, strict=True))
+            rows.append([*(row[name] for name in names), f"dataset {about.get('dataset', 1)}"])
+    sheet = photometry.from_rows("ASAS-3", [*names, "dataset"], rows)
+    sheet.sources = sheet.columns.pop("dataset")
+    for name in (name for name in names if name.startswith("MAG_")):
+        sheet.columns[name] = np.where(sheet.numbers(name) < 29.9, sheet.numbers(name), np.nan)
+        sheet.errors[name] = sheet.find(f"mer_{name[4:]}")
+    sheet.claim("light_curve", "hjd", names[1])
+    sheet.set_clock(_REDUCED_HJD)
+    grades = np.strings.upper(sheet.labels("grade"))
+    sheet.suspect, sheet.bad = grades != "A", (grades != "A") & (grades != "B")
+    hours, name = cells.finite(about.get("cra")), about.get("desig")
+    sheet.describe(
+        name=name and f"ASAS {name}", ra=hours and 15 * hours, dec=cells.finite(about.get("cdec")), band="V"
+    )
+    return sheet
