@@ -61,7 +61,11 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """The notes that bear on whether to trust the numbers."""
         notes = [*self.fit.notes, *self.measurement.notes, *(self.tuning.notes if self.tuning else ())]
-        spare, ratio = len(self.fit.sample) - self.fit.df, self.fit.chi2_per_dof
+        # A task may lower gamma on purpose, which says nothing about the error bars.
+        judged = self.fit
+        if self.tuning and self.analysis.settings.gamma is None and self.tuning.gamma != self.fit.gamma:
+            judged = self.tuning.fit
+        spare, ratio = len(judged.sample) - judged.df, judged.chi2_per_dof
         chance = 4 * math.sqrt(2 / max(spare, 1))
         if self.fit.sample.sigma is None:
             if self.tuning is None:
