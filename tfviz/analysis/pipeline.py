@@ -93,7 +93,7 @@ class Pipeline:
         result, settings, task = self.fit(analysis, progress), analysis.settings, analysis.make_task()
         if settings.replicates == 0:
             return result
-        inputs = (result.fit, analysis.task, settings.bootstrap, settings.replicates, settings.seed)
+        inputs = self._bootstrap_inputs(analysis, result.fit)
         drawn = self._step("bootstrap", inputs, lambda: task.resample(result.fit, settings, progress))
         return replace(result, bootstrap=drawn)
 
@@ -110,6 +110,10 @@ class Pipeline:
             ),
         )
         return replace(result, measurement=summary)
+
+    def has_resampled(self, analysis: Analysis) -> bool:
+        """Whether `resample` has nothing left to do."""
+        return self._known("bootstrap", self._bootstrap_inputs(analysis, self.fit(analysis).fit)) is not None
 
     def _plain_fit(self, analysis: Analysis, progress: Progress) -> Fit:
         sample, gamma, k = self.sample(analysis, progress), analysis.settings.gamma, analysis.settings.k
@@ -128,6 +132,11 @@ class Pipeline:
     def _tuning_inputs(analysis: Analysis, sample: Sample) -> tuple:
         settings = analysis.settings
         return sample, analysis.task, settings.k, settings.method, settings.rule, folding(settings)
+
+    @staticmethod
+    def _bootstrap_inputs(analysis: Analysis, fit: Fit) -> tuple:
+        settings = analysis.settings
+        return fit, analysis.task, settings.bootstrap, settings.replicates, settings.seed
 
     def _step(self, name: str, inputs: tuple, compute: Callable[[], T]) -> T:
         if self._known(name, inputs) is None:

@@ -1,0 +1,36 @@
+"""tfviz [FILE...]"""
+
+import argparse
+import contextlib
+import threading
+from typing import Any
+
+from tfviz.analysis.source import Source
+from tfviz.analysis.tasks import TASKS
+from tfviz.cli.flags import FILE_HELP, add_options, given_options
+from tfviz.cli.serving import add_server_flags, serve_page
+from tfviz.io import NeedsColumns, ReadOptions
+from tfviz.solver.compiling import prepare_solver
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("--task", choices=TASKS, help="What to measure. By default, what the file suggests.")
+    add_server_flags(parser)
+    add_options(parser, "reading (each overrules a guess)", ReadOptions)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = given_options(arguments, ReadOptions)
+    source = Source.of(arguments.files) if arguments.files else None
+    if source is not None:
+        with contextlib.suppress(NeedsColumns):  # the page will ask
+            source.read(options)
+
+    from tfviz.ui.dashboard import Dashboard
+
+    def make_page() -> Any:
+        return Dashboard(source, arguments.task, **options).page()
+
+    threading.Thread(target=prepare_solver, args=(2,), daemon=True).start()
+    serve_page(make_page, arguments)

@@ -1,0 +1,18 @@
+"""What the commands that open a page have in common."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+
+def add_server_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=int, default=5006, metavar="N", help="The port; if it is busy, the next. 0 takes any."
+    )
+    parser.add_argument("--no-browser", action="store_true", help="Print the URL without opening it.")
+
+
+def serve_page(make_page: Callable[[], Any], arguments: argparse.Namespace, **options: Any) -> None:
+    from tfviz.ui.server import open_browser, serve
+
+    serve(make_page, port=arguments.port, on_ready=None if arguments.no_browser else open_browser, **options)

@@ -1,0 +1,96 @@
+"""The dashboard for exploring one object."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.source import EXAMPLE_PREFIX
+from tfviz.io import Upload
+from tfviz.simulate import EXAMPLES
+from tfviz.stats.fit import Fit
+from tfviz.ui.forms import COMPACT
+from tfviz.ui.job import Limits
+from tfviz.ui.opener import Opener
+from tfviz.ui.page import SIDEBAR_WIDTH, page
+from tfviz.ui.reading import ColumnPicker
+from tfviz.ui.sections import Section
+from tfviz.ui.workbench import Workbench
+from tfviz.ui.workspace import Workspace
+
+_FIRST_EXAMPLE = f"{EXAMPLE_PREFIX}quasar"
+_OWN_FILE = "your own data"
+
+
+class Dashboard(pn.viewable.Viewer):
+    """Show it in a notebook, or serve its `page()`."""
+
+    def __init__(
+        self, source: Any = None, task: str | None = None, *, limits: Limits | None = None, **options: Any
+    ) -> None:
+        super().__init__()
+        bench = self.bench = Workbench(limits)
+        self.workspace = Workspace(bench)
+        self.picker = ColumnPicker(bench)
+        self.examples = mui.Select(
+            label="Simulated example",
+            description="Open a simulated object, whose truth is known.",
+            options={label: name for name, label in EXAMPLES.items()},
+            value="quasar",
+            sizing_mode="stretch_width",
+            **COMPACT | {"margin": (10, 10, 2, 10)},
+        )
+        self.examples.param.watch(self._open_example, "value")
+        self._sidebar = pn.Column(
+            Opener(bench, self._open_uploads),
+            self.examples,
+            self.workspace.controls,
+            Section("Download", lambda: [self.workspace.downloads], is_open=True),
+            self.picker,
+            sizing_mode="stretch_width",
+            margin=(6, 0, 0, 0),
+        )
+        bench.param.watch(self._name_source, "analysis")
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            pn.state.on_session_destroyed(lambda _: bench.close())
+        bench.open(_FIRST_EXAMPLE if source is None else source, task, **options)
+
+    def __panel__(self) -> pn.Row:
+        sidebar = pn.Column(self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True)
+        return pn.Row(sidebar, self.workspace.main, sizing_mode="stretch_width", height=760)
+
+    def page(self) -> mui.Page:
+        return page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main])
+
+    @property
+    def result(self) -> Result:
+        """Everything found with the current settings. It waits for whatever is still being computed."""
+        return self.bench.finished_result()
+
+    @property
+    def fit(self) -> Fit:
+        """The fit with the current settings."""
+        return self.result.fit
+
+    def _open_uploads(self, uploads: list[Upload]) -> None:
+        self.bench.open(uploads)
+
+    def _open_example(self, event: Any) -> None:
+        current = self.bench.analysis
+        if event.new in EXAMPLES and (current is None or current.source.example != event.new):
+            self.bench.open(EXAMPLE_PREFIX + event.new)
+
+    def _name_source(self, *_: Any) -> None:
+        if self.bench.analysis is not None:
+            name = self.bench.analysis.source.example
+            menu = {label: key for key, label in EXAMPLES.items()} | ({} if name else {_OWN_FILE: _OWN_FILE})
+            self.examples.param.update(options=menu, value=name or _OWN_FILE)
+
+
+def dashboard(source: Any = None, task: str | None = None, **options: Any) -> Dashboard:
+    """The dashboard on anything that `tfviz.read` takes, or on a simulated example.
+
+    `task` and `options` are those of `tfviz.analyse`. Read back `.fit` or `.result` at any time.
+    """
+    return Dashboard(source, task, **options)

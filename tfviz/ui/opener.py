@@ -1,0 +1,47 @@
+"""Opening files from the browser: by dialog, or by dropping them on the page."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+
+from tfviz.io import Upload
+from tfviz.ui.components import Component, script
+from tfviz.ui.workbench import Workbench
+
+
+class Opener(Component):
+    """Receives files in chunks, and refuses them past the workbench's limit before they are sent."""
+
+    whole_window = param.Boolean(True)
+
+    _esm = script("opener")
+
+    def __init__(self, bench: Workbench, on_files: Callable[[list[Upload]], None]) -> None:
+        super().__init__(whole_window=bool(pn.state.curdoc and pn.state.curdoc.session_context))
+        self._bench, self._on_files = bench, on_files
+        self._files: list[tuple[str, bytearray]] = []
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        refusal = self._take(message)
+        if refusal:
+            self._files = []
+            self._bench.refuse(refusal)
+        self._send_msg({"accepted": not refusal})
+
+    def _take(self, message: dict[str, Any]) -> str | None:
+        if "unreadable" in message:
+            return f"The browser could not read {message['unreadable']}. Is it a folder?"
+        if "names" in message:
+            self._files = [(str(name), bytearray()) for name in message["names"]]
+        elif "data" in message and self._files:
+            self._files[message["index"]][1].extend(bytes(message["data"]))
+        elif self._files:
+            files, self._files = self._files, []
+            self._on_files([Upload(name, bytes(content)) for name, content in files])
+        size = max(message.get("total", 0), sum(len(content) for _, content in self._files))
+        most = self._bench.limits.upload_bytes
+        if size > most:
+            return f"That is {size / 1e6:,.1f} MB, and uploads are limited to {most / 1e6:,.0f} MB."
+        return None

@@ -1,0 +1,180 @@
+"""The fit on the main plot: its curve, knots and band, and what the browser needs to preview a drag."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, CustomJS, Range1d
+from bokeh.plotting import figure
+
+from tfviz.analysis.result import Result
+from tfviz.io.export.coverage import Coverage
+from tfviz.stats.sample import Sample
+from tfviz.types import Floats, Interval
+from tfviz.ui.components import script
+from tfviz.ui.plots import style
+from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.thinning import curve_positions, visible_rows
+from tfviz.ui.workbench import Workbench
+from tfviz.ui.worker import LatestWins, Ticket
+
+_BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
+_MOST_POINTS_REFITTED = 200_000  # beyond this, a refit is made only when phi asks for one
+
+
+class FitLayers:
+    def __init__(self, bench: Workbench, plot: figure, residuals: figure) -> None:
+        self._bench = bench
+        self._band_worker, self._path_worker = LatestWins(), LatestWins()
+        bench.on_close(self._band_worker.close)
+        bench.on_close(self._path_worker.close)
+        self._drawn: dict[str, tuple] = {}
+        self._coverage: tuple[Sample, Coverage] | None = None
+
+        def source(name: str, *columns: str) -> ColumnDataSource:
+            return ColumnDataSource(blank(*columns), name=name)
+
+        self.band = plot.patch(
+            "x", "y", source=source("band", "x", "y"), name="band area", color=style.BAND, line_alpha=0
+        )
+        # The overlay is a canvas of its own: what is on it moves without the data being painted again.
+        line = {"color": style.FIT, "line_width": 1.6, "level": "overlay"}
+        self.line = plot.line("x", "y", source=source("fit", "x", "y"), name="fit line", **line)
+        preview = plot.line(
+            "x", "y", source=source("preview", "x", "y"), name="preview line", visible=False, **line
+        )
+        plot.extra_y_ranges["frame"] = Range1d(0, 1, bounds=(0, 1), min_interval=1)
+        rug = {"y0": 0, "y1": 0.025, "y_range_name": "frame", "level": "overlay"}
+        self.knots = plot.segment(x0="x", x1="x", source=source("knots", "x"), color=style.KNOT, **rug)
+        self._misses = residuals.scatter(
+            "x",
+            "y",
+            source=source("residuals", "x", "y"),
+            marker="square",
+            fill_color=style.DATA,
+            line_color=None,
+        )
+        self._path = source("path", "x")
+        self.preview = CustomJS(
+            code=script("preview"),
+            module=True,
+            args={"exact": self.line, "preview": preview, "path": self._path, "markers": {}},
+        )
+        plot.js_on_change("name", self.preview)  # never fires; it puts the script in the document
+
+    def clear(self) -> None:
+        self._drawn.clear()
+        for layer in (self.band, self.line, self.knots, self._misses):
+            layer.data_source.update(data=blank("x", "y"), tags=[])
+        self._path.update(data=blank("x"), tags=[])
+
+    def wait(self) -> None:
+        self._band_worker.wait()
+        self._path_worker.wait()
+
+    def fade_band(self) -> None:
+        self.band.glyph.fill_alpha = _STALE_ALPHA
+
+    def draw(self, result: Result, view: Interval, factor: float) -> None:
+        place = (result.prepared, view, factor)
+        if self._is_new("fit", result.fit, *place):
+            self._draw_fit(result, view, factor)
+        if result.tuning is not None and self._is_new("path", result.tuning, *place):
+            self._path_worker.submit(functools.partial(self._make_path, result, view, factor))
+        elif result.tuning is None and "path" in self._drawn:
+            del self._drawn["path"]
+            self._path.update(data=blank("x"), tags=[])
+
+        band = (result.bootstrap, result.analysis.settings.level, *place)
+        if result.analysis.settings.replicates == 0:
+            self._drawn.pop("band", None)
+            self.band.data_source.data = blank("x", "y")
+        elif result.bootstrap is None:
+            self.fade_band()
+        elif self._is_new("band", *band):
+            self._band_worker.submit(functools.partial(self._make_band, result, view, factor, band))
+        elif self._drawn.get("band shown") == band:
+            self.band.glyph.fill_alpha = _BAND_ALPHA
+
+    def _is_new(self, layer: str, *inputs: Any) -> bool:
+        before, self._drawn[layer] = self._drawn.get(layer), inputs
+        return before != inputs
+
+    def _positions(self, result: Result, values: Floats, view: Interval) -> Floats:
+        known, sample = self._coverage, result.fit.sample
+        if known is None or known[0] is not sample:
+            known = self._coverage = (sample, Coverage.of(sample))
+        return curve_positions(result.prepared.fitted, values, known[1], view)
+
+    def _draw_fit(self, result: Result, view: Interval, factor: float) -> None:
+        fit, points, values = result.fit, result.prepared.fitted, result.curve()
+        x = self._positions(result, values, view)
+        at = points.to_fit_axis(x)
+        curve = {"x": x * factor, "y": _lifted(fit.spline, at)}
+        if fit.phi < 1 or len(points) <= _MOST_POINTS_REFITTED:
+            curve |= {"plain": _lifted(fit.solution.spline, at), "refit": _lifted(fit.refit.spline, at)}
+        self.line.data_source.update(data=curve, tags=[fit.gamma, fit.phi])
+        self.line.glyph.line_dash = "solid" if fit.converged else "dashed"
+
+        knots = points.from_fit_axis(fit.knots)
+        knots = knots[(points.x[0] <= knots) & (knots <= points.x[-1])]
+        self.knots.data_source.data = {"x": knots[visible_rows(knots, knots, view, most=2_400)] * factor}
+
+        sigma = fit.sample.noise if points.sigma is None else points.sigma
+        misses = (points.y - values) / sigma if fit.sample.noise > 0 else np.zeros(len(values))
+        rows = visible_rows(points.x, misses, view, fill=True, most=2_400)
+        self._misses.data_source.data = {"x": points.x[rows] * factor, "y": misses[rows].astype(np.float32)}
+        self._misses.glyph.size = 4 if len(rows) < 400 else 1.6
+
+    def _make_band(
+        self, result: Result, view: Interval, factor: float, inputs: tuple, ticket: Ticket
+    ) -> None:
+        x = self._positions(result, result.curve(), view)
+        known = np.isfinite(x)
+        low, high = np.full((2, len(x)), np.nan)
+        low[known], high[known] = result.band(x[known])
+        # One closed outline for each stretch between gaps.
+        stretches = np.split(np.arange(len(x)), np.flatnonzero(~known))
+        loops = [rows[known[rows]] for rows in stretches]
+        outline = {
+            "x": np.concatenate([[*x[rows], *x[rows[::-1]], np.nan] for rows in loops]) * factor,
+            "y": np.concatenate([[*low[rows], *high[rows[::-1]], np.nan] for rows in loops]),
+        }
+
+        def show() -> None:
+            current = self._bench.result
+            if self._drawn.get("band") == inputs:
+                self._drawn["band shown"] = inputs
+                self.band.data_source.data = outline
+                if current is not None and current.bootstrap is result.bootstrap:
+                    self.band.glyph.fill_alpha = _BAND_ALPHA
+
+        ticket.pause()
+        self._bench.publish(show)
+
+    def _make_path(self, result: Result, view: Interval, factor: float, ticket: Ticket) -> None:
+        tuning, points = result.tuning, result.prepared.fitted
+        assert tuning is not None
+        x = self._positions(result, tuning.fit(points.to_fit_axis(points.x)), view)
+        at = points.to_fit_axis(x)
+        # Single precision is enough only once the level and scale are taken out.
+        offset, scale = float(np.mean(points.y)), float(np.ptp(points.y)) or 1.0
+        columns: dict[str, Any] = {"x": x * factor}
+        for index, fit in enumerate(tuning.path):
+            ticket.pause()
+            refit = fit.refit if len(points) <= _MOST_POINTS_REFITTED else fit.solution
+            for name, spline in (("plain", fit.solution.spline), ("refit", refit.spline)):
+                columns[f"{name}{index}"] = ((_lifted(spline, at) - offset) / scale).astype(np.float32)
+
+        def show() -> None:
+            if self._drawn.get("path") == (tuning, result.prepared, view, factor):
+                self._path.update(data=columns, tags=[tuning.gammas.tolist(), offset, scale])
+
+        self._bench.publish(show)
+
+
+def _lifted(spline: Any, x: Floats) -> Floats:
+    """The values at sorted `x`. Its NaNs stay, and lift the pen."""
+    values = spline.at_sorted(x)
+    values[np.isnan(x)] = np.nan
+    return values

@@ -1,0 +1,142 @@
+"""Risk against gamma and against phi. A click on either sets its slider."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+from bokeh.plotting import figure
+
+from tfviz.stats.folds import RelaxationCurve
+from tfviz.stats.tuning import Tuning
+from tfviz.types import Floats
+from tfviz.ui.plots import style
+from tfviz.ui.plots.points import blank
+from tfviz.ui.workbench import Workbench
+
+_RISK_TITLES = {"sure": "SURE", "sure_paper": "SURE (paper's)", "cv": "CV error"}
+
+
+class _Curve:
+    """A risk with its standard error, the best value, and a line at the current one."""
+
+    def __init__(self, name: str, title: str, **options: Any) -> None:
+        ranges = {"x_range": models.Range1d(0.1, 1), "y_range": models.Range1d(0, 1)}
+        self.figure: figure = style.new_figure(f"{name} plot", x_axis_label=title, **ranges | options)
+        self.figure.yaxis.ticker.desired_num_ticks = 4
+        self.source = models.ColumnDataSource(blank("x", "y", "low", "high"), name=name)
+        self.marks = models.ColumnDataSource(blank("x", "y"), name=f"{name} minimum")
+        self.area = self.figure.varea("x", "low", "high", source=self.source, color=style.BLUE, alpha=0.18)
+        self.line = self.figure.line("x", "y", source=self.source, color=style.BLUE, line_width=2)
+        self.best = self.figure.scatter("x", "y", source=self.marks, color=style.BLUE, size=9)
+        self.current = models.Span(
+            name=f"{name} current", dimension="height", line_color=style.FIT, line_width=2, level="overlay"
+        )
+        self.figure.add_layout(self.current)
+        self.drawn: Any = None
+
+    def draw(self, x: Floats, risk: Floats, error: Floats, best: float, ceiling: float) -> None:
+        least = float(np.min(risk))
+        height = (ceiling - least) or abs(least) or 1.0
+        # Far from the minimum, risk can be too large for a canvas to place.
+        y, low, high = np.clip([risk, risk - error, risk + error], least - 50 * height, least + 50 * height)
+        self.source.data = {"x": x, "y": y, "low": low, "high": high}
+        self.marks.data = {"x": [best], "y": [least]}
+        self.figure.y_range.update(start=least - 0.25 * height, end=least + 1.05 * height)
+
+    def fade(self, is_stale: bool) -> None:
+        self.line.glyph.line_alpha = self.best.glyph.fill_alpha = 0.25 if is_stale else 1.0
+
+    def clear(self) -> None:
+        self.drawn, self.current.location = None, None
+        self.source.data, self.marks.data = blank("x", "y", "low", "high"), blank("x", "y")
+
+
+class RiskPlots(pn.viewable.Viewer):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.gamma = _Curve("risk", "γ (click to set)", x_axis_type="log")
+        self.phi = _Curve("relaxation", "φ (click to set)", x_range=(-0.03, 1.03), y_axis_label="CV error")
+        self.phi.figure.xaxis.ticker = [0, 0.5, 1]
+        self.gamma.figure.xaxis.ticker.update(desired_num_ticks=4, num_minor_ticks=0)
+        self._one_se = models.ColumnDataSource(blank("x", "y"), name="risk one-SE")
+        plot = self.gamma.figure
+        one_se = plot.scatter("x", "y", source=self._one_se, marker="diamond", color=style.KNOT, size=12)
+        key = {
+            "minimum": self.gamma.best,
+            "one SE": one_se,
+            "current": plot.line([1, 1], [-1, -1], color=style.FIT, width=2),
+        }
+        legend = models.Legend(
+            items=[(label, [mark]) for label, mark in key.items()], orientation="horizontal"
+        )
+        plot.add_layout(legend, "above")
+        style.tidy_legend(plot, spacing=8, location="center")
+        self.phi.figure.min_border_top = 24
+
+        plot.on_event(events.Tap, self._pick_gamma)
+        self.phi.figure.on_event(
+            events.Tap, lambda event: bench.change(phi=round(min(max(event.x, 0), 1), 2))
+        )
+        bench.param.watch(self._update, "result")
+        self._update()
+        panes = [
+            pn.Column(
+                pn.pane.Bokeh(curve.figure, margin=0), sizing_mode="stretch_both", styles={"flex": share}
+            )
+            for curve, share in ((self.gamma, "8 1 0"), (self.phi, "5 1 0"))
+        ]
+        self._layout = pn.Row(*panes, sizing_mode="stretch_both")
+
+    def __panel__(self) -> pn.Row:
+        return self._layout
+
+    @property
+    def markers(self) -> dict[str, models.Span]:
+        """The lines that follow the sliders."""
+        return {"gamma": self.gamma.current, "phi": self.phi.current}
+
+    def _pick_gamma(self, event: events.Tap) -> None:
+        tuning = self.gamma.drawn
+        if tuning is None or not event.x or event.x <= 0:
+            return
+        reach = 0.015 * np.log(tuning.gammas[0] / tuning.gammas[-1])
+        marked = min(
+            (tuning.gamma_minimum, tuning.gamma_one_se), key=lambda gamma: abs(np.log(gamma / event.x))
+        )
+        self._bench.change(gamma=marked if abs(np.log(marked / event.x)) < reach else float(f"{event.x:.4g}"))
+
+    def _update(self, *_: Any) -> None:
+        result = self._bench.result
+        if result is None:
+            self.gamma.clear()
+            self.phi.clear()
+            self._one_se.data = blank("x", "y")
+            return
+        if result.tuning is not None and result.tuning is not self.gamma.drawn:
+            self._draw_tuning(result.tuning)
+        if result.relaxation is not None and result.relaxation is not self.phi.drawn:
+            self._draw_relaxation(result.relaxation)
+        self.gamma.fade(result.tuning is None)
+        self.phi.fade(result.relaxation is None)
+        if not self._bench.is_dragging:  # during a drag the browser moves them, ahead of these fits
+            self.gamma.current.location, self.phi.current.location = result.fit.gamma or None, result.fit.phi
+
+    def _draw_tuning(self, tuning: Tuning) -> None:
+        gammas, risk, best = tuning.gammas, tuning.risk, int(np.argmin(tuning.risk))
+        near = np.abs(np.log10(gammas / gammas[best])) <= 2
+        rise = min(risk[near].max() - risk[best], risk[best])
+        ceiling = risk[best] + max(rise, 4 * tuning.standard_error[best])
+        self.gamma.draw(gammas, risk, tuning.standard_error, tuning.gamma_minimum, float(ceiling))
+        self._one_se.data = {"x": [tuning.gamma_one_se], "y": risk[gammas == tuning.gamma_one_se]}
+        self.gamma.figure.x_range.update(start=gammas[-1] / 1.3, end=gammas[0] * 1.3)
+        self.gamma.figure.yaxis.axis_label = _RISK_TITLES[tuning.method]
+        self.gamma.drawn = tuning
+
+    def _draw_relaxation(self, curve: RelaxationCurve) -> None:
+        if len(curve.phis):
+            self.phi.draw(curve.phis, curve.risk, curve.standard_error, curve.phi, float(curve.risk.max()))
+        else:
+            self.phi.clear()
+        self.phi.drawn = curve

@@ -1,0 +1,42 @@
+"""What all figures share. The colours are Okabe and Ito's, legible on light and dark."""
+
+from typing import Any
+
+from bokeh.models import BasicTickFormatter, PlainText
+from bokeh.plotting import figure
+
+FIT = "#e0620d"
+BAND = "#2b9be0"
+DATA = "#8a8f96"
+KNOT = "#009e73"
+MASKED = "#cc79a7"
+BLUE = "#2b83c6"
+SOURCES = ("#2b83c6", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a8f96", "#a6761d", "#7f62c9", "#b8b000")
+MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
+
+
+def new_figure(name: str, **options: Any) -> figure:
+    """A figure that fills its place, with no toolbar unless one is asked for."""
+    defaults = {"tools": "", "toolbar_location": None, "sizing_mode": "stretch_both", "min_border": 6}
+    plot = figure(name=name, **defaults | options)
+    plot.toolbar.logo = None
+    plot.axis.axis_label_text_font_style = "normal"
+    plot.styles = {"font-size": "12px"}  # the page's theme sizes all text from this
+    plot.grid.visible = False
+    return plot
+
+
+def whole_numbers(axis: Any) -> None:
+    """Dates and wavelengths read better in full than as powers of ten."""
+    axis.formatter = BasicTickFormatter(power_limit_high=8, power_limit_low=-4)
+
+
+def axis_title(label: str, unit: str = "") -> PlainText:
+    """A bare string would be searched for TeX."""
+    unit = unit.replace("Angstrom", "Å").replace("cm2", "cm²").replace("1e-17", "10⁻¹⁷")
+    return PlainText(f"{label} ({unit})" if unit and unit.lower() != label.lower() else label)
+
+
+def tidy_legend(plot: figure, **options: Any) -> None:
+    compact = {"label_text_font_size": "11px", "padding": 3, "spacing": 0, "margin": 2, "glyph_height": 14}
+    plot.legend.update(**compact | {"label_height": 14, "border_line_alpha": 0} | options)

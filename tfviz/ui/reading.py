@@ -1,0 +1,109 @@
+"""What was read, the controls that overrule it, and the column picker."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from tfviz.analysis.reading import reading_rows
+from tfviz.io import ReadOptions
+from tfviz.options import changed
+from tfviz.ui.components import Table, Text
+from tfviz.ui.forms import COMPACT, OptionForm
+from tfviz.ui.workbench import Workbench
+
+_PICKS = ("band", "target", "order")
+_COLUMNS = {"x_column": "x column", "y_column": "y column", "error_column": "Error column"}
+
+
+class ReadingPanel:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self.brief = Text(tone="quiet")
+        self.table = Table(caption="What was read")
+        self.notes = Text(tone="quiet")
+        self.picks = pn.Column(sizing_mode="stretch_width")
+        self._pick_names: list[str] = []
+        self._pick_form = self._form(only=())
+        self.overrides = self._form(skip=_PICKS)
+        bench.param.watch(self._update, ["analysis", "series", "prepared"])
+        self._update()
+
+    def _form(self, **which: Any) -> OptionForm:
+        return OptionForm(ReadOptions, self._overrule, self._bench.refuse, **which)
+
+    def _overrule(self, name: str, value: Any) -> None:
+        # Gamma and the range are in the units of the data, which most of these options change.
+        afresh: dict[str, Any] = (
+            {} if name in ("redshift", "medium", "exposure") else {"gamma": None, "x_range": None}
+        )
+        if name in ("x_column", "x_unit", "target"):
+            afresh["masks"] = None
+        self._bench.change(**{name: value}, **afresh)
+
+    def _update(self, *_: Any) -> None:
+        bench = self._bench
+        if bench.series is None or bench.is_dragging:
+            return
+        rows, report = dict(reading_rows(bench.series)), bench.series.report
+        self.brief.lines = [" · ".join(rows[key] for key in ("Format", "Rows", "Wavelengths") if key in rows)]
+        self.table.rows = [[{"text": heading, "tone": "quiet"}, text] for heading, text in rows.items()]
+        self.notes.lines = list(dict.fromkeys(bench.series.notes + bench.prepared.series.notes))
+
+        names = [name for name in _PICKS if len(report.choices.get(name, ())) > 1]
+        if names != self._pick_names:
+            self._pick_names, self._pick_form = names, self._form(only=names)
+            self.picks[:] = [self._pick_form] if names else []
+        about = bench.series.metadata
+        guessed = {"redshift": about.redshift, "medium": about.medium, "time_system": about.time_system}
+        for form in (self._pick_form, self.overrides):
+            form.show(changed(bench.analysis.reading), report.choices, guessed | dict(report.chosen))
+
+
+class ColumnPicker(pn.viewable.Viewer):
+    """Opens over the page when a table's columns cannot be guessed."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.menus: dict[str, mui.Select] = {}
+        self._place = pn.Column(margin=0)
+        bench.param.watch(self._ask, "unguessed")
+
+    def __panel__(self) -> pn.Column:
+        return self._place
+
+    def _ask(self, *_: Any) -> None:
+        if self._bench.unguessed is None:
+            self._place.clear()
+            return
+        question = self._bench.unguessed.question
+        names = list(question.columns)
+        offered = (names, names, ["none", *names])
+        first_picks = (names[0], names[min(1, len(names) - 1)], "none")
+        self.menus = {
+            name: mui.Select(label=label, options=options, value=value, width=190, **COMPACT)
+            for (name, label), options, value in zip(_COLUMNS.items(), offered, first_picks, strict=True)
+        }
+        use = mui.Button(label="Open", description="Read the table with these columns.", on_click=self.accept)
+        preview = Table(caption="Preview", header=names, rows=[list(row) for row in question.preview])
+        dialog = mui.Dialog(
+            Text(lines=[str(question)]),
+            pn.Column(preview, sizing_mode="stretch_width", styles={"overflow-x": "auto"}),
+            pn.Row(*self.menus.values(), use, margin=(10, 5)),
+            title="Pick the columns",
+            open=True,
+            show_close_button=True,
+            width_option="md",
+        )
+        dialog.param.watch(lambda _: self._dismiss(), "open")
+        self._place[:] = [dialog]
+
+    def accept(self, *_: Any) -> None:
+        waiting = self._bench.unguessed.analysis
+        self._bench.open(
+            waiting.source, **waiting.keywords() | {name: menu.value for name, menu in self.menus.items()}
+        )
+
+    def _dismiss(self) -> None:
+        self._bench.unguessed = None

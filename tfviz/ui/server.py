@@ -1,0 +1,95 @@
+"""Serving a page, to its own user only."""
+
+import asyncio
+import errno
+import logging
+import secrets
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from typing import Any
+
+from panel.io.server import get_server
+from tornado.routing import Rule
+
+from tfviz.errors import InputError
+from tfviz.ui.access import Intruders, Refusal
+
+LOOPBACK = "127.0.0.1"
+
+_PORTS_TRIED = 50
+
+
+def serve(
+    make_page: Callable[[], Any],
+    *,
+    port: int = 0,
+    address: str = LOOPBACK,
+    on_ready: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
+) -> None:
+    """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
+    asyncio.run(_serve(make_page, port, address, on_ready, stop or threading.Event()))
+
+
+def open_browser(url: str) -> None:
+    if not webbrowser.open(url):
+        print("No browser was found: open that URL yourself.", file=sys.stderr)
+
+
+async def _serve(
+    make_page: Callable[[], Any],
+    port: int,
+    address: str,
+    on_ready: Callable[[str], None] | None,
+    stop: threading.Event,
+) -> None:
+    token, session_key = secrets.token_urlsafe(24), secrets.token_hex(32).encode()
+    logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)  # it warns of "*", not knowing our check
+    server = _bind(make_page, port, address, session_key)
+    server._tornado.add_handlers(r".*", [Rule(Intruders(address, token, session_key), Refusal)])
+    logging.getLogger("tornado.access").disabled = True  # its lines would hold the token
+    if threading.current_thread() is threading.main_thread():
+        for interruption in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(interruption, lambda *_: stop.set())
+    server.start()
+
+    host = (
+        socket.gethostname()
+        if address in ("0.0.0.0", "::")
+        else f"[{address}]"
+        if ":" in address
+        else address
+    )
+    url = f"http://{host}:{server.port}/?token={token}"
+    if port not in (0, server.port):
+        print(f"Port {port} is busy, so {server.port} is used.", file=sys.stderr)
+    print(f"tfviz is running at {url}\nPress Ctrl+C to stop it.", flush=True)
+    if on_ready is not None:
+        threading.Thread(target=on_ready, args=(url,), daemon=True).start()
+    while not stop.is_set():
+        await asyncio.sleep(0.1)
+
+
+def _bind(make_page: Callable[[], Any], port: int, address: str, session_key: bytes) -> Any:
+    if not 0 <= port <= 65535:
+        raise InputError(f"The port must be between 0 and 65535, not {port}.")
+    for candidate in [*range(port, min(port + _PORTS_TRIED, 65536)), 0]:
+        try:
+            return get_server(
+                {"/": lambda: make_page()},
+                port=candidate,
+                address=address,
+                title="tfviz",
+                websocket_origin=["*"],  # `Intruders` compares the origin with the host, through any tunnel
+                sign_sessions=True,
+                secret_key=session_key,
+                session_token_expiration=86_400,
+            )
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise InputError(f"Cannot listen on {address}, port {candidate}: {error.strerror}.") from None
+    raise InputError(f"No port on {address} is free.")

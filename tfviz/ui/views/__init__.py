@@ -1,0 +1,13 @@
+"""What each task adds to the dashboard. A task that is not listed gets the plain `View`."""
+
+import pkgutil
+
+from tfviz.ui.views.base import View
+
+VIEWS: dict[str, str] = {
+    "fit": "tfviz.ui.views.base:View",
+}
+
+
+def view_class(task: str) -> type[View]:
+    return pkgutil.resolve_name(VIEWS.get(task, VIEWS["fit"]))

@@ -1,0 +1,71 @@
+"""The hooks by which a task adds to the dashboard."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+
+from bokeh.models import GlyphRenderer
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.task import Prepared
+from tfviz.ui.downloads import Download
+from tfviz.ui.plots.main import Drag, MainPlot
+from tfviz.ui.workbench import Workbench
+
+Drawn = TypeVar("Drawn")
+
+
+class View:
+    """Made when its task is chosen, and closed when another is. It acts through `bench.change(...)`.
+
+    To keep drags fluid, `show_result` should only set the data of Bokeh sources and the parameters of
+    `tfviz.ui.components`. Glyphs with `level="overlay"` repaint without the data beneath them.
+    """
+
+    # Of the task's generated controls, those always in sight and those left out. The rest are folded away.
+    main_options: ClassVar[tuple[str, ...]] = ()
+    hidden_options: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
+        self.bench, self.plot = bench, plot
+        self._owned: list[Any] = []
+
+    def controls(self) -> Sequence[Any]:
+        """Widgets for the sidebar, which is 330 pixels wide."""
+        return ()
+
+    def above(self) -> Sequence[Any]:
+        """Panels of fixed height, above the main plot."""
+        return ()
+
+    def tabs(self) -> Mapping[str, Any]:
+        """Panels beside the measurements, by their short titles."""
+        return {}
+
+    def drags(self) -> Mapping[str, Drag]:
+        """More things that a drag on the main plot can do, by their short titles."""
+        return {}
+
+    def downloads(self) -> Sequence[Download]:
+        return ()
+
+    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+        """The values found for options left on auto, to be shown in their controls."""
+        return {}
+
+    def show_prepared(self, prepared: Prepared) -> None:
+        """Its `context` is None while the task is still preparing, or if that failed."""
+
+    def show_result(self, result: Result | None) -> None:
+        """Called for each fit, and again as its band and intervals arrive. None means there is no fit."""
+
+    def own(self, drawn: Drawn) -> Drawn:
+        """Take a renderer or annotation that was added to the main figure, to remove it on `close`."""
+        self._owned.append(drawn)
+        return drawn
+
+    def close(self) -> None:
+        figure = self.plot.figure
+        figure.renderers = [one for one in figure.renderers if one not in self._owned]
+        if any(not isinstance(one, GlyphRenderer) for one in self._owned):
+            figure.center = [one for one in figure.center if one not in self._owned]
+        self.plot.show_x_as()

@@ -1,0 +1,102 @@
+// The browser draws a preview at once. The server gets one value at a time, always the newest.
+const PACE = 70 // the least milliseconds between requests during a drag
+
+const slider = (name, symbol, caption, tip, left, right) => `
+  <div class="slider" data-name="${name}">
+    <span title="${tip}"><b>${symbol}</b> ${caption}</span>
+    <input type="text" inputmode="decimal" aria-label="${name} value" title="Type an exact ${symbol}, then press Enter.">
+    <button aria-label="Auto ${name}" title="Choose ${symbol} from the data.">Auto</button>
+    <input type="range" aria-label="${name}" title="${tip}" step="any">
+    <div class="quiet"><span>${left}</span><output aria-label="${name} readout"></output><span>${right}</span></div>
+  </div>`
+
+export function render({ model, el, view }) {
+  el.innerHTML =
+    slider("gamma", "γ", "smoothing", "The penalty on knots: a larger γ gives a smoother fit.", "rough", "smooth") +
+    slider("phi", "φ", "relaxation", "A lower φ restores the peaks and dips that the penalty shrank.", "refit", "plain")
+  const [gamma, phi] = [...el.children].map((box) => {
+    const [text, range] = box.querySelectorAll("input")
+    return { name: box.dataset.name, text, range, auto: box.querySelector("button"), out: box.querySelector("output") }
+  })
+  Object.assign(gamma, { toRange: Math.log10, fromRange: (at) => Number((10 ** at).toPrecision(4)) })
+  Object.assign(phi, { toRange: (value) => value, fromRange: (at) => Number(at.toFixed(2)) })
+  Object.assign(phi.range, { min: 0, max: 1, step: 0.01 })
+
+  let wanted = {} // moved to, but not yet answered
+  let unsent = false
+  let held = false
+  let serial = 0
+  let sentAt = 0
+  let timer = null
+
+  const preview = (at) => view.model.document?.get_model_by_id(model.preview)?.execute(null, { at })
+  const isWaiting = () => model.state.answered < serial
+
+  function send() {
+    clearTimeout(timer)
+    unsent = false
+    sentAt = performance.now()
+    model.send_msg({ serial: ++serial, values: wanted, dragging: held })
+  }
+
+  function sendWhenFree() {
+    clearTimeout(timer)
+    if (unsent && !isWaiting()) timer = setTimeout(send, sentAt + PACE - performance.now())
+  }
+
+  function write(control, value) {
+    if (el.getRootNode().activeElement !== control.text || !control.edited) {
+      control.text.value = value == null ? "" : String(Number(value.toPrecision(5)))
+    }
+    control.range.setAttribute("aria-valuetext", control.text.value)
+  }
+
+  function draw() {
+    const { state } = model
+    serial = Math.max(serial, state.answered)
+    if (!isWaiting() && !unsent) {
+      wanted = {}
+      preview(null)
+    }
+    if (!held && state.bounds) [gamma.range.min, gamma.range.max] = state.bounds.map(Math.log10)
+    for (const control of [gamma, phi]) {
+      const value = state[control.name]
+      control.range.disabled = value == null || !state.bounds
+      control.auto.setAttribute("aria-pressed", state[`${control.name}_is_auto`] && !(control.name in wanted))
+      if (control.name in wanted) continue
+      write(control, value)
+      if (!held && value != null) control.range.value = value > 0 ? control.toRange(value) : control.range.min
+    }
+    gamma.out.textContent = state.df == null ? "" : `df ${state.df}`
+    sendWhenFree()
+  }
+
+  function release() {
+    if (!held) return
+    held = false
+    if (unsent || serial > pressedAt) send()
+  }
+
+  let pressedAt = 0
+  for (const control of [gamma, phi]) {
+    const { name, range, text, auto } = control
+    range.addEventListener("pointerdown", () => ([held, pressedAt] = [true, serial]))
+    for (const end of ["pointerup", "pointercancel", "change"]) range.addEventListener(end, release)
+    range.addEventListener("input", () => {
+      wanted = { ...wanted, [name]: control.fromRange(range.valueAsNumber) }
+      unsent = true
+      write(control, wanted[name])
+      auto.setAttribute("aria-pressed", false)
+      preview({ gamma: model.state.gamma, phi: model.state.phi, ...wanted })
+      sendWhenFree()
+    })
+    text.addEventListener("input", () => (control.edited = true))
+    text.addEventListener("change", () => {
+      control.edited = false
+      model.send_msg({ typed: name, text: text.value })
+    })
+    auto.addEventListener("click", () => model.send_msg({ auto: name }))
+  }
+  model.on("state", draw)
+  draw()
+}

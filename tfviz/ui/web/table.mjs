@@ -1,0 +1,40 @@
+const SVG = "http://www.w3.org/2000/svg"
+
+function histogram(counts) {
+  const tallest = Math.max(...counts, 1)
+  const picture = document.createElementNS(SVG, "svg")
+  picture.setAttribute("viewBox", `0 0 ${counts.length} 1`)
+  picture.setAttribute("preserveAspectRatio", "none")
+  const outline = document.createElementNS(SVG, "path")
+  outline.setAttribute("d", `M0 1${counts.map((count) => `V${1 - count / tallest}h1`).join("")}V1z`)
+  picture.append(outline)
+  return picture
+}
+
+function row(cells, tag) {
+  const line = document.createElement("tr")
+  for (const given of cells) {
+    const { text = "", title = "", tone = "", span = 1, histogram: counts } =
+      typeof given === "object" ? given : { text: given }
+    const cell = Object.assign(document.createElement(tag), { textContent: text, className: tone, colSpan: span })
+    if (title) cell.title = title
+    if (counts) cell.append(histogram(counts))
+    line.append(cell)
+  }
+  return line
+}
+
+export function render({ model }) {
+  const table = document.createElement("table")
+  const draw = () => {
+    table.setAttribute("aria-label", model.caption)
+    table.className = model.is_stale ? "stale" : ""
+    table.replaceChildren(
+      ...(model.header.length ? [row(model.header, "th")] : []),
+      ...model.rows.map((cells) => row(cells, "td")),
+    )
+  }
+  model.on(["header", "rows", "is_stale"], draw)
+  draw()
+  return table
+}

@@ -1,0 +1,107 @@
+"""Background work for one page, where only the newest request matters."""
+
+import asyncio
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+import panel as pn
+
+from tfviz.errors import Cancelled
+
+_LOG = logging.getLogger("tfviz")
+
+Publish = Callable[[Callable[[], None]], None]
+
+
+def publisher() -> Publish:
+    """A function by which any thread has a change made on the thread of the page being built."""
+    document = pn.state.curdoc
+    try:
+        loop = asyncio.get_running_loop()
+    except RuntimeError:
+        loop = None
+
+    def publish(change: Callable[[], None]) -> None:
+        def apply() -> None:
+            with pn.io.hold(document):
+                change()
+
+        if document is not None and served:
+            with contextlib.suppress(AttributeError):  # the tab has closed, and its document is gone
+                document.add_next_tick_callback(apply)
+        elif loop is not None and loop.is_running():
+            loop.call_soon_threadsafe(change)
+        else:
+            change()
+
+    served = document is not None and document.session_context is not None
+    return publish
+
+
+class Ticket:
+    """What a running job knows of its own standing."""
+
+    def __init__(self) -> None:
+        self._outdated = threading.Event()
+
+    @property
+    def is_outdated(self) -> bool:
+        return self._outdated.is_set()
+
+    def expire(self) -> None:
+        self._outdated.set()
+
+    def pause(self, seconds: float = 0.0) -> None:
+        """Wait, but raise `Cancelled` as soon as a newer job is waiting."""
+        if self._outdated.wait(seconds):
+            raise Cancelled
+
+
+class LatestWins:
+    """Runs one job at a time in a thread. A new job replaces any that waits, and cancels the one running."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._waiting: Callable[[Ticket], None] | None = None
+        self._ticket = Ticket()
+        self._running = self._closed = False
+
+    def submit(self, job: Callable[[Ticket], None]) -> None:
+        with self._lock:
+            self._ticket.expire()
+            if self._closed:
+                return
+            self._waiting = job
+            if not self._running:
+                self._running = True
+                threading.Thread(target=self._drain, name="tfviz", daemon=True).start()
+
+    def close(self) -> None:
+        with self._lock:
+            self._waiting, self._closed = None, True
+            self._ticket.expire()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until there is nothing left to do. False if `timeout` seconds pass first."""
+        start = time.monotonic()
+        while self._running and (timeout is None or time.monotonic() - start < timeout):
+            time.sleep(0.005)
+        return not self._running
+
+    def _drain(self) -> None:
+        while True:
+            with self._lock:
+                job, self._waiting = self._waiting, None
+                if job is None:
+                    self._running = False
+                    return
+                ticket = self._ticket = Ticket()
+            try:
+                job(ticket)
+            except Cancelled:
+                pass
+            except Exception:
+                _LOG.exception("A background job failed")
