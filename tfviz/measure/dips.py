@@ -41,9 +41,11 @@ def generator_for(replicate: Fit) -> np.random.Generator:
 def true_weights(fit: Fit) -> Floats:
     """The weight of each distinct x, scaled to the scatter about the fit: error bars are often off."""
     merged = fit.sample.merged
+    if fit.df > len(merged.x) / 2:  # too little scatter is left to judge by
+        return merged.w / (fit.sample.noise**2 or 1e-24)
     # Differences, because a fit that is too smooth or too rough misstates the scatter.
     misses = np.diff(merged.y - fit.values) / np.sqrt(1 / merged.w[1:] + 1 / merged.w[:-1])
-    spare = max(1 - fit.df / len(merged.x), 0.1)
+    spare = 1 - fit.df / len(merged.x)
     floor = 1e-12 * np.var(merged.y) * merged.w.mean()
     return merged.w / max(float(np.mean(misses**2)) / spare, floor, 1e-300)
 

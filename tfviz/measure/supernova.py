@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.measure.definitions import Definition, parameters_from
-from tfviz.measure.dips import true_weights
+from tfviz.measure.dips import generator_for, true_weights
 from tfviz.measure.parameters import Measurement
 from tfviz.prepare.normalise import errors_of
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
+from tfviz.types import Floats
 
 DECLINE_DAYS = 15.0
 WIDEST_GAP_AT_PEAK = 12.0  # rest-frame days
@@ -76,6 +77,16 @@ def measure_supernova(
     return Measurement(parameters_from(definitions, found, ""), (note,), detail=peak)
 
 
+def loosened(replicate: Fit) -> Fit:
+    """A replicate at a random gamma down to a tenth of its own, and a random phi below its own.
+
+    Smoothing drags a lopsided peak towards its slow side, alike in every replicate. Smoothing them less,
+    by varying amounts, lets their spread take in that error.
+    """
+    rng = generator_for(replicate)
+    return replicate.with_gamma(replicate.gamma * 10 ** -rng.random()).with_phi(replicate.phi * rng.random())
+
+
 class Offset(NamedTuple):
     value: float
     error: float
@@ -107,7 +118,7 @@ def _find_peak(fit: Fit, sign: float, stretch: float) -> Peak | str:
     top = int(np.argmin(sign * fit.values + weights**-0.5))
     first, last = min(x[max(top - 1, 0)], x[top] - 4), max(x[min(top + 1, len(x) - 1)], x[top] + 4)
     times = np.linspace(max(first, x[0]), min(last, x[-1]), 2001)
-    time = float(times[np.argmin(sign * fit(times))])
+    time = float(times[np.argmin(sign * _joined(fit, times))])
     height = float(fit(np.array([time]))[0])
 
     fading = np.maximum(sign * (fit.values - height), 0) ** 2 * weights
@@ -124,7 +135,20 @@ def _find_peak(fit: Fit, sign: float, stretch: float) -> Peak | str:
     return Peak(time, height, later_time, float(fit(np.array([later_time]))[0]) if is_covered else None)
 
 
-def _gap_around(x: np.ndarray, time: float) -> float:
+def _joined(fit: Fit, times: Floats) -> Floats:
+    """The fit at `times`, as a cubic spline through its values a day or more apart.
+
+    Between sparse points the fit is a parabola set by the points on one side, which misplaces a peak.
+    """
+    from scipy.interpolate import CubicSpline
+
+    rows = [0]
+    while (following := int(np.searchsorted(fit.x, fit.x[rows[-1]] + 1.0))) < len(fit.x):
+        rows.append(following)
+    return CubicSpline(fit.x[rows], fit.values[rows])(times) if len(rows) > 3 and fit.k > 1 else fit(times)
+
+
+def _gap_around(x: Floats, time: float) -> float:
     """The spacing of the points on either side of `time`; small if one lies right beside it."""
     after = int(np.searchsorted(x, time))
     if after in (0, len(x)):

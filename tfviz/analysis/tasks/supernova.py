@@ -8,8 +8,9 @@ import numpy as np
 from tfviz.analysis.task import Prepared, Task
 from tfviz.errors import InputError
 from tfviz.measure.parameters import Measurement
-from tfviz.measure.supernova import measure_supernova, source_offsets
+from tfviz.measure.supernova import loosened, measure_supernova, source_offsets
 from tfviz.options import option
+from tfviz.prepare.nights import nightly, with_error_floor
 from tfviz.prepare.normalise import in_days
 from tfviz.prepare.outliers import clipped
 from tfviz.series import Series
@@ -30,6 +31,10 @@ class SupernovaOptions:
     clip: float = option(
         5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
     )
+    merge_nights: bool = option(True, "Merge each source's repeated exposures of a night into their median.")
+    error_floor: float | None = option(
+        None, "Added to the errors in quadrature; by default only if they are plainly too small.", minimum=0
+    )
     zero_point: float | None = option(None, "The magnitude of unit flux, for a file that gives flux.")
     template: bool = option(False, "Export the fit at even days from the peak, not at the data.")
 
@@ -49,7 +54,9 @@ class SupernovaTask(Task):
                 raise InputError(f"There is no source {name!r}. Sources: {', '.join(known) or 'none'}.")
         if unwanted and series.sources is not None:
             series = series.with_masked(np.isin(series.sources, unwanted))
-        return Prepared(clipped(series, self.options.clip))
+        if self.options.merge_nights:
+            series = nightly(series)
+        return Prepared(clipped(with_error_floor(series, self.options.error_floor), self.options.clip))
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         measured = self._measure(fit, prepared.series)
@@ -66,7 +73,7 @@ class SupernovaTask(Task):
         return measured
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
-        return self._measure(replicate, prepared.series)
+        return self._measure(loosened(replicate), prepared.series)
 
     def export(self, result: "Result") -> dict[str, Floats] | None:
         return template(result) if self.options.template else None
