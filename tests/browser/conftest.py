@@ -22,7 +22,7 @@ def server():
 
 
 @pytest.fixture
-def open_tab(browser):
+def open_tab(browser, request, tmp_path):
     """Opens a URL. The test fails if a script fails there, or the page asks anything of another server."""
     tabs = []
 
@@ -30,8 +30,12 @@ def open_tab(browser):
         tabs.append(Tab(browser, url, **options))
         return tabs[-1]
 
+    failures = request.session.testsfailed
     yield open_url
-    for tab in tabs:
+    for index, tab in enumerate(tabs):
+        if request.session.testsfailed > failures:
+            tab.page.screenshot(path=tmp_path / f"tab-{index}.png")
+            print(f"The page is pictured in {tmp_path}")
         tab.page.close()
     assert [problem for tab in tabs for problem in tab.problems] == []
 

@@ -17,7 +17,7 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-PATIENCE = 120_000  # milliseconds; a first run compiles
+PATIENCE = 1000 * int(os.environ.get("TFVIZ_PATIENCE", 120))  # a first run compiles
 
 _MODEL = "Bokeh.documents[0].get_model_by_name({name!r})"
 
