@@ -12,7 +12,8 @@ from tfviz.series import Series
 from tfviz.types import Floats
 
 _SHORTEST_IN_AIR = 2000.0  # by convention, shorter wavelengths are always given in vacuum
-LOWEST_REDSHIFT, HIGHEST_REDSHIFT = -0.1, 20.0
+LOWEST_REDSHIFT, HIGHEST_REDSHIFT = -0.1, 30.0
+CLASSES = {"galaxy": "GALAXY", "quasar": "QSO", "star": "STAR"}  # each line list's class, as SDSS spells it
 
 
 def vacuum_to_air(wavelength: Any) -> Floats:

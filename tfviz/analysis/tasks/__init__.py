@@ -30,6 +30,21 @@ TASKS = {
     "supernova": Entry(
         "Supernova", "tfviz.analysis.tasks.supernova:SupernovaTask", _CURVES, "Peak and decline rate."
     ),
+    "spectrum": Entry(
+        "Spectrum",
+        "tfviz.analysis.tasks.spectrum:SpectrumTask",
+        _SPECTRA,
+        "Denoise a spectrum and name its lines.",
+    ),
+    "lines": Entry(
+        "Emission lines",
+        "tfviz.analysis.tasks.lines:LinesTask",
+        _SPECTRA,
+        "Line fluxes, widths and BPT class.",
+    ),
+    "forest": Entry(
+        "Lyman-α forest", "tfviz.analysis.tasks.forest:ForestTask", _SPECTRA, "A quasar's flux fluctuations."
+    ),
 }
 
 

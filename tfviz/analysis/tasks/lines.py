@@ -1,0 +1,79 @@
+"""The analysis of a spectrum's lines."""
+
+import math
+import weakref
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from tfviz.analysis.task import Prepared
+from tfviz.analysis.tasks.spectrum import SpectrumOptions, SpectrumTask
+from tfviz.errors import InputError
+from tfviz.measure.lines import LineModel, measure_lines
+from tfviz.measure.lines.bias import unbiased_gamma
+from tfviz.measure.lines.report import measure_replicate
+from tfviz.measure.parameters import Measurement
+from tfviz.options import option
+from tfviz.stats.fit import Fit
+from tfviz.stats.resampling import Bootstrap
+from tfviz.stats.tuning import Tuning
+from tfviz.types import Interval, Progress
+
+# A model depends on the points and the options, which together make one `Prepared`, but not on the fit.
+_MODELS: "weakref.WeakKeyDictionary[Prepared, LineModel]" = weakref.WeakKeyDictionary()
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinesOptions(SpectrumOptions):
+    window: tuple[str, ...] = option(
+        (), "Also measure whatever lies between two observed wavelengths, as in 7340:7410.", label="Windows"
+    )
+
+
+class LinesTask(SpectrumTask):
+    Options = LinesOptions
+    phi = 0.0  # the penalty lowers and widens lines; the refit undoes most of that
+
+    def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
+        return unbiased_gamma(tuning.fit.with_phi(self.phi), self._model(prepared))
+
+    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+        return measure_lines(fit, prepared.fitted, self._model(prepared))
+
+    def summarise(
+        self,
+        measured: Measurement,
+        replicates: Bootstrap,
+        prepared: Prepared,
+        level: float,
+        progress: Progress,
+    ) -> Measurement:
+        found = []
+        for index, replicate in enumerate(replicates):
+            progress("Measuring replicates", index / len(replicates))
+            found.append(
+                measure_replicate(replicate, measured.detail) if replicate.converged else Measurement()
+            )
+        summary = measured.with_replicates(found, level)
+        subclass = measured.detail.subclass
+        if subclass is None:
+            return summary
+        share = Counter(one.detail for one in found)[subclass] / len(found)
+        return replace(
+            summary, findings={**summary.findings, "subclass_support": f"{share:.0%} of replicates"}
+        )
+
+    def _model(self, prepared: Prepared) -> LineModel:
+        if prepared not in _MODELS:
+            windows = [parse_window(text) for text in self.options.window]
+            _MODELS[prepared] = LineModel.choose(prepared.fitted, windows=windows)
+        return _MODELS[prepared]
+
+
+def parse_window(text: str) -> Interval:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        low = high = math.nan
+    if not 0 < low < high < math.inf:
+        raise InputError(f"A window is two wavelengths, the shorter first, as in 7340:7410, not {text!r}.")
+    return low, high
