@@ -73,6 +73,14 @@ class Compressed:
         """Whether `x` lies among the data, and neither beyond them nor in a wide gap."""
         return self.coverage.contains(self.description.to_fit_axis(x))
 
+    def band_at(self, x: Floats) -> tuple[Floats, Floats]:
+        """The band's distance from the fit is what is interpolated, since that changes slowly."""
+        if self.band is None:
+            raise InputError("This fit was stored without its band.")
+        grid, low, high, _ = self.band
+        values, centre = self(x), self(grid)
+        return values + np.interp(x, grid, low - centre), values + np.interp(x, grid, high - centre)
+
     def to_bytes(self) -> bytes:
         arrays = [self.spline.grid, self.spline.starts, self.spline.coefficients]
         arrays.append(np.ravel(self.coverage.stretches))
