@@ -1,0 +1,152 @@
+"""tfviz library"""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from tfviz.cli.flags import add_json_flag
+from tfviz.cli.output import check_output, print_json, print_line, print_notes, print_rows, write_output
+from tfviz.errors import InputError
+from tfviz.library import database, exporting
+from tfviz.library.listing import STATUSES, disagreements, listing, measurements_csv, verdicts_csv
+from tfviz.library.merging import merge
+from tfviz.library.store import Library
+
+
+def add_library_flag(parser: argparse.ArgumentParser) -> None:
+    default = str(database.default_path()).replace("%", "%%")
+    parser.add_argument("--library", type=Path, metavar="PATH", help=f"The library. Default: {default}")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True)
+    parsers = {}
+    for name, action in _ACTIONS.items():
+        parsers[name] = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
+        add_library_flag(parsers[name])
+        add_json_flag(parsers[name])
+    parsers["list"].add_argument("--status", choices=STATUSES, help="Only the objects with this status.")
+    parsers["export"].add_argument(
+        "--out",
+        type=Path,
+        default=Path("tfviz-export"),
+        help="A folder for everything, or a .csv file for the verdicts alone. Default: tfviz-export",
+    )
+    parsers["export"].add_argument(
+        "--format",
+        choices=exporting.FORMATS,
+        default="ecsv",
+        help="Of the templates. Default: %(default)s.",
+    )
+    parsers["merge"].add_argument("others", nargs="+", type=Path, metavar="OTHER", help="A library to add.")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _ACTIONS[arguments.action](arguments)
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    """List the objects, the most doubtful first."""
+    rows = [row for row in listing(Library(arguments.library)) if arguments.status in (None, row["status"])]
+    if arguments.json:
+        print_json(rows)
+        return
+    table: list[tuple[str, ...]] = [("no.", "file", "status", "grade", "class", "redshift", "by", "")]
+    for row in rows:
+        said = [row.get("reason"), row.get("comment"), *row.get("flags", ()), *row.get("warnings", ())]
+        status = row["status"] + (" (disputed)" if row.get("disagreements") else "")
+        cells = (row.get("number"), _label(row), status, *map(row.get, ("grade", "class", "redshift")))
+        table.append(tuple(map(_text, (*cells, row.get("inspector"), " | ".join(filter(None, said))))))
+    print_rows(table)
+    counts = Counter(row["status"] for row in rows)
+    print_line(", ".join(f"{counts[status]} {status}" for status in STATUSES))
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    """Write the accepted templates, and CSV files of the verdicts and the measurements."""
+    library, out = Library(arguments.library), arguments.out
+    entries = library.entries()
+    written, notes = [], []
+
+    def write(path: Path, content: bytes) -> None:
+        check_output(
+            path, [str(library.path), *(entry.path for entry in entries if entry.path.endswith(path.name))]
+        )
+        write_output(path, content)
+        written.append(path)
+
+    if out.suffix.lower() == ".csv" and not out.is_dir():
+        write(out, verdicts_csv(entries))
+    else:
+        folder = out / "templates"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+        write(out / "verdicts.csv", verdicts_csv(entries))
+        write(out / "measurements.csv", measurements_csv(library, entries))
+        accepted = [entry for entry in entries if entry.status == "accepted"]
+        for entry in accepted:
+            try:
+                name, content, note = exporting.template_file(library, entry, arguments.format)
+            except InputError as error:
+                notes.append(f"{entry.label} was not exported: {error}")
+            else:
+                write(folder / name, content)
+                notes += [note] if note else []
+        if disputed := sum(bool(entry.disagreements) for entry in accepted):
+            notes.append(
+                f"The inspectors disagree on {disputed} of these: see `tfviz library disagreements`."
+            )
+        if others := len(set(folder.iterdir()) - set(written)):
+            notes.append(f"{folder} also holds {others} files that are not from this export.")
+    if arguments.json:
+        print_json({"files": list(map(str, written)), "notes": notes})
+    else:
+        templates = max(len(written) - 2, 0)
+        print_line(f"Wrote {templates} template{'s' * (templates != 1)} and the verdicts to {out}")
+        print_notes(notes)
+
+
+def _merge(arguments: argparse.Namespace) -> None:
+    """Add other libraries to this one, and show where the inspectors disagree."""
+    others = [Library(path) for path in arguments.others]
+    library = Library(arguments.library, create=True)
+    objects, verdicts = map(sum, zip(*(merge(library, other) for other in others), strict=True))
+    found = disagreements(library.entries())
+    if arguments.json:
+        print_json({"objects": objects, "verdicts": verdicts, "disagreements": found})
+    else:
+        print_line(f"Added {objects} objects and {verdicts} verdicts to {library.path}")
+        _print_disagreements(found)
+
+
+def _disagreements(arguments: argparse.Namespace) -> None:
+    """Show the objects on whose status, grade, class or redshift the inspectors differ."""
+    found = disagreements(Library(arguments.library).entries())
+    (print_json if arguments.json else _print_disagreements)(found)
+
+
+def _print_disagreements(found: list[dict[str, Any]]) -> None:
+    print_line(f"The inspectors disagree on {len(found)} object{'s' * (len(found) != 1)}.")
+    columns = ("inspector", "status", "grade", "class", "redshift", "comment")
+    table: list[tuple[str, ...]] = [("no.", "file", "differ on", *columns)]
+    for row in found:
+        heading = (str(row["number"]), _label(row), ", ".join(row["disagreements"]))
+        for verdict in row["verdicts"]:
+            table.append((*heading, *(_text(verdict[name]) for name in columns)))
+            heading = ("", "", "")
+    if found:
+        print_rows(table)
+
+
+def _label(row: dict[str, Any]) -> str:
+    return " ".join(filter(None, map(row.get, ("file", "target", "band"))))
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+_ACTIONS = {"list": _list, "export": _export, "merge": _merge, "disagreements": _disagreements}

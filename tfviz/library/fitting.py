@@ -1,0 +1,82 @@
+"""From a result to what the library keeps of it, and back to the analysis that made it."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.result import Result, plain_json
+from tfviz.analysis.source import checksum
+from tfviz.analysis.tables import provenance
+from tfviz.errors import InputError
+from tfviz.io.export.compressed import Compressed, compress, gridded_band
+from tfviz.library.doubts import doubts_of, is_supernova, signal_to_noise
+from tfviz.library.likeness import profile_of
+from tfviz.library.records import Contents, Entry, Fitted, Identity, digest
+from tfviz.version import __version__
+
+PARTS = ("target", "band", "order")
+_BAND_POINTS = (200, 20_000)
+
+
+def identity_of(result: Result) -> Identity:
+    source, report = result.analysis.source, result.series.report
+    part = {name: report.chosen[name] for name in PARTS if name in report.chosen}
+    if len(report.choices.get("target", ())) < 2:
+        part.pop("target", None)
+    return Identity(source.names[0], source.checksums[0] if source.checksums else "", part)
+
+
+def outline_of(result: Result) -> Compressed:
+    """The template without its band and provenance: quick, and enough to compare with others."""
+    return compress(result.fit, result.prepared.series, provenance={"peak_time": _peak_time(result)})
+
+
+def contents_of(result: Result) -> Contents:
+    analysis, about, outline = result.analysis, result.prepared.series.metadata, outline_of(result)
+    band = None
+    if result.bootstrap is not None:
+        points = int(np.clip(len(outline.grid()), *_BAND_POINTS))
+        band = gridded_band(
+            result.bootstrap,
+            result.prepared.series,
+            points=None if points not in _BAND_POINTS else points,
+            level=analysis.settings.level,
+        )
+    found, made = result.as_json(), provenance(result)
+    groups = {"reading": analysis.reading, "task": analysis.make_task().options, "fit": analysis.settings}
+    settings = plain_json({name: dataclasses.asdict(group) for name, group in groups.items()})
+    settings |= plain_json({"masks": analysis.masks, "x_range": analysis.x_range})
+    made |= {"version": __version__, "settings": settings, **outline.provenance}
+    template = dataclasses.replace(outline, band=band, provenance=made).to_bytes()
+    fitted = Fitted(
+        uid=digest(found["parameters"], template),
+        version=__version__,
+        analysis=made["analysis"],
+        settings=settings,
+        summary=found["fit"] | plain_json({"signal_to_noise": signal_to_noise(result)}),
+        name=about.name or "",
+        kind=result.prepared.series.kind,
+        object_class=about.object_class or ("SN" if is_supernova(result) else ""),
+        redshift=about.redshift,
+        doubts=doubts_of(result),
+    )
+    measured = {name: found[name] for name in ("parameters", "notes")}
+    return Contents(fitted, measured, template, profile_of(outline, result.fit.sample))
+
+
+def analysis_of(entry: Entry, fitted: Fitted) -> Analysis:
+    """The analysis behind one of an entry's fits, on its file, which must be just as it was."""
+    source = fitted.analysis["source"]
+    if source["example"] is None:
+        if not Path(entry.path).is_file():
+            raise InputError(f"The source file is no longer at {entry.path}.")
+        if checksum(Path(entry.path)) != entry.identity.checksum:
+            raise InputError(f"{entry.path} has changed since it was fitted.")
+    paths = [entry.path] if source["example"] is None else []
+    return Analysis.from_json({**fitted.analysis, "source": {**source, "paths": paths}})
+
+
+def _peak_time(result: Result) -> float | None:
+    return result.parameters["peak_time"].value if is_supernova(result) else None

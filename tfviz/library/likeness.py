@@ -1,0 +1,166 @@
+"""How alike two fits are, once redshift, the date of a peak and brightness are taken out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfviz.io.export.compressed import Compressed
+from tfviz.library.records import Doubt, Entry, Profile, class_key
+from tfviz.stats.sample import Sample
+from tfviz.types import Floats
+
+_SPECTRUM_BIN = 0.002  # dex: 1,400 km/s
+_SUPERNOVA_BIN = 2.0  # rest-frame days
+_SUPERNOVA_BINS = (-20, 60)
+_PEAK_ERROR = 1.0  # days: a typical error in the date of a peak, which shifts the whole curve
+_SHAPE_BINS = 128
+_FEWEST_BINS = 6
+_SAMPLES_IN_BIN = 32
+_LEAST_OVERLAP = 0.3  # of the object's bins
+# A near-duplicate covers most of the object, and differs by next to nothing or by little more than noise.
+_DUPLICATE_OVERLAP, _TINY_DISTANCE, _DUPLICATE_CHI2 = 0.7, 0.002, 1.5
+_SMALL_SHARE, _SMALL_MAGNITUDE = 0.1, 0.2
+
+
+class Placement(NamedTuple):
+    """Where a fit's x falls among the bins that it shares with others."""
+
+    frame: str
+    origin: float
+    width: float
+    is_log: bool = False
+
+    @classmethod
+    def of(cls, template: Compressed) -> "Placement":
+        series, stretches = template.description, template.coverage.stretches
+        about = series.metadata
+        low, high = series.from_fit_axis([stretches[0][0], stretches[-1][1]]).tolist()
+        stretch, scale = 1 + (about.redshift or 0.0), "mag" if about.is_magnitude else "flux"
+        if series.kind == "spectrum" and low > 0 and high / low > 10 ** (2 * _FEWEST_BINS * _SPECTRUM_BIN):
+            return cls(f"wavelength {scale}", float(np.log10(stretch)), _SPECTRUM_BIN, is_log=True)
+        if (peak := template.provenance.get("peak_time")) is not None:
+            return cls(f"days from peak {scale} {about.band or ''}", peak, _SUPERNOVA_BIN * stretch)
+        return cls(f"shape {series.kind} {scale}", low, (high - low or 1.0) / _SHAPE_BINS)
+
+    def to_bins(self, x: Any) -> Floats:
+        return ((np.log10(x) if self.is_log else np.asarray(x)) - self.origin) / self.width
+
+    def from_bins(self, position: Floats) -> Floats:
+        x = self.origin + self.width * position
+        return 10**x if self.is_log else x
+
+
+class Match(NamedTuple):
+    entry: Entry
+    distance: float  # the rms difference, as a share of the rms flux or in magnitudes
+    is_duplicate: bool
+
+    @property
+    def doubt(self) -> Doubt:
+        return Doubt(
+            "duplicate", f"It is a near-duplicate of template {self.entry.number}, {self.entry.label}."
+        )
+
+
+def profile_of(template: Compressed, sample: Sample) -> Profile:
+    place = Placement.of(template)
+    rows = np.floor(place.to_bins(template.description.from_fit_axis(sample.merged.x))).astype(int)
+    first, last = int(rows[0]), int(rows[-1])
+    if place.frame.startswith("days"):
+        first, last = max(first, _SUPERNOVA_BINS[0]), min(last, _SUPERNOVA_BINS[1])
+    bins = np.arange(first, last + 1, dtype=float)
+    x = place.from_bins(bins[:, None] + (np.arange(_SAMPLES_IN_BIN) + 0.5) / _SAMPLES_IN_BIN)
+    values = np.where(template.covers(x), template(x), np.nan).mean(axis=1)
+    filled, group = np.unique(rows, return_inverse=True)
+    errors = np.interp(bins, filled, sample.noise / np.sqrt(np.bincount(group, sample.merged.w)))
+    if place.frame.startswith("days") and len(bins) > 1:
+        errors = np.hypot(errors, np.nan_to_num(np.gradient(values)) * _PEAK_ERROR / _SUPERNOVA_BIN)
+    # Only shapes are compared, and single precision holds them at any scale of flux.
+    size = 1.0 if _is_magnitude(place.frame) else float(np.abs(np.nan_to_num(values)).max(initial=0)) or 1.0
+    return Profile(place.frame, first, values / size, errors / size)
+
+
+def aligned(other: Compressed, template: Compressed, x: Floats) -> Floats:
+    """`other` at the `x` of `template`, moved to its redshift or peak and scaled to it. NaN beyond it."""
+    place = Placement.of(template)
+    theirs = Placement.of(other).from_bins(place.to_bins(x))
+    values = np.where(other.covers(theirs), other(theirs), np.nan)
+    shared = np.isfinite(values) & template.covers(x)
+    own, lent = template(x[shared]), values[shared]
+    if not lent @ lent > 0:
+        return np.full(len(x), np.nan)
+    return (
+        values + np.mean(own - lent) if _is_magnitude(place.frame) else values * (own @ lent) / (lent @ lent)
+    )
+
+
+class Templates:
+    """Accepted templates, arranged so that the nearest to a fit are found at once."""
+
+    def __init__(self, entries: Iterable[Entry], profiles: Mapping[str, Profile]) -> None:
+        groups = defaultdict(list)
+        for entry in entries:
+            profile = profiles[entry.fitted.uid]
+            groups[profile.frame, class_key(entry.object_class)].append((entry, profile))
+        self._groups = {name: _Group(members) for name, members in groups.items()}
+
+    def nearest(self, profile: Profile, object_class: str, *, but: int, count: int = 3) -> list[Match]:
+        """Of the same class, nearest first, leaving out the entry numbered `but`."""
+        group = self._groups.get((profile.frame, class_key(object_class)))
+        return [] if group is None else group.nearest(profile, but, count)
+
+
+class _Group:
+    def __init__(self, members: list[tuple[Entry, Profile]]) -> None:
+        self._entries = [entry for entry, _ in members]
+        self._numbers = np.array([entry.number for entry in self._entries])
+        self._first = min(profile.first for _, profile in members)
+        self._width = max(profile.first + len(profile.values) for _, profile in members) - self._first
+        values, errors = zip(*(self._spread(profile) for _, profile in members), strict=True)
+        self._has = np.isfinite(values).astype(float)
+        self._values, self._errors = np.nan_to_num(np.array(values)), np.array(errors)
+        self._squares = self._values**2
+
+    def _spread(self, profile: Profile) -> Floats:
+        """Its values and errors on the group's bins."""
+        spread = np.full((2, self._width), np.nan)
+        columns = profile.first - self._first + np.arange(len(profile.values))
+        inside = (columns >= 0) & (columns < self._width)
+        spread[:, columns[inside]] = profile.values[inside], profile.errors[inside]
+        return spread
+
+    def nearest(self, profile: Profile, but: int, count: int) -> list[Match]:
+        values, errors = self._spread(profile)
+        has, own = np.isfinite(values).astype(float), np.nan_to_num(values)
+        shared, own_power = self._has @ has, self._has @ own**2
+        cross, power = self._values @ own, self._squares @ has
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if _is_magnitude(profile.frame):
+                scales, offsets = np.ones(len(shared)), (self._has @ own - self._values @ has) / shared
+                squared = (own_power - 2 * cross + power) / shared - offsets**2
+            else:
+                scales, offsets = np.maximum(cross / power, 0), np.zeros(len(shared))
+                squared = 1 - scales * cross / own_power
+            overlaps = shared / np.isfinite(profile.values).sum()
+        usable = (shared >= _FEWEST_BINS) & (overlaps >= _LEAST_OVERLAP) & (self._numbers != but)
+        rows = np.flatnonzero(usable & np.isfinite(squared))
+        matches, small = [], _SMALL_MAGNITUDE if _is_magnitude(profile.frame) else _SMALL_SHARE
+        for row in rows[np.argsort(squared[rows], kind="stable")[:count]]:
+            both = has * self._has[row] > 0
+            misses = (own - scales[row] * self._values[row] - offsets[row])[both]
+            noise = np.hypot(errors, scales[row] * self._errors[row])[both]
+            distance = float(np.sqrt(max(squared[row], 0)))
+            is_noise = bool(np.all(noise > 0) and np.mean((misses / noise) ** 2) < _DUPLICATE_CHI2)
+            # A light curve's dip may be far smaller than any fixed share of its flux.
+            is_tiny = distance < _TINY_DISTANCE and not profile.frame.startswith("shape")
+            is_same = is_tiny or (distance < small and is_noise)
+            matches.append(
+                Match(self._entries[row], distance, is_same and overlaps[row] >= _DUPLICATE_OVERLAP)
+            )
+        return matches
+
+
+def _is_magnitude(frame: str) -> bool:
+    return "mag" in frame.split()
