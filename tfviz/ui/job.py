@@ -24,11 +24,16 @@ _NOTICEABLE = 0.2  # seconds: what is done sooner needs no progress report
 
 
 class Limits(NamedTuple):
-    """How much one tab may ask of the server."""
+    """How much one tab may ask of the server.
+
+    Pass `local_files=False` for a visitor. A saved analysis that is dropped on the page then opens only the
+    data that come with it, and never a path on the server's disk.
+    """
 
     upload_bytes: int = MAX_UPLOAD_BYTES
     points: int = MAX_POINTS
     replicates: int = MOST_REPLICATES
+    local_files: bool = True
 
 
 class Unguessed(NamedTuple):
