@@ -72,11 +72,12 @@ def profile_of(template: Compressed, sample: Sample) -> Profile:
         first, last = max(first, _SUPERNOVA_BINS[0]), min(last, _SUPERNOVA_BINS[1])
     bins = np.arange(first, last + 1, dtype=float)
     x = place.from_bins(bins[:, None] + (np.arange(_SAMPLES_IN_BIN) + 0.5) / _SAMPLES_IN_BIN)
-    values = np.where(template.covers(x), template(x), np.nan).mean(axis=1)
+    samples = np.where(template.covers(x), template(x), np.nan)
+    values = samples.mean(axis=1)
     filled, group = np.unique(rows, return_inverse=True)
     errors = np.interp(bins, filled, sample.noise / np.sqrt(np.bincount(group, sample.merged.w)))
-    if place.frame.startswith("days") and len(bins) > 1:
-        errors = np.hypot(errors, np.nan_to_num(np.gradient(values)) * _PEAK_ERROR / _SUPERNOVA_BIN)
+    if place.frame.startswith("days"):
+        errors = np.hypot(errors, np.ptp(samples, axis=1) * _PEAK_ERROR / _SUPERNOVA_BIN)
     # Only shapes are compared, and single precision holds them at any scale of flux.
     size = 1.0 if _is_magnitude(place.frame) else float(np.abs(np.nan_to_num(values)).max(initial=0)) or 1.0
     return Profile(place.frame, first, values / size, errors / size)
