@@ -1,5 +1,6 @@
 """From a sheet to a series: the one place where options are applied and rows are judged."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -52,6 +53,10 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     y_unit = _describe_y(sheet, x_name, y_name, kind, options)
     x, y = axis.values, _numbers(sheet, y_name)
     sigma = None if error_name is None else _sigma(sheet, error_name, y_name, options)
+
+    if y_unit == "mmag":
+        y, sigma, y_unit = y / 1000, None if sigma is None else sigma / 1000, "mag"
+        sheet.notes.append("The millimagnitudes are converted to magnitudes.")
 
     rows = _Rows(np.ones(len(sheet), dtype=bool), dict(sheet.dropped))
     if others:
@@ -112,10 +117,11 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
 def _numbers(sheet: Sheet, name: str) -> Floats:
     values = sheet.numbers(name)
     strange = cells.unreadable(sheet.columns[name], values)
-    if 2 * len(strange) > np.isfinite(values).sum():
-        raise InputError(
-            f"The column {name!r} holds text such as {strange[0][:40]!r}, where numbers are needed."
-        )
+    # Numbers in a form that is not read, such as (1.5) for -1.5, are not missing at random.
+    garbled = [cell for cell in strange if any(map(str.isdigit, cell))]
+    if len(garbled) > 1 or len(strange) > np.isfinite(values).sum():
+        example = (garbled or strange)[0][:40]
+        raise InputError(f"The column {name!r} holds text such as {example!r}, where numbers are needed.")
     if strange:
         sheet.notes.append(
             f"{name!r} has {counted(len(strange), 'cell')} with no number, such as {strange[0][:40]!r}."
@@ -150,12 +156,12 @@ def _mission(sheet: Sheet, x: Floats) -> str | None:
 def _describe_y(sheet: Sheet, x: str, y: str, kind: Kind, options: ReadOptions) -> str:
     """Settle whether y is a magnitude, and return its unit."""
     unit = units.tidy(options.y_unit or guess.unit_of(sheet, y))
-    magnitude = "mag" in unit.split("(") if options.y_unit else guess.is_magnitude(sheet, y)
+    magnitude = units.is_magnitude(unit) if options.y_unit else guess.is_magnitude(sheet, y)
+    says_flux = sheet.has_names and not re.fullmatch(r"[UBVRIJHKugriz]['s]?|Vis", y)
     if options.brightness is not None:
         magnitude = options.brightness == "magnitude"
     elif (
-        not sheet.has_names
-        and not unit
+        not (magnitude or unit or says_flux)
         and kind == "light_curve"
         and guess.looks_like_magnitudes(sheet, x, y)
     ):
@@ -164,7 +170,9 @@ def _describe_y(sheet: Sheet, x: str, y: str, kind: Kind, options: ReadOptions) 
     sheet.describe(is_magnitude=magnitude, zero_point=None if magnitude else sheet.zero_points.get(y))
     if kind != "spectrum":
         sheet.chosen["brightness"] = "magnitude" if magnitude else "flux"
-    return unit or "mag" if magnitude else "" if unit == "mag" else unit
+    if magnitude != units.is_magnitude(unit):  # overruled
+        return "mag" if magnitude else ""
+    return unit
 
 
 def _y_label(sheet: Sheet, name: str, kind: Kind) -> str:
@@ -200,13 +208,13 @@ def _sigma(sheet: Sheet, name: str, y: str, options: ReadOptions) -> Floats:
 
 def _upper_limits(sheet: Sheet, name: str, y: Floats, sigma: Floats | None) -> tuple[Floats, Floats]:
     """y without its placeholders, and the limit in each row that is one."""
-    y = np.where(
-        np.isin(y, _PLACEHOLDERS) & ~(np.nanmedian(np.abs(y[:: len(y) // 999 + 1])) > 100), np.nan, y
-    )
+    is_placeholder = np.isin(y, _PLACEHOLDERS)
+    if not (y[~is_placeholder] < -100).any():
+        y = np.where(is_placeholder, np.nan, y)
     marked = cells.marked_as_limit(sheet.columns[name])
-    if sheet.metadata.is_magnitude and not np.mean(np.abs(y) >= 100) > 0.5:  # or they are millimagnitudes
-        y = np.where(np.abs(y) < _NO_MAGNITUDE, y, np.nan) if "mmag" not in guess.unit_of(sheet, name) else y
-        if sigma is not None and "mmag" not in guess.unit_of(sheet, name):
+    if sheet.metadata.is_magnitude:
+        y = np.where(np.abs(y) < _NO_MAGNITUDE, y, np.nan)
+        if sigma is not None:
             marked |= np.isfinite(sigma) & (sigma >= _NO_MAGNITUDE_ERROR)
     upper = np.where(marked, y, np.nan)
     if name in sheet.limits:

@@ -74,7 +74,8 @@ def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
 
 def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOptions) -> Axis:
     known = values[np.isfinite(values)]
-    if "phase" in names.words(name) and unit.lower() not in units.IN_DAYS and np.abs(known).max() <= 2.0:
+    is_phase = "phase" in names.words(name) and unit.lower() not in units.IN_DAYS and np.abs(known).max() <= 2
+    if is_phase or unit.lower() == "phase":
         sheet.metadata = replace(sheet.metadata, is_folded=True, time_system=None, time_zero=None)
         return Axis(values, "Phase", "")
     in_name = [word for word in names.words(name)[1:] if word in units.IN_DAYS]
@@ -110,6 +111,11 @@ def _clock(sheet: Sheet, name: str, known: Floats, unit: str, options: ReadOptio
     stated = times.named(unit) or times.named(name)
     if facts.time_system and facts.time_zero is not None and sheet.x in (name, None):
         stated = times.Clock(facts.time_system, facts.time_zero)
+    if stated is None and "date" in names.words(name) and 36_500 < np.median(known) < 48_000:
+        raise InputError(
+            f"The numbers in {name!r} may be a spreadsheet's dates, or MJDs from the 1980s or before. "
+            "Set time_system to JD-2415018.5 for the first, or to MJD."
+        )
     clock = times.checked(stated, known)
     if clock is None and (cadence := times.mission_cadence(known)):
         clock = times.mission_clock(cadence[0], known)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,23 +17,29 @@ NULLS = frozenset(
 ) | {"none", "nil", "indef", "masked", "missing", "\\n", "\\nodata", "<na>", "#value!", "#div/0!", "#num!"}
 LIMIT_MARKS = ("<", ">", "≤", "≥")
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(inf|infinity|nan)", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|[+-]?(inf|infinity|nan)", re.ASCII)
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "d": "e"})
 _BARE_EXPONENT = re.compile(r"(?<=\.)(\d+)([+-]\d{3})$")  # Fortran drops the E to fit three digits
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:(\.\d+)|[T _](\d.*))?")
-LOCAL_DATE = re.compile(
-    r"\d\d?([-/.])(\d\d?|[A-Za-z]{3})\1(\d\d|\d{4})([ T].*)?|[A-Za-z]{3,9} \d\d?,? \d{4}.*"
-)
+LOCAL_DATE = re.compile(r"\d\d?([-/.])(\d\d?|[A-Za-z]{3})\1(\d\d|\d{4})([ T].*)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_YEAR, _MONTH, _DAY = r"(?P<year>\d{4})", r"(?P<month>[A-Za-z]{3})[A-Za-z]*", r"(?P<day>\d\d?(?:\.\d+)?)"
+_NAMED_MONTH = [
+    re.compile("[-/., ]+".join(parts) + r"(?P<clock>[T ]\d.*)?")
+    for parts in ((_YEAR, _MONTH, _DAY), (_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR))
+]
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
 
 
 def number(cell: str) -> float | None:
-    """The value of a cell: NaN if it is blank or a limit's placeholder, None if it is not a number."""
+    """The value of a cell: NaN if it is blank, None if it is not a number."""
     cell = cell.strip().lower()
     if cell in NULLS:
         return math.nan
     if not _NUMBER.fullmatch(cell):
-        cell = _BARE_EXPONENT.sub(r"\1e\2", cell.lstrip("<>≤≥=' ").translate(_SPELLINGS))
+        # A colon after a value is the old mark for "uncertain".
+        cell = unicodedata.normalize("NFKC", cell).lstrip("<>≤≥=' ").removesuffix(":")
+        cell = _BARE_EXPONENT.sub(r"\1e\2", cell.translate(_SPELLINGS))
         if not _NUMBER.fullmatch(cell):
             return None
     return float(cell)
@@ -45,8 +52,8 @@ def finite(value: Any) -> float | None:
 
 
 def date(cell: str) -> float | None:
-    """The MJD of a date that starts with its year. With no time zone it is taken as UTC."""
-    match = _DATE.fullmatch(cell.strip())
+    """The MJD of a date that starts with its year, or names its month. It is UTC unless it gives a zone."""
+    match = _DATE.fullmatch(_with_numbered_month(cell.strip()[:100]))
     if match is None:
         return None
     year, month, day, fraction, clock = match.groups()
@@ -57,6 +64,14 @@ def date(cell: str) -> float | None:
         return None
     elapsed = moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ZERO
     return elapsed.total_seconds() / 86400 + float(fraction or 0)
+
+
+def _with_numbered_month(cell: str) -> str:
+    for pattern in _NAMED_MONTH:
+        if (match := pattern.fullmatch(cell)) and match["month"].lower() in _MONTHS:
+            month = _MONTHS.index(match["month"].lower()) + 1
+            return f"{match['year']}-{month}-{match['day']}{match['clock'] or ''}"
+    return cell
 
 
 def is_text(values: NDArray[Any]) -> bool:

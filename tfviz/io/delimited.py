@@ -1,7 +1,8 @@
 """Text tables: CSV, TSV and columns set apart by spaces, with or without a header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -24,9 +25,12 @@ def read(text: Text, decimal_mark: str | None = None) -> Sheet:
     sample = list(islice(text.lines(), _SAMPLE_LINES))
     found = layout.find(sample)
     given = found.header or [""] * found.width
-    header = _unique(given)
+    header = unique(given)
     reader = _RowReader(found, header)
-    columns = _columns(text, reader, header, decimals.Marks(found.delimiter, decimal_mark))
+    columns = columns_of(
+        map(reader.rows, text.blocks()), header, decimals.Marks(found.delimiter, decimal_mark)
+    )
+    reader.check_end()
     for name, stated in zip(header, given, strict=True):
         if not stated and cells.is_text(columns[name]) and (cells.to_labels(columns[name]) == "").all():
             del columns[name]  # left by a trailing delimiter
@@ -49,18 +53,20 @@ def read(text: Text, decimal_mark: str | None = None) -> Sheet:
     return sheet
 
 
-def _columns(
-    text: Text, reader: "_RowReader", header: list[str], marks: decimals.Marks
+def columns_of(
+    blocks: Iterable[list[list[str]]], header: list[str], marks: decimals.Marks | None = None
 ) -> dict[str, NDArray[Any]]:
+    """Rows become arrays a block at a time, so that only one block is ever held as strings."""
+    limits.check_columns(len(header))
     parts: dict[str, list[NDArray[Any]]] = {name: [] for name in header}
     count = 0
-    for block in text.blocks():
-        rows = reader.rows(block)
+    for rows in filter(None, blocks):
         count += len(rows)
         limits.check_points(count)
-        for name, column in zip(header, marks.normalised(list(zip(*rows, strict=True))), strict=bool(rows)):
+        limits.check_bytes(8 * count * len(header))
+        columns: list[Sequence[str]] = [[row[place] for row in rows] for place in range(len(header))]
+        for name, column in zip(header, columns if marks is None else marks.normalised(columns), strict=True):
             parts[name].append(_array(column, is_label=names.key(name) in names.LABELS))
-    reader.check_end()
     if count == 0:
         raise InputError("The table has no rows.")
     return {name: _concatenated(parts.pop(name)) for name in header}
@@ -156,22 +162,23 @@ class _RowReader:
             raise InputError(f"The file seems truncated: its last row, at line {self.line}, is incomplete.")
 
 
-def _unique(header: Sequence[str]) -> list[str]:
-    unique: dict[str, None] = {}
+def unique(header: Sequence[str]) -> list[str]:
+    """A name for every column, and no two the same."""
+    taken: dict[str, None] = {}
     for place, name in enumerate(header, 1):
         name = " ".join(name.split()) or f"column {place}"
-        while name in unique:
+        while name in taken:
             name = f"{name} {place}"
-        unique[name] = None
-    return list(unique)
+        taken[name] = None
+    return list(taken)
 
 
 def _array(column: Sequence[str], *, is_label: bool) -> NDArray[Any]:
     if not is_label:  # a long identifier would lose digits as a float
-        try:
+        with suppress(ValueError):
             return np.array(column, dtype=float)
-        except ValueError:
-            pass
+        with suppress(ValueError):
+            return np.array(["nan" if cell in cells.NULLS else cell for cell in column], dtype=float)
     return np.array(column, dtype=cells.TEXT)
 
 

@@ -76,8 +76,7 @@ def unit_of(sheet: Sheet, name: str) -> str:
 
 
 def is_magnitude(sheet: Sheet, name: str) -> bool:
-    unit = unit_of(sheet, name).lower()
-    return "mag" in unit.replace("maggie", "").replace("maggy", "") or names.is_magnitude(name)
+    return units.is_magnitude(unit_of(sheet, name)) or names.is_magnitude(name)
 
 
 def _guess_x(sheet: Sheet, free: list[str]) -> str | None:
@@ -97,6 +96,9 @@ def _varies(sheet: Sheet, name: str) -> bool:
 
 
 def _guess_y(sheet: Sheet, free: list[str], brightness: str | None) -> str | None:
+    # In lightkurve's exports "flux" is what the user has worked on, and the pipeline's columns ride along.
+    if brightness != "magnitude" and sheet.find("flux") in free:
+        return sheet.find("flux")
     first, second = names.FLUXES[:3], names.MAGNITUDES[:-1]
     preferred = (*second, *first) if brightness == "magnitude" else (*first, *second)
     by_unit = (
@@ -157,7 +159,11 @@ def kind(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
         return sheet.kind
     if units.spectral(x_unit) or parts & set(names.WAVELENGTHS):
         return "spectrum"
-    if parts & set(names.TIMES) or times.named(f"{x} {x_unit}") or x_unit.lower() in units.IN_DAYS:
+    if (
+        parts & set(names.TIMES)
+        or times.named(f"{x} {x_unit}")
+        or x_unit.lower() in (*units.IN_DAYS, "phase")
+    ):
         return "light_curve"
     if cells.holds_dates(sheet.columns[x]):
         return "light_curve"

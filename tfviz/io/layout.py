@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from tfviz.errors import InputError
@@ -70,19 +71,27 @@ def find(sample: Sequence[str]) -> Layout:
     numeric = [
         i for i in range(width) if 2 * sum(i < len(row) and is_value(row[i]) for row in body) > len(body)
     ]
-    rows = [(number, split(line, delimiter)) for number, line in filled[:500]]
-    starts = [number for number, row in rows[:60] if _is_row(row, numeric, width, delimiter)]
-    starts = starts or [number for number, row in rows if _is_row(row, numeric, width, delimiter)]
-    # A title may look like a row, but no row comes before the header.
-    for number, row in rows[:30]:
-        is_header = len(row) >= width and not count_values(row) and _recognised(row) == 2
-        if is_header and sum(start < number for start in starts) <= 3 and max(starts, default=0) > number:
-            starts = [start for start in starts if start > number]
-            break
+    start = _start(
+        [(number, split(line, delimiter)) for number, line in filled[:500]], numeric, width, delimiter
+    )
+    filled_width = max(max(place for place, cell in enumerate(row, 1) if cell.strip()) for row in body)
+    return _with_header(Layout(delimiter, width, start), sample[:start], min(filled_width, width))
+
+
+def _start(rows: list[tuple[int, list[str]]], numeric: list[int], width: int, delimiter: str) -> int:
+    starts = list(islice((number for number, row in rows if _is_row(row, numeric, width, delimiter)), 5))
     if not starts:
         raise InputError(_NO_TABLE)
-    filled_width = max(max(place for place, cell in enumerate(row, 1) if cell.strip()) for row in body)
-    return _with_header(Layout(delimiter, width, starts[0]), sample[: starts[0]], min(filled_width, width))
+    # A title may look like a row, and the first row may be faulty; but the rows start below the header.
+    for place, (number, row) in enumerate(rows):
+        if number < starts[-1] and len(row) >= width and not count_values(row) and _recognised(row) == 2:
+            below = (
+                n for n, later in rows[place:] if n in starts or (len(later) == width and count_values(later))
+            )
+            return next(below)
+        if number >= starts[-1]:
+            break
+    return starts[0]
 
 
 def _is_row(row: list[str], numeric: list[int], width: int, delimiter: str) -> bool:
@@ -91,7 +100,7 @@ def _is_row(row: list[str], numeric: list[int], width: int, delimiter: str) -> b
         return False
     found = [row[place] for place in numeric if place < len(row)]
     values, blanks = count_values(found), sum(cell.strip().lower() in cells.NULLS for cell in found)
-    return values > 0 and (values + blanks == len(found) or 2 * values > len(found))
+    return values > 0 and 2 * (values + blanks) > len(found)
 
 
 def _delimiter(lines: list[str]) -> tuple[str, list[list[str]]]:

@@ -13,7 +13,7 @@ from tfviz.io.sheet import Sheet
 _UNCERTAINTIES = {"std": "error", "var": "variance", "ivar": "ivar"}
 
 
-def to_sheet(source: Any, target: str | None = None) -> Sheet:
+def to_sheet(source: Any) -> Sheet:
     if hasattr(source, "spectral_axis") and hasattr(source, "flux"):
         return _spectrum(source)
     if hasattr(source, "colnames"):
@@ -47,18 +47,22 @@ def from_columns(columns: dict[str, Any], format: str) -> Sheet:
 def from_table(table: Any, format: str) -> Sheet:
     sheet = from_columns({name: table[name] for name in table.colnames}, format)
     meta = {str(key).upper(): value for key, value in getattr(table, "meta", {}).items()}
-    for key, entry in dict(meta.get("KEYWORDS") or {}).items():  # IPAC
-        meta[str(key).upper()] = entry.get("value") if isinstance(entry, dict) else entry
     describe(sheet, meta)
-    mission = str(meta.get("MISSION") or meta.get("TELESCOP") or "").upper()
-    bits = {name.upper(): bits for name, bits in quality.MISSIONS.items()}.get(mission)
-    if bits and (flags := sheet.find("quality", "sap_quality")):
-        quality.flag(sheet, sheet.columns[flags], bits)
-        sheet.describe(exposure=cells.finite(meta.get("TIMEDEL")))
     return sheet
 
 
 def describe(sheet: Sheet, meta: dict[str, Any]) -> None:
+    """Take what header keywords, in capitals, say of the object and the mission."""
+    mission = str(meta.get("MISSION") or meta.get("TELESCOP") or "").upper()
+    bits = {name.upper(): bits for name, bits in quality.MISSIONS.items()}.get(mission)
+    if bits and (flags := sheet.find("quality", "sap_quality")):
+        quality.flag(sheet, sheet.columns[flags], bits)
+    if (
+        bits
+        and (offset := cells.finite(meta.get("BJDREFI")))
+        and not times.named(sheet.units.get("time", ""))
+    ):
+        sheet.set_clock(times.clock("BJD", offset))
     name = meta.get("OBJECT") or meta.get("LABEL")
     sheet.describe(
         name=name if isinstance(name, str) else None,
@@ -117,5 +121,5 @@ def _spectrum(spectrum: Any) -> Sheet:
         quality.flag(sheet, np.broadcast_to(mask, len(sheet)))
     meta = dict(getattr(spectrum, "meta", None) or {})
     describe(sheet, {str(key).upper(): value for key, value in dict(meta.get("header", meta)).items()})
-    sheet.describe(redshift=float(getattr(spectrum, "redshift", None) or 0) or None)
+    sheet.describe(redshift=cells.finite(getattr(spectrum, "redshift", None)) or None)
     return sheet

@@ -26,7 +26,7 @@ class ReadOptions:
     target: str | None = option(None, "The object to read, where there are several.")
     order: str | None = option(None, 'The echelle order, arm or aperture to read, or "all" to merge them.')
     x_unit: str | None = option(
-        None, "The unit that x has in the file, such as nm, um, Hz, keV, log(Angstrom), d or s."
+        None, "The unit that x has in the file, such as nm, um, Hz, keV, log(Angstrom), d, s or phase."
     )
     y_unit: str | None = option(None, "The unit that y has in the file.")
     redshift: float | None = option(None, "The redshift, in place of the file's.", minimum=-0.1, maximum=30)

@@ -9,6 +9,7 @@ from tfviz.io.formats import (
     eso,
     fits_table,
     image,
+    ipac,
     json_files,
     kepler,
     lamost,
@@ -44,6 +45,7 @@ FITS_READERS: tuple[Callable[[Fits, ReadOptions], Sheet | None], ...] = (
 TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
     astropy_tables.read_votable,
     astropy_tables.read_text,
+    ipac.read,
     json_files.read,
     supernovae.read_snana,
     supernovae.read_snoopy,

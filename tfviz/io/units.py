@@ -98,6 +98,10 @@ def tidy(text: str) -> str:
     return text.replace("e-/s", "electron / s")
 
 
+def is_magnitude(unit: str) -> bool:
+    return re.search(r"mag(?!g)|^(AB|Vega)$", unit, re.IGNORECASE) is not None  # a maggie is a flux
+
+
 def error_kind(error_unit: str, y_unit: str) -> str | None:
     """What the errors are, if their unit is the square or the inverse square of the flux's."""
     if not error_unit or not y_unit or error_unit == y_unit:

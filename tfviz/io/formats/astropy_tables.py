@@ -1,4 +1,4 @@
-"""Text formats that astropy parses: ECSV, IPAC, the journals' machine-readable tables, and VOTable."""
+"""Text formats that astropy parses: ECSV, the journals' machine-readable tables, and VOTable."""
 
 import io
 import math
@@ -15,10 +15,6 @@ def read_text(text: Text, options: ReadOptions) -> Sheet | None:
     head = text.head.lstrip()
     if head.startswith("# %ECSV"):
         format, name = "ecsv", "ECSV"
-    elif re.search(
-        r"^\|.*\|\s*\n\|\s*(int|double|real|float|char|long|date|[idrfcl])\s*\|", head, re.M | re.I
-    ):
-        format, name = "ipac", "IPAC table"
     elif "Byte-by-byte Description" in head and head.startswith("Title:"):
         format, name = "mrt", "machine-readable table"
     else:

@@ -18,10 +18,12 @@ _COLUMNS = ("time", "magnitude", "e_magnitude", "band", "source", "upperlimit")
 
 
 def read(text: Text, options: ReadOptions) -> Sheet | None:
-    if not re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.head):
+    if not re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text.head) and not text.file.name.lower().endswith(
+        ".json"
+    ):
         return None
     whole = text.whole()
-    limits.check_points(whole.count("{") - 100_000)
+    limits.check_points(max(whole.count("{") - 100_000, whole.count(",") // 10))
     try:
         content = json.loads(whole)
     except (ValueError, RecursionError) as error:

@@ -79,7 +79,9 @@ def aavso(sheet: Sheet, file: str) -> bool:
 
 def asas_sn(sheet: Sheet, file: str) -> bool:
     time = sheet.find("hjd", "jd")
-    if time is None or not sheet.has("camera", "mag", "mag_err", "flux", "flux_err"):
+    if time is None or not (
+        sheet.has("mag", "mag_err", "flux", "flux_err") and sheet.find("camera", "ut_date")
+    ):
         return False
     sheet.format = "ASAS-SN"
     sheet.claim("light_curve", time, "mag", "mag_err")
@@ -88,7 +90,7 @@ def asas_sn(sheet: Sheet, file: str) -> bool:
     sheet.columns[flux] = np.where(failed, np.nan, sheet.numbers(flux))
     sheet.errors[flux] = error
     sheet.units |= {flux: "mJy", error: "mJy"}
-    sheet.sources = sheet.labels("camera")
+    sheet.sources = sheet.labels("camera") if sheet.has("camera") else None
     if band := sheet.find("filter", "phot_filter"):
         sheet.bands = sheet.labels(band)
     if sheet.has("quality"):

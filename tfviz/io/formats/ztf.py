@@ -52,7 +52,7 @@ def alerts(sheet: Sheet, file: str) -> bool:
         sheet.limits[sheet.name_of("magpsf")] = np.where(
             np.isnan(difference), sheet.numbers("diffmaglim"), np.nan
         )
-    fainter = np.isfinite(difference) & (sheet.has("isdiffpos") and _is_negative(sheet))
+    fainter = np.isfinite(difference) & (sheet.has("isdiffpos") and ~cells.is_true(sheet.labels("isdiffpos")))
     if sheet.has("magpsf_corr"):
         sheet.errors[sheet.name_of("magpsf_corr")] = sheet.find("sigmapsf_corr_ext", "sigmapsf_corr")
     # A source that is often fainter than the reference is in the reference: a variable, not a transient.
@@ -73,10 +73,6 @@ def alerts(sheet: Sheet, file: str) -> bool:
         sheet.describe(**dict(zip(("ra", "dec"), map(cells.finite, position), strict=True)))
     _describe(sheet, file)
     return True
-
-
-def _is_negative(sheet: Sheet) -> np.ndarray:
-    return np.isin(np.strings.lower(sheet.labels("isdiffpos")).tolist(), ("-1", "0", "f", "false"))
 
 
 def _describe(sheet: Sheet, file: str) -> None:

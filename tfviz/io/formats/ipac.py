@@ -1,0 +1,74 @@
+"""IPAC tables, as the Exoplanet Archive and IRSA serve them.
+
+astropy's reader drops a digit or a sign that strays under a bar of the header, so rows of numbers are
+split at their spaces, and by position only where a cell is blank or holds text.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise, takewhile
+
+from tfviz.errors import InputError
+from tfviz.io import delimited, objects
+from tfviz.io.options import ReadOptions
+from tfviz.io.sheet import Sheet
+from tfviz.io.text import Text
+
+_HEADER = re.compile(
+    r"^\|.*\|\s*\n\|[- ]*(int|double|real|float|char|long|date|[idrfcl])[- ]*\|", re.M | re.I
+)
+_KEYWORD = re.compile(r"\\(\w+)\s*=\s*(.*)")
+
+
+def read(text: Text, options: ReadOptions) -> Sheet | None:
+    if not _HEADER.search(text.head):
+        return None
+    text.check_length()
+    above = list(takewhile(lambda line: line[:1] in "\\|" or line.isspace(), islice(text.lines(), 5000)))
+    barred = [line.rstrip() for line in above if line.startswith("|")]
+    if not barred:
+        return None
+    # Names, types, units and nulls; the last two may be left out.
+    names, types, units, nulls = [[cell.strip() for cell in line[1:-1].split("|")] for line in barred][:4] + [
+        []
+    ] * (4 - len(barred))
+    header = delimited.unique([name.strip("-") for name in names])
+    bars = [match.start() for match in re.finditer(r"\|", barred[0])]
+    if len(bars) != len(header) + 1:
+        raise InputError("The header of the IPAC table does not end in a bar.")
+    has_text = any(kind.strip("-").lower().startswith(("c", "da")) for kind in types)  # which may hold spaces
+    sheet = Sheet("IPAC table", delimited.columns_of(_rows(text, len(above), bars, nulls, has_text), header))
+    sheet.units = dict(zip(header, units, strict=False))
+    keywords = filter(None, map(_KEYWORD.match, above))
+    objects.describe(sheet, {match[1].upper(): match[2].strip().strip("'\" ") for match in keywords})
+    return sheet
+
+
+def _rows(
+    text: Text, start: int, bars: list[int], nulls: list[str], has_text: bool
+) -> Iterator[list[list[str]]]:
+    width, number = len(bars) - 1, 0
+    marks = [(place, null) for place, null in enumerate(nulls[:width]) if null not in ("", "null")]
+    for block in text.blocks():
+        rows = []
+        for line in block:
+            number += 1
+            row = line.split()
+            if number <= start or not row:
+                continue
+            if len(row) != width or has_text:
+                row = _by_position(line, bars, number)
+            for place, null in marks:
+                row[place] = "" if row[place] == null else row[place]
+            rows.append(row)
+        yield rows
+
+
+def _by_position(line: str, bars: list[int], number: int) -> list[str]:
+    if any(line[bar - 1 : bar + 2].count(" ") == 0 for bar in bars[1:-1] if bar < len(line) - 1):
+        raise InputError(f"The cells of line {number} do not keep between the bars of the IPAC header.")
+    if len(line) < bars[-2]:
+        raise InputError(f"Line {number} is incomplete. The IPAC table may be truncated.")
+    # A character under a bar belongs to the cell that it touches.
+    edges = [0, *(bar + (line[bar - 1] != " ") for bar in bars[1:-1]), len(line)]
+    return [line[first:last].strip() for first, last in pairwise(edges)]
