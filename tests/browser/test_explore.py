@@ -42,7 +42,6 @@ def test_upload_drag_click_and_download(tab, real_data):
     tuning = tfviz.tune(series.to_fit_axis(series.x), series.y, series.sigma)
     tab.upload(real_data / QUASAR)
     tab.wait_for("fit", f"Math.abs(model.tags[0] / {tuning.gamma} - 1) < 1e-9")
-    tab.choose("Measure", "Spectrum")
     tab.wait_for("path", "model.tags.length > 0")
     tab.wait_for_band()
     assert_draws_its_fit(tab, series)

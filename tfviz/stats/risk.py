@@ -18,6 +18,7 @@ from tfviz.types import Floats, Progress
 
 _MOST_DECADES = 40
 _REFINEMENTS = 2
+_FEW_POINTS = 20_000
 
 
 class RiskCurve(NamedTuple):
@@ -71,7 +72,7 @@ class RiskSearch:
 
     def run(self, progress: Progress) -> RiskCurve:
         low, high = gamma_range(self._sample, self._k)
-        per_decade = 8 if len(self._sample) <= 20_000 else 3 if len(self._sample) <= 200_000 else 2
+        per_decade = 8 if len(self._sample) <= _FEW_POINTS else 3 if len(self._sample) <= 200_000 else 2
         stage = "Tuning γ by cross-validation" if self._folds else "Tuning γ by SURE"
         decades = math.log10(high / low) + 1
         for decade in range(_MOST_DECADES):
@@ -95,6 +96,10 @@ class RiskSearch:
             return True
         if last.gamma > best.gamma / 30 or last.df < min(2 * best.df + 10, 0.8 * n):
             return False
+        if not self._folds and (n <= _FEW_POINTS or not self._weighted):
+            # SURE is at least its penalty, which only grows from here.
+            variance = 1.0 if self._weighted else np.mean(self._sample.errors**2)
+            return bool(2 * variance * last.df / len(self._sample) > curve.risk[curve.best])
         # Risk can rise for decades before the knots are dense enough to follow a fast signal.
         return last.df >= n / 2 or last.solution.misfit <= self._white_misfit
 

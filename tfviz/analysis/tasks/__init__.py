@@ -60,7 +60,7 @@ def default_task(series: Series) -> str:
     label = (about.object_class or "").upper()
     wanted = "fit"
     if series.kind == "spectrum":
-        wanted = "lines" if about.redshift is not None and label.startswith(("GALAXY", "QSO")) else "spectrum"
+        wanted = "lines" if about.redshift is not None and label.startswith("GALAXY") else "spectrum"
     elif about.is_magnitude and label.startswith(("SN", "SUPERNOVA")):
         wanted = "supernova"
     return wanted if wanted in TASKS else "fit"

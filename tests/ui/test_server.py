@@ -1,0 +1,79 @@
+"""Who gets in. Every request here goes to a server that the test itself started."""
+
+import asyncio
+import http.client
+import re
+import socket
+import subprocess
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from bokeh.util.token import generate_jwt_token
+from tornado.httpclient import HTTPClientError, HTTPRequest
+from tornado.websocket import websocket_connect
+
+from tests.browser.driver import running
+
+
+@pytest.fixture(scope="module")
+def server():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = taken.getsockname()[1]
+        with running("example:supernova", "--port", busy, stderr=subprocess.DEVNULL) as process:
+            process.parts, process.busy_port = urlsplit(process.url), busy
+            yield process
+
+
+def get(server, target, **headers):
+    connection = http.client.HTTPConnection("127.0.0.1", server.parts.port)
+    connection.request("GET", target, headers=headers)
+    response = connection.getresponse()
+    return response.status, response.read().decode()
+
+
+def first_message(server, session, **headers):
+    async def connect():
+        request = HTTPRequest(f"ws://127.0.0.1:{server.parts.port}/ws", headers=headers)
+        connection = await websocket_connect(request, subprotocols=["bokeh", session])
+        try:
+            return await connection.read_message()
+        finally:
+            connection.close()
+
+    return asyncio.run(connect())
+
+
+def test_it_listens_on_loopback_only_and_steps_past_a_busy_port(server):
+    listening = [one.laddr for one in psutil.Process(server.pid).net_connections() if one.status == "LISTEN"]
+    assert listening == [("127.0.0.1", server.parts.port)]
+    assert server.parts.port != server.busy_port
+
+
+@pytest.mark.parametrize(
+    "target", ["/", "/?token=", "/?token=wrong", "/?token=%C3%A9", "/autoload.js", "/metadata"]
+)
+def test_no_page_without_the_token(server, target):
+    status, text = get(server, target)
+    assert (status, "token" in text) == (403, True)
+
+
+@pytest.mark.parametrize("target", ["/", "/static/js/bokeh.min.js"])
+def test_a_foreign_host_is_refused_even_with_the_token(server, target):
+    target += f"?{server.parts.query}"
+    assert get(server, target, Host="localhost:8888")[0] == 200  # as through an SSH tunnel
+    assert get(server, target, Host=f"example.org:{server.parts.port}")[0] == 403
+
+
+def test_the_websocket_needs_a_session_that_this_server_signed(server):
+    session = re.search(r'"token":"([^"]+)"', get(server, f"/?{server.parts.query}")[1])[1]
+    for forged in (
+        generate_jwt_token("abc", signed=False),
+        generate_jwt_token("abc", b"k" * 32, signed=True),
+        "x",
+    ):
+        with pytest.raises(HTTPClientError, match="403"):
+            first_message(server, forged)
+    with pytest.raises(HTTPClientError, match="403"):
+        first_message(server, session, Origin="http://example.org")
+    assert "ACK" in first_message(server, session)
