@@ -119,7 +119,7 @@ def peak_while_refusing(source, cause):
 
 
 def test_too_many_rows_are_refused_before_they_are_parsed():
-    assert peak_while_refusing(text("x,y\n" + "1,2\n" * (MAX_POINTS + 20_000)), "5,000,000") < 2e7
+    assert peak_while_refusing(text("x,y\n" + "1,2\n" * (MAX_POINTS + 1)), "5,000,000") < 2e7
 
 
 def test_an_archive_is_refused_before_it_is_held(monkeypatch):

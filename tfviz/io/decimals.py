@@ -13,6 +13,7 @@ _TO_PLAIN = {
     "point": (_POINT, str.maketrans("", "", "," + _GAPS)),
     "comma": (_COMMA, str.maketrans(",", ".", "." + _GAPS)),
 }
+_NOT_ONLY_DECIMAL_COMMAS = re.compile(r"[^-+0-9,eE\n]")
 _MARKED = re.compile(rf"\d[,{_GAPS}]\d|^,\d")
 
 
@@ -40,6 +41,9 @@ class Marks:
 
     def _rewritten(self, column: Sequence[str]) -> list[str]:
         pattern, table = _TO_PLAIN[self.mark or "point"]
+        whole = "\n".join(column)
+        if self.mark == "comma" and not _NOT_ONLY_DECIMAL_COMMAS.search(whole):
+            return whole.replace(",", ".").split("\n")
         return [cell.translate(table) if pattern.fullmatch(cell.strip()) else cell for cell in column]
 
     def _decide(self, columns: list[Sequence[str]]) -> str | None:

@@ -16,20 +16,21 @@ from tfviz.io.sheet import Sheet, counted
 from tfviz.io.text import Text
 
 _FORMATS = {"\t": "TSV", ";": "CSV", ",": "CSV"}
+_NOT_PLAIN = re.compile(r'["#%!]')
 _SAMPLE_LINES = 3000
 _LONGEST_QUOTATION = 10_000
 
+Columns = list[Any]  # each a sequence of cells, or an array
+
 
 def read(text: Text, decimal_mark: str | None = None) -> Sheet:
-    text.check_length()
     sample = list(islice(text.lines(), _SAMPLE_LINES))
     found = layout.find(sample)
+    text.check_length(found.start)
     given = found.header or [""] * found.width
     header = unique(given)
-    reader = _RowReader(found, header)
-    columns = columns_of(
-        map(reader.rows, text.blocks()), header, decimals.Marks(found.delimiter, decimal_mark)
-    )
+    reader = _RowReader(found, header, decimals.Marks(found.delimiter, decimal_mark))
+    columns = columns_of(map(reader.columns, text.blocks()), header)
     reader.check_end()
     for name, stated in zip(header, given, strict=True):
         if not stated and cells.is_text(columns[name]) and (cells.to_labels(columns[name]) == "").all():
@@ -53,29 +54,42 @@ def read(text: Text, decimal_mark: str | None = None) -> Sheet:
     return sheet
 
 
-def columns_of(
-    blocks: Iterable[list[list[str]]], header: list[str], marks: decimals.Marks | None = None
-) -> dict[str, NDArray[Any]]:
-    """Rows become arrays a block at a time, so that only one block is ever held as strings."""
+def columns_of(blocks: Iterable[Columns], header: list[str]) -> dict[str, NDArray[Any]]:
+    """Cells become arrays a block at a time, so that only one block is ever held as strings."""
     limits.check_columns(len(header))
     parts: dict[str, list[NDArray[Any]]] = {name: [] for name in header}
     count = 0
-    for rows in filter(None, blocks):
-        count += len(rows)
+    for columns in filter(None, blocks):
+        count += len(columns[0])
         limits.check_points(count)
         limits.check_bytes(8 * count * len(header))
-        columns: list[Sequence[str]] = [[row[place] for row in rows] for place in range(len(header))]
-        for name, column in zip(header, columns if marks is None else marks.normalised(columns), strict=True):
+        for name, column in zip(header, columns, strict=True):
             parts[name].append(_array(column, is_label=names.key(name) in names.LABELS))
     if count == 0:
         raise InputError("The table has no rows.")
     return {name: _concatenated(parts.pop(name)) for name in header}
 
 
+def plain_columns(lines: list[str], delimiter: str, header: list[str]) -> Columns:
+    """The columns of lines that hold nothing but full rows of numbers, by NumPy's fast parser; else none."""
+    if not any(map(str.strip, lines)):
+        return []
+    kinds = [
+        (f"f{place}", object if names.key(name) in names.LABELS else float)
+        for place, name in enumerate(header)
+    ]
+    try:
+        rows = np.loadtxt(lines, kinds, comments=None, delimiter=delimiter.strip(" ") or None, ndmin=1)
+    except ValueError:
+        return []
+    return [rows[field] for field, _ in kinds]
+
+
 class _RowReader:
     """Splits lines into rows of one width."""
 
-    def __init__(self, found: Layout, header: list[str]) -> None:
+    def __init__(self, found: Layout, header: list[str], marks: decimals.Marks) -> None:
+        self.header, self.marks = header, marks
         self.delimiter, self.start, self.width = found.delimiter, found.start, len(header)
         # Free text, into which people type the delimiter.
         keys = [names.key(name) for name in header]
@@ -87,13 +101,22 @@ class _RowReader:
         self.short = self.last_short = 0
         self.open_quote = ""
 
-    def rows(self, block: list[str]) -> list[list[str]]:
+    def columns(self, block: list[str]) -> Columns:
+        above = min(len(block), max(0, self.start - self.line))
+        self.line, block = self.line + above, block[above:]
+        is_plain = (
+            not self.open_quote and self.marks.mark != "comma" and not _NOT_PLAIN.search("".join(block))
+        )
+        if is_plain and (columns := plain_columns(block, self.delimiter, self.header)):
+            self.line += len(block)
+            return columns
+        return self.marks.normalised(list(zip(*self._rows(block), strict=True)))
+
+    def _rows(self, block: list[str]) -> list[list[str]]:
         delimiter, width = self.delimiter, self.width
         rows = []
         for line in block:
             self.line += 1
-            if self.line <= self.start:
-                continue
             if self.open_quote or ('"' in line and delimiter != SPACES):
                 line = self._closed(line)
             row = split(line, delimiter)

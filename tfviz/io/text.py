@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 from tfviz.errors import InputError
@@ -14,9 +15,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_BLOCK = 1 << 20
+_BLOCK = 1 << 18
 _LONGEST_LINE = 1 << 24
-_HEADER_LINES = 10_000  # allowed for, when lines are counted against the limit on points
+_BEFORE_NO_ROW = re.compile(r"\n(?=[\n#])")
 
 
 class Text:
@@ -40,15 +41,16 @@ class Text:
         with self._open() as stream:
             return stream.read().lstrip("\ufeff")
 
-    def check_length(self) -> None:
-        count = 0
+    def check_length(self, header_lines: int = 10_000) -> None:
+        """Refuse too many rows before any is parsed. The rows that are parsed are counted again, exactly."""
+        count = -header_lines
         with self._open() as stream:
             while block := stream.read(_BLOCK):
-                count += block.count("\n") - block.count("\n\n")
-                limits.check_points(count - _HEADER_LINES)
+                count += block.count("\n") - len(_BEFORE_NO_ROW.findall(block))
+                limits.check_points(count)
 
     def blocks(self) -> Iterator[list[str]]:
-        """The lines, a megabyte at a time. The very last is what follows the final line break."""
+        """The lines, some thousands at a time. The very last is what follows the final line break."""
         rest = ""
         with self._open() as stream:
             while block := stream.read(_BLOCK):

@@ -23,11 +23,11 @@ _KEYWORD = re.compile(r"\\(\w+)\s*=\s*(.*)")
 def read(text: Text, options: ReadOptions) -> Sheet | None:
     if not _HEADER.search(text.head):
         return None
-    text.check_length()
     above = list(takewhile(lambda line: line[:1] in "\\|" or line.isspace(), islice(text.lines(), 5000)))
     barred = [line.rstrip() for line in above if line.startswith("|")]
     if not barred:
         return None
+    text.check_length(len(above))
     # Names, types, units and nulls; the last two may be left out.
     names, types, units, nulls = [[cell.strip() for cell in line[1:-1].split("|")] for line in barred][:4] + [
         []
@@ -37,31 +37,34 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
     if len(bars) != len(header) + 1:
         raise InputError("The header of the IPAC table does not end in a bar.")
     has_text = any(kind.strip("-").lower().startswith(("c", "da")) for kind in types)  # which may hold spaces
-    sheet = Sheet("IPAC table", delimited.columns_of(_rows(text, len(above), bars, nulls, has_text), header))
+    sheet = Sheet(
+        "IPAC table", delimited.columns_of(_blocks(text, len(above), header, bars, nulls, has_text), header)
+    )
     sheet.units = dict(zip(header, units, strict=False))
     keywords = filter(None, map(_KEYWORD.match, above))
     objects.describe(sheet, {match[1].upper(): match[2].strip().strip("'\" ") for match in keywords})
     return sheet
 
 
-def _rows(
-    text: Text, start: int, bars: list[int], nulls: list[str], has_text: bool
-) -> Iterator[list[list[str]]]:
-    width, number = len(bars) - 1, 0
-    marks = [(place, null) for place, null in enumerate(nulls[:width]) if null not in ("", "null")]
+def _blocks(
+    text: Text, start: int, header: list[str], bars: list[int], nulls: list[str], has_text: bool
+) -> Iterator[delimited.Columns]:
+    marks = [(place, null) for place, null in enumerate(nulls[: len(header)]) if null not in ("", "null")]
+    number = 0
     for block in text.blocks():
+        above = min(len(block), max(0, start - number))
+        first, number, block = number + above + 1, number + len(block), block[above:]
+        if not (has_text or marks) and (columns := delimited.plain_columns(block, " ", header)):
+            yield columns
+            continue
         rows = []
-        for line in block:
-            number += 1
-            row = line.split()
-            if number <= start or not row:
-                continue
-            if len(row) != width or has_text:
-                row = _by_position(line, bars, number)
-            for place, null in marks:
-                row[place] = "" if row[place] == null else row[place]
-            rows.append(row)
-        yield rows
+        for line_number, line in enumerate(block, first):
+            if row := line.split():
+                row = _by_position(line, bars, line_number) if has_text or len(row) != len(header) else row
+                for place, null in marks:
+                    row[place] = "" if row[place] == null else row[place]
+                rows.append(row)
+        yield list(zip(*rows, strict=True))
 
 
 def _by_position(line: str, bars: list[int], number: int) -> list[str]:
