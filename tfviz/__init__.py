@@ -16,6 +16,9 @@ _HOMES = {
     "tune": "tfviz.stats.tuning",
     "bootstrap": "tfviz.stats.resampling",
     "analyse": "tfviz.analysis.pipeline",
+    "save": "tfviz.analysis.sharing.writing",
+    "reopen": "tfviz.analysis.sharing.saved",
+    "figure": "tfviz.analysis.sharing.figure",
     "dashboard": "tfviz.ui.dashboard",
 }
 

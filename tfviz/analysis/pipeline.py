@@ -81,7 +81,8 @@ class Pipeline:
         task, prepared = analysis.make_task(), self.prepare(analysis, progress)
         plain, phi = self._plain_fit(analysis, progress), analysis.settings.phi
         if phi is None:
-            phi = self.relaxation(analysis, progress).phi if task.tunes_phi(analysis.settings) else task.phi
+            is_tuned = task.tunes_phi(analysis.settings)
+            phi = self.relaxation(analysis, progress).phi if is_tuned else task.usual_phi(prepared)
         fit = self._step("fit", (plain, phi), lambda: plain.with_phi(phi))
         measurement = self._step("measurement", (fit, prepared), lambda: task.measure(fit, prepared))
         tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))

@@ -13,6 +13,7 @@ from tfviz.series import Series
 from tfviz.simulate import example
 
 EXAMPLE_PREFIX = "example:"
+SAVED_SUFFIX = ".tfviz"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,8 @@ class Source:
         others = {name: value for name, value in options.items() if name != "redshift"}
         if self.example is not None:
             data: Any = example(self.example).series
+        elif saved := [name for name in self.names if name.lower().endswith(SAVED_SUFFIX)]:
+            raise InputError(f"{saved[0]} is a saved analysis, not data: use `tfviz reopen` or tfviz.reopen.")
         elif self.content is None and not self.paths:
             raise InputError(f"{self.label} was not read from a file on this machine: open it again.")
         else:

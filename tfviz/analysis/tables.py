@@ -19,7 +19,7 @@ def fit_table(result: Result) -> "Table":
     from astropy.table import Column, Table
 
     if own := result.analysis.make_task().export(result):
-        return Table(own | ({} if result.fit.converged else {"converged": [False] * len(own["fit"])}))
+        return columns_table(own, result)
     points = result.prepared.fitted
     if points.kind == "light_curve":
         x_name = "phase" if points.metadata.is_folded else "time"
@@ -38,6 +38,15 @@ def fit_table(result: Result) -> "Table":
         table[name] = Column(values, unit=_unit(points.y_unit))
     if not result.fit.converged:
         table["converged"] = False  # a column, since CSV has no header to say it in
+    return table
+
+
+def columns_table(columns: dict[str, Any], result: Result) -> "Table":
+    from astropy.table import Table
+
+    table = Table(columns)
+    if not result.fit.converged:
+        table["converged"] = False
     return table
 
 

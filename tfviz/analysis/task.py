@@ -55,7 +55,6 @@ class Task:
     method: ClassVar[str] = "auto"
     rule: ClassVar[str] = "minimum"
     relax: ClassVar[bool] = False
-    phi: ClassVar[float] = 1.0  # unless it is given or tuned
     bootstrap: ClassVar[str] = "auto"
 
     def __init__(self, options: Any) -> None:
@@ -85,6 +84,10 @@ class Task:
     def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
         """The gamma used when none is given."""
         return tuning.gamma
+
+    def usual_phi(self, prepared: Prepared) -> float:
+        """The phi used when it is neither given nor tuned."""
+        return 1.0
 
     def tunes_phi(self, settings: FitOptions) -> bool:
         return settings.phi is None and (self.relax if settings.relax is None else settings.relax)

@@ -7,6 +7,7 @@ from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result
 from tfviz.analysis.tables import fit_table, provenance, table_bytes, table_format
+from tfviz.cli import saving
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
 from tfviz.cli.output import check_output, print_fit, print_json, print_notes, progress_bar, write_output
 
@@ -14,13 +15,17 @@ from tfviz.cli.output import check_output, print_fit, print_json, print_notes, p
 def add_arguments(parser: argparse.ArgumentParser, task: str = "fit") -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     parser.add_argument("--out", type=Path, help="Write the fit with its band: .csv, .ecsv or .fits.")
+    saving.add_flags(parser)
     add_json_flag(parser)
     add_analysis_flags(parser, task)
 
 
 def run(arguments: argparse.Namespace) -> None:
     analysis = analysis_from(arguments, arguments.files)
-    result = run_analysis(analysis if arguments.out else analysis.with_options(replicates=0), arguments.out)
+    saving.check(arguments, analysis)
+    is_written = arguments.out or arguments.save
+    result = run_analysis(analysis if is_written else analysis.with_options(replicates=0), arguments.out)
+    saving.write(arguments, result)
     if arguments.json:
         found = result.as_json()
         print_json(found.pop("fit") | {key: found[key] for key in ("notes", "bootstrap") if key in found})

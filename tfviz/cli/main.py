@@ -14,12 +14,15 @@ COMMANDS = {
     "info": ("tfviz.cli.info", "Say what was read from a file, and how."),
     "fit": ("tfviz.cli.fit", "Tune and fit a file; write the fit with its band."),
     "measure": ("tfviz.cli.measure", "Measure a transit, binary, supernova, emission lines or a forest."),
+    "reopen": ("tfviz.cli.reopen", "Run a saved analysis again; write its figure, table or report."),
     "compress": ("tfviz.cli.compress", "Store a fit as its knots and coefficients."),
     "decompress": ("tfviz.cli.decompress", "Write a stored fit as a table."),
     "template": ("tfviz.cli.template", "Write a fit as an ECSV, specutils or redrock template."),
     "delta": ("tfviz.cli.delta", "Write a Lyman-alpha forest as a picca delta."),
     "calibrate": ("tfviz.cli.calibrate", "Plot the forest's error against bandwidth, on simulations."),
+    "teach": ("tfviz.cli.teach", "Open five short lessons, for one person or a class."),
     "batch": ("tfviz.cli.batch", "Fit and measure many files into a library's queue."),
+    "vet": ("tfviz.cli.vet", "Grade objects by keyboard, into a library of templates."),
     "library": ("tfviz.cli.library", "List, export or merge libraries of templates and verdicts."),
 }
 _DASHBOARD = (

@@ -4,7 +4,7 @@ import argparse
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.tasks import TASKS
-from tfviz.cli import fit
+from tfviz.cli import bands, fit, saving
 from tfviz.cli.flags import analysis_from
 from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_rows
 
@@ -16,8 +16,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    result = fit.run_analysis(analysis_from(arguments, arguments.files, arguments.task), arguments.out)
-    if arguments.json:
+    analysis = analysis_from(arguments, arguments.files, arguments.task)
+    saving.check(arguments, analysis)
+    if analysis.task == "supernova" and analysis.reading.band == "all":
+        bands.run(analysis, arguments)
+        return
+    result = fit.run_analysis(analysis, arguments.out)
+    saving.write(arguments, result)
+    print_result(result, as_json=arguments.json)
+
+
+def print_result(result: Result, *, as_json: bool) -> None:
+    if as_json:
         print_json(result.as_json())
         return
     print_fit(result)

@@ -2,14 +2,13 @@
 
 import contextlib
 import json
-import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from tfviz.analysis.result import Result, plain_json
-from tfviz.errors import InputError
+from tfviz.files import check_output as check_output
+from tfviz.files import write_output as write_output
 from tfviz.solver.compiling import prepare_solver
 from tfviz.types import Progress
 
@@ -83,25 +82,3 @@ def progress_bar(k: int | None = None) -> Iterator[Progress]:
         if k is not None:
             prepare_solver(k, progress)
         yield progress
-
-
-def check_output(path: Path, inputs: Iterable[str] = ()) -> None:
-    """Refuse, before any work is done, a place that cannot be written or that holds the data."""
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if path.exists() and any(Path(one).exists() and path.samefile(one) for one in inputs):
-        raise InputError(f"Cannot write {path}: it is the input file.")
-
-
-def write_output(path: Path, content: bytes) -> None:
-    """Replace the file whole, or leave it as it was."""
-    draft = path.with_name(f".tfviz-{os.getpid()}.part")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -14,7 +14,7 @@ from tfviz.types import Floats
 _SPECTRUM_BIN = 0.002  # dex: 1,400 km/s
 _SUPERNOVA_BIN = 2.0  # rest-frame days
 _SUPERNOVA_BINS = (-20, 60)
-_PEAK_ERROR = 1.0  # days: a typical error in the date of a peak, which shifts the whole curve
+_PEAK_ERROR = 0.5  # days: a typical error in the date of a peak, which shifts the whole curve
 _SHAPE_BINS = 128
 _FEWEST_BINS = 6
 _SAMPLES_IN_BIN = 32

@@ -89,13 +89,9 @@ def _cell(value: Any) -> Any:
 
 
 def _history(entry: Entry) -> Iterator[dict[str, Any]]:
-    states = {verdict.uid: "other opinion" for verdict in entry.opinions}
-    if entry.verdict is not None:
-        states[entry.verdict.uid] = "in force"
     for verdict in entry.history:
-        state = "undone" if verdict.undone else states.get(verdict.uid, "replaced")
         automatic = {f"automatic_{name}": value for name, value in _choices(verdict.automatic).items()}
-        standing = {"state": state, "disagreements": entry.disagreements}
+        standing = {"state": entry.state_of(verdict), "disagreements": entry.disagreements}
         yield _object(entry) | _verdict(verdict) | automatic | standing
 
 

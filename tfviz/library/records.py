@@ -137,6 +137,17 @@ class Entry:
         part = [value for name, value in self.identity.part.items() if (name, value) != ("order", "all")]
         return " ".join([self.identity.file, *part])
 
+    def state_of(self, verdict: Verdict) -> str:
+        if verdict.undone is not None:
+            return "undone"
+        return (
+            "in force"
+            if verdict is self.verdict
+            else "other opinion"
+            if verdict in self.opinions
+            else "replaced"
+        )
+
     @property
     def disagreements(self) -> tuple[str, ...]:
         """What the inspectors differ on."""

@@ -90,7 +90,7 @@ def _definitions(is_rounded: bool) -> dict[str, Definition]:
 def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> dict[str, Eclipse]:
     guesses = dict(zip(("primary", "secondary"), fold.eclipses.found, strict=False))
     is_in = {name: np.abs(wrapped(fit.x - dip.centre)) < dip.reach for name, dip in guesses.items()}
-    is_outside = (fit.x >= fold.seam) & (fit.x < fold.seam + 1) & ~np.any(list(is_in.values()), axis=0)
+    is_outside = fold.is_in_cycle(fit.x) & ~np.any(list(is_in.values()), axis=0)
     if not is_outside.any():
         return {}
     mean_level = float(np.average(fit.values[is_outside], weights=fit.sample.merged.w[is_outside]))
@@ -116,7 +116,7 @@ def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> di
 
 
 def _rounded(fit: Fit, fold: BinaryFold) -> dict[str, Eclipse]:
-    is_inside = (fit.x >= fold.seam) & (fit.x < fold.seam + 1)
+    is_inside = fold.is_in_cycle(fit.x)
     if is_inside.sum() < 8 or not len(fit.knots):
         return {}
     cycle = binned(fit.x[is_inside], fit.values[is_inside], fit.sample.merged.w[is_inside], 1 / 500)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tfviz.errors import InputError
 from tfviz.prepare.fold import Binned, binned
-from tfviz.types import Floats
+from tfviz.types import Floats, Ints
 
 PIECES = 4
 FEWEST_IN_PIECE = 3
@@ -22,7 +22,9 @@ class Polyfit:
     coefficients: Floats  # the heights at the knots, then each piece's bulge
 
     def __call__(self, phase: ArrayLike) -> Floats:
-        return _design(np.asarray(phase, dtype=float), self.knots) @ self.coefficients
+        piece, along = _places(np.asarray(phase, dtype=float), self.knots)
+        start, end, bulge = self.coefficients[np.array([piece, (piece + 1) % PIECES, PIECES + piece])]
+        return start + along * (end - start + bulge * (1 - along))
 
 
 def polyfit(
@@ -58,11 +60,16 @@ def autocorrelation(residuals: Floats, lags: int = 30) -> Floats:
     return np.array(products) / (centred @ centred or 1.0)
 
 
-def _design(phase: Floats, knots: Floats) -> Floats:
+def _places(phase: Floats, knots: Floats) -> tuple[Ints, Floats]:
+    """Each phase's piece, and how far along it the phase lies."""
     onward = (phase - knots[0]) % 1
     edges = np.append(knots - knots[0], 1.0)
     piece = np.minimum(np.searchsorted(edges, onward, side="right") - 1, PIECES - 1)
-    along = (onward - edges[piece]) / np.diff(edges)[piece]
+    return piece, (onward - edges[piece]) / np.diff(edges)[piece]
+
+
+def _design(phase: Floats, knots: Floats) -> Floats:
+    piece, along = _places(phase, knots)
     design, rows = np.zeros((len(phase), 2 * PIECES)), np.arange(len(phase))
     design[rows, piece], design[rows, (piece + 1) % PIECES] = 1 - along, along
     design[rows, PIECES + piece] = along * (1 - along)

@@ -15,7 +15,7 @@ from tfviz.prepare.normalise import point_noise
 from tfviz.prepare.outliers import clipped, find_outliers
 from tfviz.prepare.period import Periodogram
 from tfviz.series import Series
-from tfviz.types import Floats, Progress, no_progress
+from tfviz.types import Bools, Floats, Progress, no_progress
 
 OVERLAP = 0.1  # phase repeated beyond each end of the cycle, so that the fit has no edge within it
 MOST_MASKED_SHARE = 0.4
@@ -27,6 +27,10 @@ class BinaryFold(Fold):
 
     eclipses: Eclipses
     seam: float
+
+    def is_in_cycle(self, x: Floats) -> Bools:
+        """Which points are not repeats."""
+        return (x >= self.seam) & (x < self.seam + 1)
 
 
 def fold_binary(
@@ -166,6 +170,7 @@ def _unrolled(
     x = np.concatenate([cycle.x[before] - 1, cycle.x, cycle.x[after] + 1])
     fold = cycle.take(np.concatenate([before, np.arange(len(cycle)), after]))
     metadata = replace(fold.metadata, is_folded=True, period=period)
+    fold = fold.with_notes(f"{OVERLAP:g} of the cycle is repeated at each end, to make the fit continuous.")
     if eclipses.is_rounded:
         fold = fold.with_notes(
             "The light never rests, so depths count from the maxima and widths are at half depth."

@@ -91,7 +91,7 @@ def fold_transit(
         dip = shaped(data, dip)
         timed, period_error = retimed(data, dip)
         is_free = _takes_period(options, timed.period, period_error)
-        dip = shaped(data, timed) if is_free else dip
+        dip = shaped(data, timed if is_free else replace(timed, period=options.period or timed.period))
     if options.period is not None and (is_free or abs(timed.period - options.period) > 5 * period_error):
         notes += (period_note(options.period, timed.period, is_free),)
     events = events_of(data, dip, trend.level_error)
@@ -189,7 +189,7 @@ def _takes_period(options: TransitOptions, best: float, error: float) -> bool:
     if options.period is None:
         return True
     change = abs(best - options.period)
-    return options.refine_period and 3 * error < change <= rounding_of(options.period)
+    return options.refine_period and 3 * error < change <= 1.5 * rounding_of(options.period)
 
 
 def _stranded(whole: Series, dip: Dip, options: TransitOptions) -> Bools:

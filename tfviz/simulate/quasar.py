@@ -44,7 +44,7 @@ _LINES: dict[str, tuple[float, tuple[tuple[float, float], ...]]] = {
 }
 
 
-def simulate(*, seed: int = 0, signal_to_noise: float = 12.0, redshift: float = 2.7) -> Simulation:
+def simulate(*, seed: int = 0, signal_to_noise: float = 6.0, redshift: float = 2.7) -> Simulation:
     """`signal_to_noise` is the median for one pixel."""
     check_redshift(redshift, 0, 5)
     rng = np.random.default_rng(seed)

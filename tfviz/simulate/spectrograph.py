@@ -52,7 +52,7 @@ def observe(
         x_label="Wavelength",
         x_unit="Angstrom",
         y_label="Flux",
-        y_unit="1e-17 erg / (Angstrom s cm2)",
+        y_unit="1e-17 erg / (s cm2 Angstrom)",
         log_axis=True,
         metadata=metadata,
         report=Report(format="simulation", rows_read=len(flux), dropped={"flagged": len(damaged)}),

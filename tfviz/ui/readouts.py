@@ -26,7 +26,10 @@ class Readouts:
         bench.param.watch(self._update, ["result", "is_complete", "activity"])
         self._update()
 
-    def measurements(self) -> pn.Column:
+    def measurements(self, summary: Any = None) -> pn.Column:
+        """A view's own `summary` may be long, so the warnings go above it."""
+        if summary is not None:
+            return scrolling(self.warnings, summary, self.details)
         return scrolling(self.parameters, self.warnings, self.details)
 
     def _update(self, *_: Any) -> None:

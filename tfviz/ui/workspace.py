@@ -10,6 +10,7 @@ from tfviz.analysis.settings import FitOptions
 from tfviz.analysis.tasks import TASKS, task_class
 from tfviz.options import changed, describe
 from tfviz.ui.components import Activity, Text
+from tfviz.ui.compression import COMPRESSED, CompressedSize
 from tfviz.ui.downloads import FIT_DOWNLOADS, Download, DownloadButtons
 from tfviz.ui.dragging import DragModes
 from tfviz.ui.forms import COMPACT, OptionForm
@@ -35,12 +36,13 @@ class Workspace:
     """`controls` belong in a sidebar and `main` beside it. `downloads` are offered for every task."""
 
     def __init__(self, bench: Workbench, downloads: Sequence[Download] = ()) -> None:
-        self.bench, self._common_downloads = bench, (*FIT_DOWNLOADS, *downloads)
+        self.bench, self._common_downloads = bench, (*FIT_DOWNLOADS, COMPRESSED, *downloads)
         self.plot, self.risk = MainPlot(bench), RiskPlots(bench)
         self.plot.curves.preview.args["markers"] = self.risk.markers
         self.sliders = Sliders(bench, self.plot.curves.preview.id)
         self.readouts, self.reading = Readouts(bench), ReadingPanel(bench)
         self.distributions = Distributions(bench)
+        self.size = CompressedSize(bench)
         self.drags = DragModes(bench, self.plot)
         self.downloads = DownloadButtons(bench, self._common_downloads)
         self.view = View(bench, self.plot)
@@ -57,6 +59,7 @@ class Workspace:
         self._task_forms: list[OptionForm] = []
         self._task_controls = pn.Column(sizing_mode="stretch_width")
         self._above = pn.Column(sizing_mode="stretch_width")
+        self._below = pn.Column(sizing_mode="stretch_width")
         self._measurements = self.readouts.measurements()
         self.tabs = mui.Tabs(
             ("Results", self._measurements), sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE
@@ -67,6 +70,7 @@ class Workspace:
             self.reading.brief,
             self.reading.picks,
             self.sliders,
+            self.size,
             pn.Row(self.task_menu, self._degree, margin=(4, 0, 0, 5)),
             self._task_controls,
             Section("What was read", lambda: [self.reading.table, self.reading.notes]),
@@ -89,6 +93,7 @@ class Workspace:
             pn.Row(self.readouts.headline, colour_key(), self.drags, height=32, **row),
             self._above,
             pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "13 1 0"}),
+            self._below,
             pn.Row(risk, self.tabs, sizing_mode="stretch_both", min_height=170, styles={"flex": "8 1 0"}),
             sizing_mode="stretch_both",
         )
@@ -156,7 +161,8 @@ class Workspace:
         self._task_forms = [main, rest]
         more = [Section(f"{TASKS[task].label}: more options", lambda: [rest])] if folded_away else []
         self._task_controls[:] = [*([main] if view.main_options else []), *view.controls(), *more]
-        self._above[:] = list(view.above())
+        self._above[:], self._below[:] = list(view.above()), list(view.below())
+        self._measurements = self.readouts.measurements(view.summary())
         shared = {"Results": self._measurements} | (
             {} if task == "fit" else {"Distributions": self.distributions}
         )

@@ -9,7 +9,7 @@ from tfviz.analysis.task import Prepared
 from tfviz.analysis.tasks.spectrum import SpectrumOptions, SpectrumTask
 from tfviz.errors import InputError
 from tfviz.measure.lines import LineModel, measure_lines
-from tfviz.measure.lines.bias import unbiased_gamma
+from tfviz.measure.lines.bias import suited_phi, unbiased_gamma
 from tfviz.measure.lines.report import measure_replicate
 from tfviz.measure.parameters import Measurement
 from tfviz.options import option
@@ -31,10 +31,12 @@ class LinesOptions(SpectrumOptions):
 
 class LinesTask(SpectrumTask):
     Options = LinesOptions
-    phi = 0.0  # the penalty lowers and widens lines; the refit undoes most of that
+
+    def usual_phi(self, prepared: Prepared) -> float:
+        return suited_phi(self._model(prepared))
 
     def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
-        return unbiased_gamma(tuning.fit.with_phi(self.phi), self._model(prepared))
+        return unbiased_gamma(tuning.fit.with_phi(self.usual_phi(prepared)), self._model(prepared))
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         return measure_lines(fit, prepared.fitted, self._model(prepared))

@@ -49,9 +49,11 @@ class SupernovaTask(Task):
             raise InputError("A supernova is measured in a light curve against time, which this is not.")
         series, unwanted = in_days(series), self.options.without_source
         known = [] if series.sources is None else np.unique(series.sources).tolist()
-        for name in unwanted:
-            if name not in known:
-                raise InputError(f"There is no source {name!r}. Sources: {', '.join(known) or 'none'}.")
+        for name in sorted(set(unwanted) - set(known)):
+            missing = f"There is no source {name!r} to leave out. Sources: {', '.join(known) or 'none'}."
+            if len(series.report.choices.get("band", ())) < 2:
+                raise InputError(missing)
+            series = series.with_notes(missing)  # it may have observed only in other bands
         if unwanted and series.sources is not None:
             series = series.with_masked(np.isin(series.sources, unwanted))
         if self.options.merge_nights:

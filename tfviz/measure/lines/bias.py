@@ -7,6 +7,7 @@ from tfviz.measure.lines.model import LineModel
 from tfviz.stats.fit import Fit
 
 _MOST_HALVINGS = 7
+_SHARP = 15  # pixels of FWHM
 
 
 class Tolerance(NamedTuple):
@@ -38,6 +39,15 @@ def biases(model: LineModel, found: Mapping[str, Mapping[str, float]], tolerance
             if abs(changes[key]) > max(tolerance.share, tolerance.errors * feature.error / abs(feature.flux)):
                 large.append(Bias(feature.name, feature.label, key, changes[key]))
     return sorted(large, key=lambda bias: -abs(bias.change))
+
+
+def suited_phi(model: LineModel) -> float:
+    """The refit undoes most of what the penalty does to sharp lines. Wide ones can do without its noise."""
+    for feature in model.features:
+        step = model.blends.solutions[feature.blend].blend.pixels.step
+        if feature.is_detected and model.unsmoothed[feature.name]["fwhm"] < _SHARP * step:
+            return 0.0
+    return 1.0
 
 
 def unbiased_gamma(fit: Fit, model: LineModel) -> float:

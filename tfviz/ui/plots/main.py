@@ -76,6 +76,10 @@ class MainPlot(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
+    @property
+    def drag(self) -> Drag | None:
+        return self._drag
+
     def set_drag(self, drag: Drag | None) -> None:
         """None is zooming."""
         self._drag = drag

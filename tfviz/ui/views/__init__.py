@@ -6,6 +6,12 @@ from tfviz.ui.views.base import View
 
 VIEWS: dict[str, str] = {
     "fit": "tfviz.ui.views.base:View",
+    "transit": "tfviz.ui.views.transit:TransitView",
+    "binary": "tfviz.ui.views.binary:BinaryView",
+    "supernova": "tfviz.ui.views.supernova:SupernovaView",
+    "spectrum": "tfviz.ui.views.spectrum:SpectrumView",
+    "lines": "tfviz.ui.views.lines:LinesView",
+    "forest": "tfviz.ui.views.forest:ForestView",
 }
 
 

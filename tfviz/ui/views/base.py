@@ -37,6 +37,14 @@ class View:
         """Panels of fixed height, above the main plot."""
         return ()
 
+    def below(self) -> Sequence[Any]:
+        """Panels of fixed height, under the main plot."""
+        return ()
+
+    def summary(self) -> Any:
+        """A panel to take the place of the table of parameters, or None."""
+        return None
+
     def tabs(self) -> Mapping[str, Any]:
         """Panels beside the measurements, by their short titles."""
         return {}

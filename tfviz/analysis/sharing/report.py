@@ -1,0 +1,108 @@
+"""A result as one HTML file, with no scripts and nothing to fetch."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+
+from tfviz.analysis.reading import reading_rows
+from tfviz.analysis.result import Result
+from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
+from tfviz.analysis.sharing.figure import figure_bytes, object_name
+from tfviz.analysis.tasks import TASKS
+from tfviz.types import Interval
+from tfviz.version import __version__
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-validation"}
+
+
+def report_bytes(result: Result, *, x_range: Interval | None = None) -> bytes:
+    """It names the data files, but not the folders that they are in."""
+    title = escape(f"{object_name(result)}: {TASKS[result.analysis.task].label}")
+    picture = base64.b64encode(figure_bytes(result, ".png", x_range=x_range, dpi=240)).decode()
+    parts = [
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{title}</title>",
+        f"<style>\n{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
+        f"<h1>{title}</h1>",
+        *(f'<p class="warning">{escape(note)}</p>' for note in dict.fromkeys(result.warnings)),
+        f'<img alt="The data, the fit and the residuals" src="data:image/png;base64,{picture}">',
+        *_measurements(result),
+        "<h2>The fit</h2>",
+        _table(_fit_rows(result)),
+        *_data(result),
+        *_code(result),
+        f"<footer>Made by tfviz {__version__}.</footer>\n</html>\n",
+    ]
+    return "\n".join(parts).encode(errors="replace")
+
+
+def _measurements(result: Result) -> list[str]:
+    rows = []
+    for name, one in result.parameters.items():
+        is_number = one.value is not None or one.upper_limit is not None
+        usable = "" if one.usable in (None, 1) else f"{one.usable:.0%} of replicates gave a value"
+        remark = "; ".join(filter(None, [one.reason, usable]))
+        rows.append((one.label or name, *one.texts(), one.unit if is_number else "", remark or one.help))
+    rows += [(name.replace("_", " "), text, "", "", "") for name, text in result.measurement.findings.items()]
+    header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
+    return ["<h2>Measurements</h2>", _table(rows, header)] if rows else []
+
+
+def _fit_rows(result: Result) -> list[tuple[str, str]]:
+    fit, analysis, tuning, drawn = result.fit, result.analysis, result.tuning, result.bootstrap
+    gamma = "as given"
+    if tuning is not None and analysis.settings.gamma is None:
+        gamma = f"chosen by {_METHODS.get(tuning.method, tuning.method)} ({tuning.reason})"
+        if tuning.gamma != fit.gamma:
+            gamma = f"adjusted for this measurement from {tuning.gamma:.6g}, {gamma}"
+    band = "none"
+    if drawn is not None:
+        band = (
+            f"the central {analysis.settings.level * 100:g}% of {len(drawn)} {drawn.method} bootstrap "
+            f"replicates, seed {drawn.seed}. It shows variability, and leaves out smoothing bias."
+        )
+    axis = ", fitted in 10⁴ log₁₀ of wavelength" if result.prepared.series.log_axis else ""
+    is_tuned = analysis.make_task().tunes_phi(analysis.settings)
+    return [
+        ("Points", f"{len(result.prepared.fitted):,}{axis}"),
+        ("Pieces", f"degree {fit.k}, with {len(fit.knots):,} knots and {fit.df:,} degrees of freedom"),
+        ("Smoothing γ", f"{fit.gamma:.6g}, {gamma}"),
+        ("Relaxation φ", f"{fit.phi:g}" + (", chosen by cross-validation" if is_tuned else "")),
+        ("χ²", f"{fit.chi2:.6g}, or {fit.chi2_per_dof:.3g} for each degree of freedom left"),
+        ("Converged", "yes" if fit.converged else "NO"),
+        ("Band", band),
+    ]
+
+
+def _data(result: Result) -> list[str]:
+    source = result.analysis.source
+    files = [
+        ("File", f"{name}, SHA-256 {one}") for name, one in zip(source.names, source.checksums, strict=False)
+    ]
+    notes = [f"<li>{escape(note)}</li>" for note in result.notes if note not in result.warnings]
+    listed = ["<ul>", *notes, "</ul>"] if notes else []
+    return ["<h2>The data</h2>", _table(files + reading_rows(result.series)), *listed]
+
+
+def _code(result: Result) -> list[str]:
+    analysis = result.analysis
+    analysis = replace(analysis, source=replace(analysis.source, paths=()))
+    needs = dict.fromkeys(filter(None, (command_needs(analysis.source), python_needs(analysis.source))))
+    return [
+        "<h2>To get these numbers again</h2>",
+        *(f"<p>{escape(need)}</p>" for need in needs),
+        *(f"<pre>{escape(write(analysis))}</pre>" for write in (as_command, as_python)),
+    ]
+
+
+def _table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
+
+    start = f'<table class="numbers">\n{line(header, "th")}' if header else "<table>\n"
+    return start + "".join(line(row, "td") for row in rows) + "</table>"

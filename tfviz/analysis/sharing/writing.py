@@ -1,0 +1,46 @@
+"""`save`: a result to a file, in the form that the file's suffix names."""
+
+import os
+from pathlib import Path
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.sharing.figure import FIGURE_SUFFIXES, figure_bytes
+from tfviz.analysis.sharing.report import report_bytes
+from tfviz.analysis.sharing.saved import saved_bytes
+from tfviz.analysis.sharing.table import parameter_bytes
+from tfviz.analysis.source import SAVED_SUFFIX
+from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
+from tfviz.types import Interval
+
+_TABLE_SUFFIXES = (".csv", ".ecsv")
+FORMS = ".tfviz (the analysis), .pdf, .svg or .png (a figure), .csv or .ecsv (parameters) or .html (a report)"
+
+
+def save(
+    result: Result, path: str | os.PathLike[str], *, with_data: bool = False, x_range: Interval | None = None
+) -> None:
+    """Write an analysis (.tfviz), figure (.pdf, .svg, .png), parameters (.csv, .ecsv) or report (.html).
+
+    `with_data` puts a copy of the data files inside a saved analysis. `x_range` limits a figure.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"What is saved is the result of tfviz.analyse, not a {type(result).__name__}.")
+    path = Path(path).expanduser()
+    check_destination(path, result.analysis.source.paths)
+    suffix = path.suffix.lower()
+    if suffix == SAVED_SUFFIX:
+        content = saved_bytes(result, with_data=with_data, folder=path.absolute().parent)
+    elif suffix in FIGURE_SUFFIXES:
+        content = figure_bytes(result, suffix, x_range=x_range)
+    elif suffix in _TABLE_SUFFIXES:
+        content = parameter_bytes(result, suffix)
+    else:
+        content = report_bytes(result, x_range=x_range)
+    write_output(path, content)
+
+
+def check_destination(path: Path, inputs: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in (SAVED_SUFFIX, *FIGURE_SUFFIXES, *_TABLE_SUFFIXES, ".html"):
+        raise InputError(f"Cannot write {path}: its name must end in {FORMS}.")
+    check_output(path, inputs)

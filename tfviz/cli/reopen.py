@@ -1,0 +1,31 @@
+"""tfviz reopen"""
+
+import argparse
+from pathlib import Path
+
+from tfviz.analysis.sharing.saved import open_saved
+from tfviz.cli import saving
+from tfviz.cli.fit import run_analysis
+from tfviz.cli.flags import add_json_flag
+from tfviz.cli.measure import print_result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("saved", metavar="FILE.tfviz", help="A saved analysis.")
+    parser.add_argument(
+        "data",
+        nargs="*",
+        metavar="DATA",
+        help="Its data if they have moved, or others to use its settings on.",
+    )
+    parser.add_argument("--out", type=Path, help="Write the fit with its band: .csv, .ecsv or .fits.")
+    saving.add_flags(parser)
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    saved = open_saved([arguments.saved, *arguments.data])
+    saving.check(arguments, saved.analysis)
+    result = saved.checked(run_analysis(saved.analysis, arguments.out))
+    saving.write(arguments, result)
+    print_result(result, as_json=arguments.json)

@@ -1,0 +1,74 @@
+"""tfviz teach"""
+
+import argparse
+import functools
+import sys
+import threading
+from dataclasses import dataclass
+
+from tfviz.analysis.settings import MOST_REPLICATES
+from tfviz.cli.flags import add_options, flag, given_options
+from tfviz.cli.serving import add_server_flags, serve_page
+from tfviz.errors import InputError
+from tfviz.io import MAX_POINTS, MAX_UPLOAD_BYTES
+from tfviz.options import build, option
+from tfviz.solver.compiling import prepare_solver
+
+_UNPACKED_PER_UPLOADED = 4
+
+
+@dataclass(frozen=True)
+class Caps:
+    max_upload: float = option(
+        10.0,
+        f"The largest upload, in MB. It may unpack to {_UNPACKED_PER_UPLOADED} times that.",
+        minimum=1,
+        maximum=MAX_UPLOAD_BYTES / 1e6,
+    )
+    max_points: int = option(50_000, "The most points in a visitor's data.", minimum=1000, maximum=MAX_POINTS)
+    max_replicates: int = option(200, "The most bootstrap replicates.", minimum=2, maximum=MOST_REPLICATES)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--address",
+        help="Let a class connect, to this address of this machine; 0.0.0.0 is all of them. "
+        "By default only this machine can.",
+    )
+    add_server_flags(parser)
+    add_options(parser, "caps on each visitor, with --address", Caps)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    given = given_options(arguments, Caps)
+    caps = build(Caps, given)
+    if arguments.address is None and given:
+        raise InputError(f"{flag(next(iter(given)))} caps a class's visitors, so it needs --address.")
+    if arguments.address is not None and not arguments.address.strip():
+        raise InputError("--address is empty. Give an address of this machine, or 0.0.0.0 for all of them.")
+
+    from tfviz.ui.job import Limits
+    from tfviz.ui.teach.classroom import make_page
+
+    limits, place = Limits(), {}
+    if arguments.address is not None:
+        upload = int(caps.max_upload * 1e6)
+        limits = Limits(
+            upload_bytes=upload,
+            points=caps.max_points,
+            replicates=caps.max_replicates,
+            local_files=False,
+        )
+        place = {"address": arguments.address}
+        print(
+            f"Anyone with the URL may use the lessons, the examples and uploads of up to {caps.max_upload:g} MB "
+            f"and {caps.max_points:,} points, with {caps.max_replicates:,} replicates. Traffic is not encrypted.",
+            file=sys.stderr,
+        )
+    threading.Thread(target=_prepare_every_degree, daemon=True).start()
+    serve_page(functools.partial(make_page, limits), arguments, **place)
+
+
+def _prepare_every_degree() -> None:
+    for k in (2, 0, 1, 3):
+        prepare_solver(k)

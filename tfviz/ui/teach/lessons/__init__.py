@@ -1,0 +1,7 @@
+"""The lessons, in order. Each is a module whose `LESSON` turns a state into a scene."""
+
+from tfviz.ui.teach.lessons import adapting, band, knots, relaxation, risk
+
+LESSONS = {
+    number: module.LESSON for number, module in enumerate((knots, risk, adapting, relaxation, band), start=1)
+}

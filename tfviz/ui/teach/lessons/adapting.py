@@ -1,0 +1,64 @@
+"""Trend filtering against smoothers that have one width everywhere."""
+
+import numpy as np
+
+from tfviz.stats.fit import Fit
+from tfviz.stats.rivals import RIVALS, Smoothed, criterion, smooth
+from tfviz.ui.plots import style
+from tfviz.ui.teach.scene import Layer, Lesson, Scene, brief
+from tfviz.ui.teach.state import State
+from tfviz.ui.teach.trial import GRID, Trial, knots, shared
+
+_OWN = "Trend filtering"
+
+
+@shared
+def _rivals(trial: Trial, tuned_by: str) -> dict[str, Smoothed]:
+    truth = trial.truth if tuned_by == "truth" else None
+    return {name: smooth(name, trial.sample, truth=truth) for name in RIVALS}
+
+
+@shared
+def _nearest_truth(trial: Trial, k: int) -> Fit:
+    return min(trial.tuning(k).path, key=lambda fit: trial.error(fit.values))
+
+
+def draw(state: State) -> Scene:
+    trial, by_truth = Trial.of(state.signal, state), state.tuned_by == "truth"
+    fit = _nearest_truth(trial, state.k) if by_truth and state.gamma is None else trial.fit(state)
+    rivals = _rivals(trial, state.tuned_by)
+    shown, x = rivals[state.rival], np.union1d(GRID, fit.x)
+    curves = (
+        Layer("line", f"{RIVALS[state.rival].label} ({shown.setting})", style.BLUE, x, shown(x)),
+        trial.curve("trend filtering", fit),
+    )
+
+    errors = {_OWN: trial.error(fit.values)}
+    own_tuner = "you" if state.gamma is not None else "the truth" if by_truth else "SURE"
+    tips = {_OWN: f"γ = {brief(fit.gamma)}, df {fit.df}; tuned by {own_tuner}."}
+    for name, found in rivals.items():
+        errors[RIVALS[name].label] = trial.error(found.values)
+        tuner = "the truth" if by_truth else criterion(name, trial.sample)
+        tips[RIVALS[name].label] = f"{found.setting}; tuned by {tuner}."
+    return Scene(
+        trial.chart(*curves, knots(fit)),
+        trial.misses(*curves),
+        [["Smoother", "RMS from truth"], *([label, f"{error:.4f}"] for label, error in errors.items())],
+        trial.gamma_range(state.k),
+        fit,
+        stressed=min(errors, key=errors.__getitem__),
+        tips=tips,
+    )
+
+
+LESSON = Lesson(
+    "Why adapt",
+    "One width cannot fit everywhere",
+    "Each rival smooths over one width, tuned here on the same data. To follow the flare it must be narrow, "
+    "and then it follows the noise everywhere else. Trend filtering spends its knots where the signal "
+    "changes fast. Where smoothness does not vary, there is nothing to gain by that.",
+    "Switch the signal to Wave, where the rivals tie or win.",
+    ("gamma", "k", "signal", "rival", "tuned_by", "noise", "points"),
+    State(k=1, points=500),
+    draw,
+)

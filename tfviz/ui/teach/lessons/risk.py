@@ -1,0 +1,110 @@
+"""Bias and variance, and the two estimates of their sum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.stats.fit import Fit
+from tfviz.stats.tuning import tune_sample
+from tfviz.types import Floats
+from tfviz.ui.plots import style
+from tfviz.ui.teach.scene import INK, Chart, Layer, Lesson, Scene, brief
+from tfviz.ui.teach.state import State
+from tfviz.ui.teach.trial import Trial, shared
+
+_REPEATS, _REPEATS_DRAWN = 20, 10
+_FIRST_REPEAT = 2**31  # beyond every seed that the state can hold
+_STEPS = 36
+_COLOURS = {"true error": INK, "SURE": style.BLUE, "CV": style.KNOT}
+
+
+class _Repeats(NamedTuple):
+    """The same experiment with other noise."""
+
+    gammas: Floats
+    fits: list[list[Fit]]  # for each gamma, one for each repeat
+    bias: Floats  # squared, like the variance, and in units of the noise's variance
+    variance: Floats
+
+
+@shared
+def _repeats(points: int, noise: float, k: int) -> _Repeats:
+    trials = [Trial("peak", points, noise, _FIRST_REPEAT + index) for index in range(_REPEATS)]
+    gammas = np.geomspace(*trials[0].gamma_range(k)[::-1], _STEPS)
+    fits = [[Fit.of(trial.sample, gammas[0], k=k) for trial in trials]]
+    for gamma in gammas[1:]:
+        fits.append([fit.with_gamma(gamma) for fit in fits[-1]])
+    misses = (np.array([[fit.spline(fit.x) for fit in row] for row in fits]) - trials[0].truth) / noise
+    variance = misses.var(axis=1, ddof=1).mean(axis=1)
+    # The mean of a few fits still scatters, which would pass for bias.
+    bias = (misses.mean(axis=1) ** 2).mean(axis=1) - variance / _REPEATS
+    return _Repeats(gammas, fits, np.maximum(bias, 0), variance)
+
+
+@shared
+def _risks(trial: Trial, k: int) -> dict[str, tuple[Floats, Floats]]:
+    """Each curve's gammas, and its mean squared error in units of the noise's variance."""
+    sure = trial.tuning(k)
+    gammas = np.union1d(np.geomspace(*trial.gamma_range(k), _STEPS), [sure.gamma])
+    sure, crossed = (
+        tune_sample(trial.sample, k=k, method=method, gammas=gammas) for method in ("sure", "cv")
+    )
+    true = np.array([trial.error(fit.values) for fit in sure.path]) ** 2 / trial.noise**2
+    # SURE and CV estimate the error of predicting new data, which includes the noise itself.
+    own = trial.error(trial.sample.y) ** 2 / trial.noise**2
+    curves = {"true error": true, "SURE": sure.risk - own, "CV": crossed.risk - own}
+    return {name: (sure.gammas, curve) for name, curve in curves.items()}
+
+
+def draw(state: State) -> Scene:
+    trial, repeats = Trial.of("peak", state), _repeats(state.points, state.noise, state.k)
+    fit, risks = trial.fit(state), _risks(trial, state.k)
+    nearest = repeats.fits[int(np.argmin(np.abs(np.log(repeats.gammas / fit.gamma))))]
+    others = np.array([other.with_gamma(fit.gamma).spline(fit.x) for other in nearest[:_REPEATS_DRAWN]])
+
+    layers = [
+        Layer("dashed", "bias²", style.MASKED, np.log10(repeats.gammas), repeats.bias),
+        Layer("dashed", "variance", style.SOURCES[3], np.log10(repeats.gammas), repeats.variance),
+    ]
+    table, true = [["γ chosen by", "γ", "True error"]], risks["true error"][1]
+    for name, (gammas, curve) in risks.items():
+        best = [int(np.argmin(curve))]
+        layers.append(Layer("line", name, _COLOURS[name], np.log10(gammas), curve))
+        layers.append(Layer("dots", "", _COLOURS[name], np.log10(gammas[best]), curve[best]))
+        chooser = "The truth" if curve is true else name
+        table.append([chooser, brief(gammas[best[0]]), f"{true[best[0]]:.3f}"])
+    layers.append(Layer("rule", "your γ", style.FIT, np.log10([fit.gamma]), np.zeros(1)))
+    table.append(["You", brief(fit.gamma), f"{(trial.error(fit.values) / state.noise) ** 2:.3f}"])
+
+    low, high = trial.gamma_range(state.k)
+    y_range = (-0.06, max(0.8, 3 * float(true.min())))
+    return Scene(
+        trial.chart(
+            Layer("faint", "fits to other noise", style.BAND, fit.x, others), trial.curve("fit", fit)
+        ),
+        Chart(
+            tuple(layers), "Smoothing γ", "Error² / σ²", (np.log10(low), np.log10(high)), y_range, is_log=True
+        ),
+        table,
+        (low, high),
+        fit,
+        stressed="You",
+        tips={
+            "SURE": "Stein's unbiased risk estimate: the misfit, plus a charge for each degree of freedom.",
+            "CV": "Cross-validation: the error in predicting a tenth of the points from the rest.",
+        },
+    )
+
+
+LESSON = Lesson(
+    "Bias and variance",
+    "Too stiff, or too jumpy",
+    "A small γ follows the noise, so fits to other noise disagree: variance. A large γ makes them agree and "
+    "all miss the peak: bias. The true error needs the truth. SURE (Stein's unbiased risk estimate) and "
+    "cross-validation (CV) find its minimum from the data alone.",
+    "Press New noise a few times. How far do the three dots part, and how little does that cost?",
+    ("gamma", "k", "noise", "points"),
+    State(),
+    draw,
+    lower_share=0.55,
+)

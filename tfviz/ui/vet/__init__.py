@@ -1,0 +1,1 @@
+"""The vetting page and the library browser."""

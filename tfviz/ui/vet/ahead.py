@@ -1,0 +1,79 @@
+"""The next objects, read and tuned before they are asked for."""
+
+import contextlib
+import functools
+import threading
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.pipeline import Pipeline
+from tfviz.errors import InputError
+from tfviz.library.fitting import analysis_of
+from tfviz.library.records import Entry
+from tfviz.solver.compiling import prepare_solver
+from tfviz.ui.worker import LatestWins, Ticket
+
+_REST = 0.25  # seconds in which the page draws the present object undisturbed
+
+
+class Opened(NamedTuple):
+    """An entry's stored analysis, with a pipeline that has at least read its file."""
+
+    analysis: Analysis
+    pipeline: Pipeline
+
+
+class Ahead:
+    """Keeps only the objects last asked for. Their bands need no work, being in the library."""
+
+    def __init__(self) -> None:
+        self._opened: dict[tuple[int, str], Opened] = {}
+        self._lock = threading.Lock()
+        self._worker = LatestWins()
+
+    def take(self, entry: Entry) -> Opened:
+        """With a pipeline of the caller's own. Raises `InputError` if the source has gone or changed."""
+        self._worker.submit(lambda ticket: None)
+        analysis, pipeline = self._open(entry)
+        taken = self._opened[_key(entry)] = Opened(analysis, pipeline.copy())
+        return taken
+
+    def prepare(self, entries: Sequence[Entry], *, keep: Entry) -> None:
+        """The most likely first. `keep` is the one on show, which is held for going back to."""
+        wanted = {_key(entry) for entry in (*entries, keep)}
+        with self._lock:
+            self._opened = {key: opened for key, opened in self._opened.items() if key in wanted}
+        self._worker.submit(functools.partial(self._tune, entries))
+
+    def wait(self) -> None:
+        self._worker.wait()
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _open(self, entry: Entry) -> Opened:
+        with self._lock:
+            if _key(entry) not in self._opened:
+                opened = Opened(analysis_of(entry, entry.fitted), Pipeline())
+                opened.pipeline.read(opened.analysis)
+                self._opened[_key(entry)] = opened
+            return self._opened[_key(entry)]
+
+    def _tune(self, entries: Sequence[Entry], ticket: Ticket) -> None:
+        def progress(stage: str, fraction: float) -> None:
+            ticket.pause()
+
+        ticket.pause(_REST)
+        for entry in entries:
+            ticket.pause()
+            with contextlib.suppress(InputError):  # it is said when the object's turn comes
+                analysis, pipeline = self._open(entry)
+                prepare_solver(analysis.settings.k, progress)
+                pipeline.tune(analysis, progress)
+                pipeline.relaxation(analysis, progress)
+                pipeline.fit(analysis, progress)
+
+
+def _key(entry: Entry) -> tuple[int, str]:
+    return entry.number, entry.fitted.uid

@@ -1,0 +1,205 @@
+"""The state of one inspector's tab. It holds no widgets."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import param
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.result import Result, plain_json
+from tfviz.library.records import FLAGS, LOWEST_ACCEPTED, Fitted, Judgement, Verdict
+from tfviz.library.store import Library
+from tfviz.options import describe
+from tfviz.prepare.frame import object_type_of
+from tfviz.ui.job import Limits
+from tfviz.ui.vet.ahead import Opened
+from tfviz.ui.vet.clerk import Clerk
+from tfviz.ui.vet.snapshots import Notice, Review, Sheet, Shown
+from tfviz.ui.workbench import Workbench
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What has been said of an object, and done to it, before its verdict. It outlasts a step away."""
+
+    object_class: str = ""
+    flags: tuple[str, ...] = ()
+    comment: str = ""
+    analysis: Analysis | None = None  # if it is not the stored one
+
+
+class Inspection(param.Parameterized):
+    """Change it by its methods, and watch its parameters, both on the page's thread."""
+
+    shown = param.ClassSelector(class_=Shown)
+    review = param.ClassSelector(class_=Review)
+    sheet = param.ClassSelector(class_=Sheet)
+    notice = param.ClassSelector(class_=Notice, default=Notice())
+    batch_status = param.String("", doc="What the batch that feeds the library is doing.")
+    inspector = param.String("")
+    is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the workbench.")
+    is_comparing = param.Boolean(False, doc="Whether the nearest templates are overlaid.")
+
+    def __init__(self, library: Library, inspector: str = "", limits: Limits | None = None) -> None:
+        super().__init__(inspector=inspector)
+        self.library, self.bench = library, Workbench(limits)
+        self._drafts: dict[int, Draft] = {}
+        self._withdrawn: dict[int, Fitted] = {}
+        self._reviewed: tuple = ()
+        self.bench.param.watch(self._note_analysis, "analysis")
+        self.bench.param.watch(self._review, "result")
+        self.clerk = Clerk(library, lambda **values: self.bench.publish(lambda: self._receive(values)))
+        self.bench.on_close(self.clerk.close)
+
+    def start(self, batch_status: Callable[[], str] = str) -> None:
+        """Read the library and show the first pending object. Whatever watches should be watching by now."""
+        self.clerk.start(batch_status)
+
+    @property
+    def draft(self) -> Draft:
+        if self.shown is None:
+            return Draft()
+        entry = self.shown.entry
+        if entry.number in self._drafts:
+            return self._drafts[entry.number]
+        return _draft_of(entry.verdict) if entry.verdict else Draft(entry.object_class)
+
+    @property
+    def result(self) -> Result | None:
+        """The bench's result, once that is of the object on show."""
+        result = self.bench.result
+        return result if result is not None and self._is_own(result.analysis) else None
+
+    def edit(self, **changes: Any) -> None:
+        if self.shown is not None:
+            self._drafts[self.shown.entry.number] = replace(self.draft, **changes)
+
+    def toggle_flag(self, flag: str) -> None:
+        self.edit(flags=tuple(one for one in FLAGS if (one in self.draft.flags) != (one == flag)))
+
+    def set_class(self, object_class: str) -> None:
+        """A spectrum's list of lines follows its class."""
+        self.edit(object_class=object_class.strip())
+        if (result := self.result) is not None and "object_type" in self._options():
+            wanted = object_type_of(object_class)
+            if wanted != object_type_of(result.prepared.series.metadata.object_class):
+                self.bench.change(object_type=wanted)
+        self._review()
+
+    def set_redshift(self, text: str) -> None:
+        if self.shown is None or self.shown.opened is None:
+            return
+        try:
+            changes: dict[str, Any] = {"redshift": float(text) if text.strip() else None}
+        except ValueError:
+            self.bench.refuse(f"The redshift must be a number, not {text!r}.")
+        else:
+            self.bench.change(**changes | dict.fromkeys(self._options() & {"identify"}))
+
+    def reset(self) -> None:
+        """Back to the automatic settings."""
+        if self.shown is not None and self.shown.opened is not None:
+            self.bench.show(_as_fitted(self.shown.opened, self.shown.entry.automatic))
+
+    def judge(self, status: str | None = None, grade: int | None = None) -> None:
+        """A grade alone implies the status. The page moves on only when the verdict is on disk."""
+        shown, draft = self.shown, self.draft
+        if shown is None:
+            return
+        status = status or ("accepted" if (grade or 0) >= LOWEST_ACCEPTED else "rejected")
+        said = Judgement(
+            status, self.inspector, grade, draft.object_class.strip(), draft.flags, draft.comment
+        )
+        adjusted: Callable[[], Result] | None = None
+        if shown.opened is not None and draft.analysis is not None:
+            adjusted = functools.partial(self._finish, shown.opened, draft.analysis)
+        self.clerk.do(self.clerk.judge, shown, said, adjusted)
+
+    def undo(self) -> None:
+        self.clerk.do(self.clerk.undo, self.inspector)
+
+    def step(self, steps: int) -> None:
+        self.clerk.do(self.clerk.step, steps)
+
+    def go_to(self, number: int) -> None:
+        self.clerk.do(self.clerk.go_to, number)
+
+    def arrange(self, **changes: Any) -> None:
+        self.clerk.do(self.clerk.arrange, **changes)
+
+    def turn_page(self, pages: int) -> None:
+        self.clerk.do(self.clerk.turn_page, pages)
+
+    def browse(self, is_browsing: bool) -> None:
+        self.clerk.do(self.clerk.browse, is_browsing)
+
+    def wait(self) -> None:
+        """Block until the background work is done. Outside a server, the parameters are then up to date."""
+        for worker in (self.clerk, self.bench, self.clerk):
+            worker.wait()
+
+    def close(self) -> None:
+        self.bench.close()
+
+    def _finish(self, opened: Opened, analysis: Analysis) -> Result:
+        self.bench.wait()  # it is already at work on this, in the same pipeline
+        return opened.pipeline.copy().run(analysis)
+
+    def _options(self) -> set[str]:
+        return {one.name for one in describe(type(self.bench.analysis.make_task().options))}
+
+    def _is_own(self, analysis: Analysis | None) -> bool:
+        opened = self.shown and self.shown.opened
+        return bool(opened and analysis and analysis.source is opened.analysis.source)
+
+    def _receive(self, values: dict[str, Any]) -> None:
+        if "settled" in values:
+            self._drafts.pop(values.pop("settled"), None)
+        if "withdrawn" in values:  # what was undone is offered again, to be amended
+            number, verdict = values.pop("withdrawn")
+            self._drafts[number], self._withdrawn[number] = _draft_of(verdict), verdict.chosen
+        shown = values.get("shown")
+        self.param.update(values)
+        if shown is not None:
+            self._reviewed = (shown, None, shown.entry.object_class)
+            if shown.opened is not None:
+                self.bench.show(self._starting_analysis(shown, shown.opened), pipeline=shown.opened.pipeline)
+
+    def _starting_analysis(self, shown: Shown, opened: Opened) -> Analysis:
+        if (withdrawn := self._withdrawn.pop(shown.entry.number, None)) is not None:
+            return _as_fitted(opened, withdrawn)
+        return replace(self.draft.analysis or opened.analysis, source=opened.analysis.source)
+
+    def _note_analysis(self, *_: Any) -> None:
+        analysis = self.bench.analysis
+        if self._is_own(analysis):
+            stored = self.shown.entry.fitted.analysis
+            is_stored = (analysis.task, plain_json(analysis.keywords())) == (
+                stored["task"],
+                stored["options"],
+            )
+            if not is_stored or self.draft.analysis is not None:
+                self.edit(analysis=None if is_stored else analysis)
+
+    def _review(self, *_: Any) -> None:
+        """The warnings and the nearest templates follow the adjustments."""
+        if self.shown is None or self.bench.is_dragging:
+            return
+        result = None if self.draft.analysis is None else self.result
+        if result is not None and not result.fit.converged:
+            return
+        inputs = (self.shown, result and result.measurement, self.draft.object_class)
+        if inputs != self._reviewed:
+            self._reviewed = inputs
+            self.clerk.do(self.clerk.review, self.shown, result, self.draft.object_class)
+
+
+def _draft_of(verdict: Verdict) -> Draft:
+    said = verdict.judgement
+    return Draft(said.object_class or "", said.flags, said.comment)
+
+
+def _as_fitted(opened: Opened, fitted: Fitted) -> Analysis:
+    return Analysis.of(opened.analysis.source, fitted.analysis["task"], **fitted.analysis["options"])

@@ -1,0 +1,89 @@
+"""What vetting draws over a fit: its stored band, and the nearest templates with their differences."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource
+from bokeh.plotting import figure
+
+from tfviz.io.export.compressed import Compressed
+from tfviz.library.likeness import aligned
+from tfviz.types import Floats
+from tfviz.ui.components import Text
+from tfviz.ui.plots import style
+from tfviz.ui.plots.points import blank
+from tfviz.ui.vet.snapshots import Review
+
+_COLOURS = {"green": "#009e73", "purple": "#7f62c9", "pink": "#cc79a7"}
+BAND_ALPHA = 0.45
+
+
+def band_outline(template: Compressed, x: Floats, factor: float = 1.0) -> dict[str, Floats]:
+    """One closed outline for each stretch between the NaNs of `x`."""
+    if template.band is None:
+        return blank("x", "y")
+    low, high = template.band_at(x)
+    known = np.isfinite(x)
+    loops = [rows[known[rows]] for rows in np.split(np.arange(len(x)), np.flatnonzero(~known))]
+
+    def around(out: Floats, back: Floats) -> Floats:
+        return np.concatenate([part for rows in loops for part in (out[rows], back[rows[::-1]], [np.nan])])
+
+    return {"x": around(x, x) * factor, "y": around(low, high)}
+
+
+class Comparison(pn.viewable.Viewer):
+    """Lines on `plot`, and beneath it a key and a plot of the differences. Its own parts are made on demand."""
+
+    def __init__(self, plot: figure, name: str) -> None:
+        super().__init__()
+        self._plot = plot
+        self._columns = ("x", *_COLOURS, *(f"{colour} difference" for colour in _COLOURS))
+        self.source = ColumnDataSource(blank(*self._columns), name=name)
+        for colour, code in _COLOURS.items():
+            plot.line("x", colour, source=self.source, color=code, line_width=1.2, level="overlay")
+        self.key = Text(tone="quiet")
+        self._differences: pn.pane.Bokeh | None = None
+        self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def draw(self, review: Review | None, x: Floats, factor: float = 1.0) -> None:
+        """`x` is the series' own. Without a review, nothing is drawn."""
+        if review is None:
+            if self._layout.objects:
+                self.source.data = blank(*self._columns)
+                self._layout.clear()
+            return
+        own = review.outline
+        columns: dict[str, Any] = {name: np.full(len(x), np.nan) for name in self._columns} | {
+            "x": x * factor
+        }
+        unit = (1, " mag") if own.description.metadata.is_magnitude else (100, "%")
+        named = []
+        for colour, (match, other) in zip(_COLOURS, review.nearest, strict=False):
+            columns[colour] = aligned(other, own, x)
+            columns[f"{colour} difference"] = own(x) - columns[colour]
+            named.append(f"{colour}: {match.entry.label}, {match.distance * unit[0]:.2g}{unit[1]} rms")
+        self.source.data = columns
+        self.key.lines = [" · ".join(named) or "No accepted template of this class overlaps it."]
+        parts = [self._difference_plot(), self.key] if named else [self.key]
+        if parts != self._layout.objects:
+            self._layout.objects = parts
+
+    def _difference_plot(self) -> pn.pane.Bokeh:
+        if self._differences is None:
+            shared = {
+                name: getattr(self._plot, name) for name in ("x_range", "min_border_left", "min_border_right")
+            }
+            plot = style.new_figure("differences", sizing_mode="stretch_width", height=90, **shared)
+            plot.xaxis.visible = False
+            plot.yaxis.axis_label = "Fit − template"
+            plot.yaxis.ticker.desired_num_ticks = 3
+            plot.hspan([0], color=style.DATA)
+            for colour, code in _COLOURS.items():
+                plot.line("x", f"{colour} difference", source=self.source, color=code)
+            self._differences = pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)
+        return self._differences

@@ -1,0 +1,138 @@
+const KEYS = [
+  ["1 – 4", "Grade, save and go on: 1 and 2 reject, 3 and 4 accept"],
+  ["a, r", "Accept or reject without a grade"],
+  ["n, b", "Next and back, with no verdict"],
+  ["u", "Undo your last verdict"],
+  ["f, then 1 – 6", "Set or clear a flag"],
+  ["c, t, z, i", "Type the comment, class, redshift or initials; Enter returns to the keys"],
+  ["o", "Overlay the nearest templates of the same class"],
+  ["x", "Return to the automatic settings"],
+  ["l", "Browse the library, or return from it"],
+  ["?", "Show or hide this list"],
+]
+const TYPED_IN = "textarea, select, [contenteditable], [role=combobox], [role=listbox], " +
+  "input:not([type=range], [type=checkbox], [type=radio], [type=button])"
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties)
+  element.append(...children)
+  return element
+}
+
+export function render({ model, el }) {
+  const send = (action, value) => model.send_msg({ action, value, serial: model.draft.serial })
+  const keys = {}
+  const button = (key, text, title, onclick) => {
+    keys[key] = make("button", { title, onclick, ariaKeyShortcuts: key }, make("kbd", { ariaHidden: true }, key), text)
+    return keys[key]
+  }
+  const field = (key, name, title, event, properties = {}) => {
+    const input = make("input", { type: "text", ariaLabel: name, title, autocomplete: "off", ...properties })
+    input.addEventListener(event, () => send(input.name, input.value))
+    input.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && input.blur())
+    keys[key] = input
+    return make("label", { className: input.name }, name, input)
+  }
+
+  const help = make(
+    "dialog",
+    { ariaLabel: "Keys", onclick: () => help.close() },
+    make("h3", {}, "Keys"),
+    make("table", {}, ...KEYS.map((row) => make("tr", {}, ...row.map((text) => make("td", {}, text))))),
+  )
+  const grades = model.fixed.grades.map(([grade, word, accepts]) =>
+    button(`${grade}`, word, `${accepts ? "Accept" : "Reject"} it with grade ${grade}.`, () => send("grade", grade)),
+  )
+  const flags = model.fixed.flags.map((flag, index) =>
+    make("button", { title: `Flag it: f, then ${index + 1}.`, onclick: () => send("flag", flag) }, flag),
+  )
+  const group = (...parts) => make("span", { className: "group" }, ...parts)
+  const flagGroup = Object.assign(group(...flags), { role: "group", ariaLabel: "Flags" })
+  const notice = make("p", { role: "status", ariaLabel: "Verdict" })
+  const warnings = make("p", { role: "note", ariaLabel: "Warnings" })
+  el.className = "bar"
+  el.append(
+    make(
+      "div",
+      {},
+      group(...grades),
+      group(
+        button("a", "Accept", "Accept it as a template, without a grade.", () => send("judge", "accepted")),
+        button("r", "Reject", "Reject it, without a grade.", () => send("judge", "rejected")),
+      ),
+      group(
+        button("b", "Back", "The object before this one.", () => send("step", -1)),
+        button("n", "Next", "The next object, with no verdict on this one.", () => send("step", 1)),
+        button("u", "Undo", "Withdraw your last verdict. The history keeps it.", () => send("undo")),
+      ),
+      group(
+        button("o", "Nearest", "Overlay the nearest templates of the same class.", () => send("compare")),
+        button("x", "Automatic", "Return to the automatic settings.", () => send("reset")),
+        button("l", "Library", "Browse the stored templates and their history.", () => send("browse")),
+        button("?", "Keys", "List the keys.", () => (help.open ? help.close() : help.showModal())),
+      ),
+    ),
+    make(
+      "div",
+      {},
+      field("t", "Class", "What kind of object it is; type any name.", "change", { name: "class" }),
+      field("z", "Redshift", "The redshift; blank for the file's own.", "change", { name: "redshift" }),
+      field("c", "Comment", "Saved with the verdict.", "input", { name: "comment" }),
+      field("i", "Initials", "Who is vetting.", "input", { name: "inspector", value: model.fixed.inspector }),
+    ),
+    make("div", {}, flagGroup, notice),
+    make("div", {}, warnings),
+    make("datalist", { id: "classes" }, ...model.fixed.classes.map((value) => make("option", { value }))),
+    help,
+  )
+  keys.t.setAttribute("list", "classes")
+
+  function onKey(event) {
+    const key = event.key?.toLowerCase()
+    if (event.ctrlKey || event.metaKey || event.altKey || event.composedPath()[0].matches?.(TYPED_IN)) return
+    // A key that is held down must not grade one object after another.
+    if (key === "shift" || (event.repeat && !"nb".includes(key)) || (help.open && key !== "?")) return
+    const wasFlagging = flagGroup.classList.contains("armed")
+    flagGroup.classList.toggle("armed", key === "f" && !wasFlagging)
+    const target = wasFlagging ? flags[Number(key) - 1] : keys[key]
+    if (!target) return
+    event.preventDefault()
+    if (target.tagName === "BUTTON") target.click()
+    else target.focus(), target.select()
+  }
+
+  function drawDraft() {
+    keys.t.value = model.draft.class ?? ""
+    keys.c.value = model.draft.comment ?? ""
+  }
+
+  function draw() {
+    const { state } = model
+    const press = (one, isPressed) => one.setAttribute("aria-pressed", Boolean(isPressed))
+    grades.forEach((one, index) => press(one, state.grade === index + 1))
+    flags.forEach((one) => press(one, state.flags.includes(one.textContent)))
+    press(keys.a, state.status === "accepted")
+    press(keys.r, state.status === "rejected")
+    press(keys.o, state.is_comparing)
+    press(keys.l, state.is_browsing)
+    const isLocked = !state.label || state.notice.tone === "busy"
+    for (const one of [...grades, ...flags, keys.a, keys.r, keys.t, keys.c]) one.disabled = isLocked
+    keys.z.disabled = keys.x.disabled = isLocked || !state.can_adjust
+    if (el.getRootNode().activeElement !== keys.z) keys.z.value = state.redshift ?? ""
+    Object.assign(notice, { textContent: state.notice.text, title: state.notice.text, className: state.notice.tone })
+    const doubts = state.warnings ?? []
+    Object.assign(warnings, {
+      textContent: doubts.length ? `⚠ ${doubts.join(" ")}` : state.label ? "No warnings." : "",
+      title: doubts.join("\n"),
+      className: doubts.length ? "doubts" : "quiet",
+    })
+    el.dataset.object = state.label ?? ""
+  }
+
+  window.addEventListener("keydown", onKey)
+  model.on("remove", () => window.removeEventListener("keydown", onKey))
+  model.on("draft", drawDraft)
+  model.on("state", draw)
+  drawDraft()
+  draw()
+}

@@ -1,0 +1,223 @@
+"""What the views of a transit and of a binary share: the whole curve and the choice of period."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import panel as pn
+import panel_material_ui as mui
+from bokeh import events, models
+
+from tfviz.analysis.task import Prepared
+from tfviz.prepare.folding import Fold
+from tfviz.prepare.period import Periodogram
+from tfviz.series import Series
+from tfviz.types import Floats, Interval
+from tfviz.ui.components import Text
+from tfviz.ui.plots import style
+from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
+from tfviz.ui.views.base import View
+from tfviz.ui.views.marks import source
+from tfviz.ui.workbench import Workbench
+
+SNAP = 0.025  # a click goes to the highest peak within this share of the period
+MOST_MARKS = 3_000
+
+
+class WholeCurve(pn.viewable.Viewer):
+    """The light curve against time, with its trend, and a tick at each event."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        wheel = models.WheelZoomTool(dimensions="width")
+        self.figure = style.new_figure(
+            "whole curve",
+            x_range=models.Range1d(0, 1),
+            y_range=models.Range1d(0, 1),
+            tools=[wheel, models.PanTool(dimensions="width")],
+            min_border_left=80,
+            min_border_right=34,
+        )
+        plot = self.figure
+        plot.update(sizing_mode="stretch_width", height=122, extra_y_ranges={"frame": models.Range1d(0, 1)})
+        plot.toolbar.active_scroll = wheel
+        plot.yaxis.update(axis_label="Rel. flux")
+        plot.yaxis.ticker.desired_num_ticks = 3
+        plot.xaxis.axis_label_standoff = 0
+        style.whole_numbers(plot.xaxis)
+        self._points, self._masked = source("whole", "x", "y"), source("whole masked", "x", "y")
+        self._trend, self._marks = source("trend", "x", "y"), source("events", "x", "colour")
+        plot.scatter("x", "y", source=self._points, size=2, fill_color=style.DATA, line_color=None)
+        plot.scatter("x", "y", source=self._masked, size=2, fill_color=style.MASKED, line_color=None)
+        plot.line("x", "y", source=self._trend, color=style.KNOT, line_width=1.2)
+        ticks = {"x0": "x", "x1": "x", "y0": 0, "y1": 0.09, "y_range_name": "frame"}
+        plot.segment(source=self._marks, color="colour", line_width=1.5, **ticks)
+        plot.on_event(events.RangesUpdate, lambda event: self._draw((event.x0, event.x1)))
+        plot.on_event(events.DoubleTap, lambda _: self._frame())
+        self._fold: Fold | None = None
+        self._pane = pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)
+
+    def __panel__(self) -> pn.pane.Bokeh:
+        return self._pane
+
+    def show(self, fold: Fold | None, marks: Mapping[str, Floats]) -> None:
+        """`marks` maps a colour to the times that are ticked in it."""
+        self._fold = fold
+        self._pane.visible = fold is not None and fold.whole is not None
+        marks = {colour: times for colour, times in marks.items() if len(times) <= MOST_MARKS}
+        colours = [colour for colour, times in marks.items() for _ in times]
+        self._marks.data = {"x": np.concatenate([np.empty(0), *marks.values()]), "colour": colours}
+        self._frame()
+
+    def _frame(self) -> None:
+        if self._fold is None or (whole := self._fold.whole) is None:
+            return
+        view, (low, high) = padded((whole.x[0], whole.x[-1]), 0.01), y_extent(whole)
+        self.figure.x_range.update(start=view[0], end=view[1])
+        self.figure.y_range.update(start=low - 0.1 * (high - low), end=high)
+        self.figure.xaxis.axis_label = style.axis_title(whole.x_label, whole.x_unit)
+        self._draw(view)
+
+    def _draw(self, view: Interval) -> None:
+        if self._fold is None or (whole := self._fold.whole) is None or self._fold.trend is None:
+            return
+        rows = visible_rows(whole.x, whole.y, view, fill=True, most=4_000)
+        x, y = whole.x[rows], whole.y[rows]
+        is_masked = np.zeros(len(rows), bool) if whole.masked is None else whole.masked[rows]
+        self._points.data = {"x": x[~is_masked], "y": y[~is_masked]}
+        self._masked.data = {"x": x[is_masked], "y": y[is_masked]}
+        gaps = np.flatnonzero(np.diff(x) > max(0.5, (view[1] - view[0]) / 300)) + 1
+        self._trend.data = {
+            "x": np.insert(x, gaps, np.nan),
+            "y": np.insert(self._fold.trend[rows], gaps, np.nan),
+        }
+
+
+class PeriodPlot(pn.viewable.Viewer):
+    """Each periodogram, scaled to its highest peak. A click folds on the peak beneath it."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._periodograms: tuple[Periodogram, ...] = ()
+        self._searched: Series | None = None
+        ranges = {"x_range": models.Range1d(0.1, 10), "y_range": models.Range1d(-0.03, 1.08)}
+        titles = {"x_axis_label": "Period (d): click a peak to fold on it", "y_axis_label": "Power"}
+        plot = self.figure = style.new_figure("periodogram", x_axis_type="log", **ranges, **titles)
+        plot.xaxis.formatter = models.BasicTickFormatter(use_scientific=False)
+        plot.yaxis.ticker = [0, 0.5, 1]
+        self._lines = {
+            method: plot.line("x", "y", source=source(method, "x", "y"), color=colour, legend_label=method)
+            for method, colour in (("Lomb-Scargle", style.KNOT), ("Box least squares", style.BLUE))
+        }
+        self._current = source("period", "x")
+        plot.scatter("x", 1.05, source=self._current, marker="inverted_triangle", size=9, color=style.FIT)
+        style.tidy_legend(plot, location="top_right", background_fill_alpha=0.5)
+        plot.on_event(events.Tap, lambda event: self.pick(event.x))
+        self._hint = Text(tone="quiet")
+        self._pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
+        self._layout = pn.Column(self._hint, self._pane, sizing_mode="stretch_both")
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def show(self, fold: Fold) -> None:
+        # A typed period is not searched for, so the last search of these data stays in sight.
+        if fold.periodograms or self._searched is not self._bench.series:
+            self._periodograms, self._searched = fold.periodograms, self._bench.series
+            self._draw()
+        self._current.data = {"x": [fold.period] if fold.period else []}
+        hint = "The data came folded." if fold.whole is None else "Press Search to compute the periodogram."
+        self._hint.lines, self._pane.visible = ([], True) if self._periodograms else ([hint], False)
+
+    def pick(self, period: float) -> None:
+        peaks = [peak for one in self._periodograms if (peak := _peak_near(one, period))]
+        if peaks:
+            _, best, step = max(peaks)
+            # Rounded to the grid's own precision, which the preparation then refines.
+            self._bench.change(period=round(best, -math.ceil(math.log10(1.5 * step))), gamma=None, epoch=None)
+
+    def _draw(self) -> None:
+        found = {one.method: one for one in self._periodograms}
+        for item in self.figure.legend.items:
+            item.visible = item.label.value in found
+        for method, line in self._lines.items():
+            line.data_source.data = blank("x", "y")
+            if one := found.get(method):
+                scale = np.log(one.periods)
+                rows = visible_rows(scale, one.power, (scale[0], scale[-1]), most=3_000)
+                line.data_source.data = {
+                    "x": one.periods[rows],
+                    "y": one.power[rows] / (one.power.max() or 1),
+                }
+        if found:
+            ends = np.array([one.periods[[0, -1]] for one in found.values()])
+            self.figure.x_range.update(start=ends.min(), end=ends.max())
+
+
+def _peak_near(periodogram: Periodogram, period: float) -> tuple[float, float, float] | None:
+    """The relative height, period and grid step of the highest point near `period`."""
+    rows = np.flatnonzero(np.abs(periodogram.periods / period - 1) < SNAP)
+    if not len(rows):
+        return None
+    top = rows[np.argmax(periodogram.power[rows])]
+    height = periodogram.power[top] / (periodogram.power.max() or 1)
+    return float(height), float(periodogram.periods[top]), float(np.gradient(periodogram.periods)[top])
+
+
+class FoldedView(View):
+    main_options: ClassVar[tuple[str, ...]] = ("period", "epoch")
+
+    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
+        super().__init__(bench, plot)
+        self.whole, self.periods = WholeCurve(), PeriodPlot(bench)
+        self._period: float | None = None
+        self.buttons = {
+            "×2": self._button("×2", "Fold on twice the period.", 2.0),
+            "÷2": self._button("÷2", "Fold on half the period.", 0.5),
+            "Search": self._button("Search", "Forget the typed period and epoch, and search for them.", None),
+        }
+        self._notes = Text(tone="quiet")
+
+    def marks(self, fold: Any) -> Mapping[str, Floats]:
+        """The times to tick on the whole curve, by colour."""
+        return {style.FIT: fold.times_at(0)}
+
+    def controls(self) -> Sequence[Any]:
+        return [pn.Row(*self.buttons.values(), margin=(0, 5)), self._notes]
+
+    def above(self) -> Sequence[Any]:
+        return [self.whole]
+
+    def tabs(self) -> Mapping[str, Any]:
+        return {"Periodogram": self.periods}
+
+    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+        fold = prepared.context
+        if fold is None or fold.reason:
+            return {}
+        return {"period": fold.period and round(fold.period, 6), "epoch": fold.epoch and round(fold.epoch, 4)}
+
+    def show_prepared(self, prepared: Prepared) -> None:
+        fold = prepared.context
+        is_timed = fold is not None and fold.whole is not None
+        self._period = fold.period if is_timed else None
+        for label, button in self.buttons.items():
+            button.disabled = not (is_timed if label == "Search" else self._period)
+        self._notes.lines = [note for note in prepared.series.notes if note not in self.bench.series.notes]
+        self.whole.show(fold, self.marks(fold) if is_timed and not fold.reason else {})
+        if fold is not None:
+            self.periods.show(fold)
+
+    def _button(self, label: str, tip: str, factor: float | None) -> mui.Button:
+        def press(_: Any) -> None:
+            if factor is None:
+                self.bench.change(period=None, epoch=None, gamma=None)
+            elif self._period:
+                self.bench.change(period=factor * self._period, gamma=None)
+
+        looks = {"variant": "outlined", "size": "small", "margin": (0, 5), "sx": {"textTransform": "none"}}
+        return mui.Button(label=label, description=tip, on_click=press, **looks)

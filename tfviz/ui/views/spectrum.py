@@ -1,0 +1,186 @@
+"""A spectrum's redshift, frame and line labels, and its templates."""
+
+import functools
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+import panel as pn
+import panel_material_ui as mui
+from bokeh import events
+
+from tfviz.analysis.exports import template
+from tfviz.analysis.result import Result
+from tfviz.analysis.task import Prepared
+from tfviz.io import ReadOptions
+from tfviz.io.export.template import FORMATS
+from tfviz.measure.lines.features import line_label
+from tfviz.prepare.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
+from tfviz.prepare.line_lists import LINE_LISTS
+from tfviz.ui.components import Text
+from tfviz.ui.downloads import Download
+from tfviz.ui.forms import COMPACT, OptionForm
+from tfviz.ui.plots.main import Drag, MainPlot
+from tfviz.ui.views.base import View
+from tfviz.ui.views.labels import LineLabels
+from tfviz.ui.workbench import Workbench
+
+_NO_LINE = "—"
+_SNAP = 0.006  # of the view's width: how far from a click its line is looked for
+_TEMPLATES = {
+    "ecsv": ("Template, ECSV", "The rest-frame fit with its band and provenance."),
+    "specutils": ("specutils", "The rest-frame template as a FITS table that specutils reads."),
+    "redrock": ("redrock", "The rest-frame template as a redrock basis vector."),
+}
+# Bokeh cannot take an event's callback away again, so each plot has one, which serves its current view.
+_LISTENERS: "weakref.WeakKeyDictionary[MainPlot, list[Callable[[Any], None]]]" = weakref.WeakKeyDictionary()
+
+
+class SpectrumView(View):
+    hidden_options: ClassVar[tuple[str, ...]] = ("identify",)
+    first_frame: ClassVar[str] = "Observed"
+
+    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
+        super().__init__(bench, plot)
+        self.frame = Frame(None)
+        self.labels = LineLabels(self)
+        self.redshift = OptionForm(
+            ReadOptions, lambda _, z: self.set_redshift(z), bench.refuse, only=["redshift"], width=92
+        )
+        self.shown_frame = mui.Select(
+            label="Frame",
+            description="Draw wavelengths as observed, or divided by 1 + z; the fit is the same.",
+            options=["Observed", "Rest"],
+            value=self.first_frame,
+            width=112,
+            **COMPACT,
+        )
+        self.shown_frame.param.watch(lambda _: self._show_frame(), "value")
+        self.naming = mui.Select(
+            label="Name line",
+            description="Choose a line, then click it on the plot to set the redshift.",
+            options={_NO_LINE: _NO_LINE},
+            value=_NO_LINE,
+            width=94,
+            **COMPACT,
+        )
+        self.naming.param.watch(lambda _: self._show_hint(), "value")
+        self.hint = Text(tone="quiet")
+        self._slide = Drag(lambda x, y: None, whole_height=True)
+        self._grabbed: float | None = None
+        _listeners(plot).append(self.on_event)
+
+    def controls(self) -> Sequence[Any]:
+        redshift = pn.Column(self.redshift, width=107)
+        return [pn.Row(redshift, self.shown_frame, self.naming), self.hint]
+
+    def drags(self) -> Mapping[str, Drag]:
+        return {"Redshift": self._slide}
+
+    def downloads(self) -> Sequence[Download]:
+        def make(format: str, result: Result) -> bytes:
+            return template(result).to_bytes(format)
+
+        return [
+            Download(
+                label,
+                f"-template{'' if name == 'ecsv' else '-' + name}{FORMATS[name]}",
+                help,
+                functools.partial(make, name),
+            )
+            for name, (label, help) in _TEMPLATES.items()
+        ]
+
+    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+        is_dereddened = "ebv" in self.bench.analysis.options
+        return {
+            "object_type": self.frame.object_type,
+            "deredden": is_dereddened,
+            "ebv": prepared.series.metadata.ebv,
+        }
+
+    def show_prepared(self, prepared: Prepared) -> None:
+        frame = Frame.of(prepared.series)
+        is_possible = frame.redshift is not None and LOWEST_REDSHIFT <= frame.redshift <= HIGHEST_REDSHIFT
+        self.frame = frame if is_possible else replace(frame, redshift=None)
+        self.redshift.show({"redshift": None if frame.redshift is None else round(frame.redshift, 6)})
+        names = {line_label(line.name): line.name for line in LINE_LISTS[frame.object_type]}
+        self.naming.param.update(options={_NO_LINE: _NO_LINE} | names, value=_NO_LINE)
+        self.shown_frame.disabled = self.frame.redshift is None
+        self._show_frame()
+        self._show_hint()
+
+    def set_redshift(self, redshift: float | None) -> None:
+        self.bench.change(redshift=redshift, identify=None)
+
+    def on_event(self, event: Any) -> None:
+        if event.x is None or not event.x > 0:
+            return
+        if isinstance(event, events.Tap):
+            self._name_line(event.x / self.plot.x_factor)
+        elif isinstance(event, events.PanStart):
+            self._grabbed = event.x if self.plot.drag is self._slide else None
+        elif self._grabbed is not None:
+            stretch = (1 + (self.frame.redshift or 0)) * event.x / self._grabbed
+            redshift = round(min(max(stretch - 1, LOWEST_REDSHIFT), HIGHEST_REDSHIFT), 6)
+            self.labels.show(replace(self.frame, redshift=redshift))
+            self.redshift.show({"redshift": redshift})
+            if isinstance(event, events.PanEnd):
+                self._grabbed = None
+                self.set_redshift(redshift)
+
+    def close(self) -> None:
+        _listeners(self.plot).remove(self.on_event)
+        self.labels.close()
+        super().close()
+
+    def frame_changed(self) -> None:
+        """What a view has drawn at observed wavelengths must now be drawn at the plot's `x_factor`."""
+
+    def _show_frame(self) -> None:
+        if self.shown_frame.value == "Rest" and self.frame.redshift is not None:
+            self.plot.show_x_as(1 / self.frame.stretch, ("Rest wavelength", "Angstrom"))
+        else:
+            self.plot.show_x_as()
+        self.labels.show(self.frame)
+        self.frame_changed()
+
+    def _show_hint(self) -> None:
+        if self.naming.value != _NO_LINE:
+            self.hint.lines = [f"Now click {line_label(self.naming.value)} on the plot."]
+        elif self.frame.redshift is None:
+            self.hint.lines = ["No redshift yet: type one, name a line, or pick Redshift and drag the plot."]
+        else:
+            self.hint.lines = []
+
+    def _name_line(self, clicked: float) -> None:
+        name, series, x_range = (
+            self.naming.value,
+            self.bench.prepared.series.usable(),
+            self.plot.figure.x_range,
+        )
+        if name == _NO_LINE:
+            return
+        distance = np.abs(series.x - clicked) * self.plot.x_factor / abs(x_range.end - x_range.start)
+        x, near = series.x[distance < _SNAP], series.y[distance < _SNAP]
+        if len(x) > 2:  # the click was on the peak or the trough, to within what a mouse can do
+            result = self.bench.result
+            height = near if result is None else result.curve(x)
+            clicked = float(x[np.argmax(np.abs(height - np.median(series.y[distance < 8 * _SNAP])))])
+        self.naming.value = _NO_LINE
+        self.set_redshift(round(self.frame.redshift_placing(name, clicked), 6))
+
+
+def _listeners(plot: MainPlot) -> list[Callable[[Any], None]]:
+    if plot not in _LISTENERS:
+        listeners = _LISTENERS[plot] = []
+
+        def forward(event: Any) -> None:
+            for listener in list(listeners):
+                listener(event)
+
+        for kind in (events.Tap, events.PanStart, events.Pan, events.PanEnd):
+            plot.figure.on_event(kind, forward)
+    return _LISTENERS[plot]

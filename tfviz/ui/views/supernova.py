@@ -1,0 +1,204 @@
+"""A supernova's peak and decline on the main plot, its sources, joint distributions and other bands."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import panel as pn
+import panel_material_ui as mui
+import param
+
+from tfviz.analysis.bands import across_bands, band_table, band_texts, measure_bands
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.result import Result
+from tfviz.analysis.tables import table_bytes
+from tfviz.analysis.task import Prepared
+from tfviz.analysis.tasks.supernova import template
+from tfviz.errors import InputError
+from tfviz.ui.components import Component, Table, Text, script
+from tfviz.ui.downloads import Download
+from tfviz.ui.plots import style
+from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.thinning import MOST_DRAWN
+from tfviz.ui.readouts import scrolling
+from tfviz.ui.views.base import View
+from tfviz.ui.views.marks import clear, columns_download, key, source
+from tfviz.ui.workbench import Workbench
+from tfviz.ui.worker import LatestWins, Ticket
+
+SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
+PAIRS = (("peak_magnitude", "delta_m15"), ("peak_time", "delta_m15"))
+
+
+class Switches(Component):
+    """A tick box for each source."""
+
+    sources = param.List(doc="The name, number of points, symbol and colour of each.")
+    excluded = param.List(item_type=str)
+
+    _esm = script("switches")
+
+
+class Joint(pn.viewable.Viewer):
+    """The replicates' decline rates against their peaks."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._plots = []
+        for across, up in PAIRS:
+            plot = style.new_figure(f"joint {across}", min_border_right=18)
+            cloud, best = source(f"{across} replicates", "x", "y"), source(f"{across} value", "x", "y")
+            plot.scatter(
+                "x", "y", source=cloud, size=4, fill_color=style.BLUE, fill_alpha=0.4, line_color=None
+            )
+            plot.scatter("x", "y", source=best, marker="cross", size=16, line_width=2.5, color=style.FIT)
+            plot.xaxis.ticker.desired_num_ticks = 3
+            style.whole_numbers(plot.xaxis)
+            self._plots.append((across, up, plot, cloud, best))
+        panes = [
+            pn.Column(pn.pane.Bokeh(one[2], margin=0), sizing_mode="stretch_both") for one in self._plots
+        ]
+        self._layout = pn.Row(*panes, sizing_mode="stretch_both")
+
+    def __panel__(self) -> pn.Row:
+        return self._layout
+
+    def show(self, result: Result | None) -> None:
+        for across, up, plot, cloud, best in self._plots:
+            x, y = (None, None) if result is None else (result.parameters[across], result.parameters[up])
+            if x is None or y is None or x.samples is None or y.samples is None:
+                if len(best.data["x"]):
+                    clear(cloud, best)
+                continue
+            cloud.data, best.data = {"x": x.samples, "y": y.samples}, {"x": [x.value], "y": [y.value]}
+            plot.xaxis.axis_label = style.axis_title(x.label, x.unit)
+            plot.yaxis.axis_label = style.axis_title(y.label.split(",")[0], y.unit)
+
+
+class Bands(pn.viewable.Viewer):
+    """Every band of the file in one table, measured in the background on request."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self.worker = bench, LatestWins()
+        self._measured: Analysis | None = None
+        self.table, self._status = Table(caption="Bands"), Text(tone="quiet")
+        self.button = mui.Button(
+            label="Measure every band",
+            description="Tune, fit and bootstrap each band of the file, with these options.",
+            on_click=self._start,
+            variant="outlined",
+            size="small",
+            sx={"textTransform": "none"},
+        )
+        self._layout = scrolling(pn.Row(self.button, self._status, sizing_mode="stretch_width"), self.table)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def follow(self, analysis: Analysis) -> None:
+        """Drop a table that other data or options have outdated."""
+        if self._measured is not None and self._measured != across_bands(analysis):
+            self._measured = None
+            self.worker.submit(lambda ticket: None)
+            self._status.lines = self.table.header = self.table.rows = []
+
+    def _start(self, _: Any) -> None:
+        analysis = self._measured = across_bands(self._bench.analysis)
+        self._status.lines = ["Measuring…"]
+
+        def show(rows: list[list[str]], status: list[str]) -> None:
+            if self._measured is analysis:
+                self._status.lines = status
+                self.table.param.update(header=rows[0], rows=rows[1:])
+
+        def measure(ticket: Ticket) -> None:
+            try:
+                rows, status = band_texts(measure_bands(analysis, lambda *_: ticket.pause())), []
+            except InputError as error:
+                rows, status = [[]], [str(error)]
+            self._bench.publish(lambda: show(rows, status))
+
+        self.worker.submit(measure)
+
+
+class SupernovaView(View):
+    hidden_options: ClassVar[tuple[str, ...]] = ("without_source", "template")
+
+    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
+        super().__init__(bench, plot)
+        figure, over = plot.figure, {"color": style.FIT, "level": "overlay"}
+        self._points = source("sources", "x", "y", "colour", "marker")
+        self._peak, self._decline = source("peak", "x", "y"), source("decline", "x", "y")
+        self.own(figure.scatter("x", "y", source=self._points, color="colour", marker="marker", size=6))
+        self.own(figure.scatter("x", "y", source=self._peak, marker="star", size=13, **over))
+        self.own(figure.line("x", "y", source=self._decline, line_dash="dashed", width=1.5, **over))
+        self.switches, self.joint, self.bands = Switches(), Joint(), Bands(bench)
+        self.switches.param.watch(self._switch, "excluded")
+        self._notes = Text(tone="quiet")
+
+    def controls(self) -> Sequence[Any]:
+        return [self.switches, self._notes]
+
+    def tabs(self) -> Mapping[str, Any]:
+        return {"Joint": self.joint, "All bands": self.bands}
+
+    def downloads(self) -> Sequence[Download]:
+        def bands(result: Result) -> bytes:
+            return table_bytes(band_table(measure_bands(result.analysis)), ".csv", {})
+
+        return [
+            columns_download("Template, CSV", "-template", "The fit at even days from the peak.", template),
+            Download("All bands, CSV", "-bands.csv", "The peak and decline rate in every band.", bands),
+        ]
+
+    def show_prepared(self, prepared: Prepared) -> None:
+        series, points = prepared.series, prepared.fitted
+        self._notes.lines = [note for note in series.notes if note not in self.bench.series.notes]
+        self.bands.follow(self.bench.analysis)
+        if series.sources is None or points.sources is None or len(set(series.sources)) < 2:
+            self.switches.sources = []
+            clear(self._points)
+            return
+        names, counts = np.unique(series.sources, return_counts=True)
+        order = np.argsort(-counts, kind="stable")
+        looks = {
+            str(names[row]): (
+                style.SOURCES[rank % len(style.SOURCES)],
+                style.MARKERS[rank % len(style.MARKERS)],
+            )
+            for rank, row in enumerate(order)
+        }
+        listed = zip(looks.items(), counts[order].tolist(), strict=True)
+        self.switches.param.update(
+            sources=[[name, count, SYMBOLS[marker], colour] for (name, (colour, marker)), count in listed],
+            excluded=list(self.bench.analysis.options.get("without_source", ())),
+        )
+        shown = slice(None, None, len(points) // MOST_DRAWN + 1)
+        colours, markers = ([looks[name][part] for name in points.sources[shown]] for part in (0, 1))
+        self._points.data = {"x": points.x[shown], "y": points.y[shown], "colour": colours, "marker": markers}
+
+    def above(self) -> Sequence[Any]:
+        return [*super().above(), key(("★", style.FIT, "peak"), ("╌", style.FIT, "15 days, and Δm15"))]
+
+    def show_result(self, result: Result | None) -> None:
+        self.joint.show(result)
+        self.bands.follow(self.bench.analysis)
+        peak = None if result is None else result.measurement.detail
+        if peak is None:
+            clear(self._peak, self._decline)
+            return
+        self._peak.data = {"x": [peak.time], "y": [peak.height]}
+        corner = {
+            "x": [peak.time, peak.later_time, peak.later_time],
+            "y": [peak.height, peak.height, peak.later],
+        }
+        self._decline.data = {"x": [], "y": []} if peak.later is None else corner
+
+    def close(self) -> None:
+        self.bands.worker.close()
+        super().close()
+
+    def _switch(self, event: Any) -> None:
+        if tuple(event.new) != self.bench.analysis.options.get("without_source", ()):
+            self.bench.change(without_source=tuple(event.new))
