@@ -19,7 +19,7 @@ from tfviz.ui.downloads import Download
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.thinning import padded, visible_rows
-from tfviz.ui.views.marks import add_key, clear, source
+from tfviz.ui.views.marks import clear, key, source
 from tfviz.ui.views.spectrum import SpectrumView
 from tfviz.ui.workbench import Workbench
 
@@ -36,11 +36,8 @@ class ForestView(SpectrumView):
         self._result: Result | None = None
         self._levels = source("mean flux", "x", "mean_flux", "continuum")
         figure, blue = plot.figure, {"source": self._levels, "color": style.BLUE, "level": "overlay"}
-        key = {
-            "mean flux": figure.line("x", "mean_flux", width=2.2, **blue),
-            "continuum": figure.line("x", "continuum", line_dash="dashed", **blue),
-        }
-        add_key(self, key, "bottom_left")
+        self.own(figure.line("x", "mean_flux", width=2.2, **blue))
+        self.own(figure.line("x", "continuum", line_dash="dashed", **blue))
         plot.residuals.visible, figure.xaxis.visible = False, True
 
         borders = {"min_border_left": figure.min_border_left, "min_border_right": figure.min_border_right}
@@ -76,6 +73,9 @@ class ForestView(SpectrumView):
 
     def controls(self) -> Sequence[Any]:
         return [*super().controls(), self.bandwidth]
+
+    def above(self) -> Sequence[Any]:
+        return [key(("━", style.BLUE, "mean flux"), ("╌", style.BLUE, "unabsorbed continuum"))]
 
     def below(self) -> Sequence[Any]:
         return [pn.pane.Bokeh(self.figure, sizing_mode="stretch_width", margin=0)]

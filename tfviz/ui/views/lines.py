@@ -21,7 +21,7 @@ from tfviz.ui.plots import style
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.views.bpt import Diagrams
-from tfviz.ui.views.marks import add_key, clear, columns_download, source
+from tfviz.ui.views.marks import clear, columns_download, key, source
 from tfviz.ui.views.spectrum import SpectrumView
 from tfviz.ui.workbench import Workbench
 
@@ -57,10 +57,12 @@ class LinesView(SpectrumView):
             "components": {"color": style.KNOT, "width": 1},
             "continuum": {"color": style.BLUE, "line_dash": "dashed"},
         }
-        drawn = {
-            name: figure.line("x", "y", source=self._curves[name], **looks[name], **over) for name in looks
-        }
-        add_key(self, drawn, "center_right")
+        for name, look in looks.items():
+            self.own(figure.line("x", "y", source=self._curves[name], **look, **over))
+
+    def above(self) -> Sequence[Any]:
+        marks = ("━", style.BLUE, "Gaussians"), ("─", style.KNOT, "their components")
+        return [key(*marks, ("╌", style.BLUE, "local continuum"))]
 
     def controls(self) -> Sequence[Any]:
         return [*super().controls(), self.zoom]
@@ -171,7 +173,7 @@ def _rows(measured: Measurement) -> list[list[Any]]:
     labels = {one.name: one.label for one in features} | {name: line_label(name) for name in model.unmeasured}
     rows = []
     for name, label in labels.items():
-        parameters = [measured.parameters[f"{name}.{key}"] for key in _COLUMNS]
+        parameters = [measured.parameters[f"{name}.{quantity}"] for quantity in _COLUMNS]
         title = (
             {"text": f"{label} ⚠", "tone": "error", "title": "Biased by smoothing."}
             if name in biased
