@@ -98,8 +98,12 @@ class Workbench(param.Parameterized):
             return self.result
         if self._job is None:
             raise InputError(self.message or "No data are open.")
-        pipeline = self._pipeline.copy()
+        pipeline = self.pipeline_copy()
         return pipeline.run(self._job.settled_analysis(pipeline))
+
+    def pipeline_copy(self) -> Pipeline:
+        """What has been computed so far, for another thread or another page to start from."""
+        return self._pipeline.copy()
 
     def on_close(self, closer: Callable[[], None]) -> None:
         self._closers.append(closer)
