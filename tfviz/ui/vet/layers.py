@@ -34,7 +34,7 @@ def band_outline(template: Compressed, x: Floats, factor: float = 1.0) -> dict[s
 
 
 class Comparison(pn.viewable.Viewer):
-    """Lines on `plot`, and beneath it a key and a plot of the differences. Its own parts are made on demand."""
+    """Lines on `plot`, and beneath it a key and a plot of the differences. Its parts are made on demand."""
 
     def __init__(self, plot: figure, name: str) -> None:
         super().__init__()

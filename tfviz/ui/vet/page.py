@@ -20,7 +20,7 @@ _EMPTY = "The queue is empty. `tfviz batch` or `tfviz vet` with files fills it, 
 
 
 class VettingPage:
-    """`batch_status` says what a batch that feeds the library is doing, or "" when there is nothing to say."""
+    """`batch_status` says what a batch that feeds the library is doing, or gives ""."""
 
     def __init__(
         self, library: Library, inspector: str | None = None, batch_status: Callable[[], str] = lambda: ""
