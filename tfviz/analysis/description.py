@@ -51,8 +51,8 @@ class Analysis:
             options=changed(build(classes[0], values[0])),
             settings=build(FitOptions, values[1]),
             reading=build(ReadOptions, values[2]),
-            masks=tuple(_interval("Each mask", one) for one in masks),
-            x_range=None if x_range is None else _interval("x_range", x_range),
+            masks=tuple(checked_interval("Each mask", one) for one in masks),
+            x_range=None if x_range is None else checked_interval("x_range", x_range),
         )
 
     def with_task(self, task: str) -> "Analysis":
@@ -80,7 +80,7 @@ class Analysis:
             raise InputError(f"This is not the description of an analysis: {error!r}.") from None
 
 
-def _interval(name: str, given: Any) -> Interval:
+def checked_interval(name: str, given: Any) -> Interval:
     try:
         low, high = map(float, given)
     except (TypeError, ValueError):
