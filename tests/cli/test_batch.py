@@ -1,5 +1,6 @@
 """`tfviz batch` in real processes."""
 
+import argparse
 import json
 import os
 import signal
@@ -11,6 +12,7 @@ import pytest
 
 from tests.library.making import query, wait_until, write_spectra
 from tfviz.analysis.pipeline import analyse
+from tfviz.cli import batch, vet
 from tfviz.cli.main import main
 from tfviz.library.store import Library
 
@@ -99,6 +101,7 @@ def test_a_dask_cluster_that_loses_a_worker_part_way(survey, capsys):
     ("flags", "cause"),
     [
         (["--period", "3"], "--period needs --task transit or binary"),
+        (["--task", "lines", "--transit-window", "3"], "--transit-window needs --task transit"),
         (["--phi", "2"], "phi must be at most 1"),
         (["--workers", "0"], "at least 1"),
     ],
@@ -107,6 +110,14 @@ def test_bad_settings_are_refused_before_any_work(tmp_path, capsys, flags, cause
     assert main(["batch", "example:star", "--library", str(tmp_path / "a.sqlite"), *flags]) == 1
     assert cause in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("command", [batch, vet])
+def test_each_task_gets_its_own_kind_of_window(command):
+    command.add_arguments(parser := argparse.ArgumentParser())
+    for task, text, value in (("transit", "3", 3.0), ("lines", "7340:7410", ["7340:7410"])):
+        arguments = parser.parse_args(["a.fits", "--task", task, f"--{task}-window", text])
+        assert batch.request_from(arguments).as_json()["options"] == {"window": value}
 
 
 def test_without_dask_the_extra_is_named(tmp_path, capsys, monkeypatch):

@@ -6,6 +6,7 @@ import dataclasses
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from tfviz.analysis.settings import FitOptions
 from tfviz.analysis.tasks import TASKS, task_class
@@ -22,6 +23,8 @@ from tfviz.library.store import Library
 from tfviz.options import describe
 
 FILES_HELP = "Spectra or light curves, folders of them, or example:NAME. Each file is fitted on its own."
+# The tasks and the server each mean something else by these, so here they carry their task's name.
+_AMBIGUOUS = {"window"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,21 +42,34 @@ def add_request_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="Processes to fit with. Default: all cores.")
     parser.add_argument("--task", choices=TASKS, help="What to measure. Default: what each file suggests.")
     add_analysis_flags(parser)
-    taken = {one.name for settings in (FitOptions, ReadOptions) for one in describe(settings)}
+    taken = {one.name for settings in (FitOptions, ReadOptions) for one in describe(settings)} | _AMBIGUOUS
     for name in TASKS:
         own = task_class(name).Options
         add_options(parser, f"with --task {name} (some apply to the tasks below too)", own, skip=taken)
         taken |= {one.name for one in describe(own)}
+        for one in describe(own):
+            if one.name in _AMBIGUOUS:
+                action = "append" if one.repeated else "store"
+                parser.add_argument(flag(f"{name}_{one.name}"), type=one.type, action=action, help=one.help)
+
+
+def _task_options(arguments: argparse.Namespace, task: str) -> dict[str, tuple[str, Any]]:
+    """By the flag that was given: the option that it sets, and its value."""
+    names = (one.name for one in describe(task_class(task).Options))
+    places = {name: f"{task}_{name}" if name in _AMBIGUOUS else name for name in names}
+    values = {name: getattr(arguments, place) for name, place in places.items()}
+    return {flag(places[name]): (name, value) for name, value in values.items() if value is not None}
 
 
 def request_from(arguments: argparse.Namespace) -> Request:
     if arguments.workers is not None and arguments.workers < 1:
         raise InputError(f"--workers must be at least 1, not {arguments.workers}.")
-    options = given_options(arguments, ReadOptions, FitOptions, task_class(arguments.task or "fit").Options)
-    offered = {name: given_options(arguments, task_class(name).Options) for name in TASKS}
-    for stray in sorted(set().union(*offered.values()) - options.keys()):
+    offered = {name: _task_options(arguments, name) for name in TASKS}
+    own = offered[arguments.task or "fit"]
+    for stray in sorted(set().union(*offered.values()) - own.keys()):
         tasks = " or ".join(name for name, given in offered.items() if stray in given)
-        raise InputError(f"{flag(stray)} needs --task {tasks}.")
+        raise InputError(f"{stray} needs --task {tasks}.")
+    options = given_options(arguments, ReadOptions, FitOptions) | dict(own.values())
     request = Request(arguments.task, options | {"masks": arguments.mask, "x_range": arguments.x_range})
     request.check()
     return request
