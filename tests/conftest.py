@@ -1,8 +1,11 @@
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tfviz.solver.compiling import prepare_solver
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -29,3 +32,10 @@ def shared():
 @pytest.fixture(scope="session")
 def real_data(shared):
     return shared / "data"
+
+
+def pytest_configure(config):
+    """Compile the solver once, before the workers would each do it."""
+    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(prepare_solver, range(4)))

@@ -23,6 +23,11 @@ def near_duplicates(rng, n):
     return x, _signal(x, rng, 0.1), np.full(n, 0.1)
 
 
+def all_pairs(rng, n):
+    x = np.repeat(np.sort(rng.random(n // 2)), 2) + np.tile([0, 1e-10], n // 2)
+    return x, _signal(x, rng, 0.1), np.full(len(x), 0.1)
+
+
 def clusters(rng, n):
     steps = np.where(rng.random(n) < 0.6, 1e-9, 1.0) * rng.uniform(0.5, 1.5, n)
     x = np.cumsum(steps)
@@ -70,6 +75,7 @@ HARD_INPUTS = {
     for make in (
         uneven,
         near_duplicates,
+        all_pairs,
         clusters,
         long_gaps,
         full_bjd,

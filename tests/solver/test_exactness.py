@@ -126,3 +126,12 @@ def test_a_fit_that_ran_out_of_solves_says_so(monkeypatch):
     assert "NOT CONVERGED" in repr(result.fit)
     assert result.as_json()["fit"]["converged"] is False
     assert any("did not converge" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("name", ["uneven", "clusters", "counts"])
+def test_long_series_are_optimal_though_searched_in_bins(assert_certified, name):
+    x, y, sigma = HARD_INPUTS[name](np.random.default_rng(0), 20_001)
+    top = tfviz.solve_path(x, y, sigma, [1e300])[0].sample.problem(2).largest_gamma
+    fit = tfviz.solve_path(x, y, sigma, [top / 100, top / 1e4])[1]
+    assert "_binned" in vars(fit.sample.problem(2))
+    assert_certified(fit)

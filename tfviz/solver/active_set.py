@@ -23,7 +23,7 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
     def iterate(
         data: Data, gamma: float, knots: Knots, fit: Any, most_solves: int, terms: Terms
     ) -> tuple[Knots, Any, float, int]:
-        """Returns the knots, their fit, the share by which |u| still exceeds gamma, and the number of solves."""
+        """Returns the knots, their fit, the share by which |u| still exceeds gamma, and the solves."""
         reach, fewest, stalled, rounds, solves = _LOCAL_REACH, len(data.x), 0, 0, 0
         seen = np.zeros(_MEMORY, np.int64)
         while True:

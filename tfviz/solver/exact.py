@@ -12,6 +12,7 @@ from tfviz.types import Floats, Ints
 _ROUNDING = 16 * float(np.finfo(float).eps)
 _SETTLED = 1e-10  # a correction this small, in sigma, ends the refinement
 _MOST_REFINEMENTS = 30
+_SMALLEST_PIVOT = 1e-7  # as a share of its diagonal entry
 
 
 class ExactFit(NamedTuple):
@@ -33,7 +34,8 @@ def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFi
     functions = basis.levels[k]
     penalties = _penalty_slopes(gamma, knots.signs, basis.integrals)
     factors = _gram_matrix(data.w, functions, starts, terms)
-    _factorise(factors, terms)
+    if not _factorise(factors, terms):
+        factors = _factors_by_rotation(data.w, functions, starts, terms)
 
     count = len(factors)
     coefficients, correction, slope = np.zeros(count), np.zeros(count), np.empty(count)
@@ -90,10 +92,15 @@ def _gram_matrix(w: Floats, functions: Floats, starts: Ints, terms: Terms) -> Fl
 
 
 @kernel
-def _factorise(bands: Floats, terms: Terms) -> None:
-    """L D L' in place: column 0 becomes 1 / D, the others L."""
+def _factorise(bands: Floats, terms: Terms) -> bool:
+    """L D L' in place: column 0 becomes 1 / D, the others L. False if a pivot is lost to cancellation."""
     width = len(terms)
+    least = np.empty(len(bands))
     for m in range(len(bands)):
+        least[m] = _SMALLEST_PIVOT * bands[m, 0]
+    for m in range(len(bands)):
+        if not bands[m, 0] > least[m]:
+            return False
         inverse = 1.0 / bands[m, 0]
         bands[m, 0] = inverse
         for d in range(1, width):
@@ -102,6 +109,34 @@ def _factorise(bands: Floats, terms: Terms) -> None:
                 for e in range(d, width):
                     bands[unsigned(m + d), e - d] -= multiplier * bands[m, e]
                 bands[m, d] = multiplier
+    return True
+
+
+@kernel
+def _factors_by_rotation(w: Floats, functions: Floats, starts: Ints, terms: Terms) -> Floats:
+    """The same factors by Gentleman's rotations of each point's row, which never square the condition."""
+    width = len(terms)
+    factors = np.zeros((len(starts) + width - 1, width))
+    row = registers()
+    for s in range(len(starts)):
+        for i in range(starts[s], segment_end(starts, s, len(w))):
+            weight = w[i]
+            for q in range(width):
+                row[q] = functions[i, q]
+            for q in range(width):
+                before = factors[s + q, 0]
+                pivot = before + weight * row[q] * row[q]
+                if pivot > 0:
+                    kept, taken = before / pivot, weight * row[q] / pivot
+                    factors[s + q, 0] = pivot
+                    weight *= kept
+                    for r in range(q + 1, width):
+                        known = factors[s + q, r - q]
+                        factors[s + q, r - q] = kept * known + taken * row[r]
+                        row[r] -= row[q] * known
+    for m in range(len(factors)):
+        factors[m, 0] = 1.0 / factors[m, 0]
+    return factors
 
 
 @kernel

@@ -1,5 +1,6 @@
 """One set of points, to be fitted at any gamma."""
 
+import copy
 import functools
 import math
 from typing import NamedTuple
@@ -17,6 +18,9 @@ _ACCEPTED_ERROR = 1e-7  # in sigma
 _ACCEPTED_EXCESS = 1e-7  # of |u| over gamma
 _ACCEPTED_GAP = 1e-12  # in sigma squared
 _FAR_START = 1e4  # knots found at a gamma this many times smaller are a worse start than none
+_BIN = 16  # points
+_FEWEST_BINNED = 20_000
+
 
 _Knots = tuple[Ints, Floats, Floats]  # starts, signs and jumps, as the kernels take them
 
@@ -50,6 +54,14 @@ class Problem:
         self._data = (self.x, centred, w * self._w_scale, typical_y)
         self._gamma_scale = self._w_scale / self._y_scale
 
+    def with_similar_y(self, y: Floats) -> "Problem":
+        """The same x and weights under other noise, for which the same scales serve."""
+        other = copy.copy(self)
+        other.y, other._data = y, (self.x, (y - self._offset) / self._y_scale, *self._data[2:])
+        for derived in ("largest_gamma", "_binned"):
+            vars(other).pop(derived, None)
+        return other
+
     @functools.cached_property
     def largest_gamma(self) -> float:
         """The smallest gamma whose fit is a single polynomial."""
@@ -60,11 +72,29 @@ class Problem:
         if gamma == 0:
             return self._interpolate()
         scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
-        usable = start is not None and gamma < _FAR_START * start.gamma
-        first = self._knots_like(start) if start is not None and usable else _no_knots()
+        if start is not None and gamma >= _FAR_START * start.gamma:
+            start = None
+        if self._is_worth_binning(start):
+            binned = self._binned.solve(gamma, start)
+            start = binned if binned.converged else start
+        first = _no_knots() if start is None else self._knots_like(start)
         proposed, _, sketches = self._kernels.search(self._data, scaled, first, _MOST_SKETCHES)
         solution = self._finish(gamma, proposed if np.isfinite(proposed[2]).all() else first, _MOST_SOLVES)
         return solution._replace(solves=solution.solves + sketches)
+
+    def _is_worth_binning(self, start: Solution | None) -> bool:
+        """Knots cross long segments in many small steps, which cost less on bins."""
+        segments = 1 if start is None else len(start.signs)
+        return len(self.x) >= max(_FEWEST_BINNED, 8 * _BIN * segments)
+
+    @functools.cached_property
+    def _binned(self) -> "Problem":
+        firsts = np.arange(0, len(self.x), _BIN)
+        w = np.add.reduceat(self.w, firsts)
+        x, y = (np.add.reduceat(self.w * values, firsts) / w for values in (self.x, self.y))
+        # Rounding must not take a mean out of its bin, and so out of order.
+        x = np.clip(x, self.x[firsts], self.x[np.append(firsts[1:], len(self.x)) - 1])
+        return Problem(x, y, w, self.degree)
 
     def refit(self, solution: Solution) -> Solution:
         """Least squares on the knots of one of this problem's solutions."""

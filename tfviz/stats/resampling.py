@@ -151,6 +151,6 @@ def _sampler(fit: Fit, method: str, seed: int) -> Callable[[int], Sample]:
             rows = np.sort(rng.integers(count, size=count))
             return Sample(data.x[rows], data.y[rows], None if data.sigma is None else data.sigma[rows])
         multipliers = rng.standard_normal(count) if method == "parametric" else wild_multipliers(rng, count)
-        return Sample(data.x, centre + spread * multipliers, data.sigma)
+        return data.with_similar_y(centre + spread * multipliers, fit.k)
 
     return draw

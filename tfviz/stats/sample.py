@@ -66,6 +66,14 @@ class Sample:
         alike = np.abs(np.diff(steps)) < 0.1 * steps[1:]
         return len(alike) > 0 and bool(np.mean(alike) >= 0.7)
 
+    def with_similar_y(self, y: Floats, k: int) -> "Sample":
+        """The same points under other noise, sharing what was prepared for a fit of degree `k`."""
+        other = Sample(self.x, y, self.sigma)
+        if len(self.merged.x) == len(self.x):
+            vars(other)["merged"] = self.merged._replace(y=y)
+            other._problems[k] = self.problem(k).with_similar_y(y)
+        return other
+
     def problem(self, k: int) -> Problem:
         if k not in self._problems:
             self._problems[k] = Problem(*self.merged[:3], k)
