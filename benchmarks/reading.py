@@ -8,7 +8,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +86,7 @@ def refusals(folder: Path) -> None:
         print(f"{name}: refused in {seconds:.2f} s, with {megabytes:.0f} MB")
 
 
-def main(formats: list[str]) -> None:
+def main(formats: Sequence[str] = ()) -> None:
     tables = [light_curve(rows) for rows in SIZES]
     with tempfile.TemporaryDirectory() as folder:
         print("| format | " + " | ".join(f"{rows:,} rows" for rows in SIZES) + " |")

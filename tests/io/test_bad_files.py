@@ -123,7 +123,7 @@ def test_too_many_rows_are_refused_before_they_are_parsed():
 
 
 def test_an_archive_is_refused_before_it_is_held(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 2**26)
+    monkeypatch.setattr(limits, "_most_bytes", 2**26)
     assert peak_while_refusing(Upload("big.gz", gzip.compress(b"1" * 2**20) * 65), "uncompressed") < 2e7
 
 

@@ -106,6 +106,8 @@ def test_dates_become_mjd(date):
         ("time\tflux\n1\t1,234\n2\t1,567\n", "decimals or thousands"),
         ("time,flux\n1,5,2,5\n2,5,3,5\n", "both decimal marks and separators"),
         ("time,flux\n1,(2.5)\n2,3\n3,(1.5)\n4,2\n5,1\n", r"\(2.5\)"),
+        ("time,band,flux,fluxerr,zp\n1,g,(2.5),1,25\n2,g,1.5-,1,25\n3,g,90,1,25\n", r"'flux'.*\(2.5\)"),
+        ("mjd uJy duJy F\n59000 (9) 2 o\n59001 (8) 2 o\n59002 7 2 o\n59003 7 2 o\n", r"'uJy'.*\(9\)"),
         ("t flux err airmass\n1 2 .1 1\n2 .1 1\n3 2 .1 1\n", "Line 3 has 3 cells"),
         ("frequency,flux\n1.4,2\n1.5,3\n", "no unit"),
         ("time,flux,err\n1,2,0.1\n2,3,0.1\n3,4", "truncated"),

@@ -56,7 +56,7 @@ def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
         labels = sheet.labels(order)[rows] if order in flat else (rows + 1).astype(cells.TEXT)
         sheet.orders = np.repeat(labels, counts)
     sheet.columns = {
-        name: np.concatenate([np.ravel(sheet.columns[name][row]) for row in rows] or [[]])
+        name: np.concatenate([np.ravel(sheet.columns[name][row]) for row in rows] or [np.empty(0)])
         for name in packed
         if packed[name] == lengths
     }

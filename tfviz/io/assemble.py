@@ -51,7 +51,7 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     axis = _axis(sheet, x_name, x_unit, kind, options)
     guess.mask(sheet, used, _mission(sheet, axis.values) if kind == "light_curve" else None)
     y_unit = _describe_y(sheet, x_name, y_name, kind, options)
-    x, y = axis.values, _numbers(sheet, y_name)
+    x, y = axis.values, sheet.measurements(y_name)
     sigma = None if error_name is None else _sigma(sheet, error_name, y_name, options)
 
     if y_unit == "mmag":
@@ -114,23 +114,8 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     )
 
 
-def _numbers(sheet: Sheet, name: str) -> Floats:
-    values = sheet.numbers(name)
-    strange = cells.unreadable(sheet.columns[name], values)
-    # Numbers in a form that is not read, such as (1.5) for -1.5, are not missing at random.
-    garbled = [cell for cell in strange if any(map(str.isdigit, cell))]
-    if len(garbled) > 1 or len(strange) > np.isfinite(values).sum():
-        example = (garbled or strange)[0][:40]
-        raise InputError(f"The column {name!r} holds text such as {example!r}, where numbers are needed.")
-    if strange:
-        sheet.notes.append(
-            f"{name!r} has {counted(len(strange), 'cell')} with no number, such as {strange[0][:40]!r}."
-        )
-    return values
-
-
 def _axis(sheet: Sheet, name: str, unit: str, kind: Kind, options: ReadOptions) -> axes.Axis:
-    values = _numbers(sheet, name)
+    values = sheet.measurements(name)
     if not np.isfinite(values).any():
         raise InputError(f"The column {name!r} holds no numbers.")
     if kind == "series":
@@ -188,7 +173,7 @@ def _y_label(sheet: Sheet, name: str, kind: Kind) -> str:
 
 def _sigma(sheet: Sheet, name: str, y: str, options: ReadOptions) -> Floats:
     """Standard deviations: infinite where the weight is zero, NaN or not positive where there is none."""
-    values = _numbers(sheet, name)
+    values = sheet.measurements(name)
     unit, y_unit = guess.unit_of(sheet, name), guess.unit_of(sheet, y)
     meaning = options.error_kind or units.error_kind(unit, y_unit) or names.error_kind(name)
     sheet.chosen["error_kind"] = meaning

@@ -9,8 +9,17 @@ from tfviz.io.sheet import Sheet, distinct, listing
 from tfviz.series import Kind
 from tfviz.types import Floats
 
-_LIMIT_FLAGS = ("upperlimit", "upper_limit", "is_limit", "islimit", "is_upper_limit", "uplim", "ul", "limit")
-_LIMIT_FLAGS += ("nondetection", "non_detection", "l_mag", "l_flux", "fainterthan", "fainter_than")
+_LIMIT_FLAGS: names.Words = ("upperlimit", "upper_limit", "is_limit", "islimit", "is_upper_limit", "uplim")
+_LIMIT_FLAGS += (
+    "ul",
+    "limit",
+    "nondetection",
+    "non_detection",
+    "l_mag",
+    "l_flux",
+    "fainterthan",
+    "fainter_than",
+)
 _MASKS = (
     "quality",
     "sap_quality",

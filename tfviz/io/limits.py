@@ -7,6 +7,14 @@ MAX_BYTES = 1 << 30  # after decompression
 MAX_UPLOAD_BYTES = 200_000_000
 MAX_COLUMNS = 2_000
 
+_most_bytes = MAX_BYTES
+
+
+def restrict_bytes(count: int) -> None:
+    """Lower the limit on uncompressed data for this whole process, as a server shared by many must."""
+    global _most_bytes
+    _most_bytes = min(count, MAX_BYTES)
+
 
 def check_points(count: int) -> None:
     if count > MAX_POINTS:
@@ -16,8 +24,9 @@ def check_points(count: int) -> None:
 
 
 def check_bytes(count: int) -> None:
-    if count > MAX_BYTES:
-        raise InputError(f"The data are larger than the limit of {MAX_BYTES / 2**30:g} GiB, uncompressed.")
+    if count > _most_bytes:
+        limit = "1 GiB" if _most_bytes == MAX_BYTES else f"{_most_bytes / 1e6:g} MB"
+        raise InputError(f"The data are larger than the limit of {limit}, uncompressed.")
 
 
 def check_upload(count: int) -> None:

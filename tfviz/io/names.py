@@ -5,16 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+Words = tuple[str, ...]
+
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\s/\s(.+))\s*")
 
 # Each in order of preference.
-WAVELENGTHS = ("wavelength", "wavelengths", "wave", "lambda", "λ", "lam", "wl", "wav", "wvl", "wavelen")
-WAVELENGTHS += ("awav", "spectral", "angstrom", "angstroms", "loglam", "logwave", "loglambda", "lnlam")
-WAVELENGTHS += ("frequency", "freq", "nu", "energy", "wavenumber")
-TIMES = ("time", "bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd", "obsmjd")
-TIMES += ("julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "phase")
-FLUXES = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec", "spectrum", "intensity")
-FLUXES += ("counts", "count", "rate", "lc", "delta", "brightness", "ujy", "mjy", "signal", "f")
+WAVELENGTHS: Words = ("wavelength", "wavelengths", "wave", "lambda", "λ", "lam", "wl", "wav", "wvl")
+WAVELENGTHS += ("wavelen", "awav", "spectral", "angstrom", "angstroms", "loglam", "logwave", "loglambda")
+WAVELENGTHS += ("lnlam", "frequency", "freq", "nu", "energy", "wavenumber")
+TIMES: Words = ("time", "bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
+TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "phase")
+FLUXES: Words = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec", "spectrum")
+FLUXES += ("intensity", "counts", "count", "rate", "lc", "delta", "brightness", "ujy", "mjy", "signal", "f")
 MAGNITUDES = ("mag", "magnitude", "mags", "magnitudes", "magpsf", "dmag", "m")
 PLAIN_Y = ("y", "value", "values", "data")
 AXES = (*WAVELENGTHS, *TIMES, "x")
@@ -42,13 +44,13 @@ _PREFIXED_ERROR = re.compile(r"(?:e|d|err|sig|sigma)(flux|flam|mag|magpsf|y|f|m|
 _BY_PRODUCTS = {"bkg", "background", "sky", "model", "fit", "lim", "limit", "zp", "cont", "continuum", "flag"}
 _BY_PRODUCTS |= {"exposure", "exp", "quality", "mask", "airmass", "low", "high", "lower", "upper", "over"}
 
-BANDS = ("band", "filter", "passband", "bandpass", "flt", "filt", "filtercode", "fid", "filter_name")
+BANDS: Words = ("band", "filter", "passband", "bandpass", "flt", "filt", "filtercode", "fid", "filter_name")
 BANDS += ("band_name", "phot_filter", "filter_id")
-TARGETS = ("target", "targetid", "target_id", "source_id", "object", "object_id", "objectid", "objid", "oid")
-TARGETS += ("snid", "star", "star_id", "name", "event", "object_name", "target_name")
+TARGETS: Words = ("target", "targetid", "target_id", "source_id", "object", "object_id", "objectid", "objid")
+TARGETS += ("oid", "snid", "star", "star_id", "name", "event", "object_name", "target_name")
 ORDERS = ("order", "sporder", "echelle_order", "arm", "segment")
-SOURCES = ("telescope", "observer", "observer_code", "instrument", "source", "camera", "observatory")
-SOURCES += ("quarter", "sector", "campaign")
+SOURCES: Words = ("telescope", "observer", "observer_code", "instrument", "source", "camera")
+SOURCES += ("observatory", "quarter", "sector", "campaign")
 LABELS = frozenset(BANDS + TARGETS + ORDERS + SOURCES)
 
 

@@ -63,12 +63,12 @@ def _read_one(source: Any, options: ReadOptions, files: tuple[Path | Upload, ...
 def _overruled(series: Series, options: ReadOptions) -> Series:
     """A series has no columns to choose, but what is known of it can be corrected."""
     given = changed(options)
-    facts = {name: given.pop(name) for name in ("redshift", "medium") if name in given}
+    facts: dict[str, Any] = {name: given.pop(name) for name in ("redshift", "medium") if name in given}
     if "exposure" in given:
         facts["exposure"] = given.pop("exposure") / 86400
     if "brightness" in given:
         facts["is_magnitude"] = given.pop("brightness") == "magnitude"
-    changes = {name: given.pop(name) for name in ("kind", "y_unit") if name in given}
+    changes: dict[str, Any] = {name: given.pop(name) for name in ("kind", "y_unit") if name in given}
     if given.pop("error_column", "").lower() == "none":
         changes["sigma"] = None
     in_force = {"band": series.metadata.band, "stitch": options.stitch, **series.report.chosen}

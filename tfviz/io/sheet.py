@@ -100,6 +100,21 @@ class Sheet:
     def numbers(self, name: str) -> Floats:
         return cells.to_numbers(self.column(name))
 
+    def measurements(self, name: str) -> Floats:
+        """The numbers of a column that the result depends on, so that text in it cannot pass unremarked."""
+        name, values = self.name_of(name), self.numbers(name)
+        strange = cells.unreadable(self.columns[name], values)
+        # Numbers in a form that is not read, such as (1.5) for -1.5, are not missing at random.
+        garbled = [cell for cell in strange if any(map(str.isdigit, cell))]
+        if len(garbled) > 1 or len(strange) > np.isfinite(values).sum():
+            example = (garbled or strange)[0][:40]
+            raise InputError(f"The column {name!r} holds text such as {example!r}, where numbers are needed.")
+        if strange:
+            self.notes.append(
+                f"{name!r} has {counted(len(strange), 'cell')} with no number, such as {strange[0][:40]!r}."
+            )
+        return values
+
     def labels(self, name: str) -> NDArray[Any]:
         return cells.to_labels(self.column(name))
 

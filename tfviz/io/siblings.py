@@ -8,8 +8,8 @@ from tfviz.io.source import File, Upload, name_of
 
 _FITS_NAME = re.compile(r"(.*?)(\.fits?(?:\.gz)?)", re.IGNORECASE)
 # How the name of a flux file ends, and how that of its errors then does.
-_ENDINGS = (("_f", "_e"), ("_F", "_E"), ("_flux", "_err"), ("_flux", "_error"), ("_flux", "_sig"), ("f", "e"))
-_ENDINGS += (("F", "E"), ("", "_e"), ("", "_err"), ("", "_error"), ("", "_sig"), ("", ".err"), ("", ".sig"))
+_ENDINGS = [("_f", "_e"), ("_F", "_E"), ("_flux", "_err"), ("_flux", "_error"), ("_flux", "_sig"), ("f", "e")]
+_ENDINGS += [("F", "E"), ("", "_e"), ("", "_err"), ("", "_error"), ("", "_sig"), ("", ".err"), ("", ".sig")]
 
 
 def _error_names(name: str) -> list[str]:

@@ -209,8 +209,8 @@ def _errors(part: Series, typical: float, notes: list[str]) -> np.ndarray:
 def _overlap(whole: Series, parts: Sequence[Series]) -> np.ndarray:
     """The rows that an earlier file has too. Files scaled by their own medians need only share a time."""
     if whole.y_label != "Relative flux":
-        file = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        return merging.repeats(whole.x, whole.y, whole.sigma) & ~merging.repeats(whole.x, whole.y, file + 1.0)
+        file = np.repeat(np.arange(1.0, len(parts) + 1), [len(part) for part in parts])
+        return merging.repeats(whole.x, whole.y, whole.sigma) & ~merging.repeats(whole.x, whole.y, file)
     order = np.argsort(whole.x, kind="stable")
     file = np.repeat(np.arange(len(parts)), [len(part) for part in parts])[order]
     repeated = np.zeros(len(whole), dtype=bool)

@@ -99,7 +99,8 @@ def with_zero_points(sheet: Sheet, file: str) -> bool:
         name.lower().startswith("ab") for name in set(sheet.labels(system).tolist())
     )
     common, unit = (MICROJANSKY, "uJy") if is_ab else (25.0, "")
-    add_calibrated(sheet, sheet.numbers(flux), sheet.numbers(error), sheet.numbers(zero_point), common, unit)
+    fluxes, errors, zero_points = map(sheet.measurements, (flux, error, zero_point))
+    add_calibrated(sheet, fluxes, errors, zero_points, common, unit)
     sheet.claim("light_curve", time, "calibrated mag")
     name_bands(sheet, sheet.labels(band))
     if flags := sheet.find("flags", "flag"):

@@ -85,7 +85,7 @@ def read_snana(text: Text, options: ReadOptions) -> Sheet | None:
 
 def _snana_columns(sheet: Sheet) -> None:
     if sheet.has("fluxcal", "fluxcalerr"):
-        flux, error = sheet.numbers("fluxcal"), sheet.numbers("fluxcalerr")
+        flux, error = sheet.measurements("fluxcal"), sheet.measurements("fluxcalerr")
         photometry.add_calibrated(sheet, flux, error, _SNANA_ZERO_POINT, _SNANA_ZERO_POINT, "")
         sheet.zero_points[sheet.name_of("fluxcal")] = _SNANA_ZERO_POINT
         # The file's own magnitudes serve unless some are of noise, or are placeholders.

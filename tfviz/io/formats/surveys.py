@@ -87,7 +87,7 @@ def asas_sn(sheet: Sheet, file: str) -> bool:
     sheet.claim("light_curve", time, "mag", "mag_err")
     flux, error = sheet.name_of("flux"), sheet.name_of("flux_err")
     failed = (sheet.numbers(flux) == 99.99) & (sheet.numbers(error) == 99.99)
-    sheet.columns[flux] = np.where(failed, np.nan, sheet.numbers(flux))
+    sheet.columns[flux] = np.where(failed, np.nan, sheet.measurements(flux))
     sheet.errors[flux] = error
     sheet.units |= {flux: "mJy", error: "mJy"}
     sheet.sources = sheet.labels("camera") if sheet.has("camera") else None
@@ -102,7 +102,7 @@ def atlas(sheet: Sheet, file: str) -> bool:
     if not sheet.has("mjd", "ujy", "dujy", "f"):
         return False
     sheet.format = "ATLAS forced photometry"
-    flux, error = sheet.numbers("ujy"), sheet.numbers("dujy")
+    flux, error = sheet.measurements("ujy"), sheet.measurements("dujy")
     photometry.add_calibrated(sheet, flux, error, photometry.MICROJANSKY, photometry.MICROJANSKY, "uJy")
     sheet.claim("light_curve", "mjd", "calibrated flux")
     sheet.bands = sheet.labels("f")
@@ -159,14 +159,14 @@ def read_asas(text: Text, options: ReadOptions) -> Sheet | None:
     sheet = photometry.from_rows("ASAS-3", [*names, "dataset"], rows)
     sheet.sources = sheet.columns.pop("dataset")
     for name in (name for name in names if name.startswith("MAG_")):
-        sheet.columns[name] = np.where(sheet.numbers(name) < 29.9, sheet.numbers(name), np.nan)
+        sheet.columns[name] = np.where(sheet.measurements(name) < 29.9, sheet.numbers(name), np.nan)
         sheet.errors[name] = sheet.find(f"mer_{name[4:]}")
     sheet.claim("light_curve", "hjd", names[1])
     sheet.set_clock(_REDUCED_HJD)
     grades = np.strings.upper(sheet.labels("grade"))
     sheet.suspect, sheet.bad = grades != "A", (grades != "A") & (grades != "B")
-    hours, name = cells.finite(about.get("cra")), about.get("desig")
+    hours, star = cells.finite(about.get("cra")), about.get("desig")
     sheet.describe(
-        name=name and f"ASAS {name}", ra=hours and 15 * hours, dec=cells.finite(about.get("cdec")), band="V"
+        name=star and f"ASAS {star}", ra=hours and 15 * hours, dec=cells.finite(about.get("cdec")), band="V"
     )
     return sheet

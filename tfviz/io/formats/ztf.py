@@ -18,9 +18,9 @@ def forced(sheet: Sheet, file: str) -> bool:
     if not sheet.has("jd", "filter", "forcediffimflux", "forcediffimfluxunc", "zpdiff"):
         return False
     sheet.format = "ZTF forced photometry"
-    flux, error = sheet.numbers("forcediffimflux"), sheet.numbers("forcediffimfluxunc")
+    flux, error = sheet.measurements("forcediffimflux"), sheet.measurements("forcediffimfluxunc")
     flux = np.where(flux == -99999, np.nan, flux)
-    photometry.add_calibrated(sheet, flux, error, sheet.numbers("zpdiff"), photometry.MICROJANSKY, "uJy")
+    photometry.add_calibrated(sheet, flux, error, sheet.measurements("zpdiff"), photometry.MICROJANSKY, "uJy")
     sheet.claim("light_curve", "jd", "calibrated flux")
     sheet.errors[sheet.name_of("forcediffimflux")] = sheet.name_of("forcediffimfluxunc")
     photometry.name_bands(sheet, sheet.labels("filter"))
