@@ -11,6 +11,7 @@ from tfviz.cli.flags import add_options, flag, given_options
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.errors import InputError
 from tfviz.io import MAX_POINTS, MAX_UPLOAD_BYTES
+from tfviz.io.limits import restrict_bytes
 from tfviz.options import build, option
 from tfviz.solver.compiling import prepare_solver
 
@@ -59,10 +60,12 @@ def run(arguments: argparse.Namespace) -> None:
             replicates=caps.max_replicates,
             local_files=False,
         )
+        restrict_bytes(_UNPACKED_PER_UPLOADED * upload)
         place = {"address": arguments.address}
         print(
-            f"Anyone with the URL may use the lessons, the examples and uploads of up to {caps.max_upload:g} MB "
-            f"and {caps.max_points:,} points, with {caps.max_replicates:,} replicates. Traffic is not encrypted.",
+            "Anyone with the URL may use the lessons, the examples and uploads of up to "
+            f"{caps.max_upload:g} MB and {caps.max_points:,} points, "
+            f"with {caps.max_replicates:,} replicates. Traffic is not encrypted.",
             file=sys.stderr,
         )
     threading.Thread(target=_prepare_every_degree, daemon=True).start()

@@ -1,4 +1,4 @@
-"""Plain signals for teaching: each about one unit tall, on x from 0 to 100, with white noise."""
+"""Plain signals for teaching: each about one unit tall, over 100 hours, with white noise."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,8 +15,7 @@ TRANSIT_FLOOR = (45.0, 55.0)
 class Signal(NamedTuple):
     label: str
     curve: Callable[[Floats], Floats]
-    x_label: str = "x"
-    y_label: str = "y"
+    y_label: str = "Relative flux"
 
 
 def _bump(x: Floats, centre: float, width: float) -> Floats:
@@ -50,10 +49,10 @@ def _transit(x: Floats) -> Floats:
 
 SIGNALS = {
     "peak": Signal("Hill and peak", _peak),
-    "flare": Signal("Flare", _flare, "Time", "Brightness"),
-    "chirp": Signal("Chirp", _chirp, "Time", "Strain"),
-    "wave": Signal("Steady wave", _wave, "Time", "Brightness"),
-    "transit": Signal("Transit", _transit, "Time", "Brightness (%)"),
+    "flare": Signal("Flare", _flare),
+    "chirp": Signal("Chirp", _chirp),
+    "wave": Signal("Steady wave", _wave),
+    "transit": Signal("Transit", _transit, "Flux change (%)"),
 }
 
 
@@ -65,7 +64,8 @@ def observe(name: str, *, points: int, noise: float, seed: int = 0) -> Simulatio
         x,
         truth + noise * np.random.default_rng(seed).standard_normal(points),
         np.full(points, noise),
-        x_label=signal.x_label,
+        x_label="Time",
+        x_unit="h",
         y_label=signal.y_label,
         metadata=Metadata(name=signal.label, is_simulated=True),
     )

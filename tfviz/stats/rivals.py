@@ -116,6 +116,7 @@ def _pooled(sample: Sample) -> tuple[Floats, Floats, Floats]:
 
 
 def _loess(judge: _Judge) -> Smoothed:
+    from scipy.interpolate import PchipInterpolator
     from skmisc.loess import loess
 
     x, y, w, _ = judge.sample.merged
@@ -137,11 +138,10 @@ def _loess(judge: _Judge) -> Smoothed:
             model.fit()
         except ValueError:  # a window whose points do not determine its polynomial
             return None
+        values, df = model.outputs.fitted_values + level, float(model.outputs.trace_hat)
+        # The library's `predict` departs from its own fit where weights differ, and runs wild in gaps.
         return Smoothed(
-            model.outputs.fitted_values + level,
-            float(model.outputs.trace_hat),
-            f"degree {degree}, {window} points",
-            lambda at: model.predict(np.clip((at - origin) / span, 0, 1)).values + level,
+            values, df, f"degree {degree}, {window} points", lambda at: PchipInterpolator(x, values)(at)
         )
 
     return judge.best([functools.partial(fit, degree) for degree in (1, 2)], 6)
@@ -157,9 +157,8 @@ def _savitzky_golay(judge: _Judge) -> Smoothed:
     stretches = np.split(y - y.mean(), np.flatnonzero(steps > _WIDE_GAP * np.median(steps)) + 1)
 
     def fit(degree: int, width: float) -> Smoothed | None:
-        wanted = _odd(
-            max(min(width, 501), degree + 3)
-        )  # SciPy's coefficients lose accuracy in longer windows
+        # SciPy's coefficients lose accuracy in longer windows.
+        wanted = _odd(max(min(width, 501), degree + 3))
         parts, df = [], 0.0
         for stretch in stretches:
             window = min(wanted, _odd(len(stretch)))
@@ -254,7 +253,7 @@ def criterion(name: str, sample: Sample) -> str:
 def smooth(
     name: str, sample: Sample, *, truth: Floats | None = None, progress: Progress = no_progress
 ) -> Smoothed:
-    """Tune and fit one of `RIVALS`. Given the `truth` at the distinct x, it takes the setting nearest that."""
+    """Tune and fit one of `RIVALS`. Given the `truth` at the distinct x, it is tuned by that."""
     rival, count = RIVALS[checked_choice("name", name, tuple(RIVALS))], len(sample.merged.x)
     if count < _FEWEST_POINTS:
         raise InputError(f"It needs at least {_FEWEST_POINTS} points to be tuned, and there are {count}.")

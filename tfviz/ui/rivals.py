@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import param
-from bokeh import events
 from bokeh.models import ColumnDataSource
 
 from tfviz.analysis.result import Result
@@ -47,7 +46,8 @@ class Rivals(Component):
         bench.on_close(self._worker.close)
         bench.param.watch(self._update, "result", precedence=2)  # after the view has set the axis
         self.param.watch(self._update, "ticked")
-        plot.figure.on_event(events.RangesUpdate, lambda _: self._update())
+        for end in ("start", "end"):  # a zoom, by hand or by a view, or a change to the rest frame
+            plot.figure.x_range.on_change(end, lambda attr, old, new: self._update())
         self._update()
 
     def wait(self) -> None:
@@ -57,8 +57,9 @@ class Rivals(Component):
         result, factor, x_range = self._bench.result, self._plot.x_factor, self._plot.figure.x_range
         low, high = sorted((x_range.start / factor, x_range.end / factor))
         sample, prepared = (None, None) if result is None else (result.fit.sample, result.prepared)
-        names = [name for name in RIVALS if name in self.ticked and result is not None]
-        wanted = (sample, prepared, names, low, high, factor)
+        is_drawn = result is not None and prepared is self._bench.prepared
+        names = [name for name in RIVALS if name in self.ticked and is_drawn]
+        wanted = (sample, prepared, names, low, high, factor) if names else (sample,)
         if wanted == self._wanted:
             return
         if sample is not self._sample:

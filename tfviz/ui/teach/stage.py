@@ -10,7 +10,10 @@ from tfviz.ui.plots import style
 from tfviz.ui.teach.parts import Key
 from tfviz.ui.teach.scene import INK, Chart, Layer
 
-_POWER_OF_TEN = "return Math.abs(tick) < 6 ? (10 ** tick).toLocaleString('en', {maximumSignificantDigits: 1}) : `1e${tick}`"
+_POWER_OF_TEN = """
+const inFull = (10 ** tick).toLocaleString("en", {maximumSignificantDigits: 1})
+return Math.abs(tick) < 6 ? inFull : `1e${tick}`
+"""
 _KINDS = ("points", "band", "faint", "rule", "line", "dashed", "dots", "knots")
 
 
@@ -18,8 +21,10 @@ class Stage:
     def __init__(self, name: str) -> None:
         self.key = Key()
         plot = self.figure = style.new_figure(
-            name, x_range=(0, 1), y_range=(0, 1), min_border_left=96, min_border_right=40
+            name, x_range=(0, 1), y_range=(0, 1), min_border_left=104, min_border_right=40
         )
+        plot.styles = {"font-size": "18px"}  # the page's theme sizes all text from this
+        plot.axis.axis_label_standoff = 2
         plot.yaxis.ticker.desired_num_ticks = 4
         plot.axis.minor_tick_line_color = None
         plot.extra_y_ranges["frame"] = models.Range1d(0, 1)
@@ -44,8 +49,8 @@ class Stage:
         self.pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0, min_height=110)
 
     def show(self, chart: Chart, *, share: float, is_dark: bool) -> None:
-        """`share` is of the height left for charts. The page's theme sizes a figure's text from its style."""
-        self.pane.styles = {"flex": f"{100 * share:.0f} 1 0", "font-size": "18px"}
+        """`share` is of the height left for charts."""
+        self.pane.styles = {"flex": f"{100 * share:.0f} 1 0"}
         self.key.entries = [[one.kind, one.colour, one.label] for one in chart.layers if one.label]
         ink = "#ffffff" if is_dark else "#111111"
         inked = [one._replace(colour=ink) if one.colour == INK else one for one in chart.layers]
@@ -78,7 +83,7 @@ def _columns(kind: str, layers: list[Layer]) -> dict[str, Any]:
         ]
     else:
         rows = [(one.x, y, one.colour) for one in layers for y in np.atleast_2d(one.y)]
-    x, y = ([row[axis].astype(np.float32) for row in rows] for axis in (0, 1))
+    x, y = [row[0].astype(np.float32) for row in rows], [row[1].astype(np.float32) for row in rows]
     if kind in ("band", "faint", "line", "dashed"):
         return {"x": x, "y": y, "colour": [row[2] for row in rows]}
     nothing = np.empty(0, np.float32)

@@ -89,8 +89,8 @@ class Trial:
 
     def strip(self, y_label: str, y_range: Interval, *layers: Layer) -> Chart:
         """A lower chart on the same x."""
-        zero = Layer("dashed", "", INK, GRID[[0, -1]], np.zeros(2))
-        return Chart((zero, *layers), self.signal.x_label, y_label, _X_RANGE, y_range)
+        zero = Layer("faint", "", INK, GRID[[0, -1]], np.zeros(2))
+        return Chart((zero, *layers), "Time (h)", y_label, _X_RANGE, y_range)
 
     def misses(self, *curves: Layer) -> Chart:
         """A lower chart of how far each curve is from the truth."""

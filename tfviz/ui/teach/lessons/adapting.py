@@ -29,7 +29,7 @@ def draw(state: State) -> Scene:
     rivals = _rivals(trial, state.tuned_by)
     shown, x = rivals[state.rival], np.union1d(GRID, fit.x)
     curves = (
-        Layer("line", f"{RIVALS[state.rival].label} ({shown.setting})", style.BLUE, x, shown(x)),
+        Layer("line", RIVALS[state.rival].label, style.BLUE, x, shown(x)),
         trial.curve("trend filtering", fit),
     )
 
@@ -55,10 +55,10 @@ LESSON = Lesson(
     "Why adapt",
     "One width cannot fit everywhere",
     "Each rival smooths over one width, tuned here on the same data. To follow the flare it must be narrow, "
-    "and then it follows the noise everywhere else. Trend filtering spends its knots where the signal "
-    "changes fast. Where smoothness does not vary, there is nothing to gain by that.",
+    "and then it follows the noise everywhere else. Trend filtering bends hard where the signal does, "
+    "and little elsewhere. If smoothness does not vary, that gains nothing.",
     "Switch the signal to Wave, where the rivals tie or win.",
     ("gamma", "k", "signal", "rival", "tuned_by", "noise", "points"),
-    State(k=1, points=500),
+    State(k=1, noise=0.05, points=500),
     draw,
 )

@@ -44,8 +44,7 @@ def _repeats(points: int, noise: float, k: int) -> _Repeats:
 @shared
 def _risks(trial: Trial, k: int) -> dict[str, tuple[Floats, Floats]]:
     """Each curve's gammas, and its mean squared error in units of the noise's variance."""
-    sure = trial.tuning(k)
-    gammas = np.union1d(np.geomspace(*trial.gamma_range(k), _STEPS), [sure.gamma])
+    gammas = np.geomspace(*trial.gamma_range(k), 2 * _STEPS)
     sure, crossed = (
         tune_sample(trial.sample, k=k, method=method, gammas=gammas) for method in ("sure", "cv")
     )
@@ -58,7 +57,10 @@ def _risks(trial: Trial, k: int) -> dict[str, tuple[Floats, Floats]]:
 
 def draw(state: State) -> Scene:
     trial, repeats = Trial.of("peak", state), _repeats(state.points, state.noise, state.k)
-    fit, risks = trial.fit(state), _risks(trial, state.k)
+    risks = _risks(trial, state.k)
+    gammas, sure = risks["SURE"]
+    # SURE is jagged, so Auto must look at the very curve that is drawn, or it would miss that curve's dot.
+    fit = trial.tuning(state.k).fit_at(state.gamma or float(gammas[np.argmin(sure)]))
     nearest = repeats.fits[int(np.argmin(np.abs(np.log(repeats.gammas / fit.gamma))))]
     others = np.array([other.with_gamma(fit.gamma).spline(fit.x) for other in nearest[:_REPEATS_DRAWN]])
 
@@ -66,7 +68,7 @@ def draw(state: State) -> Scene:
         Layer("dashed", "bias²", style.MASKED, np.log10(repeats.gammas), repeats.bias),
         Layer("dashed", "variance", style.SOURCES[3], np.log10(repeats.gammas), repeats.variance),
     ]
-    table, true = [["γ chosen by", "γ", "True error"]], risks["true error"][1]
+    table, true = [["γ chosen by", "γ", "Error²/σ²"]], risks["true error"][1]
     for name, (gammas, curve) in risks.items():
         best = [int(np.argmin(curve))]
         layers.append(Layer("line", name, _COLOURS[name], np.log10(gammas), curve))
@@ -83,13 +85,14 @@ def draw(state: State) -> Scene:
             Layer("faint", "fits to other noise", style.BAND, fit.x, others), trial.curve("fit", fit)
         ),
         Chart(
-            tuple(layers), "Smoothing γ", "Error² / σ²", (np.log10(low), np.log10(high)), y_range, is_log=True
+            tuple(layers), "Smoothing γ", "Error²/σ²", (np.log10(low), np.log10(high)), y_range, is_log=True
         ),
         table,
         (low, high),
         fit,
         stressed="You",
         tips={
+            "The truth": "The γ whose fit is nearest the truth. Every row's error is the true one.",
             "SURE": "Stein's unbiased risk estimate: the misfit, plus a charge for each degree of freedom.",
             "CV": "Cross-validation: the error in predicting a tenth of the points from the rest.",
         },
@@ -101,7 +104,7 @@ LESSON = Lesson(
     "Too stiff, or too jumpy",
     "A small γ follows the noise, so fits to other noise disagree: variance. A large γ makes them agree and "
     "all miss the peak: bias. The true error needs the truth. SURE (Stein's unbiased risk estimate) and "
-    "cross-validation (CV) find its minimum from the data alone.",
+    "cross-validation (CV) estimate its minimum from the data alone.",
     "Press New noise a few times. How far do the three dots part, and how little does that cost?",
     ("gamma", "k", "noise", "points"),
     State(),
