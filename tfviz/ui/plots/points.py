@@ -14,8 +14,9 @@ from tfviz.ui.plots.thinning import visible_rows
 _MOST_ERROR_BARS = 400
 
 
-def blank(*columns: str) -> dict[str, Floats]:
-    return {name: np.empty(0) for name in columns}
+def blank(*columns: str) -> dict[str, Any]:
+    """Lists, since the browser refuses an array of floats as a column of colours, even an empty one."""
+    return {name: [] for name in columns}
 
 
 class PointLayers:
