@@ -5,6 +5,7 @@ import contextlib
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 
 import panel as pn
@@ -24,12 +25,19 @@ def publisher() -> Publish:
     except RuntimeError:
         loop = None
 
-    def publish(change: Callable[[], None]) -> None:
-        def apply() -> None:
-            with pn.io.hold(document):
-                change()
+    waiting: deque[Callable[[], None]] = deque()
 
+    def apply() -> None:
+        # Panel drops what changes once the browser has taken the document, until it says that it is ready.
+        session = document.session_context.session
+        if pn.state.loaded or session is None or not session.connection_count:
+            with pn.io.hold(document):
+                for _ in range(len(waiting)):
+                    waiting.popleft()()
+
+    def publish(change: Callable[[], None]) -> None:
         if document is not None and served:
+            waiting.append(change)
             with contextlib.suppress(AttributeError):  # the tab has closed, and its document is gone
                 document.add_next_tick_callback(apply)
         elif loop is not None and loop.is_running():
@@ -38,6 +46,8 @@ def publisher() -> Publish:
             change()
 
     served = document is not None and document.session_context is not None
+    if served:
+        pn.state.onload(lambda: publish(lambda: None))
     return publish
 
 
