@@ -5,6 +5,7 @@ import contextlib
 import threading
 from typing import Any
 
+from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved
 from tfviz.analysis.source import Source
 from tfviz.analysis.tasks import TASKS
 from tfviz.cli.flags import FILE_HELP, add_options, given_options
@@ -14,7 +15,7 @@ from tfviz.solver.compiling import prepare_solver
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("files", nargs="*", metavar="FILE", help=f"{FILE_HELP} Or a saved analysis.")
     parser.add_argument("--task", choices=TASKS, help="What to measure. By default, what the file suggests.")
     add_server_flags(parser)
     add_options(parser, "reading (each overrules a guess)", ReadOptions)
@@ -22,8 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     options = given_options(arguments, ReadOptions)
-    source = Source.of(arguments.files) if arguments.files else None
-    if source is not None:
+    source: Saved | Source | None = None
+    if is_saved(arguments.files):
+        source = open_saved(arguments.files)
+    elif arguments.files:
+        source = Source.of(arguments.files)
         with contextlib.suppress(NeedsColumns):  # the page will ask
             source.read(options)
 

@@ -7,14 +7,16 @@ import panel_material_ui as mui
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.source import EXAMPLE_PREFIX
-from tfviz.io import Upload
 from tfviz.simulate import EXAMPLES
 from tfviz.stats.fit import Fit
 from tfviz.ui.forms import COMPACT
 from tfviz.ui.job import Limits
+from tfviz.ui.keep.keeper import Keeper
+from tfviz.ui.keep.toolbar import Toolbar
 from tfviz.ui.opener import Opener
 from tfviz.ui.page import SIDEBAR_WIDTH, page
 from tfviz.ui.reading import ColumnPicker
+from tfviz.ui.rivals import Rivals
 from tfviz.ui.sections import Section
 from tfviz.ui.workbench import Workbench
 from tfviz.ui.workspace import Workspace
@@ -32,7 +34,11 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         bench = self.bench = Workbench(limits)
         self.workspace = Workspace(bench)
+        is_served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+        self.keeper = Keeper(bench, self.workspace.plot)
+        self.toolbar = Toolbar(self.keeper, is_served=is_served)
         self.picker = ColumnPicker(bench)
+        self.rivals = Rivals(bench, self.workspace.plot)
         self.examples = mui.Select(
             label="Simulated example",
             description="Open a simulated object, whose truth is known.",
@@ -43,25 +49,32 @@ class Dashboard(pn.viewable.Viewer):
         )
         self.examples.param.watch(self._open_example, "value")
         self._sidebar = pn.Column(
-            Opener(bench, self._open_uploads),
+            Opener(bench, self.keeper.open),
             self.examples,
             self.workspace.controls,
+            Section("Compare with other smoothers", lambda: [self.rivals]),
             Section("Download", lambda: [self.workspace.downloads], is_open=True),
             self.picker,
             sizing_mode="stretch_width",
             margin=(6, 0, 0, 0),
         )
         bench.param.watch(self._name_source, "analysis")
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served:
             pn.state.on_session_destroyed(lambda _: bench.close())
-        bench.open(_FIRST_EXAMPLE if source is None else source, task, **options)
+        self.keeper.open(_FIRST_EXAMPLE if source is None else source, task, **options)
 
     def __panel__(self) -> pn.Row:
         sidebar = pn.Column(self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True)
-        return pn.Row(sidebar, self.workspace.main, sizing_mode="stretch_width", height=760)
+        both = pn.Row(sidebar, self.workspace.main, sizing_mode="stretch_width", height=760)
+        return pn.Column(self.toolbar, both, sizing_mode="stretch_width")
 
     def page(self) -> mui.Page:
-        return page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main])
+        frame = page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main], header=[self.toolbar])
+        if (location := pn.state.location) is not None:  # the address takes the theme through a reload
+            frame.param.watch(
+                lambda event: location.update_query(theme="dark" if event.new else "default"), "dark_theme"
+            )
+        return frame
 
     @property
     def result(self) -> Result:
@@ -72,9 +85,6 @@ class Dashboard(pn.viewable.Viewer):
     def fit(self) -> Fit:
         """The fit with the current settings."""
         return self.result.fit
-
-    def _open_uploads(self, uploads: list[Upload]) -> None:
-        self.bench.open(uploads)
 
     def _open_example(self, event: Any) -> None:
         current = self.bench.analysis

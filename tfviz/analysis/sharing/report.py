@@ -5,23 +5,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from html import escape
 from pathlib import Path
+from typing import Any
 
 from tfviz.analysis.reading import reading_rows
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
-from tfviz.analysis.sharing.figure import figure_bytes, object_name
+from tfviz.analysis.sharing.figure import figure_bytes
+from tfviz.analysis.sharing.lettering import object_name, unit_text
 from tfviz.analysis.tasks import TASKS
-from tfviz.types import Interval
 from tfviz.version import __version__
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-validation"}
 
 
-def report_bytes(result: Result, *, x_range: Interval | None = None) -> bytes:
+def report_bytes(result: Result, **framing: Any) -> bytes:
     """It names the data files, but not the folders that they are in."""
     title = escape(f"{object_name(result)}: {TASKS[result.analysis.task].label}")
-    picture = base64.b64encode(figure_bytes(result, ".png", x_range=x_range, dpi=240)).decode()
+    picture = base64.b64encode(figure_bytes(result, ".png", dpi=240, **framing)).decode()
     parts = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -47,7 +48,9 @@ def _measurements(result: Result) -> list[str]:
         is_number = one.value is not None or one.upper_limit is not None
         usable = "" if one.usable in (None, 1) else f"{one.usable:.0%} of replicates gave a value"
         remark = "; ".join(filter(None, [one.reason, usable]))
-        rows.append((one.label or name, *one.texts(), one.unit if is_number else "", remark or one.help))
+        rows.append(
+            (one.label or name, *one.texts(), unit_text(one.unit) if is_number else "", remark or one.help)
+        )
     rows += [(name.replace("_", " "), text, "", "", "") for name, text in result.measurement.findings.items()]
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
     return ["<h2>Measurements</h2>", _table(rows, header)] if rows else []

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.figure import FIGURE_SUFFIXES, figure_bytes
@@ -18,25 +19,32 @@ FORMS = ".tfviz (the analysis), .pdf, .svg or .png (a figure), .csv or .ecsv (pa
 
 
 def save(
-    result: Result, path: str | os.PathLike[str], *, with_data: bool = False, x_range: Interval | None = None
+    result: Result,
+    path: str | os.PathLike[str],
+    *,
+    with_data: bool = False,
+    x_range: Interval | None = None,
+    y_range: Interval | None = None,
+    rest_frame: bool = False,
 ) -> None:
     """Write an analysis (.tfviz), figure (.pdf, .svg, .png), parameters (.csv, .ecsv) or report (.html).
 
-    `with_data` puts a copy of the data files inside a saved analysis. `x_range` limits a figure.
+    `with_data` puts a copy of the data files inside a saved analysis. The rest are as for `tfviz.figure`.
     """
     if not isinstance(result, Result):
         raise InputError(f"What is saved is the result of tfviz.analyse, not a {type(result).__name__}.")
     path = Path(path).expanduser()
     check_destination(path, result.analysis.source.paths)
     suffix = path.suffix.lower()
+    framing: dict[str, Any] = {"x_range": x_range, "y_range": y_range, "rest_frame": rest_frame}
     if suffix == SAVED_SUFFIX:
         content = saved_bytes(result, with_data=with_data, folder=path.absolute().parent)
     elif suffix in FIGURE_SUFFIXES:
-        content = figure_bytes(result, suffix, x_range=x_range)
+        content = figure_bytes(result, suffix, **framing)
     elif suffix in _TABLE_SUFFIXES:
         content = parameter_bytes(result, suffix)
     else:
-        content = report_bytes(result, x_range=x_range)
+        content = report_bytes(result, **framing)
     write_output(path, content)
 
 

@@ -1,19 +1,14 @@
-"""One tab's history, reloading, saved analyses and exports. It holds no widgets."""
+"""One tab's history, reloading and saved analyses. It holds no widgets."""
 
 from typing import Any
 
 import param
 
-from tfviz.analysis.sharing.figure import figure_bytes
-from tfviz.analysis.sharing.report import report_bytes
-from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved, saved_bytes
-from tfviz.analysis.sharing.table import parameter_bytes
-from tfviz.analysis.source import SAVED_SUFFIX
+from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved
 from tfviz.errors import InputError
-from tfviz.types import Interval
-from tfviz.ui.downloads import Download
 from tfviz.ui.keep.history import History
 from tfviz.ui.keep.reloading import SHELF, Shelf, Work
+from tfviz.ui.keep.viewport import Viewport
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.workbench import Workbench
 
@@ -26,7 +21,7 @@ class Keeper(param.Parameterized):
     def __init__(self, bench: Workbench, plot: MainPlot, shelf: Shelf = SHELF) -> None:
         super().__init__()
         self.bench, self.history = bench, History(bench)
-        self._plot, self._shelf = plot, shelf
+        self.viewport, self._shelf = Viewport(plot), shelf
         self._key: str | None = None
         self._unchecked: Saved | None = None
         self._unzoomed: Work | None = None
@@ -69,75 +64,34 @@ class Keeper(param.Parameterized):
                 self.bench.refuse(_LOST)
         return self._key
 
-    def downloads(self) -> list[Download]:
-        def picture(kind: str) -> Download:
-            return Download(
-                f"Figure, {kind.upper()}",
-                f"-figure.{kind}",
-                "A figure for a paper, of the stretch that is in view.",
-                lambda result: figure_bytes(result, kind, x_range=self._zoomed_x()),
-            )
-
-        return [
-            Download(
-                "Analysis",
-                SAVED_SUFFIX,
-                "The settings, to reopen with the same numbers. It holds an upload, and points to a file on disk.",
-                saved_bytes,
-            ),
-            Download(
-                "Analysis with data",
-                SAVED_SUFFIX,
-                "The settings and a copy of the data, to send to someone.",
-                lambda result: saved_bytes(result, with_data=True),
-            ),
-            *map(picture, ("pdf", "svg", "png")),
-            Download(
-                "Parameters, CSV",
-                "-parameters.csv",
-                "Each measured value with its interval and unit.",
-                lambda result: parameter_bytes(result, ".csv"),
-            ),
-            Download(
-                "Report, HTML",
-                "-report.html",
-                "One page with the figure, the numbers and the code that gives them.",
-                lambda result: report_bytes(result, x_range=self._zoomed_x()),
-            ),
-        ]
-
-    def _zoomed_x(self) -> Interval | None:
-        axis, factor = self._plot.figure.x_range, self._plot.x_factor
-        is_home = (axis.start, axis.end) == (axis.reset_start, axis.reset_end)
-        return None if is_home else (axis.start / factor, axis.end / factor)
-
     def _work(self) -> Work:
-        x, y = self._zoomed_x(), self._plot.figure.y_range
-        zoom = None if x is None else (x, (y.start, y.end))
-        if self._unzoomed is not None:  # reloaded again before the first fit
-            zoom = self._unzoomed.zoom
-        history = self.history
-        return Work(
-            self.bench.limits, tuple(history.steps), history.position, zoom, self.bench.pipeline_copy()
-        )
+        # A page may be reloaded again before its first fit, and so before it has its zoom back.
+        framing = self.viewport.framing() if self._unzoomed is None else self._unzoomed.framing
+        history, bench = self.history, self.bench
+        return Work(bench.limits, tuple(history.steps), history.position, framing, bench.pipeline_copy())
 
     def _follow(self, *_: Any) -> None:
-        bench, saved, work = self.bench, self._unchecked, self._unzoomed
-        if not bench.is_complete:
-            self.status = ""
+        bench, work = self.bench, self._unzoomed
         if work is not None and bench.result is not None and bench.result.analysis is bench.analysis:
             self._unzoomed = None
-            if work.zoom is not None and bench.analysis is work.steps[work.position]:
-                self._plot.zoom_to(*work.zoom)
-        if saved is None or bench.analysis is None or bench.analysis.source is not saved.analysis.source:
-            return
-        # The server's limits may have lowered the replicates, and then the intervals are not those saved.
-        most = min(saved.analysis.settings.replicates, bench.limits.replicates)
-        if bench.is_complete:
+            if bench.analysis is work.steps[work.position]:
+                self.viewport.restore(work.framing)
+        if not bench.is_complete:
+            self.status = ""
+        elif (saved := self._unchecked) is not None:
             self._unchecked = None
-            if bench.analysis != saved.analysis.with_options(replicates=most):
-                return
-            if (discrepancy := saved.discrepancy(bench.result)) is not None:
-                bench.message = discrepancy
-            else:
-                self.status = "Reopened: the numbers are those that were saved."
+            self._check(saved)
+
+    def _check(self, saved: Saved) -> None:
+        bench, asked, most = self.bench, saved.analysis.settings.replicates, self.bench.limits.replicates
+        if bench.analysis != saved.analysis.with_options(replicates=min(asked, most)):
+            return  # the user has moved on
+        if asked > most:
+            bench.message = (
+                f"{saved.name} was saved with {asked:,} replicates, and this server allows {most:,}: "
+                "the band and the intervals are not those saved."
+            )
+        elif (discrepancy := saved.discrepancy(bench.result)) is not None:
+            bench.message = discrepancy
+        else:
+            self.status = "Reopened, with the numbers that were saved."

@@ -7,11 +7,10 @@ presents it and starts from a copy, so a duplicated tab shares nothing with its 
 import secrets
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
-from tfviz.types import Interval
 from tfviz.ui.job import Limits
 from tfviz.ui.keep.history import bytes_held
 
@@ -20,7 +19,7 @@ class Work(NamedTuple):
     limits: Limits
     steps: tuple[Analysis, ...]
     position: int
-    zoom: tuple[Interval, Interval] | None  # in the series' own x, and y
+    framing: dict[str, Any]  # see `Viewport`
     pipeline: Pipeline | None  # what is already computed, held only while its page is open
 
 

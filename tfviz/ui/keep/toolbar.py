@@ -1,28 +1,35 @@
-"""The buttons and keys for undo, redo and copying as code."""
+"""The buttons and keys for undo and redo, and the menus that save, export and copy as code."""
 
-from typing import Any
+from typing import Any, ClassVar
 
-import panel as pn
 import param
 
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
-from tfviz.ui.components import Component, script
+from tfviz.ui.components import STYLE, WEB, script
+from tfviz.ui.downloads import DownloadButtons
+from tfviz.ui.keep.exports import menus
 from tfviz.ui.keep.keeper import Keeper
 
 _CODES = {"python": (as_python, python_needs), "command": (as_command, command_needs)}
 
 
-class Toolbar(Component):
+class Toolbar(DownloadButtons):
+    """One element of plain HTML, since each Material widget would add to the page's load time."""
+
+    menus = param.Dict(doc="The labels of the downloads under each menu.")
     can_undo = param.Boolean(False)
     can_redo = param.Boolean(False)
     status = param.String("")
     is_served = param.Boolean(False, doc="Whether the page is its own, and not a part of a notebook.")
 
     _esm = script("toolbar")
+    _stylesheets: ClassVar[list[Any]] = [STYLE, (WEB / "toolbar.css").read_text(encoding="utf-8")]
 
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(is_served=bool(pn.state.curdoc and pn.state.curdoc.session_context))
-        self._keeper = keeper
+    def __init__(self, keeper: Keeper, *, is_served: bool) -> None:
+        offered = menus(keeper.viewport)
+        super().__init__(keeper.bench, [one for menu in offered.values() for one in menu])
+        self.menus = {name: [one.label for one in menu] for name, menu in offered.items()}
+        self.is_served, self._keeper = is_served, keeper
         keeper.history.param.watch(self._update, ["steps", "position"])
         keeper.param.watch(self._update, "status")
 
@@ -31,14 +38,21 @@ class Toolbar(Component):
         self.param.update(can_undo=history.can_undo, can_redo=history.can_redo, status=self._keeper.status)
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
-        keeper, action = self._keeper, message["action"]
-        if action == "resume":
-            key = keeper.resume(str(message["key"]), is_reload=bool(message["is_reload"]))
-            self._send_msg({"key": key})
+        keeper, action = self._keeper, message.get("action")
+        if action is None:
+            super()._handle_msg(message)
+        elif action == "resume":
+            # The page asks before it is ready for an answer, and `publish` waits until it is.
+            keeper.bench.publish(lambda: self._resume(str(message["key"]), bool(message["is_reload"])))
         elif action == "undo":
             keeper.history.undo()
         elif action == "redo":
             keeper.history.redo()
-        elif (analysis := keeper.bench.analysis) is not None:
+        elif (analysis := keeper.bench.analysis) is None:
+            keeper.bench.refuse("No data are open, so there is no code to copy.")
+        else:
             write, needs = _CODES[action]
             self._send_msg({"code": write(analysis), "needs": needs(analysis.source) or ""})
+
+    def _resume(self, earlier_key: str, is_reload: bool) -> None:
+        self._send_msg({"key": self._keeper.resume(earlier_key, is_reload=is_reload)})

@@ -16,23 +16,72 @@ function tabKey(key) {
   }
 }
 
+const CODES = [
+  ["Copy as Python", "python", "Python that gives the numbers on this page."],
+  ["Copy as command", "command", "A shell command that gives the numbers on this page."],
+]
+const MENU_TIPS = {
+  Save: "Keep this analysis in a file; drop the file on the page to reopen it.",
+  Export: "A figure, a table of the parameters, or a report.",
+  Code: "Copy code that gives the numbers on this page.",
+}
+
+const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
+
+// `entries` are [label, tooltip, action]. The browser itself closes a popover on Escape or a click outside.
+function menu(name, entries) {
+  const list = make("div", { popover: "auto", className: "menu" })
+  const opener = make("button", { textContent: name, title: MENU_TIPS[name], className: "opens" })
+  opener.popoverTargetElement = list
+  list.addEventListener("beforetoggle", () => {
+    const { bottom, right } = opener.getBoundingClientRect()
+    list.style.inset = `${bottom + 3}px ${document.documentElement.clientWidth - right}px auto auto`
+  })
+  for (const [textContent, title, act] of entries) {
+    list.append(make("button", { textContent, title, onclick: () => (list.hidePopover(), act()) }))
+  }
+  return [opener, list]
+}
+
 export function render({ model, el, view }) {
-  el.className = "toolbar"
+  el.className = model.is_served ? "toolbar in-header" : "toolbar"
   el.innerHTML = `
-    <button value="undo" title="Take back the last change (${COMMAND}Z).">Undo</button>
-    <button value="redo" title="Make the change again (${COMMAND}Shift+Z).">Redo</button>
-    <button value="python" title="Python that gives the numbers on this page.">Copy as Python</button>
-    <button value="command" title="A shell command that gives the numbers on this page.">Copy as command</button>
     <span role="status"></span>
+    <button title="Take back the last change (${COMMAND}Z).">Undo</button>
+    <button title="Make the change again (${COMMAND}Shift+Z).">Redo</button>
     <dialog aria-label="Code" closedby="any">
       <p></p><textarea readonly aria-label="Code to copy" spellcheck="false"></textarea>
-      <form method="dialog"><button>Close</button></form>
+      <form method="dialog"><button title="Go back to the page.">Close</button></form>
     </dialog>`
-  const [undo, redo, python, command, status, dialog] = el.children
+  const [status, undo, redo, dialog] = el.children
   const [advice, text] = dialog.children
-  for (const button of [undo, redo, python, command]) {
-    button.addEventListener("click", () => model.send_msg({ action: button.value }))
+  const ask = (action) => () => model.send_msg({ action })
+  undo.onclick = ask("undo")
+  redo.onclick = ask("redo")
+
+  const awaited = new Set() // a file waits for the band and intervals, which can take a while
+  const draw = () => {
+    ;[undo.disabled, redo.disabled] = [!model.can_undo, !model.can_redo]
+    status.textContent = status.title = awaited.size ? `Preparing ${[...awaited].join("; ")}…` : model.status
   }
+  const download = (label) => () => {
+    if (!awaited.has(label)) model.send_msg({ label })
+    awaited.add(label)
+    draw()
+  }
+  function receive({ label, name, content }) {
+    awaited.delete(label)
+    draw()
+    if (!name) return
+    const link = make("a", { href: URL.createObjectURL(new Blob([content])), download: name })
+    link.click()
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+  }
+  const tips = Object.fromEntries(model.buttons)
+  for (const [name, labels] of Object.entries(model.menus)) {
+    el.append(...menu(name, labels.map((label) => [label, tips[label], download(label)])))
+  }
+  el.append(...menu("Code", CODES.map(([label, action, tip]) => [label, tip, ask(action)])))
 
   // The code is shown as well, since a page that is not on localhost has no clipboard.
   async function offer({ code, needs }) {
@@ -60,11 +109,8 @@ export function render({ model, el, view }) {
   ;(model.is_served ? window : view.root.el).addEventListener("keydown", onKey, { signal: listening.signal })
   model.on("remove", () => listening.abort())
 
-  const draw = () => {
-    ;[undo.disabled, redo.disabled, status.textContent] = [!model.can_undo, !model.can_redo, model.status]
-  }
   model.on(["can_undo", "can_redo", "status"], draw)
-  model.on("msg:custom", (reply) => ("key" in reply ? tabKey(reply.key) : offer(reply)))
+  model.on("msg:custom", (reply) => ("key" in reply ? tabKey(reply.key) : "code" in reply ? offer(reply) : receive(reply)))
   draw()
   if (model.is_served) {
     const is_reload = performance.getEntriesByType("navigation")[0]?.type === "reload"
