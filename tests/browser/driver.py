@@ -110,8 +110,9 @@ class Tab:
         self.page.locator("input[type=file]").first.set_input_files(list(paths))
 
     def choose(self, menu, option):
-        self.page.get_by_role("combobox", name=menu).click()
-        self.page.get_by_role("option", name=option).first.click()
+        """Pick the first option whose label holds that text."""
+        select = self.page.get_by_role("combobox", name=menu)
+        select.select_option(select.get_by_role("option", name=option).first.get_attribute("value"))
 
     def text(self, table):
         """The text of a table: "Measurements", "Fit" or "What was read"."""

@@ -15,11 +15,7 @@ from tornado.httputil import HTTPServerRequest
 from tornado.routing import Matcher
 from tornado.web import RequestHandler
 
-_PUBLIC = (
-    "/static/",
-    "/components/panel_material_ui.",
-    "/favicon.ico",
-)  # the libraries' own scripts and fonts
+_PUBLIC = ("/static/", "/favicon.ico")  # the libraries' own scripts and fonts
 
 
 class Intruders(Matcher):

@@ -3,21 +3,20 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.source import EXAMPLE_PREFIX
 from tfviz.simulate import EXAMPLES
 from tfviz.stats.fit import Fit
-from tfviz.ui.forms import COMPACT
 from tfviz.ui.job import Limits
 from tfviz.ui.keep.keeper import Keeper
 from tfviz.ui.keep.toolbar import Toolbar
 from tfviz.ui.opener import Opener
-from tfviz.ui.page import SIDEBAR_WIDTH, page
+from tfviz.ui.page import SIDEBAR_WIDTH, Page
 from tfviz.ui.reading import ColumnPicker
 from tfviz.ui.rivals import Rivals
 from tfviz.ui.sections import Section
+from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
 from tfviz.ui.workspace import Workspace
 
@@ -39,13 +38,11 @@ class Dashboard(pn.viewable.Viewer):
         self.toolbar = Toolbar(self.keeper, is_served=is_served)
         self.picker = ColumnPicker(bench)
         self.rivals = Rivals(bench, self.workspace.plot)
-        self.examples = mui.Select(
+        self.examples = Select(
             label="Simulated example",
             description="Open a simulated object, whose truth is known.",
             options={label: name for name, label in EXAMPLES.items()},
             value="quasar",
-            sizing_mode="stretch_width",
-            **COMPACT | {"margin": (10, 10, 2, 10)},
         )
         self.examples.param.watch(self._open_example, "value")
         self._sidebar = pn.Column(
@@ -68,13 +65,8 @@ class Dashboard(pn.viewable.Viewer):
         both = pn.Row(sidebar, self.workspace.main, sizing_mode="stretch_width", height=760)
         return pn.Column(self.toolbar, both, sizing_mode="stretch_width")
 
-    def page(self) -> mui.Page:
-        frame = page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main], header=[self.toolbar])
-        if (location := pn.state.location) is not None:  # the address takes the theme through a reload
-            frame.param.watch(
-                lambda event: location.update_query(theme="dark" if event.new else "default"), "dark_theme"
-            )
-        return frame
+    def page(self) -> Page:
+        return Page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main], header=[self.toolbar])
 
     @property
     def result(self) -> Result:

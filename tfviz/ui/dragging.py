@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
-from tfviz.ui.forms import COMPACT
 from tfviz.ui.plots.main import Drag, MainPlot
+from tfviz.ui.widgets import Button, Choice, Fields
 from tfviz.ui.workbench import Workbench
 
-_SMALL = {"textTransform": "none", "padding": "1px 9px", "whiteSpace": "nowrap", "minHeight": 24}
+_ENTRIES = {
+    "x_range": ("Fit range", "The x to fit, as LOW to HIGH."),
+    "masks": ("Mask", "The file's x to leave out: LOW to HIGH; …"),
+}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -28,37 +30,22 @@ class DragModes(pn.viewable.Viewer):
             "Fit range": Drag(lambda x, _: bench.change(x_range=x), whole_height=True),
         }
         self._drags: dict[str, Drag | None] = dict(self._own)
-        self.mode = mui.RadioButtonGroup(
+        self.mode = Choice(
             options=list(self._own),
             value="Zoom",
-            size="small",
             margin=(2, 5),
-            sx={"& .MuiToggleButton-root": _SMALL | {"width": "auto"}},
-            width=None,
+            sizing_mode=None,
             description="What a drag on the plot does; a double click shows everything again.",
         )
         self.mode.param.watch(lambda event: plot.set_drag(self._drags.get(event.new)), "value")
-        self._reset = mui.Button(
+        self._reset = Button(
             label="Use all points",
             description="Remove your mask and range.",
             on_click=lambda _: bench.change(masks=None, x_range=None),
-            variant="text",
-            size="small",
-            sx=_SMALL,
             margin=(2, 10, 2, 0),
             disabled=True,
         )
-        wide = {"sizing_mode": "stretch_width", **COMPACT}
-        self._entries = {
-            "x_range": mui.TextInput(label="Fit range", description="The x to fit, as LOW to HIGH.", **wide),
-            "masks": mui.TextInput(
-                label="Mask", description="The file's x to leave out: LOW to HIGH; …", **wide
-            ),
-        }
-        self._texts = dict.fromkeys(self._entries, "")
-        for name, entry in self._entries.items():
-            entry.param.watch(lambda event, name=name: self._type(name, event.new), "value")
-        self.typed = pn.Column(*self._entries.values(), sizing_mode="stretch_width", margin=(0, 5))
+        self.typed = Fields(self._type)
         self._layout = pn.Row(self.mode, self._reset)
         bench.param.watch(self._update, "analysis")
 
@@ -72,8 +59,6 @@ class DragModes(pn.viewable.Viewer):
         )
 
     def _type(self, name: str, text: str) -> None:
-        if text == self._texts[name]:
-            return
         parts = [
             re.fullmatch(rf"\s*({_NUMBER})\s+(?:to\s+)?({_NUMBER})\s*", part)
             for part in text.split(";")
@@ -81,7 +66,7 @@ class DragModes(pn.viewable.Viewer):
         ]
         intervals = [(float(part[1]), float(part[2])) for part in parts if part]
         if len(intervals) < len(parts) or (name == "x_range" and len(parts) > 1):
-            self._bench.refuse(f"{self._entries[name].label} must look like 5570 to 5590, not {text!r}.")
+            self._bench.refuse(f"{_ENTRIES[name][0]} must look like 5570 to 5590, not {text!r}.")
         else:
             values: dict[str, Any] = {name: intervals if name == "masks" else next(iter(intervals), None)}
             self._bench.change(**values)
@@ -90,6 +75,9 @@ class DragModes(pn.viewable.Viewer):
         if (analysis := self._bench.analysis) is None:
             return
         self._reset.disabled = not (analysis.masks or analysis.x_range)
-        for name, intervals in (("x_range", filter(None, [analysis.x_range])), ("masks", analysis.masks)):
-            self._texts[name] = "; ".join(f"{low!r} to {high!r}" for low, high in intervals)
-            self._entries[name].value = self._texts[name]
+        given = {"x_range": filter(None, [analysis.x_range]), "masks": analysis.masks}
+        texts = {name: "; ".join(f"{low!r} to {high!r}" for low, high in given[name]) for name in given}
+        self.typed.fields = [
+            {"name": name, "label": label, "help": tip, "value": texts[name]}
+            for name, (label, tip) in _ENTRIES.items()
+        ]

@@ -1,30 +1,45 @@
-"""The frame around a served page."""
+"""The frame around a served page.
+
+Header, sidebar and main area are separate Bokeh roots, so a change in one does not lay the others out again.
+"""
 
 from collections.abc import Sequence
 from typing import Any
 
-import panel_material_ui as mui
+import panel as pn
+import param
+
+from tfviz.ui.components import WEB, Component, script
 
 SIDEBAR_WIDTH = 345
-_THEME = {
-    "palette": {"primary": {"main": "#0072b2"}},
-    "typography": {"fontSize": 12.5},
-    "mixins": {"toolbar": {"minHeight": 38}},
-    "chart_style": "standard",
-}
-_DARK_THEME = _THEME | {"palette": {"primary": {"main": "#56b4e9"}}}
+_TEMPLATE = (WEB / "page.html").read_text(encoding="utf-8")
 
 
-def page(title: str, *, sidebar: Sequence[Any], main: Sequence[Any], header: Sequence[Any] = ()) -> mui.Page:
+class ThemeSwitch(Component):
+    is_dark = param.Boolean(False)
+
+    _esm = script("theme")
+
+
+class Page(pn.Template):
     """A page with light and dark themes that asks nothing of the network. `title` is not users' text."""
-    return mui.Page(
-        title=title,
-        site_url="",  # a link to "/" would lose the token
-        sidebar=list(sidebar),
-        main=list(main),
-        header=list(header),
-        sidebar_width=SIDEBAR_WIDTH,
-        sidebar_resizable=False,
-        busy_indicator=None,
-        theme_config={"light": _THEME, "dark": _DARK_THEME},
-    )
+
+    dark_theme = param.Boolean(False)
+
+    def __init__(
+        self, title: str, *, sidebar: Sequence[Any], main: Sequence[Any], header: Sequence[Any] = ()
+    ) -> None:
+        super().__init__(_TEMPLATE)
+        switch = ThemeSwitch(sizing_mode="fixed", width=32, height=28, margin=(0, 8))
+        switch.param.watch(lambda event: self.param.update(dark_theme=event.new), "is_dark")
+        self.header = pn.Row(
+            *header,
+            switch,
+            sizing_mode="stretch_width",
+            styles={"align-items": "center", "justify-content": "flex-end"},
+        )
+        self.add_panel("header", self.header)
+        self.add_panel("sidebar", pn.Column(*sidebar, sizing_mode="stretch_both"))
+        self.add_panel("main", pn.Column(*main, sizing_mode="stretch_both"))
+        self.add_variable("heading", title)
+        self.add_variable("sidebar_width", SIDEBAR_WIDTH)

@@ -3,16 +3,25 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.analysis.reading import reading_rows
 from tfviz.io import ReadOptions
 from tfviz.options import changed
 from tfviz.ui.components import Table, Text
-from tfviz.ui.forms import COMPACT, OptionForm
+from tfviz.ui.forms import OptionForm
+from tfviz.ui.widgets import Button, Select
 from tfviz.ui.workbench import Workbench
 
 _PICKS = ("band", "target", "order")
+_DIALOG = {
+    "position": "fixed",
+    "inset": "15% auto auto calc(50% - 380px)",
+    "z-index": "1000",
+    "padding": "10px",
+    "border-radius": "6px",
+    "background": "var(--paper, white)",
+    "box-shadow": "0 0 0 200vmax #0008",
+}
 _COLUMNS = {"x_column": "x column", "y_column": "y column", "error_column": "Error column"}
 
 
@@ -66,7 +75,7 @@ class ColumnPicker(pn.viewable.Viewer):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self.menus: dict[str, mui.Select] = {}
+        self.menus: dict[str, Select] = {}
         self._place = pn.Column(margin=0)
         bench.param.watch(self._ask, "unguessed")
 
@@ -82,21 +91,20 @@ class ColumnPicker(pn.viewable.Viewer):
         offered = (names, names, ["none", *names])
         first_picks = (names[0], names[min(1, len(names) - 1)], "none")
         self.menus = {
-            name: mui.Select(label=label, options=options, value=value, width=190, **COMPACT)
+            name: Select(label=label, options=options, value=value, width=170)
             for (name, label), options, value in zip(_COLUMNS.items(), offered, first_picks, strict=True)
         }
-        use = mui.Button(label="Open", description="Read the table with these columns.", on_click=self.accept)
+        use = Button(label="Open", description="Read the table with these columns.", on_click=self.accept)
         preview = Table(caption="Preview", header=names, rows=[list(row) for row in question.preview])
-        dialog = mui.Dialog(
+        cancel = Button(label="Cancel", description="Keep what is open.", on_click=self._dismiss)
+        dialog = pn.Column(
+            Text(lines=["Pick the columns"], tone="title"),
             Text(lines=[str(question)]),
             pn.Column(preview, sizing_mode="stretch_width", styles={"overflow-x": "auto"}),
-            pn.Row(*self.menus.values(), use, margin=(10, 5)),
-            title="Pick the columns",
-            open=True,
-            show_close_button=True,
-            width_option="md",
+            pn.Row(*self.menus.values(), use, cancel, margin=(10, 0), styles={"align-items": "end"}),
+            width=760,
+            styles=_DIALOG,
         )
-        dialog.param.watch(lambda _: self._dismiss(), "open")
         self._place[:] = [dialog]
 
     def accept(self, *_: Any) -> None:
@@ -105,5 +113,5 @@ class ColumnPicker(pn.viewable.Viewer):
             waiting.source, **waiting.keywords() | {name: menu.value for name, menu in self.menus.items()}
         )
 
-    def _dismiss(self) -> None:
+    def _dismiss(self, *_: Any) -> None:
         self._bench.unguessed = None

@@ -1,33 +1,62 @@
-"""Parts of the sidebar that are folded away, and cost nothing until they are opened."""
+"""Parts of a page that are out of sight, and cost nothing until they are opened."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
+import param
+
+from tfviz.ui.components import Component, script
+from tfviz.ui.widgets import Choice
+
+
+class Heading(Component):
+    title = param.String("")
+    is_open = param.Boolean(False)
+
+    _esm = script("heading")
 
 
 class Section(pn.viewable.Viewer):
     def __init__(self, title: str, contents: Callable[[], Sequence[Any]], *, is_open: bool = False) -> None:
         super().__init__()
         self._contents = contents
-        self._details = mui.Details(
-            title=title,
-            collapsed=True,
-            fully_expanded=True,
-            sizing_mode="stretch_width",
-            margin=(0, 0),
-            square=True,
-        )
-        self._details.param.watch(lambda _: self.refill(), "collapsed")
-        self._details.collapsed = not is_open
+        self.heading = Heading(title=title, is_open=is_open, margin=0)
+        self._layout = pn.Column(self.heading, sizing_mode="stretch_width")
+        self.heading.param.watch(lambda _: self.refill(), "is_open")
+        self.refill()
 
-    def __panel__(self) -> mui.Details:
-        return self._details
+    def __panel__(self) -> pn.Column:
+        return self._layout
 
     def refill(self) -> None:
         """Ask for the contents again, if they are in sight."""
-        if not self._details.collapsed:
-            contents = [pn.panel(part) for part in self._contents()]
-            if contents != self._details.objects:
-                self._details.objects = contents
+        contents = self._contents() if self.heading.is_open else ()
+        parts = [self.heading, *map(pn.panel, contents)]
+        if parts != self._layout.objects:
+            self._layout.objects = parts
+
+
+class Tabs(pn.viewable.Viewer):
+    """`bar.value` is the title of the one in sight."""
+
+    def __init__(self, panels: Mapping[str, Any], **params: Any) -> None:
+        super().__init__()
+        self.bar = Choice(look="tabs", description="Choose what is shown below.", margin=(0, 10))
+        self._layout = pn.Column(self.bar, sizing_mode="stretch_both", **params)
+        self.bar.param.watch(self._open, "value")
+        self.offer(panels)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def offer(self, panels: Mapping[str, Any]) -> None:
+        self._panels = dict(panels)
+        self.bar.param.update(options=list(panels), value=next(iter(panels)))
+        self._open()
+
+    def _open(self, *_: Any) -> None:
+        if self.bar.value in self._panels:
+            parts = [self.bar, pn.panel(self._panels[self.bar.value])]
+            if parts != self._layout.objects:
+                self._layout.objects = parts

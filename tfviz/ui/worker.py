@@ -31,7 +31,7 @@ def publisher() -> Publish:
         # Panel drops what changes once the browser has taken the document, until it says that it is ready.
         session = document.session_context.session
         if pn.state.loaded or session is None or not session.connection_count:
-            with pn.io.hold(document):
+            with pn.io.hold(document, freeze=True):
                 for _ in range(len(waiting)):
                     waiting.popleft()()
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.analysis.settings import FitOptions
 from tfviz.analysis.tasks import TASKS, task_class
@@ -13,23 +12,19 @@ from tfviz.ui.components import Activity, Text
 from tfviz.ui.compression import COMPRESSED, CompressedSize
 from tfviz.ui.downloads import FIT_DOWNLOADS, Download, DownloadButtons
 from tfviz.ui.dragging import DragModes
-from tfviz.ui.forms import COMPACT, OptionForm
+from tfviz.ui.forms import OptionForm
 from tfviz.ui.plots.distributions import Distributions
 from tfviz.ui.plots.key import colour_key
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.risk import RiskPlots
 from tfviz.ui.reading import ReadingPanel
 from tfviz.ui.readouts import Readouts
-from tfviz.ui.sections import Section
+from tfviz.ui.sections import Section, Tabs
 from tfviz.ui.sliders import Sliders
 from tfviz.ui.views import view_class
 from tfviz.ui.views.base import View
+from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
-
-_TAB_STYLE = {
-    "& .MuiTab-root": {"minHeight": 30, "minWidth": 0, "padding": "2px 10px", "textTransform": "none"}
-}
-_TAB_STYLE["& .MuiTabs-root"] = {"minHeight": 30}
 
 
 class Workspace:
@@ -52,26 +47,24 @@ class Workspace:
         self._guessed: dict[str, str] = {}
         self._shown: tuple[Any, Any] = (None, None)
 
-        self.task_menu = mui.Select(label="Measure", description="What to measure.", width=200, **COMPACT)
+        self.task_menu = Select(label="Measure", description="What to measure.", width=205)
         self.task_menu.param.watch(self._choose_task, "value")
-        self._degree = OptionForm(FitOptions, self._set, bench.refuse, only=["k"], width=96)
+        self._degree = OptionForm(FitOptions, self._set, bench.refuse, only=["k"], width=90)
         self._fit_form = OptionForm(FitOptions, self._set, bench.refuse, skip=["gamma", "phi", "relax", "k"])
         self._task_forms: list[OptionForm] = []
         self._task_controls = pn.Column(sizing_mode="stretch_width")
         self._above = pn.Column(sizing_mode="stretch_width")
         self._below = pn.Column(sizing_mode="stretch_width")
         self._measurements = self.readouts.measurements()
-        self.tabs = mui.Tabs(
-            ("Results", self._measurements), sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE
-        )
-        self.tabs.param.watch(self._open_tab, "active")
+        self.tabs = Tabs({"Results": self._measurements}, styles={"flex": "6 1 0", "min-width": "0"})
+        self.tabs.bar.param.watch(self._open_tab, "value")
 
         self.controls = pn.Column(
             self.reading.brief,
             self.reading.picks,
             self.sliders,
             self.size,
-            pn.Row(self.task_menu, self._degree, margin=(4, 0, 0, 5)),
+            pn.Row(self.task_menu, self._degree, sizing_mode="stretch_width"),
             self._task_controls,
             Section("What was read", lambda: [self.reading.table, self.reading.notes]),
             Section("Overrule the reading", lambda: [self.reading.overrides]),
@@ -85,7 +78,6 @@ class Workspace:
 
     def _lay_out(self) -> pn.Column:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
-        self.tabs.styles = {"flex": "6 1 0", "min-width": "0"}
         risk = pn.Column(self.risk, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
         return pn.Column(
             pn.Row(self.title, self.activity, height=28, **row),
@@ -110,7 +102,7 @@ class Workspace:
             self.bench.show(self.bench.analysis.with_task(event.new))
 
     def _open_tab(self, *_: Any) -> None:
-        self.distributions.set_open(self.tabs.active == 1 and self._task != "fit")
+        self.distributions.set_open(self.tabs.bar.value == "Distributions")
 
     def _report(self, *_: Any) -> None:
         stage, fraction = self.bench.activity or ("", 0.0)
@@ -166,7 +158,6 @@ class Workspace:
         shared = {"Results": self._measurements} | (
             {} if task == "fit" else {"Distributions": self.distributions}
         )
-        self.tabs.active = 0
-        self.tabs[:] = list((shared | dict(view.tabs())).items())
+        self.tabs.offer(shared | dict(view.tabs()))
         self.drags.offer(view.drags())
         self.downloads.offer([*view.downloads(), *self._common_downloads])

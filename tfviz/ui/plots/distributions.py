@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.measure.parameters import Parameter
 from tfviz.ui.components import Text
-from tfviz.ui.forms import COMPACT
 from tfviz.ui.plots import style
+from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
 
 
@@ -48,11 +47,9 @@ class Distributions(pn.viewable.Viewer):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench, self._is_open, self._drawn = bench, False, None
-        self._choice = mui.Select(
+        self._choice = Select(
             label="Parameter",
             description="Whose distribution to draw.",
-            sizing_mode="stretch_width",
-            **COMPACT,
         )
         self._waiting = Text(tone="quiet")
         self._place = pn.Column(sizing_mode="stretch_both")

@@ -1,16 +1,15 @@
 """What `tfviz teach` serves: the lessons, and the dashboard beside them."""
 
-import panel_material_ui as mui
-
 from tfviz.ui.dashboard import Dashboard
 from tfviz.ui.job import Limits
+from tfviz.ui.page import Page
 from tfviz.ui.teach.course import TAB_NAMES, Course, link_arguments
 from tfviz.ui.teach.parts import Tabs
 
 
-def make_page(limits: Limits) -> mui.Page:
+def make_page(limits: Limits) -> Page:
     if link_arguments().get("page") != "explore":
         return Course(has_dashboard=True, most_replicates=limits.replicates).page()
     page = Dashboard(limits=limits).page()
-    page.header = [Tabs(lessons=TAB_NAMES, has_dashboard=True, margin=0), *page.header]
+    page.header.insert(0, Tabs(lessons=TAB_NAMES, has_dashboard=True, margin=0))
     return page

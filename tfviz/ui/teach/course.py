@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.errors import Cancelled, InputError
 from tfviz.solver.compiling import prepare_solver
 from tfviz.stats.fit import NOT_CONVERGED
 from tfviz.ui.job import explain
-from tfviz.ui.page import page
+from tfviz.ui.page import Page
 from tfviz.ui.teach.controls import describe_control
 from tfviz.ui.teach.lessons import LESSONS
 from tfviz.ui.teach.parts import Caption, Controls, Tabs
@@ -59,10 +58,10 @@ class Course:
         state = self._states[self.number]
         return replace(state, replicates=min(state.replicates, self._most_replicates))
 
-    def page(self) -> mui.Page:
+    def page(self) -> Page:
         charts = [part for stage in (self.upper, self.lower) for part in (stage.key, stage.pane)]
         main = pn.Column(self.caption, *charts, sizing_mode="stretch_both")
-        frame = page("tfviz", sidebar=[self.controls], main=[main], header=[self.tabs])
+        frame = Page("tfviz", sidebar=[self.controls], main=[main], header=[self.tabs])
         self._is_dark = frame.dark_theme
         frame.param.watch(self._change_theme, "dark_theme")
         return frame

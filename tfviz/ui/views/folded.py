@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 from bokeh import events, models
 
 from tfviz.analysis.task import Prepared
@@ -21,6 +20,7 @@ from tfviz.ui.plots.points import blank
 from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
 from tfviz.ui.views.base import View
 from tfviz.ui.views.marks import source
+from tfviz.ui.widgets import Button
 from tfviz.ui.workbench import Workbench
 
 SNAP = 0.025  # a click goes to the highest peak within this share of the period
@@ -212,12 +212,11 @@ class FoldedView(View):
         if fold is not None:
             self.periods.show(fold)
 
-    def _button(self, label: str, tip: str, factor: float | None) -> mui.Button:
+    def _button(self, label: str, tip: str, factor: float | None) -> Button:
         def press(_: Any) -> None:
             if factor is None:
                 self.bench.change(period=None, epoch=None, gamma=None)
             elif self._period:
                 self.bench.change(period=factor * self._period, gamma=None)
 
-        looks = {"variant": "outlined", "size": "small", "margin": (0, 5), "sx": {"textTransform": "none"}}
-        return mui.Button(label=label, description=tip, on_click=press, **looks)
+        return Button(label=label, description=tip, on_click=press)

@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 from bokeh import models
 
 from tfviz.analysis.exports import delta
@@ -21,6 +20,7 @@ from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.thinning import padded, visible_rows
 from tfviz.ui.views.marks import clear, key, source
 from tfviz.ui.views.spectrum import SpectrumView
+from tfviz.ui.widgets import Slider
 from tfviz.ui.workbench import Workbench
 
 _BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
@@ -55,13 +55,12 @@ class ForestView(SpectrumView):
         for end in ("start", "end"):
             figure.x_range.on_change(end, self._follow_zoom)
 
-        self.bandwidth = mui.FloatSlider(
+        self.bandwidth = Slider(
             label="Bandwidth of the mean flux (Å)",
             start=5,
             end=200,
             step=1,
             value=BANDWIDTH,
-            size="small",
             sizing_mode="stretch_width",
             margin=(0, 18),
         )

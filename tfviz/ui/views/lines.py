@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.tasks.lines import parse_window
@@ -16,13 +15,13 @@ from tfviz.measure.parameters import Measurement, Parameter, to_precision
 from tfviz.types import Floats, Interval
 from tfviz.ui.components import Table, Text
 from tfviz.ui.downloads import Download
-from tfviz.ui.forms import COMPACT
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.views.bpt import Diagrams
 from tfviz.ui.views.marks import clear, columns_download, key, source
 from tfviz.ui.views.spectrum import SpectrumView
+from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
 
 _COLUMNS = {"flux": "Flux", "equivalent_width": "EW (Å)", "centroid": "Centroid (Å)", "sigma": "σ (km/s)"}
@@ -39,13 +38,11 @@ class LinesView(SpectrumView):
             Text(tone="quiet"),
             Diagrams(),
         )
-        self.zoom = mui.Select(
+        self.zoom = Select(
             label="Zoom to",
             description="Show one blend of lines with its Gaussians.",
             options=[_WHOLE],
             value=_WHOLE,
-            sizing_mode="stretch_width",
-            **COMPACT | {"margin": (7, 10)},
         )
         self.zoom.param.watch(self._zoom_to, "value")
         self._places: dict[str, Interval] = {}

@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 from bokeh import events
 
 from tfviz.analysis.exports import template
@@ -21,10 +20,11 @@ from tfviz.prepare.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
 from tfviz.prepare.line_lists import LINE_LISTS
 from tfviz.ui.components import Text
 from tfviz.ui.downloads import Download
-from tfviz.ui.forms import COMPACT, OptionForm
+from tfviz.ui.forms import OptionForm
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.views.base import View
 from tfviz.ui.views.labels import LineLabels
+from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
 
 _NO_LINE = "—"
@@ -49,22 +49,20 @@ class SpectrumView(View):
         self.redshift = OptionForm(
             ReadOptions, lambda _, z: self.set_redshift(z), bench.refuse, only=["redshift"], width=92
         )
-        self.shown_frame = mui.Select(
+        self.shown_frame = Select(
             label="Frame",
             description="Draw wavelengths as observed, or divided by 1 + z; the fit is the same.",
             options=["Observed", "Rest"],
             value=self.first_frame,
-            width=112,
-            **COMPACT,
+            width=94,
         )
         self.shown_frame.param.watch(lambda _: self._show_frame(), "value")
-        self.naming = mui.Select(
+        self.naming = Select(
             label="Name line",
             description="Choose a line, then click it on the plot to set the redshift.",
             options={_NO_LINE: _NO_LINE},
             value=_NO_LINE,
             width=94,
-            **COMPACT,
         )
         self.naming.param.watch(lambda _: self._show_hint(), "value")
         self.hint = Text(tone="quiet")

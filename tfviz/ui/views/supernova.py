@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
-import panel_material_ui as mui
 import param
 
 from tfviz.analysis.bands import across_bands, band_table, band_texts, measure_bands
@@ -23,6 +22,7 @@ from tfviz.ui.plots.thinning import MOST_DRAWN
 from tfviz.ui.readouts import scrolling
 from tfviz.ui.views.base import View
 from tfviz.ui.views.marks import clear, columns_download, key, source
+from tfviz.ui.widgets import Button
 from tfviz.ui.workbench import Workbench
 from tfviz.ui.worker import LatestWins, Ticket
 
@@ -83,13 +83,10 @@ class Bands(pn.viewable.Viewer):
         self._bench, self.worker = bench, LatestWins()
         self._measured: Analysis | None = None
         self.table, self._status = Table(caption="Bands"), Text(tone="quiet")
-        self.button = mui.Button(
+        self.button = Button(
             label="Measure every band",
             description="Tune, fit and bootstrap each band of the file, with these options.",
             on_click=self._start,
-            variant="outlined",
-            size="small",
-            sx={"textTransform": "none"},
         )
         self._layout = scrolling(pn.Row(self.button, self._status, sizing_mode="stretch_width"), self.table)
 

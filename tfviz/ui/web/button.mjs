@@ -1,0 +1,9 @@
+export function render({ model }) {
+  const button = Object.assign(document.createElement("button"), { className: "lone" })
+  const draw = () =>
+    Object.assign(button, { textContent: model.label, title: model.description, disabled: model.disabled })
+  button.addEventListener("click", () => model.send_msg({}))
+  model.on(["label", "description", "disabled"], draw)
+  draw()
+  return button
+}
