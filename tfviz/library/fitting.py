@@ -1,6 +1,7 @@
 """From a result to what the library keeps of it, and back to the analysis that made it."""
 
 import dataclasses
+import math
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from tfviz.version import __version__
 
 PARTS = ("target", "band", "order")
 _BAND_POINTS = (200, 20_000)
+_FINGERPRINT = ("n", "k", "gamma", "phi", "chi2")
 
 
 def identity_of(result: Result) -> Identity:
@@ -76,6 +78,12 @@ def analysis_of(entry: Entry, fitted: Fitted) -> Analysis:
             raise InputError(f"{entry.path} has changed since it was fitted.")
     paths = [entry.path] if source["example"] is None else []
     return Analysis.from_json({**fitted.analysis, "source": {**source, "paths": paths}})
+
+
+def is_stored_fit(result: Result, fitted: Fitted) -> bool:
+    """The same settings may give another fit, if tfviz has changed since the library's was made."""
+    now, then = result.fit_summary(), fitted.summary
+    return all(math.isclose(now[name], then[name], rel_tol=1e-6, abs_tol=1e-12) for name in _FINGERPRINT)
 
 
 def _peak_time(result: Result) -> float | None:

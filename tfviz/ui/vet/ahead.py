@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
+from tfviz.analysis.result import Result
 from tfviz.errors import InputError
-from tfviz.library.fitting import analysis_of
-from tfviz.library.records import Entry
+from tfviz.library.fitting import analysis_of, is_stored_fit
+from tfviz.library.records import Entry, Fitted
 from tfviz.solver.compiling import prepare_solver
+from tfviz.types import Progress, no_progress
 from tfviz.ui.worker import LatestWins, Ticket
 
 _REST = 0.25  # seconds in which the page draws the present object undisturbed
@@ -22,6 +24,20 @@ class Opened(NamedTuple):
 
     analysis: Analysis
     pipeline: Pipeline
+
+
+class SparingPipeline(Pipeline):
+    """Draws no replicates for the fit whose band is in the library, which leaves the cores to the page."""
+
+    def __init__(self, known: Pipeline, spared: Analysis, stored: Fitted) -> None:
+        self._kept, self._spared, self._stored = known.copy()._kept, spared, stored
+
+    def resample(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
+        if analysis is self._spared and not self.has_resampled(analysis):
+            result = self.fit(analysis, progress)
+            if is_stored_fit(result, self._stored):
+                return result
+        return super().resample(analysis, progress)
 
 
 class Ahead:
@@ -35,8 +51,8 @@ class Ahead:
     def take(self, entry: Entry) -> Opened:
         """With a pipeline of the caller's own. Raises `InputError` if the source has gone or changed."""
         self._worker.submit(lambda ticket: None)
-        analysis, pipeline = self._open(entry)
-        taken = self._opened[_key(entry)] = Opened(analysis, pipeline.copy())
+        analysis, known = self._open(entry)
+        taken = self._opened[_key(entry)] = Opened(analysis, SparingPipeline(known, analysis, entry.fitted))
         return taken
 
     def prepare(self, entries: Sequence[Entry], *, keep: Entry) -> None:

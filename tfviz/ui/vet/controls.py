@@ -1,21 +1,20 @@
 """The bar of verdicts and the table of the queue. Users' text reaches the page only as text."""
 
 import dataclasses
-from pathlib import Path
 from typing import Any, ClassVar
 
 import param
 
 from tfviz.library.queue import SHOWS
 from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED
-from tfviz.ui.components import STYLE, Component
+from tfviz.ui.components import Component
+from tfviz.ui.vet.assets import STYLES, script
 from tfviz.ui.vet.clerk import PAGE
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
-_WEB = Path(__file__).with_name("web")
-_STYLES = [STYLE, (_WEB / "vet.css").read_text(encoding="utf-8")]
 _CLASSES = ("GALAXY", "QSO", "STAR", "SN Ia", "SN Ib", "SN Ic", "SN II", "SN IIn", "SLSN")
+_MODES = ("is_browsing", "is_comparing", "is_detailed")
 
 
 class VerdictBar(Component):
@@ -27,8 +26,8 @@ class VerdictBar(Component):
     )
     state = param.Dict()
 
-    _esm = (_WEB / "bar.mjs").read_text(encoding="utf-8")
-    _stylesheets: ClassVar[list[Any]] = _STYLES
+    _esm = script("bar")
+    _stylesheets: ClassVar[list[Any]] = STYLES
 
     def __init__(self, inspection: Inspection) -> None:
         grades = [[grade, word, grade >= LOWEST_ACCEPTED] for grade, word in GRADES.items()]
@@ -36,8 +35,8 @@ class VerdictBar(Component):
         super().__init__(fixed=fixed, draft={"serial": 0}, state={}, height=122, margin=(4, 10, 0, 10))
         self._inspection = inspection
         inspection.param.watch(self._show_draft, "shown")
-        inspection.param.watch(self._update, ["shown", "review", "notice", "is_browsing", "is_comparing"])
-        inspection.bench.param.watch(self._update, ["analysis", "prepared"], precedence=2)
+        inspection.param.watch(self._update, ["shown", "review", "notice", *_MODES])
+        inspection.bench.param.watch(self._update, ["analysis", "result", "message"], precedence=2)
         self._show_draft()
         self._update()
 
@@ -48,6 +47,8 @@ class VerdictBar(Component):
             "undo": inspection.undo,
             "inspector": lambda: inspection.param.update(inspector=str(value).strip()),
             "browse": lambda: inspection.browse(not inspection.is_browsing),
+            "details": inspection.toggle_details,
+            "early": lambda: inspection.param.update(notice=EARLY_KEY),
             "compare": lambda: inspection.param.update(is_comparing=not inspection.is_comparing),
         }
         about_the_object = {
@@ -79,13 +80,15 @@ class VerdictBar(Component):
         inspection = self._inspection
         shown, review, draft = inspection.shown, inspection.review, inspection.draft
         state = {"notice": inspection.notice._asdict(), "flags": draft.flags}
-        state |= {"is_browsing": inspection.is_browsing, "is_comparing": inspection.is_comparing}
+        state |= {name: getattr(inspection, name) for name in (*_MODES, "is_drawn")}
         if shown is not None:
             entry, result, said = shown.entry, inspection.result, shown.entry.verdict
             redshift = entry.fitted.redshift if result is None else result.prepared.series.metadata.redshift
             warnings = [doubt.text for doubt in review.doubts] if review is not None else []
             if entry.disagreements:
                 warnings.insert(0, f"The inspectors disagree on its {' and '.join(entry.disagreements)}.")
+            if result is not None and draft.analysis is None and not inspection.is_as_stored:
+                warnings.insert(0, "This fit differs from the stored one, and a verdict will save it.")
             if shown.obstacle:
                 warnings.insert(0, f"{shown.obstacle} The stored template is shown.")
             state |= {
@@ -105,8 +108,8 @@ class QueueTable(Component):
     sheet = param.Dict()
     is_wide = param.Boolean(False)
 
-    _esm = (_WEB / "queue.mjs").read_text(encoding="utf-8")
-    _stylesheets: ClassVar[list[Any]] = _STYLES
+    _esm = script("queue")
+    _stylesheets: ClassVar[list[Any]] = STYLES
 
     def __init__(self, inspection: Inspection, **params: Any) -> None:
         super().__init__(sheet={}, **params)

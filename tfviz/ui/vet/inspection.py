@@ -9,6 +9,7 @@ import param
 
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result, plain_json
+from tfviz.library.fitting import is_stored_fit
 from tfviz.library.records import FLAGS, LOWEST_ACCEPTED, Fitted, Judgement, Verdict
 from tfviz.library.store import Library
 from tfviz.options import describe
@@ -16,7 +17,7 @@ from tfviz.prepare.frame import object_type_of
 from tfviz.ui.job import Limits
 from tfviz.ui.vet.ahead import Opened
 from tfviz.ui.vet.clerk import Clerk
-from tfviz.ui.vet.snapshots import Notice, Review, Sheet, Shown
+from tfviz.ui.vet.snapshots import EARLY_KEY, Notice, Review, Sheet, Shown
 from tfviz.ui.workbench import Workbench
 
 
@@ -41,6 +42,7 @@ class Inspection(param.Parameterized):
     inspector = param.String("")
     is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the workbench.")
     is_comparing = param.Boolean(False, doc="Whether the nearest templates are overlaid.")
+    is_detailed = param.Boolean(False, doc="Whether the risk curves, all results and all options are shown.")
 
     def __init__(self, library: Library, inspector: str = "", limits: Limits | None = None) -> None:
         super().__init__(inspector=inspector)
@@ -48,8 +50,9 @@ class Inspection(param.Parameterized):
         self._drafts: dict[int, Draft] = {}
         self._withdrawn: dict[int, Fitted] = {}
         self._reviewed: tuple = ()
+        self._drawn: Shown | None = None  # it stays so while an adjustment is being fitted
         self.bench.param.watch(self._note_analysis, "analysis")
-        self.bench.param.watch(self._review, "result")
+        self.bench.param.watch(self._note_result, "result")
         self.clerk = Clerk(library, lambda **values: self.bench.publish(lambda: self._receive(values)))
         self.bench.on_close(self.clerk.close)
 
@@ -71,6 +74,22 @@ class Inspection(param.Parameterized):
         """The bench's result, once that is of the object on show."""
         result = self.bench.result
         return result if result is not None and self._is_own(result.analysis) else None
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the plot has caught up with the queue. No verdict is taken on an object unseen."""
+        if self.shown is None:
+            return False
+        has_failed = bool(self.bench.message) and self.bench.result is None
+        return self.shown.opened is None or self.result is not None or self._drawn is self.shown or has_failed
+
+    @property
+    def is_as_stored(self) -> bool:
+        """Whether the fit on show is the library's own."""
+        result = self.result
+        if result is None:
+            return self.draft.analysis is None
+        return self.draft.analysis is None and is_stored_fit(result, self.shown.entry.fitted)
 
     def edit(self, **changes: Any) -> None:
         if self.shown is not None:
@@ -108,13 +127,16 @@ class Inspection(param.Parameterized):
         shown, draft = self.shown, self.draft
         if shown is None:
             return
+        if not self.is_drawn:
+            self.notice = EARLY_KEY
+            return
         status = status or ("accepted" if (grade or 0) >= LOWEST_ACCEPTED else "rejected")
         said = Judgement(
             status, self.inspector, grade, draft.object_class.strip(), draft.flags, draft.comment
         )
         adjusted: Callable[[], Result] | None = None
-        if shown.opened is not None and draft.analysis is not None:
-            adjusted = functools.partial(self._finish, shown.opened, draft.analysis)
+        if shown.opened is not None and not self.is_as_stored:
+            adjusted = functools.partial(self._finish, shown.opened, self.bench.analysis)
         self.clerk.do(self.clerk.judge, shown, said, adjusted)
 
     def undo(self) -> None:
@@ -134,6 +156,12 @@ class Inspection(param.Parameterized):
 
     def browse(self, is_browsing: bool) -> None:
         self.clerk.do(self.clerk.browse, is_browsing)
+
+    def toggle_details(self) -> None:
+        """The details include the replicates' distributions, which the library does not hold."""
+        self.is_detailed = not self.is_detailed
+        if self.is_detailed and self._is_own(self.bench.analysis):
+            self.bench.show(replace(self.bench.analysis))
 
     def wait(self) -> None:
         """Block until the background work is done. Outside a server, the parameters are then up to date."""
@@ -161,15 +189,19 @@ class Inspection(param.Parameterized):
             number, verdict = values.pop("withdrawn")
             self._drafts[number], self._withdrawn[number] = _draft_of(verdict), verdict.chosen
         shown = values.get("shown")
-        self.param.update(values)
         if shown is not None:
             self._reviewed = (shown, None, shown.entry.object_class)
+        self.param.update(values)
+        if shown is not None:
             if shown.opened is not None:
                 self.bench.show(self._starting_analysis(shown, shown.opened), pipeline=shown.opened.pipeline)
+            self._review()  # its draft may hold another class
 
     def _starting_analysis(self, shown: Shown, opened: Opened) -> Analysis:
         if (withdrawn := self._withdrawn.pop(shown.entry.number, None)) is not None:
             return _as_fitted(opened, withdrawn)
+        if self.draft.analysis is None and not self.is_detailed:
+            return opened.analysis  # this very one is spared its bootstrap
         return replace(self.draft.analysis or opened.analysis, source=opened.analysis.source)
 
     def _note_analysis(self, *_: Any) -> None:
@@ -183,11 +215,16 @@ class Inspection(param.Parameterized):
             if not is_stored or self.draft.analysis is not None:
                 self.edit(analysis=None if is_stored else analysis)
 
-    def _review(self, *_: Any) -> None:
+    def _note_result(self, *_: Any) -> None:
+        if self.result is not None:
+            self._drawn = self.shown
+        self._review()
+
+    def _review(self) -> None:
         """The warnings and the nearest templates follow the adjustments."""
         if self.shown is None or self.bench.is_dragging:
             return
-        result = None if self.draft.analysis is None else self.result
+        result = None if self.is_as_stored else self.result
         if result is not None and not result.fit.converged:
             return
         inputs = (self.shown, result and result.measurement, self.draft.object_class)

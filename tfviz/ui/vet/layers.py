@@ -10,12 +10,12 @@ from bokeh.plotting import figure
 from tfviz.io.export.compressed import Compressed
 from tfviz.library.likeness import aligned
 from tfviz.types import Floats
-from tfviz.ui.components import Text
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank
 from tfviz.ui.vet.snapshots import Review
+from tfviz.ui.vet.strip import Strip
 
-_COLOURS = {"green": "#009e73", "purple": "#7f62c9", "pink": "#cc79a7"}
+_COLOURS = {"purple": "#7f62c9", "green": "#009e73", "pink": "#cc79a7"}
 BAND_ALPHA = 0.45
 
 
@@ -42,8 +42,8 @@ class Comparison(pn.viewable.Viewer):
         self._columns = ("x", *_COLOURS, *(f"{colour} difference" for colour in _COLOURS))
         self.source = ColumnDataSource(blank(*self._columns), name=name)
         for colour, code in _COLOURS.items():
-            plot.line("x", colour, source=self.source, color=code, line_width=1.2, level="overlay")
-        self.key = Text(tone="quiet")
+            plot.line("x", colour, source=self.source, color=code, line_width=1.2)
+        self.key = Strip(caption="Nearest templates")
         self._differences: pn.pane.Bokeh | None = None
         self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
 
@@ -66,9 +66,10 @@ class Comparison(pn.viewable.Viewer):
         for colour, (match, other) in zip(_COLOURS, review.nearest, strict=False):
             columns[colour] = aligned(other, own, x)
             columns[f"{colour} difference"] = own(x) - columns[colour]
-            named.append(f"{colour}: {match.entry.label}, {match.distance * unit[0]:.2g}{unit[1]} rms")
+            text = f"{match.entry.label}, {match.distance * unit[0]:.2g}{unit[1]} rms"
+            named.append({"text": text, "colour": _COLOURS[colour]})
         self.source.data = columns
-        self.key.lines = [" · ".join(named) or "No accepted template of this class overlaps it."]
+        self.key.items = named or [{"text": "No accepted template of this class overlaps it."}]
         parts = [self._difference_plot(), self.key] if named else [self.key]
         if parts != self._layout.objects:
             self._layout.objects = parts

@@ -38,9 +38,7 @@ class Overlay:
         drawn_x = curves.line.data_source.data["x"]
         x = np.asarray(drawn_x, dtype=float) / factor
         is_fitted = result is not None and len(x) > 0
-        is_wanted = (
-            is_fitted and inspection.draft.analysis is None and not len(curves.band.data_source.data["x"])
-        )
+        is_wanted = is_fitted and inspection.is_as_stored and not len(curves.band.data_source.data["x"])
         if self._is_new("band", drawn_x if is_wanted else None):
             self.stored_band.data = band_outline(shown.template, x, factor) if is_wanted else blank("x", "y")
         review = inspection.review if is_fitted and inspection.is_comparing else None

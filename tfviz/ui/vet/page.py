@@ -5,18 +5,18 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from tfviz.library.store import Library
 from tfviz.ui.components import Text
-from tfviz.ui.page import page
+from tfviz.ui.page import Page
 from tfviz.ui.vet.controls import QueueTable, VerdictBar
+from tfviz.ui.vet.highlights import highlights
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.overlay import Overlay
 from tfviz.ui.vet.shelf import Shelf
 from tfviz.ui.workspace import Workspace
 
-_EMPTY = "The queue is empty. `tfviz batch` or `tfviz vet` with files fills it, and they appear here at once."
+_EMPTY = "No objects yet. Name files to “tfviz vet” or “tfviz batch”: each appears here once it is fitted."
 
 
 class VettingPage:
@@ -29,34 +29,50 @@ class VettingPage:
         workspace = self.workspace = Workspace(inspection.bench)
         workspace.reading.picks.visible = False  # another band or target is another entry
         self.overlay = Overlay(inspection, workspace.plot)
-        workspace.main.insert(-1, self.overlay.comparison)
+        self.highlights = highlights(inspection)
+        # Whatever is on the page is painted again for every object, so the details come only on request.
+        *above, details = workspace.main
+        brief = workspace.controls[: workspace.controls.index(workspace.sliders) + 1]
+        self._layouts = {
+            False: (brief, [*above, self.overlay.comparison, self.highlights]),
+            True: (list(workspace.controls), [*above, self.overlay.comparison, details]),
+        }
         self.bar = VerdictBar(inspection)
-        self.queue = QueueTable(inspection, height=290, margin=(8, 10, 2, 10))
+        self.queue = QueueTable(inspection, margin=(8, 10, 2, 10))
         self.batch, self._empty = Text(tone="quiet"), Text(lines=[_EMPTY], tone="quiet")
         # Made when first wanted, and afterwards only hidden: building a plot takes longer than a key should.
         self.shelf: Shelf | None = None
         self._catalogue: QueueTable | None = None
         self._sidebar = pn.Column(self.batch, self.queue, workspace.controls, sizing_mode="stretch_width")
         self._main = pn.Column(self.bar, self._empty, workspace.main, sizing_mode="stretch_both")
+        for column in (self._main, workspace.main):  # or a plot that has grown cannot shrink again
+            column.styles = {**column.styles, "min-height": "0"}
+        self._show_details()
+        inspection.param.watch(self._show_details, "is_detailed")
         inspection.param.watch(self._lay_out, ["shown", "is_browsing"])
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             pn.state.on_session_destroyed(lambda _: inspection.close())
         inspection.param.watch(self._report, "batch_status")
         inspection.start(batch_status)
 
-    def page(self) -> mui.Page:
-        return page("tfviz vet", sidebar=[self._sidebar], main=[self._main])
+    def page(self) -> Page:
+        return Page("tfviz vet", sidebar=[self._sidebar], main=[self._main])
 
     def _report(self, *_: Any) -> None:
         status = self.inspection.batch_status
         self.batch.lines = [status] if status else []
+
+    def _show_details(self, *_: Any) -> None:
+        is_detailed, workspace = self.inspection.is_detailed, self.workspace
+        workspace.controls[:], workspace.main[:] = self._layouts[is_detailed]
+        self.queue.styles = {"height": "220px" if is_detailed else "max(220px, 100vh - 270px)"}
 
     def _lay_out(self, *_: Any) -> None:
         shown, is_browsing = self.inspection.shown, self.inspection.is_browsing
         is_stored = shown is not None and shown.opened is None
         if (is_stored or is_browsing) and self.shelf is None:
             self.shelf = Shelf(self.inspection)
-            self._catalogue = QueueTable(self.inspection, is_wide=True, height=270)
+            self._catalogue = QueueTable(self.inspection, is_wide=True, styles={"height": "28vh"})
             self._main.extend([self._catalogue, self.shelf.main])
             self._sidebar.append(self.shelf.details)
         self._empty.visible = shown is None

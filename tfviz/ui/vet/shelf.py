@@ -57,7 +57,7 @@ class Shelf:
         self.history = Table(caption="History", header=header)
         self.provenance, self.parameters = Table(caption="Provenance"), Table(caption="Stored measurements")
         self.downloads = LibraryDownloads(inspection)
-        history = pn.Column(scrolling(self.history), sizing_mode="stretch_width", height=112)
+        history = pn.Column(scrolling(self.history), sizing_mode="stretch_width", height=76)
         plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0, min_height=150)
         self.main = pn.Column(self.title, plot, self.comparison, history, sizing_mode="stretch_both")
         self.details = pn.Column(

@@ -6,6 +6,7 @@ const KEYS = [
   ["f, then 1 – 6", "Set or clear a flag"],
   ["c, t, z, i", "Type the comment, class, redshift or initials; Enter returns to the keys"],
   ["o", "Overlay the nearest templates of the same class"],
+  ["d", "Details: the risk curves, every measurement and every option"],
   ["x", "Return to the automatic settings"],
   ["l", "Browse the library, or return from it"],
   ["?", "Show or hide this list"],
@@ -13,25 +14,20 @@ const KEYS = [
 const TYPED_IN = "textarea, select, [contenteditable], [role=combobox], [role=listbox], " +
   "input:not([type=range], [type=checkbox], [type=radio], [type=button])"
 
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
+const hint = (key) => make("kbd", { ariaHidden: true }, key)
 
 export function render({ model, el }) {
-  const send = (action, value) => model.send_msg({ action, value, serial: model.draft.serial })
+  const send = (action, value = null) => model.send_msg({ action, value, serial: model.draft.serial })
   const keys = {}
   const button = (key, text, title, onclick) => {
-    keys[key] = make("button", { title, onclick, ariaKeyShortcuts: key }, make("kbd", { ariaHidden: true }, key), text)
+    keys[key] = make("button", { title, onclick, ariaKeyShortcuts: key }, hint(key), text)
     return keys[key]
   }
   const field = (key, name, title, event, properties = {}) => {
     const input = make("input", { type: "text", ariaLabel: name, title, autocomplete: "off", ...properties })
     input.addEventListener(event, () => send(input.name, input.value))
-    input.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && input.blur())
     keys[key] = input
-    return make("label", { className: input.name }, name, input)
+    return make("label", { className: input.name }, make("span", {}, hint(key), name), input)
   }
 
   const help = make(
@@ -47,7 +43,7 @@ export function render({ model, el }) {
     make("button", { title: `Flag it: f, then ${index + 1}.`, onclick: () => send("flag", flag) }, flag),
   )
   const group = (...parts) => make("span", { className: "group" }, ...parts)
-  const flagGroup = Object.assign(group(...flags), { role: "group", ariaLabel: "Flags" })
+  const flagGroup = Object.assign(group(hint("f"), ...flags), { role: "group", ariaLabel: "Flags" })
   const notice = make("p", { role: "status", ariaLabel: "Verdict" })
   const warnings = make("p", { role: "note", ariaLabel: "Warnings" })
   el.className = "bar"
@@ -67,9 +63,8 @@ export function render({ model, el }) {
       ),
       group(
         button("o", "Nearest", "Overlay the nearest templates of the same class.", () => send("compare")),
+        button("d", "Details", "Show the risk curves, every measurement and every option.", () => send("details")),
         button("x", "Automatic", "Return to the automatic settings.", () => send("reset")),
-        button("l", "Library", "Browse the stored templates and their history.", () => send("browse")),
-        button("?", "Keys", "List the keys.", () => (help.open ? help.close() : help.showModal())),
       ),
     ),
     make(
@@ -79,6 +74,10 @@ export function render({ model, el }) {
       field("z", "Redshift", "The redshift; blank for the file's own.", "change", { name: "redshift" }),
       field("c", "Comment", "Saved with the verdict.", "input", { name: "comment" }),
       field("i", "Initials", "Who is vetting.", "input", { name: "inspector", value: model.fixed.inspector }),
+      group(
+        button("l", "Library", "Browse the stored templates and their history.", () => send("browse")),
+        button("?", "Keys", "List the keys.", () => (help.open ? help.close() : help.showModal())),
+      ),
     ),
     make("div", {}, flagGroup, notice),
     make("div", {}, warnings),
@@ -86,10 +85,17 @@ export function render({ model, el }) {
     help,
   )
   keys.t.setAttribute("list", "classes")
+  const verdicts = [...grades, keys.a, keys.r]
 
   function onKey(event) {
     const key = event.key?.toLowerCase()
-    if (event.ctrlKey || event.metaKey || event.altKey || event.composedPath()[0].matches?.(TYPED_IN)) return
+    const [focused] = event.composedPath()
+    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return
+    if (focused.matches?.(TYPED_IN)) {
+      // Any field of the page, not only this bar's, gives the keys back.
+      if (key === "escape" || (key === "enter" && focused.tagName === "INPUT")) focused.blur()
+      return
+    }
     // A key that is held down must not grade one object after another.
     if (key === "shift" || (event.repeat && !"nb".includes(key)) || (help.open && key !== "?")) return
     const wasFlagging = flagGroup.classList.contains("armed")
@@ -97,7 +103,8 @@ export function render({ model, el }) {
     const target = wasFlagging ? flags[Number(key) - 1] : keys[key]
     if (!target) return
     event.preventDefault()
-    if (target.tagName === "BUTTON") target.click()
+    if (!model.state.is_drawn && model.state.label && verdicts.includes(target)) send("early")
+    else if (target.tagName === "BUTTON") target.click()
     else target.focus(), target.select()
   }
 
@@ -114,10 +121,11 @@ export function render({ model, el }) {
     press(keys.a, state.status === "accepted")
     press(keys.r, state.status === "rejected")
     press(keys.o, state.is_comparing)
+    press(keys.d, state.is_detailed)
     press(keys.l, state.is_browsing)
     const isLocked = !state.label || state.notice.tone === "busy"
-    for (const one of [...grades, ...flags, keys.a, keys.r, keys.t, keys.c]) one.disabled = isLocked
-    keys.z.disabled = keys.x.disabled = isLocked || !state.can_adjust
+    for (const one of [...verdicts, ...flags, keys.t, keys.c]) one.disabled = isLocked
+    keys.z.disabled = keys.x.disabled = keys.d.disabled = isLocked || !state.can_adjust
     if (el.getRootNode().activeElement !== keys.z) keys.z.value = state.redshift ?? ""
     Object.assign(notice, { textContent: state.notice.text, title: state.notice.text, className: state.notice.tone })
     const doubts = state.warnings ?? []
@@ -126,7 +134,8 @@ export function render({ model, el }) {
       title: doubts.join("\n"),
       className: doubts.length ? "doubts" : "quiet",
     })
-    el.dataset.object = state.label ?? ""
+    warnings.classList.toggle("long", warnings.textContent.length * 6.2 > el.clientWidth)
+    el.dataset.object = state.is_drawn ? state.label : ""
   }
 
   window.addEventListener("keydown", onKey)

@@ -27,12 +27,6 @@ const FAILED = [
   ["reason", "Why it failed", 65],
 ]
 
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
-
 export function render({ model, el }) {
   const arrange = (changes) => model.send_msg({ arrange: changes })
   const meter = make("progress", { ariaLabel: "Vetted", max: 1, value: 0 })
@@ -43,12 +37,11 @@ export function render({ model, el }) {
     ariaLabel: "Filter",
     title: "Keep the objects whose name, class, warnings, initials or comment hold these words.",
     oninput: () => arrange({ search: search.value }),
-    onkeydown: ({ key }) => ["Enter", "Escape"].includes(key) && search.blur(),
   })
   const show = make("select", { ariaLabel: "Show", title: "Which objects the queue holds." })
   let isClicked = false // after a click the keys are for vetting again; after a key, still for the menu
   show.onpointerdown = () => (isClicked = true)
-  show.onkeydown = ({ key }) => ((isClicked = false), key === "Escape" && show.blur())
+  show.onkeydown = () => (isClicked = false)
   show.onchange = () => (arrange({ show: show.value }), isClicked && show.blur())
   const turn = (text, title, pages) =>
     make("button", { title, ariaLabel: title, onclick: () => model.send_msg({ pages }) }, text)
@@ -81,6 +74,14 @@ export function render({ model, el }) {
     return made
   }
 
+  function follow() {
+    const row = table.querySelector("[aria-current]")
+    scroller.scrollTop = row ? row.offsetTop - scroller.clientHeight / 3 : 0
+  }
+  new ResizeObserver(follow).observe(scroller)
+  // Laying the page out again puts every scroll bar back to the top.
+  model.on("after_layout", () => scroller.scrollTop === 0 && follow())
+
   let followed = null
   function draw() {
     const { rows, first, total, current, arrangement, counts, shows, page } = model.sheet
@@ -99,14 +100,12 @@ export function render({ model, el }) {
 
     const columns = arrangement.show === "failed" ? FAILED : model.is_wide ? WIDE : NARROW
     const headings = columns.map((column) => heading(column, arrangement, columns !== FAILED))
-    table.replaceChildren(make("tr", {}, ...headings), ...rows.map((row) => line(row, columns, current)))
+    const lines = rows.map((row) => line(row, columns, current))
+    table.replaceChildren(make("thead", {}, make("tr", {}, ...headings)), make("tbody", {}, ...lines))
     if (focused?.name) table.querySelector(`button[name=${focused.name}]`)?.focus()
     // Not on every redraw: a running batch would keep pulling the table from under the reader.
     const place = JSON.stringify([current, first, arrangement])
-    if (place !== followed) {
-      const row = table.querySelector("[aria-current]")
-      requestAnimationFrame(() => (scroller.scrollTop = row ? row.offsetTop - scroller.clientHeight / 3 : 0))
-    }
+    if (place !== followed) requestAnimationFrame(follow)
     followed = place
   }
   model.on("sheet", draw)

@@ -1,0 +1,49 @@
+"""The few measurements that bear on a verdict, in one line under the plot."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from tfviz.analysis.result import Result
+from tfviz.measure.parameters import Parameter
+from tfviz.ui.vet.inspection import Inspection
+from tfviz.ui.vet.strip import Strip
+
+_HEADLINES = (
+    *("peak_magnitude", "peak_time", "delta_m15"),
+    *("depth", "duration", "period"),
+    *("primary_depth", "secondary_depth", "separation"),
+    *("H_alpha.flux", "H_alpha.sigma"),
+)
+
+
+def highlights(inspection: Inspection) -> Strip:
+    strip = Strip(caption="Highlights")
+
+    def update(*_: Any) -> None:
+        if (result := inspection.result) is not None:
+            is_spared = result.bootstrap is None and inspection.is_as_stored
+            strip.items = _items(result, inspection.shown.measured["parameters"] if is_spared else {})
+        elif inspection.bench.result is None:
+            strip.items = []
+
+    inspection.bench.param.watch(update, "result")
+    return strip
+
+
+def _items(result: Result, stored: Mapping[str, Any]) -> list[dict[str, str]]:
+    items = []
+    for name in filter(result.parameters.__contains__, _HEADLINES):
+        parameter = result.parameters[name]
+        if name in stored:
+            parameter = replace(parameter, low=stored[name]["low"], high=stored[name]["high"])
+        title = parameter.reason or parameter.help
+        items.append({"name": parameter.label or name, "text": _text(parameter), "title": title})
+    return items + [{"name": name, "text": text} for name, text in result.measurement.findings.items()]
+
+
+def _text(parameter: Parameter) -> str:
+    value, interval = parameter.texts()
+    if parameter.value is None and parameter.upper_limit is None:
+        return "not measured"
+    return " ".join(filter(None, [value, interval and f"({interval})", parameter.unit]))
