@@ -10,6 +10,7 @@ from scipy.optimize import curve_fit
 import tfviz
 from tfviz.errors import InputError
 from tfviz.measure.lines import LineModel, measure_lines
+from tfviz.measure.lines.bias import unbiased_gamma
 from tfviz.measure.lines.gaussians import LIGHT_SPEED, Blend, Family, Gaussian, Pixels
 from tfviz.measure.lines.profile import describe
 from tfviz.measure.lines.units import FluxUnit
@@ -202,7 +203,9 @@ def test_the_same_spectrum_in_jansky_gives_the_same_flux(galaxy):
     assert flux.unit == "erg / (s cm2)"
 
 
-@pytest.mark.parametrize(("y_unit", "expected"), [("", "Angstrom"), ("ct / s", "(ct / s) Angstrom")])
+@pytest.mark.parametrize(
+    ("y_unit", "expected"), [("", "flux unit × Angstrom"), ("ct / s", "(ct / s) Angstrom")]
+)
 def test_other_units_are_multiplied_by_angstrom(y_unit, expected):
     assert FluxUnit.of(y_unit).text == expected
 
@@ -213,7 +216,38 @@ def test_too_much_smoothing_is_warned_of_and_the_automatic_gamma_avoids_it():
     tuned = lines(weak.series, gamma=automatic.tuning.gamma, phi=1)
     assert values(tuned)["H_alpha.sigma"] > 1.2 * 110 and "Smoothing biases" in tuned.warnings[0]
     assert values(automatic)["H_alpha.sigma"] == pytest.approx(110, rel=0.1)
-    assert automatic.fit.gamma < automatic.tuning.gamma and automatic.warnings == ()
+    assert automatic.fit.gamma < automatic.tuning.gamma and automatic.measurement.detail.biased == ()
+    assert ["stellar absorption" in warning for warning in automatic.warnings] == [True]
+
+
+def test_the_automatic_gamma_comes_down_as_far_as_a_faint_line_needs(galaxy):
+    fit = lines(galaxy.series, gamma=1e4).fit
+    lowered = fit.with_gamma(unbiased_gamma(fit, LineModel.choose(galaxy.series)))
+    assert measure_lines(fit, galaxy.series).detail.biased
+    assert measure_lines(lowered, galaxy.series).detail.biased == ()
+
+
+def test_a_width_set_by_its_bound_is_not_reported(real_data):
+    found = lines(real_data / "sdss/spec-4055-55359-0010.fits", gamma=5).parameters
+    assert found["HeII_1640.sigma"].value is None and "end of the range" in found["HeII_1640.sigma"].reason
+    assert found["HeII_1640.flux"].value > 0 and found["CIV_1549.sigma"].value > 1000
+
+
+def test_the_earths_lyman_alpha_is_not_taken_for_a_galaxys(real_data):
+    flux = lines(real_data / "spectra/MRK209_cos_x1dsum.fits", redshift=0.00093, gamma=1e12).parameters[
+        "Ly_alpha.flux"
+    ]
+    assert (flux.value, flux.upper_limit) == (None, None) and "Earth" in flux.reason
+
+
+def test_a_star_too_coarsely_sampled_gives_no_lines(real_data):
+    result = lines(real_data / "spectra/XP_SAMPLED_RAW_dr3int6.ecsv", object_type="star")
+    assert not any(values(result).values()) and "unresolved" in result.parameters["G_band.flux"].reason
+
+
+def test_a_flux_for_each_nanometre_is_converted():
+    unit = FluxUnit.of("W / (m2 nm)")
+    assert (unit.text, unit.convert(1.0, 5000)) == ("erg / (s cm2)", pytest.approx(100))
 
 
 def test_a_masked_line_gets_no_number(galaxy):

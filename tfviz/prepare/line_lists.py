@@ -88,6 +88,13 @@ LINE_LISTS = {
 }
 
 
+def line_label(name: str) -> str:
+    """With the wavelength, where the label alone could be several lines."""
+    line = LINES[name]
+    is_shared = sum(other.label == line.label for other in LINES.values()) > 1
+    return f"{line.label} {round(line.wavelength)}" if is_shared else line.label
+
+
 def find_line(name: str) -> Line:
     """The line of that name, in any letter case and with or without underscores."""
     known = {_plain(line.name): line for line in _LINES}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tfviz.measure.lines.model import LineModel
 from tfviz.stats.fit import Fit
 
-_MOST_HALVINGS = 7
+_MOST_HALVINGS = 14  # a faint spectrum is tuned to a bare polynomial, far above its lines' gamma
 _SHARP = 15  # pixels of FWHM
 
 

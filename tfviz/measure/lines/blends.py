@@ -40,6 +40,7 @@ _CONTINUUM_REACH = 2300.0  # km/s either side of a narrow line
 _USUAL_NARROW, _USUAL_BROAD = 120.0, 1700.0  # the sigma assumed for a limit when no line gives one
 _LEAST_BROAD = 500.0  # sigma in km/s: a FWHM of about 1,200
 _LEAST_BROAD_SHARE = 0.1  # of a line's flux; any bright narrow line has a few per cent in scattered light
+_COARSEST_FOR_STARS = 400.0  # km/s a pixel: beyond it, a star's lines and bands run together
 FOUND = 5.0  # sigma, to detect a line whose place and width were searched for
 _STANDS_ALONE = 10.0  # sigma, above which a blend gives its own velocity and width
 
@@ -238,6 +239,8 @@ def _room(window: Pixels, centre: float) -> float:
 def _stellar_blends(pixels: Pixels, centres: Mapping[str, float]) -> Iterator[Solution]:
     """Each element's lines share a velocity and a width, and may be in absorption or emission."""
     for window, group in _grouped(pixels, centres, Kinematics(0, max(100, pixels.step)), 3000):
+        if window.step > _COARSEST_FOR_STARS:
+            continue
         elements: dict[str, dict[str, float]] = {}
         for name, centre in group.items():
             elements.setdefault("H" if name.startswith("H") else name.split("_")[0], {})[name] = centre

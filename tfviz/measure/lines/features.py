@@ -9,11 +9,12 @@ import numpy as np
 from tfviz.measure.lines.blends import Blends
 from tfviz.measure.lines.gaussians import Gaussian, Solution
 from tfviz.measure.lines.selection import excess_noise
-from tfviz.prepare.line_lists import LINES
+from tfviz.prepare.line_lists import LINES, line_label
 
 DETECTED = 3.0  # sigma, for a line whose velocity and width are known from others
 _UNMISTAKABLE = 10.0  # sigma: the line is there, however hard it is to part from its neighbours
 _WORST_MISFIT = 0.15  # of the height of the lines
+_GEOCORONA = 2.0  # Angstrom either side of Lyman alpha at rest
 _OXYGEN_DOUBLET = ("OII_3727", "OII_3730")
 
 
@@ -31,14 +32,8 @@ class Feature(NamedTuple):
     is_tied: bool  # its velocity and width are those of the strongest narrow lines
     has_continuum: bool
     is_narrow: bool
+    at_bound: tuple[str, ...]  # the quantities that the range allowed has set, and not the data
     flaw: str | None  # why it has neither a value nor a limit
-
-
-def line_label(name: str) -> str:
-    """With the wavelength, where the label alone could be several lines."""
-    line = LINES[name]
-    is_shared = sum(other.label == line.label for other in LINES.values()) > 1
-    return f"{line.label} {round(line.wavelength)}" if is_shared else line.label
 
 
 def features_of(blends: Blends, at: int, windows: Mapping[str, str]) -> Iterator[Feature]:
@@ -71,8 +66,23 @@ def features_of(blends: Blends, at: int, windows: Mapping[str, str]) -> Iterator
             is_tied=is_lent and not any(family.free for family in families),
             has_continuum=bool(level > DETECTED * level_error),
             is_narrow=all(family.role in ("narrow", "wing") for family in families),
+            at_bound=_at_bound(blends, solution, members),
             flaw=flaw,
         )
+
+
+def _at_bound(blends: Blends, solution: Solution, members: Sequence[int]) -> tuple[str, ...]:
+    """Among several Gaussians, the others make up for one that is held back."""
+    gaussians = solution.gaussians()
+    families = {solution.blend.members[index][0] for index in members if gaussians[index].flux}
+    if len(families) != 1:
+        return ()
+    index = families.pop()
+    family = solution.blend.families[index]
+    if blends.anchor is not None and family.role == "narrow" and not family.free:
+        solution, index = blends.anchor, 0
+    velocity, sigma = solution.is_at_bound[:, index].tolist()
+    return ("centroid",) * velocity + ("sigma", "fwhm", "amplitude") * sigma
 
 
 def _groupings(
@@ -102,6 +112,8 @@ def _flaw(solution: Solution, parts: Sequence[Gaussian], is_detected: bool) -> s
         if widest > 0.7 * (red / blue - 1):
             return "the doublet is not resolved: OII_doublet is its sum"
     main = max(parts, key=lambda part: abs(part.flux))._replace(flux=1.0)
+    if main.line == "Ly_alpha" and abs(main.centre - LINES["Ly_alpha"].wavelength) < _GEOCORONA:
+        return "it cannot be told from the Earth's own Lyα"
     weight = main(pixels.x) * np.median(np.diff(pixels.x))
     if weight.sum() < 0.4:
         return "most of the line is masked or absorbed"

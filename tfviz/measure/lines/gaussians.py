@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from tfviz.types import Floats, Interval, Ints
+from tfviz.types import Bools, Floats, Interval, Ints
 
 LIGHT_SPEED = 299_792.458  # km/s
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -201,6 +201,13 @@ class Solution:
         return self.parameters[self.blend.linear :].reshape(2, -1)
 
     @property
+    def is_at_bound(self) -> Bools:
+        """Like `kinematics`: whether each was stopped by the range allowed, and so was not measured."""
+        blend = self.blend
+        is_inside = (blend.lower < self.parameters) & (self.parameters < blend.upper)
+        return ~is_inside[blend.linear :].reshape(2, -1)
+
+    @property
     def size(self) -> int:
         return int(self.blend.free.sum())
 
@@ -220,7 +227,7 @@ class Solution:
         rows = blend.jacobian(self.parameters)
         varied = np.arange(len(rows)) < blend.linear
         if marginal:
-            is_inside = (blend.lower < self.parameters) & (self.parameters < blend.upper)
+            is_inside = np.append(varied[: blend.linear], ~self.is_at_bound)
             varied |= blend.free & is_inside & np.any(rows != 0, axis=1)
         scale = np.linalg.norm(rows[varied], axis=1)
         unit = rows[varied] / scale[:, None]

@@ -1,5 +1,6 @@
 """Line parameters, limits and warnings from one fit."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -8,10 +9,11 @@ import numpy as np
 from tfviz.measure import bpt
 from tfviz.measure.lines.bias import LARGE, Bias, biases
 from tfviz.measure.lines.blends import Blends
-from tfviz.measure.lines.features import DETECTED, Feature, line_label
+from tfviz.measure.lines.features import DETECTED, Feature
 from tfviz.measure.lines.gaussians import LIGHT_SPEED
 from tfviz.measure.lines.model import LineModel
 from tfviz.measure.parameters import Measurement, Parameter
+from tfviz.prepare.line_lists import line_label
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 
@@ -26,6 +28,7 @@ _QUANTITIES = {
 }
 _SHAPE = ("centroid", "sigma", "fwhm", "amplitude")
 _LARGE_SHIFT = 300.0  # km/s
+_WEAK_H_ALPHA = 20.0  # Angstrom of equivalent width: below it, starlight can hide a tenth of the line
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +96,8 @@ def _outcome(
         return None, "not detected", None
     if key in _SHAPE and not feature.has_shape:
         return None, "no line is strong enough to give a velocity and width, so they were assumed", None
+    if key in feature.at_bound:
+        return None, "the fit reached the end of the range of velocity or width that it allows", None
     if not np.isfinite(found[key]):
         return None, "smoothed away at this γ", None
     is_lent = feature.is_tied and key in ("centroid", "sigma", "fwhm")
@@ -141,5 +146,8 @@ def _notes(detail: LineFit) -> Iterator[str]:
         if abs(velocity) > _LARGE_SHIFT:
             redshift = model.frame.stretch * (1 + velocity / LIGHT_SPEED) - 1
             yield f"The narrow lines are {velocity:+.0f} km/s from that redshift, at z = {redshift:.5f}."
-    if any(one.name == "Ly_alpha" and one.is_detected for one in model.features):
-        yield "The forest absorbs the blue side of Lyα, so it and N V are less sure than their intervals."
+    if "Ly_alpha" in model.unsmoothed:
+        yield "Hydrogen absorbs the blue side of Lyα, so it and N V are less sure than their intervals."
+    width = model.unsmoothed.get("H_alpha", {}).get("equivalent_width", math.nan)
+    if model.frame.object_type == "galaxy" and 0 < width < _WEAK_H_ALPHA:
+        yield "Hα is weak, and not corrected for stellar absorption, which can hide about 2 Å of its EW."

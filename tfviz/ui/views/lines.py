@@ -10,8 +10,8 @@ import panel as pn
 from tfviz.analysis.result import Result
 from tfviz.analysis.tasks.lines import parse_window
 from tfviz.measure.lines import LineFit
-from tfviz.measure.lines.features import line_label
 from tfviz.measure.parameters import Measurement, Parameter, to_precision
+from tfviz.prepare.line_lists import line_label
 from tfviz.types import Floats, Interval
 from tfviz.ui.components import Table, Text
 from tfviz.ui.downloads import Download

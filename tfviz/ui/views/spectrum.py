@@ -15,9 +15,8 @@ from tfviz.analysis.result import Result
 from tfviz.analysis.task import Prepared
 from tfviz.io import ReadOptions
 from tfviz.io.export.template import FORMATS
-from tfviz.measure.lines.features import line_label
 from tfviz.prepare.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
-from tfviz.prepare.line_lists import LINE_LISTS
+from tfviz.prepare.line_lists import LINE_LISTS, line_label
 from tfviz.ui.components import Text
 from tfviz.ui.downloads import Download
 from tfviz.ui.forms import OptionForm
