@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import logging
 import secrets
 import signal
@@ -32,6 +33,7 @@ def serve(
     stop: threading.Event | None = None,
 ) -> None:
     """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
+    gc.freeze()  # walking the libraries' objects would stall a drag for half a second
     asyncio.run(_serve(make_page, port, address, on_ready, stop or threading.Event()))
 
 

@@ -1,5 +1,6 @@
 """The state of one tab: an analysis, and as much of its result as is known so far."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +16,7 @@ from tfviz.errors import InputError
 from tfviz.series import Series
 from tfviz.types import Bools
 from tfviz.ui.job import Job, Limits, Unguessed
-from tfviz.ui.worker import LatestWins, publisher
+from tfviz.ui.worker import LatestWins, publisher, rebuilding
 
 
 class Workbench(param.Parameterized):
@@ -41,6 +42,7 @@ class Workbench(param.Parameterized):
         self._worker = LatestWins()
         self._pipeline = Pipeline()
         self._request = 0
+        self._task: str | None = None  # what the page was last arranged for
         self._job: Job | None = None
         self._readable: Analysis | None = None  # the last analysis whose data could be read
         self._closers: list[Callable[[], None]] = [self._worker.close]
@@ -138,4 +140,9 @@ class Workbench(param.Parameterized):
         self._update(values)
 
     def _update(self, values: dict[str, Any]) -> None:
-        self.param.update({name: value for name, value in values.items() if value is not getattr(self, name)})
+        news = {name: value for name, value in values.items() if value is not getattr(self, name)}
+        analysis = news["result"].analysis if news.get("result") else news.get("analysis", self.analysis)
+        task = analysis.task if "prepared" in news else self._task
+        with rebuilding() if task != self._task else contextlib.nullcontext():
+            self._task = task
+            self.param.update(news)

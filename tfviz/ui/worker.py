@@ -31,7 +31,7 @@ def publisher() -> Publish:
         # Panel drops what changes once the browser has taken the document, until it says that it is ready.
         session = document.session_context.session
         if pn.state.loaded or session is None or not session.connection_count:
-            with pn.io.hold(document, freeze=True):
+            with pn.io.hold(document):
                 for _ in range(len(waiting)):
                     waiting.popleft()()
 
@@ -49,6 +49,12 @@ def publisher() -> Publish:
     if served:
         pn.state.onload(lambda: publish(lambda: None))
     return publish
+
+
+def rebuilding() -> contextlib.AbstractContextManager:
+    """Bokeh walks the whole page for each part that is added or removed. Within this, it walks it once."""
+    document = pn.state.curdoc
+    return contextlib.nullcontext() if document is None else document.models.freeze()
 
 
 class Ticket:

@@ -135,10 +135,8 @@ class MainPlot(pn.viewable.Viewer):
     def _frame(self, prepared: Prepared) -> bool:
         """Title the axes, and say whether these data are too different to keep the user's zoom."""
         series, (x_home, y_home) = prepared.series, self._home(prepared)
-        self.residuals.xaxis.axis_label = style.axis_title(
-            *(self._x_title or (series.x_label, series.x_unit))
-        )
-        self.figure.yaxis.axis_label = style.axis_title(series.y_label, series.y_unit)
+        style.set_title(self.residuals.xaxis[0], *(self._x_title or (series.x_label, series.x_unit)))
+        style.set_title(self.figure.yaxis[0], series.y_label, series.y_unit)
         self.figure.x_range.update(reset_start=x_home[0] * self.x_factor, reset_end=x_home[1] * self.x_factor)
         self.figure.y_range.update(reset_start=y_home[0], reset_end=y_home[1])
 

@@ -37,6 +37,13 @@ def axis_title(label: str, unit: str = "") -> PlainText:
     return PlainText(f"{label} ({unit})" if unit and unit.lower() != label.lower() else label)
 
 
+def set_title(axis: Any, label: str, unit: str = "") -> None:
+    """A new title makes Bokeh walk the whole page, so one that has not changed is left alone."""
+    title = axis_title(label, unit)
+    if getattr(axis.axis_label, "text", None) != title.text:
+        axis.axis_label = title
+
+
 def tidy_legend(plot: figure, **options: Any) -> None:
     compact = {"label_text_font_size": "11px", "padding": 3, "spacing": 0, "margin": 2, "glyph_height": 14}
     plot.legend.update(**compact | {"label_height": 14, "border_line_alpha": 0} | options)
