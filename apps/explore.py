@@ -2,6 +2,8 @@
 
 import sys
 
-import tfviz
+from tfviz.ui.dashboard import Dashboard
+from tfviz.ui.job import Limits
 
-tfviz.dashboard(sys.argv[1:] or None).page().servable(title="tfviz")
+# This server has no token, so whoever opens the page may be a stranger.
+Dashboard(sys.argv[1:] or None, limits=Limits(local_files=False)).page().servable(title="tfviz")

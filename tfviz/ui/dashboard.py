@@ -11,6 +11,7 @@ from tfviz.stats.fit import Fit
 from tfviz.ui.job import Limits
 from tfviz.ui.keep.keeper import Keeper
 from tfviz.ui.keep.toolbar import Toolbar
+from tfviz.ui.notebook import Cell, prepare_notebook
 from tfviz.ui.opener import Opener
 from tfviz.ui.page import SIDEBAR_WIDTH, Page
 from tfviz.ui.reading import ColumnPicker
@@ -34,7 +35,7 @@ class Dashboard(pn.viewable.Viewer):
         bench = self.bench = Workbench(limits)
         self.workspace = Workspace(bench)
         is_served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
-        self.keeper = Keeper(bench, self.workspace.plot)
+        self.keeper = Keeper(self.workspace)
         self.toolbar = Toolbar(self.keeper, is_served=is_served)
         self.picker = ColumnPicker(bench)
         self.rivals = Rivals(bench, self.workspace.plot)
@@ -60,10 +61,10 @@ class Dashboard(pn.viewable.Viewer):
             pn.state.on_session_destroyed(lambda _: bench.close())
         self.keeper.open(_FIRST_EXAMPLE if source is None else source, task, **options)
 
-    def __panel__(self) -> pn.Row:
+    def __panel__(self) -> Cell:
         sidebar = pn.Column(self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True)
         both = pn.Row(sidebar, self.workspace.main, sizing_mode="stretch_width", height=760)
-        return pn.Column(self.toolbar, both, sizing_mode="stretch_width")
+        return Cell(self.toolbar, both, sizing_mode="stretch_width")
 
     def page(self) -> Page:
         return Page("tfviz", sidebar=[self._sidebar], main=[self.workspace.main], header=[self.toolbar])
@@ -91,8 +92,9 @@ class Dashboard(pn.viewable.Viewer):
 
 
 def dashboard(source: Any = None, task: str | None = None, **options: Any) -> Dashboard:
-    """The dashboard on anything that `tfviz.read` takes, or on a simulated example.
+    """The dashboard on anything that `tfviz.read` takes, an example, a saved analysis or a result.
 
     `task` and `options` are those of `tfviz.analyse`. Read back `.fit` or `.result` at any time.
     """
-    return Dashboard(source, task, **options)
+    prepare_notebook()
+    return Dashboard(source.analysis if isinstance(source, Result) else source, task, **options)

@@ -68,7 +68,7 @@ def figure(
     mark_measurement(main, result, stretch)
     headroom = 0.2 if name_lines(main, result, view, stretch) else 0.06
 
-    heights = _y_range(points.take(rows), curve, headroom) if y_range is None else y_range
+    heights = _y_range(points.take(rows), curve, headroom) if y_range is None else _as_given(y_range)
     main.set(xlim=(view[0] / stretch, view[1] / stretch), ylim=heights)
     for axes in (main, below):
         axes.minorticks_on()
@@ -206,6 +206,17 @@ def _y_range(points: Series, curve: Floats, headroom: float) -> Interval:
     if points.metadata.is_magnitude:
         return high + 0.12 * span, low - headroom * span
     return low - 0.12 * span, high + headroom * span
+
+
+def _as_given(y_range: Any) -> Interval:
+    """From bottom to top, so magnitudes come the larger first."""
+    try:
+        bottom, top = map(float, y_range)
+    except (TypeError, ValueError):
+        bottom = top = math.nan
+    if not 0 < abs(top - bottom) < math.inf:
+        raise InputError(f"y_range must be two numbers that differ, bottom and top, not {y_range!r}.")
+    return bottom, top
 
 
 def _title_axis(axis: Any, label: str, unit: str) -> None:

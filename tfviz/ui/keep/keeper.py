@@ -9,8 +9,7 @@ from tfviz.errors import InputError
 from tfviz.ui.keep.history import History
 from tfviz.ui.keep.reloading import SHELF, Shelf, Work
 from tfviz.ui.keep.viewport import Viewport
-from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.workbench import Workbench
+from tfviz.ui.workspace import Workspace
 
 _LOST = "The work in this tab could not be restored: the server has restarted, or needed the memory."
 
@@ -18,10 +17,11 @@ _LOST = "The work in this tab could not be restored: the server has restarted, o
 class Keeper(param.Parameterized):
     status = param.String("", doc="Good news, until the next change.")
 
-    def __init__(self, bench: Workbench, plot: MainPlot, shelf: Shelf = SHELF) -> None:
+    def __init__(self, workspace: Workspace, shelf: Shelf = SHELF) -> None:
         super().__init__()
-        self.bench, self.history = bench, History(bench)
-        self.viewport, self._shelf = Viewport(plot), shelf
+        bench = self.bench = workspace.bench
+        self.history = History(bench)
+        self.viewport, self._shelf = Viewport(workspace), shelf
         self._key: str | None = None
         self._unchecked: Saved | None = None
         self._unzoomed: Work | None = None
@@ -76,6 +76,7 @@ class Keeper(param.Parameterized):
             self._unzoomed = None
             if bench.analysis is work.steps[work.position]:
                 self.viewport.restore(work.framing)
+        self.viewport.note()
         if not bench.is_complete:
             self.status = ""
         elif (saved := self._unchecked) is not None:

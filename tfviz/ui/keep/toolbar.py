@@ -14,7 +14,7 @@ _CODES = {"python": (as_python, python_needs), "command": (as_command, command_n
 
 
 class Toolbar(DownloadButtons):
-    """One element of plain HTML, since each Material widget would add to the page's load time."""
+    """One element of plain HTML, since each further widget would add to the page's load time."""
 
     menus = param.Dict(doc="The labels of the downloads under each menu.")
     can_undo = param.Boolean(False)

@@ -44,7 +44,7 @@ function menu(name, entries) {
 }
 
 export function render({ model, el, view }) {
-  el.className = model.is_served ? "toolbar in-header" : "toolbar"
+  el.className = "toolbar"
   el.innerHTML = `
     <span role="status"></span>
     <button title="Take back the last change (${COMMAND}Z).">Undo</button>

@@ -1,0 +1,156 @@
+"""Undo, reloading and saved analyses on a page, without a browser."""
+
+import json
+
+import numpy as np
+import pytest
+
+import tfviz
+from tfviz.analysis.sharing.saved import saved_bytes
+from tfviz.io import Upload
+from tfviz.ui.dashboard import Dashboard
+from tfviz.ui.job import Limits
+from tfviz.ui.keep.keeper import Keeper
+from tfviz.ui.keep.reloading import Shelf
+from tfviz.ui.workbench import Workbench
+from tfviz.ui.workspace import Workspace
+
+VISITOR = Limits(replicates=5, local_files=False)
+
+
+def upload(seed=0):
+    y = np.sin(np.arange(80) / 8) + np.random.default_rng(seed).normal(0, 0.1, 80)
+    rows = "".join(f"{x},{value:.4f},0.1\n" for x, value in enumerate(y))
+    return Upload(f"made{seed}.csv", f"x,y,error\n{rows}".encode())
+
+
+def new_tab(shelf=None, limits=VISITOR):
+    keeper = Keeper(Workspace(Workbench(limits)), shelf or Shelf())
+    drop(keeper, upload())
+    return keeper
+
+
+def drop(keeper, *files):
+    keeper.open(list(files))
+    keeper.bench.wait()
+
+
+def change(keeper, **options):
+    keeper.bench.change(**options)
+    keeper.bench.wait()
+
+
+def gammas(keeper):
+    return [step.settings.gamma for step in keeper.history.steps]
+
+
+def test_a_drag_is_one_step_and_a_refusal_is_none():
+    keeper = new_tab()
+    for gamma in (1, 2, 3):
+        change(keeper, gamma=gamma, dragging=True)
+    change(keeper, gamma=3)
+    change(keeper, gamma=3)
+    change(keeper, gamma=-1)
+    change(keeper, y_column="missing")
+    drop(keeper, Upload("empty.csv", b""))
+    change(keeper, gamma=9, replicates=100)  # above the cap
+    assert gammas(keeper) == [None, 3, 9]
+
+
+def test_undo_and_redo_cross_files_and_a_change_ends_the_redo():
+    keeper = new_tab()
+    history, bench = keeper.history, keeper.bench
+    assert not history.can_undo
+    change(keeper, gamma=3, masks=[(10, 14)])
+    masked = bench.result.fit_summary()
+    drop(keeper, upload(1))
+    history.undo()
+    assert bench.finished_result().fit_summary() == pytest.approx(masked)
+    history.redo()
+    assert bench.finished_result().analysis.source.label == "made1.csv"
+    history.undo()
+    change(keeper, gamma=4)
+    assert (gammas(keeper), history.can_redo) == ([None, 3, 4], False)
+
+
+def test_old_uploads_leave_the_history():
+    keeper = new_tab(limits=Limits(upload_bytes=len(upload().content) + 50, replicates=0))
+    for seed in (1, 2, 3):
+        drop(keeper, upload(seed))
+    assert [step.source.label for step in keeper.history.steps] == ["made2.csv", "made3.csv"]
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_a_reloaded_tab_takes_up_a_copy_of_the_work(is_closed):
+    shelf = Shelf()
+    first = new_tab(shelf)
+    key = first.resume(None)
+    first.open("example:star", redshift=1.0, x_range=(5000, 5200))
+    first.bench.wait()
+    change(first, gamma=3)
+    framing = {"x_range": (5050, 5100), "y_range": (-2, 2), "rest_frame": True}
+    first.viewport.restore(framing)
+    if is_closed:
+        first.bench.close()
+
+    second = new_tab(shelf)
+    assert second.resume(key) != key
+    second.bench.wait()
+    assert second.bench.result.as_json() == first.bench.result.as_json()
+    assert second.viewport.framing() == framing
+    second.history.undo()
+    assert (second.bench.analysis.settings.gamma, first.bench.analysis.settings.gamma) == (None, 3)
+
+
+def test_work_that_is_gone_or_was_done_under_other_limits_is_said_to_be_lost():
+    shelf = Shelf(most_closed=1)
+    tabs = [new_tab(shelf), new_tab(shelf, Limits(replicates=5))]
+    keys = [tab.resume(None) for tab in tabs]
+    for tab in tabs:
+        tab.bench.close()
+    for key in keys:
+        visitor = new_tab(shelf)
+        visitor.resume(key)
+        assert "could not be restored" in visitor.bench.message
+
+
+def test_a_visitor_cannot_reopen_the_servers_files(tmp_path):
+    data = upload(1)
+    (tmp_path / data.name).write_bytes(data.content)
+    work = Upload("work.tfviz", saved_bytes(tfviz.analyse(tmp_path / data.name, gamma=2, replicates=5)))
+
+    owner = new_tab(limits=Limits(replicates=5))
+    drop(owner, work)
+    assert owner.status.startswith("Reopened")
+
+    visitor, messages = new_tab(), []
+    for _ in ("while the file is there", "once it is not"):
+        drop(visitor, work)
+        messages.append(visitor.bench.message)
+        (tmp_path / data.name).unlink(missing_ok=True)
+    assert messages == ["work.tfviz: It does not hold its data. Drop it together with made1.csv."] * 2
+    assert visitor.bench.analysis.source.label == "made0.csv"
+    drop(visitor, work, data)
+    assert visitor.status.startswith("Reopened")
+    assert visitor.bench.result.fit_summary() == owner.bench.result.fit_summary()
+
+
+def test_a_reopened_analysis_says_when_its_numbers_differ():
+    keeper = new_tab()
+    stored = json.loads(saved_bytes(keeper.bench.result))
+    stored["numbers"]["df"] = [2]
+    drop(keeper, Upload("work.tfviz", json.dumps(stored).encode()))
+    assert ("df was 2" in keeper.bench.message, keeper.status) == (True, "")
+    stored["options"]["replicates"] = 50
+    drop(keeper, Upload("work.tfviz", json.dumps(stored).encode()))
+    assert ("this server allows 5" in keeper.bench.message, keeper.status) == (True, "")
+
+
+def test_every_entry_of_the_menus_makes_its_file():
+    board = Dashboard([upload()], limits=VISITOR)
+    board.bench.wait()
+    files = [board.toolbar.make(label) for labels in board.toolbar.menus.values() for label in labels]
+    starts = {"tfviz": b"{", "pdf": b"%PDF", "svg": b"<?xml", "png": b"\x89PNG", "html": b"<!doctype"}
+    starts |= {"csv": b"parameter,", "ecsv": b"# %ECSV"}
+    assert {name.rpartition(".")[2] for name, _ in files} == set(starts)
+    assert all(content.startswith(starts[name.rpartition(".")[2]]) for name, content in files)
