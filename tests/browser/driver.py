@@ -71,7 +71,7 @@ class Tab:
         )
 
     def wait_for_fit(self):
-        self.wait_for("fit", "model.data.x.length > 0")
+        self.wait_for("fit", "model.document.is_idle && model.data.x.length > 0")
 
     def wait_for_band(self):
         """Until the band matches the sliders."""

@@ -38,8 +38,8 @@ class Page(pn.Template):
             sizing_mode="stretch_width",
             styles={"align-items": "center", "justify-content": "flex-end"},
         )
-        self.add_panel("header", self.header)
-        self.add_panel("sidebar", pn.Column(*sidebar, sizing_mode="stretch_both"))
-        self.add_panel("main", pn.Column(*main, sizing_mode="stretch_both"))
+        self.add_panel("page_header", self.header)
+        self.add_panel("page_sidebar", pn.Column(*sidebar, sizing_mode="stretch_both"))
+        self.add_panel("page_main", pn.Column(*main, sizing_mode="stretch_both"))
         self.add_variable("heading", title)
         self.add_variable("sidebar_width", SIDEBAR_WIDTH)

@@ -97,11 +97,12 @@ class ColumnPicker(pn.viewable.Viewer):
         use = Button(label="Open", description="Read the table with these columns.", on_click=self.accept)
         preview = Table(caption="Preview", header=names, rows=[list(row) for row in question.preview])
         cancel = Button(label="Cancel", description="Keep what is open.", on_click=self._dismiss)
+        use.align = cancel.align = "end"
         dialog = pn.Column(
             Text(lines=["Pick the columns"], tone="title"),
             Text(lines=[str(question)]),
             pn.Column(preview, sizing_mode="stretch_width", styles={"overflow-x": "auto"}),
-            pn.Row(*self.menus.values(), use, cancel, margin=(10, 0), styles={"align-items": "end"}),
+            pn.Row(*self.menus.values(), use, cancel, margin=(10, 0)),
             width=760,
             styles=_DIALOG,
         )

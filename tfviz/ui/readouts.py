@@ -72,7 +72,7 @@ def _detail_rows(result: Result) -> list[list[Any]]:
     fit, settings, tuning, drawn = result.fit, result.analysis.settings, result.tuning, result.bootstrap
     gamma = f"{fit.gamma:.5g}, " + ("tuned" if settings.gamma is None else "set by you")
     if tuning is not None:
-        gamma += f" (minimum {tuning.gamma_minimum:.3g}, one SE {tuning.gamma_one_se:.3g})"
+        gamma += f" (minimum {tuning.gamma_minimum:.5g}, one SE {tuning.gamma_one_se:.5g})"
     phi = f"{fit.phi:g}" + (
         ", by cross-validation" if result.analysis.make_task().tunes_phi(settings) else ""
     )

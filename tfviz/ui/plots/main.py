@@ -142,18 +142,17 @@ class MainPlot(pn.viewable.Viewer):
 
         analysis = self._bench.analysis
         identity = (analysis.source, analysis.task, series.x_label, series.y_label, series.report.chosen)
-        before, self._framing = self._framing, (identity, x_home, y_home)
+        y_whole = y_extent(series)  # masked points too, so that masking them does not move the view
+        before, self._framing = self._framing, (identity, x_home, y_whole)
         if before is None or before[0] != identity:
             return True
-        return _has_moved(before[1], x_home, 0.02) or _has_moved(before[2], y_home, 0.6)
+        return _has_moved(before[1], x_home, 0.02) or _has_moved(before[2], y_whole, 0.6)
 
     def _home(self, prepared: Prepared) -> tuple[Interval, Interval]:
         series = prepared.series
         low, high = y_extent(series.usable() if len(series.usable()) else series)
-        return padded((series.x[0], series.x[-1]), 0.01), (high, low) if series.metadata.is_magnitude else (
-            low,
-            high,
-        )
+        upwards = (high, low) if series.metadata.is_magnitude else (low, high)
+        return padded((series.x[0], series.x[-1]), 0.01), upwards
 
     def _look_at(self, shown: Interval) -> None:
         view = (min(shown) / self.x_factor, max(shown) / self.x_factor)

@@ -13,6 +13,10 @@ MASKED = "#cc79a7"
 BLUE = "#2b83c6"
 SOURCES = ("#2b83c6", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a8f96", "#a6761d", "#7f62c9", "#b8b000")
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
+_LEGEND_THEME = """
+:host { background: color-mix(in srgb, var(--paper, white) 80%, transparent) !important; }
+.bk-label { color: var(--ink, black) !important; }
+"""
 
 
 def new_figure(name: str, **options: Any) -> figure:
@@ -46,4 +50,5 @@ def set_title(axis: Any, label: str, unit: str = "") -> None:
 
 def tidy_legend(plot: figure, **options: Any) -> None:
     compact = {"label_text_font_size": "11px", "padding": 3, "spacing": 0, "margin": 2, "glyph_height": 14}
-    plot.legend.update(**compact | {"label_height": 14, "border_line_alpha": 0} | options)
+    themed = {"border_line_alpha": 0, "stylesheets": [_LEGEND_THEME]}
+    plot.legend.update(**compact | {"label_height": 14} | themed | options)
