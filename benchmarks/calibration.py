@@ -69,6 +69,7 @@ class Trial(NamedTuple):
     groups: tuple[str, ...]
     parameter: str
     error: float  # NaN where the parameter is null
+    reach: float  # half the interval; NaN where there is none
     is_covered: bool | None  # None where there is no interval
 
 
@@ -91,20 +92,24 @@ def trials(name: str, count: int, replicates: int, seed: int = 0, **options: Any
             if key == "epoch" and found.value is not None:
                 true += given["period"] * round((found.value - true) / given["period"])
             error = np.nan if found.value is None else found.value - true
-            error *= 100 / true if key.endswith(IN_PERCENT) else 1
-            yield Trial(groups, key, error, None if found.low is None else found.low <= true <= found.high)
+            reach = np.nan if found.low is None else (found.high - found.low) / 2
+            scale = 100 / true if key.endswith(IN_PERCENT) else 1
+            is_covered = None if found.low is None else found.low <= true <= found.high
+            yield Trial(groups, key, scale * error, scale * reach, is_covered)
 
 
 def report(name: str, found: list[Trial]) -> str:
     """A Markdown table: the share measured, the bias and scatter, and the coverage overall and by group."""
     groups = sorted(dict.fromkeys(g for trial in found for g in trial.groups), key=lambda g: g[0] != "S")
-    rows = [[name, "measured", "bias", "scatter", "coverage", *groups], ["---"] * (5 + len(groups))]
+    rows = [[name, "measured", "bias", "scatter", "half-interval", "coverage", *groups]]
+    rows.append(["---"] * len(rows[0]))
     for key in dict.fromkeys(trial.parameter for trial in found):
         own = [trial for trial in found if trial.parameter == key]
         errors, unit = np.array([trial.error for trial in own]), "%" * key.endswith(IN_PERCENT)
         measured = errors[np.isfinite(errors)]
         coverages = [_coverage([t for t in own if group in (None, *t.groups)]) for group in (None, *groups)]
-        spread = [f"{measured.mean():+.2g}{unit}", f"{measured.std():.2g}{unit}"]
+        reach = np.nanmean([trial.reach for trial in own])
+        spread = [f"{measured.mean():+.2g}{unit}", f"{measured.std():.2g}{unit}", f"{reach:.2g}{unit}"]
         rows.append([f"`{key}`", f"{len(measured) / len(own):.0%}", *spread, *coverages])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -120,7 +125,9 @@ def main() -> None:
     )
     parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join(KINDS))
     parser.add_argument("--objects", type=int, default=204)
-    parser.add_argument("--replicates", type=int, default=120)
+    parser.add_argument(
+        "--replicates", type=int, default=39, help="39, 79, 119... give intervals of exactly 95%%"
+    )
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     if unknown := set(arguments.kinds) - set(KINDS):

@@ -16,6 +16,8 @@ from tfviz.types import Floats
 
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
+NOT_ECLIPSES = "The minima are broader than the maxima, unlike a binary's: this star may pulsate or flare."
+MOST_DIM_SHARE = 0.55  # of the cycle spent below half depth; a sine wave spends 0.5
 
 
 class Eclipse(NamedTuple):
@@ -42,7 +44,9 @@ def measure_binary(fit: Fit, fold: BinaryFold, *, is_replicate: bool = False) ->
     A replicate is also given a random share of the doubts that drawing rows again cannot show.
     """
     rng = generator_for(fit) if is_replicate else None
-    eclipses = _rounded(fit, fold) if fold.eclipses.is_rounded else _distinct(fit, fold, rng)
+    eclipses = {}
+    if fold.reason is None:
+        eclipses = _rounded(fit, fold) if fold.eclipses.is_rounded else _distinct(fit, fold, rng)
     found = ephemeris_values(fold, None)
     for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
         eclipse = eclipses.get(name)
@@ -64,7 +68,9 @@ def measure_binary(fit: Fit, fold: BinaryFold, *, is_replicate: bool = False) ->
         found["separation"] = second if isinstance(second, str) else str(first)
     definitions = _definitions(fold.eclipses.is_rounded) | ephemeris_definitions(fold, "primary eclipse")
     otherwise = fold.reason or "the data do not cover this part of the eclipse"
-    return Measurement(parameters_from(definitions, found, otherwise), detail=eclipses)
+    dim_share = sum(one.edges[1] - one.edges[0] for one in eclipses.values() if one.edges)
+    notes = (NOT_ECLIPSES,) if fold.eclipses.is_rounded and dim_share > MOST_DIM_SHARE else ()
+    return Measurement(parameters_from(definitions, found, otherwise), notes, detail=eclipses)
 
 
 def _definitions(is_rounded: bool) -> dict[str, Definition]:
@@ -105,8 +111,10 @@ def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> di
         reading = read_dip(fit, guess, expected.drawn(rng), is_near, is_curved=True)
         if reading is not None:
             start, end = reading.contacts.tolist()
+            # A trend that is higher under one slope than under the other moves the eclipse.
+            tilt = 0.0 if rng is None else fold.level_error * rng.normal()
             eclipses[name] = Eclipse(
-                phase=float(reading.dip.centre),
+                phase=float(reading.dip.centre + tilt * guess.width / (4 * guess.depth)),
                 edges=(start, end) if reading.has_contacts else None,
                 # An eclipse on the crest of a reflection wave may not even reach the mean level.
                 level=max(mean_level, float(reading.baseline(reading.contacts).mean())),

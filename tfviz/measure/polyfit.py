@@ -50,7 +50,7 @@ def polyfit(
         misfit = _misfit(coarse, trial)
         if misfit < least:
             best, least = trial, misfit
-    return _solved(data, best)
+    return Polyfit(best, _least_squares(_design(data.x, best), data))
 
 
 def autocorrelation(residuals: Floats, lags: int = 30) -> Floats:
@@ -76,14 +76,14 @@ def _design(phase: Floats, knots: Floats) -> Floats:
     return design
 
 
-def _solved(data: Binned, knots: Floats) -> Polyfit:
-    design = _design(data.x, knots)
+def _least_squares(design: Floats, data: Binned) -> Floats:
     loaded = design.T * data.weights
-    return Polyfit(knots, np.linalg.lstsq(loaded @ design, loaded @ data.y)[0].astype(float))
+    return np.linalg.lstsq(loaded @ design, loaded @ data.y)[0].astype(float)
 
 
 def _misfit(data: Binned, knots: Floats) -> float:
     before = np.searchsorted(data.x, knots)
     if np.diff(before, append=before[0] + len(data.x)).min() < FEWEST_IN_PIECE:
         return np.inf
-    return float(np.sum(data.weights * (data.y - _solved(data, knots)(data.x)) ** 2))
+    design = _design(data.x, knots)
+    return float(data.weights @ (data.y - design @ _least_squares(design, data)) ** 2)

@@ -10,11 +10,13 @@ from tfviz.measure.parameters import Measurement
 from tfviz.prepare.normalise import errors_of
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
+from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
 DECLINE_DAYS = 15.0
 WIDEST_GAP_AT_PEAK = 12.0  # rest-frame days
 WIDEST_GAP_IN_DECLINE = 16.0
+RIVAL = 0.3  # mag below the peak, within which another maximum is pointed out
 FAINTEST_TURN = 3.0  # sigma, for the rise to the peak and for the fall from it
 
 
@@ -74,17 +76,27 @@ def measure_supernova(
         note = f"Δm15 is in the rest frame at z = {redshift:g}, with no K-correction."
     if isinstance(peak, str):
         return Measurement(parameters_from(definitions, found, peak))
-    return Measurement(parameters_from(definitions, found, ""), (note,), detail=peak)
+    notes = [note]
+    if (rival := _rival_peak(fit, peak, is_magnitude)) is not None:
+        notes.append(
+            f"Another maximum, at {rival:.1f}, is nearly as bright. The brightest is measured: "
+            "limit the range to choose one."
+        )
+    return Measurement(parameters_from(definitions, found, ""), tuple(notes), detail=peak)
 
 
 def loosened(replicate: Fit) -> Fit:
     """A replicate at a random gamma down to a tenth of its own, and a random phi below its own.
 
     Smoothing drags a lopsided peak towards its slow side, alike in every replicate. Smoothing them less,
-    by varying amounts, lets their spread take in that error.
+    by varying amounts, lets their spread take in that error. And drawing rows again shows only the noise
+    that is left in the residuals, so the share that the fit absorbed, df / n of the variance, is put back.
     """
-    rng = generator_for(replicate)
-    return replicate.with_gamma(replicate.gamma * 10 ** -rng.random()).with_phi(replicate.phi * rng.random())
+    rng, rows = generator_for(replicate), replicate.sample
+    kicks = rng.normal(size=len(replicate.x))[np.searchsorted(replicate.x, rows.x)]
+    y = rows.y + kicks * rows.errors * np.sqrt(replicate.df / len(rows))
+    gamma, phi = replicate.gamma * 10 ** -rng.random(), replicate.phi * rng.random()
+    return Fit.of(Sample(rows.x, y, rows.sigma), gamma, k=replicate.k, phi=phi, near=replicate)
 
 
 class Offset(NamedTuple):
@@ -133,6 +145,18 @@ def _find_peak(fit: Fit, sign: float, stretch: float) -> Peak | str:
     later_time = time + DECLINE_DAYS * stretch
     is_covered = _gap_around(x, later_time) <= WIDEST_GAP_IN_DECLINE * stretch
     return Peak(time, height, later_time, float(fit(np.array([later_time]))[0]) if is_covered else None)
+
+
+def _rival_peak(fit: Fit, peak: Peak, is_magnitude: bool) -> float | None:
+    """The time of a separate maximum that is nearly as bright, as in a type Ia's infrared bands."""
+    from scipy.signal import find_peaks
+
+    # In magnitudes above the peak, or the same to first order for a flux.
+    scale = -1.0 if is_magnitude else 1.086 / (abs(peak.height) or 1.0)
+    light, errors = scale * (fit.values - peak.height), abs(scale) * true_weights(fit) ** -0.5
+    rows = find_peaks(light, height=-RIVAL, prominence=np.maximum(FAINTEST_TURN * errors, RIVAL / 2))[0]
+    rows = rows[np.abs(fit.x[rows] - peak.time) > WIDEST_GAP_AT_PEAK]
+    return float(fit.x[rows[np.argmax(light[rows])]]) if len(rows) else None
 
 
 def _joined(fit: Fit, times: Floats) -> Floats:

@@ -11,7 +11,7 @@ from tfviz.prepare.epochs import convert_epoch
 from tfviz.prepare.events import offsets, weighted
 from tfviz.prepare.fold import Binned, folded, is_folded
 from tfviz.prepare.folding import Fold, FoldOptions, normalised, period_note, rounding_of
-from tfviz.prepare.normalise import point_noise
+from tfviz.prepare.normalise import point_noise, robust_spread
 from tfviz.prepare.outliers import clipped, find_outliers
 from tfviz.prepare.period import Periodogram
 from tfviz.series import Series
@@ -19,6 +19,7 @@ from tfviz.types import Bools, Floats, Progress, no_progress
 
 OVERLAP = 0.1  # phase repeated beyond each end of the cycle, so that the fit has no edge within it
 MOST_MASKED_SHARE = 0.4
+FEWEST_EXPOSURES = 6  # in a cycle, for a period that was searched for
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,17 +80,21 @@ def fold_binary(
     epoch, eclipses, epoch_notes = _zero_of_phase(whole, data, middle, period, eclipses, options)
     flat = divided(whole, trend.values).with_notes(*notes, *epoch_notes)
     fold, seam = _unrolled(flat, (flat.x - epoch) / period, eclipses, options, period)
-    is_known = typed is not None or eclipses.primary is not None
+    reason = _objection(eclipses, typed)
+    if reason is None and typed is None and period < FEWEST_EXPOSURES * exposure:
+        reason = (
+            f"No eclipse: the only signal repeats every {period / exposure:.1f} exposures, too fast to see."
+        )
     return BinaryFold(
         series=fold,
         whole=whole,
         trend=trend.values,
-        period=period if is_known else None,
+        period=None if typed is None and reason else period,
         period_error=period_error if is_free and np.isfinite(period_error) else None,
         epoch=epoch,
         periodograms=periodograms,
         level_error=trend.level_error / np.sqrt(len(np.unique(np.round((data.x - epoch) / period)))),
-        reason=_objection(eclipses, typed),
+        reason=reason,
         eclipses=eclipses,
         seam=seam,
     )
@@ -128,7 +133,10 @@ def _trend(series: Series, period: float, exposure: float, options: FoldOptions)
         [np.abs(offsets(series.x / period, dip)) < 1.1 * dip.reach for dip in eclipses.found], 0
     )
     length = 2 * max(reaches) * period
-    return find_trend(left, event_length=length, ignore=is_eclipsed, timescale=options.trend_timescale)
+    quick = find_trend(left, event_length=length, ignore=is_eclipsed, timescale=options.trend_timescale)
+    # Part of what the slow trend missed repeats by chance, and has passed into the mean folded curve.
+    missed = robust_spread(quick.values / trend.values)
+    return replace(quick, level_error=float(np.hypot(quick.level_error, missed)))
 
 
 def _zero_of_phase(

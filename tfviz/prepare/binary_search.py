@@ -14,6 +14,7 @@ from tfviz.types import Floats, Progress, no_progress
 
 SHORTEST_PERIOD = 0.1
 SHORTEST_BOX_PERIOD = 0.4  # closer pairs are rounded, and Lomb-Scargle finds them
+SIDEREAL_DAYS = 1.002738  # in a day
 CELL_COUNTS = (12, 24, 48, 96, 192, 384, 768, 1536, 3072)
 
 
@@ -68,7 +69,10 @@ def binary_periodograms(
     span = float(np.ptp(data.x))
     shortest = min(max(SHORTEST_PERIOD, 2.05 * np.median(np.diff(data.x)) * is_continuous(series)), span / 8)
     waves = lomb_scargle(binned(*data, shortest / 10), shortest, span)
-    proposals = [multiple * peak for peak in waves.peaks(3) for multiple in (1, 2)]
+    peaks = waves.peaks(12)
+    if not is_continuous(series):
+        peaks = [peak for peak in peaks if not _is_nightly(peak, span)] or peaks
+    proposals = [multiple * peak for peak in peaks[:3] for multiple in (1, 2)]
     proposals += [multiple * proposals[0] for multiple in (3, 4)]
     if span < 4 * SHORTEST_BOX_PERIOD:
         return (waves,), proposals
@@ -81,8 +85,16 @@ def binary_periodograms(
         effort=0.4,
         progress=progress,
     )
-    proposals += [box.period for box in boxes[:4]] + [2 * boxes[0].period]
-    return (periodogram, waves), proposals
+    periods = [box.period for box in boxes if is_continuous(series) or not _is_nightly(box.period, span)]
+    return (periodogram, waves), proposals + periods[:4] + [2 * period for period in periods[:1]]
+
+
+def _is_nightly(period: float, span: float) -> bool:
+    """Whether a slow drift, seen once a night, would fold as well on this period."""
+    ratio = max(period, 1 / period)
+    frequency = 1 / round(ratio) if period > 1 else round(ratio)
+    is_near = min(abs(1 / period - frequency * day) for day in (1, SIDEREAL_DAYS)) < 2 / span
+    return is_near and round(ratio) <= 4
 
 
 def choose_period(data: Binned, proposals: list[float]) -> float:
@@ -127,7 +139,8 @@ def doubled_if_half(data: Binned, period: float, exposure: float) -> tuple[float
         if amplitudes[1] > 0.6 * amplitudes[0]:  # lopsided, like a heartbeat star: no pair of like minima
             return period, ()
         return 2 * period, (
-            "The period is twice that of the light, as a close pair dims twice in each orbit.",
+            "The period is twice that of the light, as a close pair dims twice in each orbit. "
+            "A pulsating or spotted star would look alike, with half this period.",
         )
     dip = eclipses.primary
     in_days = replace(

@@ -92,4 +92,4 @@ def rounding_of(period: float) -> float:
 def period_note(typed: float, best: float, is_adopted: bool) -> str:
     if is_adopted:
         return f"The period {typed:.12g} d was refined to {best:.9g} d, within its rounding."
-    return f"The data line up better with a period of {best:.9g} d than with the {typed:.12g} d given."
+    return f"The data line up better with a period of {best:.9g} d than with the {typed:.10g} d in use."

@@ -106,7 +106,9 @@ def fold_transit(
     in_hours = replace(
         dip, centre=0.0, width=HOURS * dip.width, period=HOURS * dip.period, exposure=HOURS * exposure
     )
-    reason = _objection(events, dip, options, is_single) or _misshapen(data, dip, len(events))
+    reason = _objection(events, dip, options, is_single)
+    if reason is None and len(events) == 1:
+        reason = _misshapen(data, dip, is_continuous(whole))
     is_periodic = options.period is not None or not (is_single or reason)
     return TransitFold(
         series=_windowed(shown.with_notes(*notes), in_hours, options, dip.period if is_periodic else None),
@@ -230,11 +232,11 @@ def _objection(events: Events, dip: Dip, options: TransitOptions, is_single: boo
     return None
 
 
-def _misshapen(data: Binned, dip: Dip, count: int) -> str | None:
+def _misshapen(data: Binned, dip: Dip, is_watched: bool) -> str | None:
     """A dip seen once has only its shape to tell it from a glitch."""
     is_near = during(data.x, dip, 2.0)
-    if count != 1 or is_near.sum() < FEWEST_POINTS:
-        return None
+    if is_near.sum() < FEWEST_POINTS:
+        return None if is_watched else "No transit: the one dip found has too few points to show its shape."
     offset = offsets(data.x[is_near], dip)
     misses = data.y[is_near] - 1 + dip(dip.centre + offset)
     if np.var(misses) - 2 * point_noise(misses) ** 2 > (0.2 * dip.depth) ** 2:

@@ -81,12 +81,13 @@ class SupernovaTask(Task):
         return template(result) if self.options.template else None
 
     def _measure(self, fit: Fit, series: Series) -> Measurement:
-        about, zero_point = series.metadata, self.options.zero_point
+        about = series.metadata
+        zero_points = self.options.zero_point, about.zero_point, AB_ZERO_POINTS.get(series.y_unit)
         return measure_supernova(
             fit,
             redshift=about.redshift,
             is_magnitude=about.is_magnitude,
-            zero_point=AB_ZERO_POINTS.get(series.y_unit) if zero_point is None else zero_point,
+            zero_point=next((one for one in zero_points if one is not None), None),
             time_unit=series.x_unit,
             band=about.band,
         )
