@@ -19,6 +19,7 @@ from tfviz.ui.workbench import Workbench
 from tfviz.ui.worker import LatestWins, Ticket
 
 _BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
+_MOST_MARKS, _MOST_MARKS_IN_DRAG = 2_000, 600  # each takes time from a drag's next frame
 _MOST_POINTS_REFITTED = 200_000  # beyond this, a refit is made only when phi asks for one
 
 
@@ -38,11 +39,8 @@ class FitLayers:
             "x", "y", source=source("band", "x", "y"), name="band area", color=style.BAND, line_alpha=0
         )
         # The overlay is a canvas of its own: what is on it moves without the data being painted again.
-        line = {"color": style.FIT, "line_width": 1.6, "level": "overlay"}
+        line = {"color": style.FIT, "line_width": 1.5, "line_join": "bevel", "level": "overlay"}
         self.line = plot.line("x", "y", source=source("fit", "x", "y"), name="fit line", **line)
-        preview = plot.line(
-            "x", "y", source=source("preview", "x", "y"), name="preview line", visible=False, **line
-        )
         plot.extra_y_ranges["frame"] = Range1d(0, 1, bounds=(0, 1), min_interval=1)
         rug = {"y0": 0, "y1": 0.025, "y_range_name": "frame", "level": "overlay"}
         self.knots = plot.segment(x0="x", x1="x", source=source("knots", "x"), color=style.KNOT, **rug)
@@ -58,9 +56,10 @@ class FitLayers:
         self.preview = CustomJS(
             code=script("preview"),
             module=True,
-            args={"exact": self.line, "preview": preview, "path": self._path, "markers": {}},
+            args={"plot": plot, "exact": self.line, "path": self._path, "markers": {}, "colour": style.FIT},
         )
         plot.js_on_change("name", self.preview)  # never fires; it puts the script in the document
+        plot.js_on_change("inner_width", CustomJS(code=script("clip"), module=False))
 
     def clear(self) -> None:
         self._drawn.clear()
@@ -77,7 +76,7 @@ class FitLayers:
 
     def draw(self, result: Result, view: Interval, factor: float) -> None:
         place = (result.prepared, view, factor)
-        if self._is_new("fit", result.fit, *place):
+        if self._is_new("fit", result.fit, self._bench.is_dragging, *place):
             self._draw_fit(result, view, factor)
         if result.tuning is not None and self._is_new("path", result.tuning, *place):
             self._path_worker.submit(functools.partial(self._make_path, result, view, factor))
@@ -116,13 +115,14 @@ class FitLayers:
         self.line.data_source.update(data=curve, tags=[fit.gamma, fit.phi])
         self.line.glyph.line_dash = "solid" if fit.converged else "dashed"
 
+        most = _MOST_MARKS_IN_DRAG if self._bench.is_dragging else _MOST_MARKS
         knots = points.from_fit_axis(fit.knots)
         knots = knots[(points.x[0] <= knots) & (knots <= points.x[-1])]
-        self.knots.data_source.data = {"x": knots[visible_rows(knots, knots, view, most=2_400)] * factor}
+        self.knots.data_source.data = {"x": knots[visible_rows(knots, knots, view, most=most)] * factor}
 
         sigma = fit.sample.noise if points.sigma is None else points.sigma
         misses = (points.y - values) / sigma if fit.sample.noise > 0 else np.zeros(len(values))
-        rows = visible_rows(points.x, misses, view, fill=True, most=2_400)
+        rows = visible_rows(points.x, misses, view, fill=True, most=most)
         self._misses.data_source.data = {"x": points.x[rows] * factor, "y": misses[rows].astype(np.float32)}
         self._misses.glyph.size = 4 if len(rows) < 400 else 1.6
 
