@@ -122,7 +122,11 @@ def _parameters(
 
     return {
         "mean_flux": average("mean_flux", "Mean flux", "The mean flux level, averaged over the forest."),
-        "continuum": average("continuum", "Continuum", "The unabsorbed flux, averaged over the forest."),
+        "continuum": average(
+            "continuum",
+            "Continuum",
+            "The unabsorbed flux, if this sightline transmits as the sky does on average.",
+        ),
         "mean_transmission": given(
             expected.mean().round(3), "Mean transmission", f"Over the sky, from {source}."
         ),

@@ -18,7 +18,7 @@ _LIMIT_LENGTH = 0.3
 _DIAGRAMS = {
     "log_NII_H_alpha": (
         ((bpt.KAUFFMANN, "dashed"), (bpt.KEWLEY, "solid")),
-        {"star-forming": (-1.3, -0.6), "comp.": (-0.04, -1.05), "AGN": (0.35, 1.15)},
+        {"star-forming": (-1.3, -0.6), "comp.": (0.0, -0.8), "AGN": (0.35, 1.15)},
     ),
     "log_SII_H_alpha": (
         ((bpt.KEWLEY_SII, "solid"),),
@@ -31,7 +31,7 @@ class Diagrams(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
         self.verdict = Text()
-        self._marks: dict[str, tuple[Any, Any, Any]] = {}
+        self._marks: dict[str, tuple[Any, ...]] = {}
         panes = [
             pn.Column(pn.pane.Bokeh(self._figure(name), margin=0), sizing_mode="stretch_both")
             for name in _DIAGRAMS
@@ -48,37 +48,40 @@ class Diagrams(pn.viewable.Viewer):
         labels = {"x_axis_label": bpt.RATIOS[name][0], "y_axis_label": bpt.RATIOS[_Y][0]}
         figure = style.new_figure(f"{name} plot", x_range=_X_RANGE, y_range=_Y_RANGE, **labels)
         for curve, dash in curves:
-            x = np.linspace(-1.28 if curve is bpt.KAUFFMANN else -3, curve.pole - 0.1, 150)
+            x = np.linspace(-1.28 if curve is bpt.KAUFFMANN else -4, curve.pole - 0.1, 150)
             figure.line(x, curve(x), color=style.DATA, line_dash=dash, line_width=1.5)
         if name == "log_SII_H_alpha":
             x = np.array([-0.315, 0.5])
             figure.line(x, np.polyval(bpt.SEYFERT_LINE_SII, x), color=style.DATA, line_width=1.5)
-        looks = {"text_font_size": "11px", "text_align": "center", "text_color": style.DATA}
-        figure.text(*zip(*regions.values(), strict=True), list(regions), **looks)
+        looks = {"text_font_size": "11px", "text_align": "center", "text_baseline": "middle"}
+        angles = [np.pi / 2 * (region == "comp.") for region in regions]
+        figure.text(*zip(*regions.values(), strict=True), list(regions), angles, color=style.DATA, **looks)
         point, bars = source(name, "x", "y"), source(f"{name} bars", "x0", "y0", "x1", "y1")
         arrows = source(f"{name} limits", "x", "y", "angle")
         figure.segment("x0", "y0", "x1", "y1", source=bars, color=style.FIT, line_width=1.5)
         figure.scatter("x", "y", source=point, size=7, color=style.FIT)
         figure.scatter("x", "y", angle="angle", source=arrows, marker="triangle", size=8, color=style.FIT)
-        self._marks[name] = point, bars, arrows
+        self._marks[name] = figure, point, bars, arrows
         return figure
 
     def show(self, measured: Measurement | None) -> None:
         ratios = {} if measured is None else measured.detail.ratios
-        self.verdict.lines = [] if measured is None else [verdict(measured)]
-        for name, (point, bars, arrows) in self._marks.items():
+        self.verdict.lines = [] if measured is None else [_verdict(measured)]
+        for name, (figure, point, bars, arrows) in self._marks.items():
             if measured is None or name not in ratios or _Y not in ratios:
                 clear(point, bars, arrows)
                 continue
             (x, left, right, x_way), (y, bottom, top, y_way) = (_extent(measured, one) for one in (name, _Y))
             point.data = {"x": [x], "y": [y]}
+            for axis, usual, at in ((figure.x_range, _X_RANGE, x), (figure.y_range, _Y_RANGE, y)):
+                axis.update(start=min(usual[0], at - 0.4), end=max(usual[1], at + 0.4))
             bars.data = {"x0": [left, x], "x1": [right, x], "y0": [y, bottom], "y1": [y, top]}
             heads = [(x + x_way * _LIMIT_LENGTH, y, -x_way * np.pi / 2)] if x_way else []
             heads += [(x, y + y_way * _LIMIT_LENGTH, 0 if y_way > 0 else np.pi)] if y_way else []
             arrows.data = {key: [head[at] for head in heads] for at, key in enumerate(("x", "y", "angle"))}
 
 
-def verdict(measured: Measurement) -> str:
+def _verdict(measured: Measurement) -> str:
     findings, ratios = measured.findings, measured.detail.ratios
     if "subclass" in findings:
         support = f", in {findings['subclass_support']}" if "subclass_support" in findings else ""

@@ -24,6 +24,7 @@ from tfviz.ui.widgets import Slider
 from tfviz.ui.workbench import Workbench
 
 _BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
+_WIDEST_SLID = 200.0
 
 
 class ForestView(SpectrumView):
@@ -43,26 +44,26 @@ class ForestView(SpectrumView):
         borders = {"min_border_left": figure.min_border_left, "min_border_right": figure.min_border_right}
         ranges = {"x_range": models.Range1d(0, 1), "y_range": models.Range1d(-1.2, 1.2)}
         self.figure = style.new_figure(
-            "delta plot", x_axis_label="Redshift", y_axis_label="δ_F", **ranges, **borders
+            "delta plot", x_axis_label="Redshift", y_axis_label="Fluctuation δ", **ranges, **borders
         )
-        self.figure.update(sizing_mode="stretch_width", height=205)
-        self._delta, self._outline = source("delta", "x", "y"), source("delta band", "x", "y")
+        self.figure.update(sizing_mode="stretch_width", height=190)
+        self._delta, self._outline = source("delta", "x", "y", "transmitted"), source("delta band", "x", "y")
         self._band = self.figure.patch(
             "x", "y", source=self._outline, name="delta band area", color=style.BAND, line_alpha=0
         )
         self.figure.hspan([0], color=style.DATA)
-        self.figure.line("x", "y", source=self._delta, color=style.FIT, line_width=1.6)
-        for end in ("start", "end"):
-            figure.x_range.on_change(end, self._follow_zoom)
+        line = self.figure.line("x", "y", source=self._delta, color=style.FIT, line_width=1.6)
+        tips = [("z", "@x{0.0000}"), ("δ", "@y{0.000}"), ("transmitted", "@transmitted{0.000}")]
+        self.figure.add_tools(models.HoverTool(renderers=[line], tooltips=tips, mode="vline", limit=1))
+        self.watch_view(self._follow_zoom)
 
         self.bandwidth = Slider(
             label="Bandwidth of the mean flux (Å)",
+            description="How far either side the mean flux is averaged, at rest; the paper has 74 Å.",
             start=5,
-            end=200,
+            end=_WIDEST_SLID,
             step=1,
             value=BANDWIDTH,
-            sizing_mode="stretch_width",
-            margin=(0, 18),
         )
         self.bandwidth.param.watch(lambda event: self._set_bandwidth(event.new, dragging=True), "value")
         self.bandwidth.param.watch(
@@ -86,9 +87,8 @@ class ForestView(SpectrumView):
         super().show_prepared(prepared)
         if not self.bench.is_dragging:
             self._is_showing = True
-            self.bandwidth.value = min(
-                self.bench.analysis.options.get("bandwidth", BANDWIDTH), self.bandwidth.end
-            )
+            width = self.bench.analysis.options.get("bandwidth", BANDWIDTH)
+            self.bandwidth.param.update(end=max(_WIDEST_SLID, width), value=width, value_throttled=width)
             self._is_showing = False
 
     def show_result(self, result: Result | None) -> None:
@@ -98,7 +98,9 @@ class ForestView(SpectrumView):
             clear(self._delta, self._outline)
             return
         table, stretches = result.measurement.table, _stretches(result)
-        self._delta.data = _joined(stretches, x=table["redshift"], y=table["delta"])
+        self._delta.data = _joined(
+            stretches, x=table["redshift"], y=table["delta"], transmitted=table["transmitted"]
+        )
         has_band = np.isfinite(table["low"])
         if has_band.any():
             loops = [rows[has_band[rows]] for rows in stretches]
@@ -114,15 +116,12 @@ class ForestView(SpectrumView):
             self.figure.y_range.update(start=start, end=end)
 
     def frame_changed(self) -> None:
-        self.plot.figure.xaxis.axis_label = style.axis_title(
-            "Wavelength" if self.plot.x_factor == 1 else "Rest wavelength", "Angstrom"
-        )
+        label = "Wavelength" if self.plot.x_factor == 1 else "Rest wavelength"
+        style.set_title(self.plot.figure.xaxis[0], label, "Angstrom")
         self._draw_levels()
-        self._follow_zoom("", 0, 0)
+        self._follow_zoom()
 
     def close(self) -> None:
-        for end in ("start", "end"):
-            self.plot.figure.x_range.remove_on_change(end, self._follow_zoom)
         self.plot.residuals.visible, self.plot.figure.xaxis.visible = True, False
         super().close()
 
@@ -136,7 +135,7 @@ class ForestView(SpectrumView):
             _stretches(self._result), x=table["wavelength"] * self.plot.x_factor, **levels
         )
 
-    def _follow_zoom(self, attr: str, old: float, new: float) -> None:
+    def _follow_zoom(self) -> None:
         shown = self.plot.figure.x_range
         observed = self.frame.in_vacuum(np.array([shown.start, shown.end]) / self.plot.x_factor)
         start, end = (observed / LINES["Ly_alpha"].wavelength - 1).tolist()

@@ -45,8 +45,6 @@ class LineLabels:
             )
         )
         self._range: models.Range1d = figure.x_range
-        for end in ("start", "end"):
-            self._range.on_change(end, self._moved)
 
     def show(self, frame: Frame | None) -> None:
         self._frame = frame
@@ -68,9 +66,5 @@ class LineLabels:
         self._marks.data = columns(placed)
         self._names.data = columns(named) | {"text": [line.label for line, _ in named]}
 
-    def close(self) -> None:
-        for end in ("start", "end"):
-            self._range.remove_on_change(end, self._moved)
-
-    def _moved(self, attr: str, old: float, new: float) -> None:
+    def redraw(self) -> None:
         self.show(self._frame)

@@ -27,17 +27,16 @@ from tfviz.ui.workbench import Workbench
 _COLUMNS = {"flux": "Flux", "equivalent_width": "EW (Å)", "centroid": "Centroid (Å)", "sigma": "σ (km/s)"}
 _COLUMNS |= {"fwhm": "FWHM (km/s)", "amplitude": "Amplitude"}
 _WHOLE = "whole spectrum"
+_FOOTNOTE = "* Tied to the strongest narrow lines. Amplitudes are in the plot's unit."
+_PURPLE = "#8a63e0"  # blue would be lost in the band
 _ACROSS_GAUSSIAN = np.linspace(-4, 4, 49)
 
 
 class LinesView(SpectrumView):
     def __init__(self, bench: Workbench, plot: MainPlot) -> None:
         super().__init__(bench, plot)
-        self.table, self.caption, self.diagrams = (
-            Table(caption="Measurements"),
-            Text(tone="quiet"),
-            Diagrams(),
-        )
+        self.table, self.diagrams = Table(caption="Measurements"), Diagrams()
+        self.caption, self.footnote = Text(tone="quiet"), Text(tone="quiet")
         self.zoom = Select(
             label="Zoom to",
             description="Show one blend of lines with its Gaussians.",
@@ -46,26 +45,28 @@ class LinesView(SpectrumView):
         )
         self.zoom.param.watch(self._zoom_to, "value")
         self._places: dict[str, Interval] = {}
+        self._is_following = False
+        self.watch_view(self._follow_view)
         self._lines: LineFit | None = None
         self._curves = {name: source(name, "x", "y") for name in ("Gaussians", "components", "continuum")}
         figure, over = plot.figure, {"level": "overlay"}
         looks: dict[str, dict[str, Any]] = {
-            "Gaussians": {"color": style.BLUE, "width": 1.5},
+            "Gaussians": {"color": _PURPLE, "width": 1.5},
             "components": {"color": style.KNOT, "width": 1},
-            "continuum": {"color": style.BLUE, "line_dash": "dashed"},
+            "continuum": {"color": _PURPLE, "line_dash": "dashed"},
         }
         for name, look in looks.items():
             self.own(figure.line("x", "y", source=self._curves[name], **look, **over))
 
     def above(self) -> Sequence[Any]:
-        marks = ("━", style.BLUE, "Gaussians"), ("─", style.KNOT, "their components")
-        return [key(*marks, ("╌", style.BLUE, "local continuum"))]
+        marks = ("━", _PURPLE, "Gaussians"), ("─", style.KNOT, "their components")
+        return [key(*marks, ("╌", _PURPLE, "local continuum"))]
 
     def controls(self) -> Sequence[Any]:
         return [*super().controls(), self.zoom]
 
     def summary(self) -> Any:
-        return pn.Column(self.caption, self.table, sizing_mode="stretch_width")
+        return pn.Column(self.caption, self.table, self.footnote, sizing_mode="stretch_width")
 
     def tabs(self) -> Mapping[str, Any]:
         return {"BPT": self.diagrams}
@@ -78,6 +79,9 @@ class LinesView(SpectrumView):
             "Lines, CSV", "-lines", "Every value with its interval or limit.", _long_table
         )
         return [table, *super().downloads()]
+
+    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+        return {**super().guesses(prepared), "window": "none"}
 
     def add_window(self, window: Interval) -> None:
         """It takes the place of any window that it overlaps. One too narrow to fit only removes those."""
@@ -100,12 +104,13 @@ class LinesView(SpectrumView):
             self.frame_changed()
         if before is None or self._lines is None or self._lines.model is not before.model:
             self._places = {} if self._lines is None else _places(self._lines)
-            chosen = self.zoom.value if self.zoom.value in self._places else _WHOLE
-            self.zoom.param.update(options=[_WHOLE, *self._places], value=chosen)
+            self.zoom.options = [_WHOLE, *self._places]
+            self._follow_view()
         self.diagrams.show(measured)
         rows = [] if measured is None else _rows(measured)
         self.table.param.update(header=["Line", *_COLUMNS.values()] if rows else [], rows=rows)
         self.caption.lines = [] if result is None or not rows else [_caption(result)]
+        self.footnote.lines = [_FOOTNOTE] if rows else []
 
     def frame_changed(self) -> None:
         if self._lines is None:
@@ -117,7 +122,16 @@ class LinesView(SpectrumView):
             )
             self._curves[name].data = {"x": x * self.plot.x_factor, "y": y}
 
+    def _follow_view(self) -> None:
+        """The menu names a blend only while that is what the plot shows."""
+        shown = np.array([self.plot.figure.x_range.start, self.plot.figure.x_range.end]) / self.plot.x_factor
+        here = (name for name, place in self._places.items() if np.allclose(place, shown, rtol=1e-9))
+        self._is_following, self.zoom.value = True, next(here, _WHOLE)
+        self._is_following = False
+
     def _zoom_to(self, event: Any) -> None:
+        if self._is_following:
+            return
         if event.new not in self._places:
             self.plot.reset_view()
             return
@@ -192,16 +206,18 @@ def _cell(parameter: Parameter) -> dict[str, str]:
         half = (parameter.high - parameter.low) / 2
         text = " ± ".join(to_precision([parameter.value, half], 3 * half))
         tips.insert(0, f"{interval} {parameter.unit}.")
-    if parameter.value is not None and parameter.reason:
+    if parameter.value is None:
+        tips = [f"No value: {parameter.reason}."]
+    elif parameter.reason:
         text, tips = f"{text}*", [*tips, f"It is {parameter.reason}."]
     return {"text": text, "title": " ".join(tips), "tone": "number"}
 
 
 def _caption(result: Result) -> str:
-    unit = style.axis_title("Flux", result.measurement.detail.model.flux_unit.text).text
-    return (
-        f"{unit}. ± is half the {result.analysis.settings.level * 100:g}% interval. * Tied to stronger lines."
-    )
+    lines, level = result.measurement.detail, result.analysis.settings.level
+    unit = style.axis_title("Flux", lines.model.flux_unit.text).text
+    subclass = f" BPT subclass: {lines.subclass}." if lines.subclass else ""
+    return f"{unit}. ± spans {level * 100:g}%.{subclass}"
 
 
 def _long_table(result: Result) -> dict[str, Any]:

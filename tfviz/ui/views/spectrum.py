@@ -45,6 +45,8 @@ class SpectrumView(View):
         super().__init__(bench, plot)
         self.frame = Frame(None)
         self.labels = LineLabels(self)
+        self._view_watchers: list[Callable[[str, Any, Any], None]] = []
+        self.watch_view(self.labels.redraw)
         self.redshift = OptionForm(
             ReadOptions, lambda _, z: self.set_redshift(z), bench.refuse, only=["redshift"], width=92
         )
@@ -91,18 +93,19 @@ class SpectrumView(View):
         ]
 
     def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
-        is_dereddened = "ebv" in self.bench.analysis.options
+        is_dereddened, ebv = "ebv" in self.bench.analysis.options, prepared.series.metadata.ebv
         return {
             "object_type": self.frame.object_type,
             "deredden": is_dereddened,
-            "ebv": prepared.series.metadata.ebv,
+            "ebv": "none" if ebv is None else ebv,
         }
 
     def show_prepared(self, prepared: Prepared) -> None:
         frame = Frame.of(prepared.series)
         is_possible = frame.redshift is not None and LOWEST_REDSHIFT <= frame.redshift <= HIGHEST_REDSHIFT
         self.frame = frame if is_possible else replace(frame, redshift=None)
-        self.redshift.show({"redshift": None if frame.redshift is None else round(frame.redshift, 6)})
+        shown = None if frame.redshift is None else round(frame.redshift, 6)
+        self.redshift.show({"redshift": shown}, guessed={"redshift": "none"})
         names = {line_label(line.name): line.name for line in LINE_LISTS[frame.object_type]}
         self.naming.param.update(options={_NO_LINE: _NO_LINE} | names, value=_NO_LINE)
         self.shown_frame.disabled = self.frame.redshift is None
@@ -130,8 +133,15 @@ class SpectrumView(View):
 
     def close(self) -> None:
         _listeners(self.plot).remove(self.on_event)
-        self.labels.close()
+        for end in ("start", "end"):
+            self.plot.figure.x_range.remove_on_change(end, *self._view_watchers)
         super().close()
+
+    def watch_view(self, watcher: Callable[[], None]) -> None:
+        """Call it whenever the plot is zoomed or moved, until this view is closed."""
+        self._view_watchers.append(lambda attr, old, new: watcher())
+        for end in ("start", "end"):
+            self.plot.figure.x_range.on_change(end, self._view_watchers[-1])
 
     def frame_changed(self) -> None:
         """What a view has drawn at observed wavelengths must now be drawn at the plot's `x_factor`."""
