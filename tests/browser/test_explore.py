@@ -37,6 +37,27 @@ def assert_draws_its_fit(tab, series):
     return fit
 
 
+def assert_preview_follows(tab, series):
+    """The pixels of the last preview lie along the exact fit for the same slider values."""
+    at, x, y = tab.value(
+        "main",
+        """(view => {
+            const canvas = view.shadow_el.querySelector("canvas.preview"), [x, y] = [[], []]
+            const { width, height } = canvas, { bbox, x_scale, y_scale } = view.frame
+            canvas.getContext("2d").getImageData(0, 0, width, height).data.forEach((byte, i) => {
+                if (i % 4 < 3 || byte < 128) return
+                x.push(x_scale.invert(bbox.left + ((i >> 2) % width) + 0.5))
+                y.push(y_scale.invert(bbox.top + Math.floor((i >> 2) / width) + 0.5))
+            })
+            return [canvas.dataset.at, x, y]
+        })(Bokeh.index.find_one(model))""",
+    )
+    gamma, phi = map(float, at.split())
+    fit = tfviz.trend_filter(series.to_fit_axis(series.x), series.y, series.sigma, gamma, phi=phi)
+    assert len(x) > 800
+    assert np.quantile(np.abs(fit(series.to_fit_axis(np.array(x))) - y), 0.8) < 0.02 * np.ptp(fit.values)
+
+
 def test_upload_drag_click_and_download(tab, real_data):
     series = tfviz.read(real_data / QUASAR)
     tuning = tfviz.tune(series.to_fit_axis(series.x), series.y, series.sigma)
@@ -52,7 +73,7 @@ def test_upload_drag_click_and_download(tab, real_data):
     tab.drag_slider("gamma", 0.6, release=False)
     tab.wait_for("fit", f"model.tags[0] > {10 * tuning.gamma}")  # while the button is still down
     assert tab.value("band area", "model.glyph.fill_alpha.value") < 0.3
-    assert np.nanmax(tab.column("preview", "y")) > np.median(series.y)
+    assert_preview_follows(tab, series)
     tab.page.mouse.up()
     wait_for_exact_fit(tab)
     smooth = assert_draws_its_fit(tab, series)

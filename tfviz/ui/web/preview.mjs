@@ -1,5 +1,6 @@
 // While a slider is ahead of the server, draw a blend of fits that are already here. No number comes from it.
 const local = { sync: false }
+const views = new WeakMap() // finding one means a search of the whole page
 
 function between(gammas, gamma) {
   const upper = gammas.findLastIndex((known) => known >= gamma)
@@ -29,11 +30,53 @@ function blend(exact, path, { gamma, phi }) {
   return { x: path.data.x, y }
 }
 
-export default function ({ exact, preview, path, markers }, _, { at }) {
-  if (at === undefined) return
+// A canvas of its own, over the frame: Bokeh takes three times as long to paint the same line.
+function canvasOver(view) {
+  let canvas = view.shadow_el.querySelector("canvas.preview")
+  canvas ??= view.shadow_el.appendChild(Object.assign(document.createElement("canvas"), { className: "preview" }))
+  const { left, top, width, height } = view.frame.bbox
+  const place = `position:absolute;pointer-events:none;left:${left}px;top:${top}px;width:${width}px;height:${height}px`
+  if (canvas.place !== place) {
+    canvas.style.cssText = canvas.place = place
+    Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio })
+    canvas.getContext("2d").setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0)
+    canvas.getContext("2d").translate(-left, -top)
+  }
+  return canvas
+}
+
+// In each column of pixels only the highest and lowest points matter. NaN lifts the pen.
+function trace(pen, x, y) {
+  let isDown = false
+  const reach = (i) => (isDown ? pen.lineTo(x[i], y[i]) : (pen.moveTo(x[i], y[i]), (isDown = true)))
+  for (let first = 0, next = 0; first < x.length; first = next) {
+    let [low, high] = [first, first]
+    for (next = first + 1; x[next] < x[first] + 1; next++) {
+      if (y[next] < y[low]) low = next
+      if (y[next] > y[high]) high = next
+    }
+    if (!Number.isFinite(x[first] + y[first])) isDown = false
+    else if (y[high] - y[low] < 1) reach(first)
+    else for (const i of low < high ? [low, high] : [high, low]) reach(i)
+  }
+}
+
+export default function ({ plot, exact, path, markers, colour }, _, { at }, { index }) {
+  if (!views.has(plot)) views.set(plot, index.find_one(plot))
+  const view = views.get(plot)
+  if (at === undefined || !view) return
   const curve = at && blend(exact.data_source, path, at)
-  if (curve) preview.data_source.setv({ data: curve }, { ...local, check_eq: false })
-  preview.setv({ visible: !!curve }, local)
+  const canvas = canvasOver(view)
+  if (curve) {
+    const { bbox, x_scale, y_scale } = view.frame
+    const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: colour, lineWidth: 1.5, lineJoin: "bevel" })
+    pen.clearRect(bbox.left, bbox.top, bbox.width, bbox.height)
+    pen.beginPath()
+    trace(pen, x_scale.v_compute(curve.x), y_scale.v_compute(curve.y))
+    pen.stroke()
+    canvas.dataset.at = `${at.gamma} ${at.phi}`
+  }
+  canvas.hidden = !curve
   exact.setv({ visible: !curve }, local)
   if (at) for (const [name, marker] of Object.entries(markers)) marker.setv({ location: at[name] }, local)
 }

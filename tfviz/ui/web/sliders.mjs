@@ -1,5 +1,6 @@
 // The browser draws a preview at once. The server gets one value at a time, always the newest.
-const PACE = 70 // the least milliseconds between requests during a drag
+const PACE = 130 // the least milliseconds between requests during a drag
+const REST = 100 // milliseconds for which a held slider is still, before its preview gives way
 
 const slider = (name, symbol, caption, tip, left, right) => `
   <div class="slider" data-name="${name}">
@@ -28,6 +29,7 @@ export function render({ model, el, view }) {
   let serial = 0
   let sentAt = 0
   let timer = null
+  let resting = null
 
   const preview = (at) => view.model.document?.get_model_by_id(model.preview)?.execute(null, { at })
   const isWaiting = () => model.state.answered < serial
@@ -56,7 +58,9 @@ export function render({ model, el, view }) {
     serial = Math.max(serial, state.answered)
     if (!isWaiting() && !unsent) {
       wanted = {}
-      preview(null)
+      clearTimeout(resting)
+      if (held) resting = setTimeout(() => preview(null), REST)
+      else preview(null)
     }
     if (!held && state.bounds) [gamma.range.min, gamma.range.max] = state.bounds.map(Math.log10)
     for (const control of [gamma, phi]) {
@@ -85,6 +89,7 @@ export function render({ model, el, view }) {
     range.addEventListener("input", () => {
       wanted = { ...wanted, [name]: control.fromRange(range.valueAsNumber) }
       unsent = true
+      clearTimeout(resting)
       write(control, wanted[name])
       auto.setAttribute("aria-pressed", false)
       preview({ gamma: model.state.gamma, phi: model.state.phi, ...wanted })
