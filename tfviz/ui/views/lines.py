@@ -8,6 +8,7 @@ import numpy as np
 import panel as pn
 
 from tfviz.analysis.result import Result
+from tfviz.analysis.task import Prepared
 from tfviz.analysis.tasks.lines import parse_window
 from tfviz.measure.lines import LineFit
 from tfviz.measure.parameters import Measurement, Parameter, to_precision
