@@ -72,7 +72,7 @@ class RiskPlots(pn.viewable.Viewer):
             items=[(label, [mark]) for label, mark in key.items()], orientation="horizontal"
         )
         plot.add_layout(legend, "above")
-        style.tidy_legend(plot, spacing=8, location="center")
+        style.tidy_legend(plot, spacing=4, glyph_width=12, label_standoff=2, location="center")
         self.phi.figure.min_border_top = 24
 
         plot.on_event(events.Tap, self._pick_gamma)

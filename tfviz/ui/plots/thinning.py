@@ -54,8 +54,13 @@ def y_extent(series: Series) -> Interval:
     if len(y) > 300:
         if series.sigma is not None:
             y = y[series.sigma <= 4 * np.median(series.sigma)]
-        left, middle, right = y[:-2], y[1:-1], y[2:]
-        despiked = np.maximum(np.minimum(left, middle), np.minimum(np.maximum(left, middle), right))
+        # A point counts up to twice as far from the level as its neighbours bear out.
+        level, left, right = np.median(y), y[:-2], y[2:]
+        despiked = np.clip(
+            y[1:-1],
+            np.minimum(2 * np.minimum(left, right) - level, level),
+            np.maximum(2 * np.maximum(left, right) - level, level),
+        )
         y = np.concatenate([np.quantile(y, [0.001, 0.999]), despiked])
     return padded((y.min(), y.max()), 0.08)
 

@@ -1,0 +1,31 @@
+"""Run every benchmark of speed and memory, each in a process of its own.
+
+python -m benchmarks [--glmgen LIBRARY]
+"""
+
+import argparse
+import subprocess
+import sys
+
+NAMES = ("solver", "dashboard", "reading", "vetting", "batch", "classroom")
+STUDIES = ("calibration", "lines")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--glmgen", help="glmgen's C code, built as a shared library.")
+    parser.add_argument("--studies", action="store_true", help="Also the long studies of bias and coverage.")
+    arguments = parser.parse_args()
+    failed = []
+    for name in NAMES + (STUDIES if arguments.studies else ()):
+        print(f"\n== {name}", flush=True)
+        peer = ["--glmgen", arguments.glmgen] if name == "solver" and arguments.glmgen else []
+        if subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *peer]).returncode:
+            failed.append(name)
+    if failed:
+        print(f"Failed: {', '.join(failed)}", file=sys.stderr)
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
