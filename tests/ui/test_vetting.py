@@ -13,6 +13,7 @@ from tfviz.errors import InputError
 from tfviz.library.records import Failure, Judgement
 from tfviz.library.store import Library
 from tfviz.ui.vet import clerk
+from tfviz.ui.vet.layers import band_outline
 from tfviz.ui.vet.page import VettingPage
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
@@ -96,6 +97,16 @@ def test_the_next_object_comes_with_its_band_and_no_more_work(library, sit_down,
     x, y = (you.page.overlay.stored_band.data[name][:-1] for name in "xy")
     low, high = expected.band(x[: len(x) // 2])
     np.testing.assert_allclose(y, [*low, *high[::-1]], atol=0.25 * np.median(high - low))
+
+
+def test_a_thinned_band_keeps_its_extremes_and_its_gaps(library):
+    template, x = library.template(library.entry(1)), np.linspace(4000, 7000, 5000)
+    x[2000] = np.nan
+    whole, thin = (band_outline(template, x, steps=steps) for steps in (5000, 100))
+    assert len(thin["x"]) < 220 and np.isnan(thin["x"]).sum() == 2
+    for name in "xy":
+        for extreme in (np.nanmin, np.nanmax):
+            assert extreme(thin[name]) == extreme(whole[name])
 
 
 def test_adjustments_are_saved_beside_the_automatic_fit_and_offered_again_by_undo(library, sit_down):
@@ -232,9 +243,9 @@ def test_a_supernova_shows_its_stored_intervals_and_its_details_on_request(tmp_p
     workspace = you.page.workspace
     shown = {item["name"]: item["text"] for item in you.page.highlights.items}
     assert shown[expected.label] == "{} ({}) mag".format(*expected.texts())
-    assert workspace.tabs not in workspace.main.select() and you.bench.result.bootstrap is None
+    assert workspace.readouts.parameters not in workspace.main.select() and you.bench.result.bootstrap is None
     you.do("details")
-    assert workspace.tabs in workspace.main.select()
+    assert workspace.readouts.parameters in workspace.main.select()
     np.testing.assert_allclose(you.bench.result.parameters["delta_m15"].samples, expected.samples)
     you.do("grade", 4)
     assert library.entry(1).fitted == library.entry(1).automatic

@@ -63,10 +63,8 @@ class Catalogue:
         return entry.fitted.doubts + (() if twin is None else (twin.doubt,))
 
     def queue(self) -> list[Entry]:
-        """The most doubtful first, and otherwise by name."""
-        return sorted(
-            self.entries.values(), key=lambda one: (-weight(self.doubts(one)), one.label, one.number)
-        )
+        """The most doubtful first, and otherwise by task and name."""
+        return sorted(self.entries.values(), key=lambda one: (-weight(self.doubts(one)), one.place))
 
     def _touched_by(self, accepted: list[Entry], was_accepted: set[int]) -> set[int]:
         """The objects that were, or may now be, duplicates of these. It spares a search for every other."""

@@ -119,10 +119,13 @@ class _Group:
         self._numbers = np.array([entry.number for entry in self._entries])
         self._first = min(profile.first for _, profile in members)
         self._width = max(profile.first + len(profile.values) for _, profile in members) - self._first
-        values, errors = zip(*(self._spread(profile) for _, profile in members), strict=True)
-        self._has = np.isfinite(values).astype(float)
-        self._values, self._errors = np.nan_to_num(np.array(values)), np.array(errors)
-        self._squares = self._values**2
+        self._values, self._errors = np.full((2, len(members), self._width), np.nan)
+        for row, (_, profile) in enumerate(members):
+            columns = slice(profile.first - self._first, profile.first - self._first + len(profile.values))
+            self._values[row, columns], self._errors[row, columns] = profile.values, profile.errors
+        is_known = np.isfinite(self._values)
+        self._values[~is_known] = 0
+        self._has, self._squares = is_known.astype(float), self._values**2
 
     def _spread(self, profile: Profile) -> Floats:
         """Its values and errors on the group's bins."""

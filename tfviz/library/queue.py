@@ -104,10 +104,10 @@ class Queue:
         return all(word in text for word in words)
 
     def _sorted(self, entries: Iterable[Entry]) -> list[int]:
-        """Blanks go last in either direction, and ties by name."""
-        by_name = sorted(entries, key=lambda entry: (entry.label, entry.number))
+        """Blanks go last in either direction, and ties by task and name."""
+        in_order = sorted(entries, key=lambda entry: entry.place)
         field = FIELDS.get(self.arrangement.sort, lambda entry: weight(self._catalogue.doubts(entry)))
-        values = {entry.number: field(entry) for entry in by_name}
+        values = {entry.number: field(entry) for entry in in_order}
         filled = [number for number, value in values.items() if value not in (None, "")]
         filled.sort(key=lambda number: _comparable(values[number]), reverse=self.arrangement.descending)
         return filled + [number for number, value in values.items() if value in (None, "")]

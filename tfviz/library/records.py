@@ -137,6 +137,11 @@ class Entry:
         part = [value for name, value in self.identity.part.items() if (name, value) != ("order", "all")]
         return " ".join([self.identity.file, *part])
 
+    @property
+    def place(self) -> tuple[str, str, int]:
+        """Its order among equals. Like objects come together, which is quicker to judge and to draw."""
+        return self.automatic.analysis["task"], self.label, self.number
+
     def state_of(self, verdict: Verdict) -> str:
         if verdict.undone is not None:
             return "undone"

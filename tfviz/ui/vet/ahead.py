@@ -16,7 +16,7 @@ from tfviz.solver.compiling import prepare_solver
 from tfviz.types import Progress, no_progress
 from tfviz.ui.worker import LatestWins, Ticket
 
-_REST = 0.25  # seconds in which the page draws the present object undisturbed
+_REST = 0.5  # seconds in which the page draws the present object undisturbed
 
 
 class Opened(NamedTuple):
@@ -45,19 +45,24 @@ class Ahead:
 
     def __init__(self) -> None:
         self._opened: dict[tuple[int, str], Opened] = {}
+        self._asked: list[tuple[int, str]] = []
         self._lock = threading.Lock()
         self._worker = LatestWins()
 
     def take(self, entry: Entry) -> Opened:
         """With a pipeline of the caller's own. Raises `InputError` if the source has gone or changed."""
         self._worker.submit(lambda ticket: None)
+        self._asked = []
         analysis, known = self._open(entry)
         taken = self._opened[_key(entry)] = Opened(analysis, SparingPipeline(known, analysis, entry.fitted))
         return taken
 
     def prepare(self, entries: Sequence[Entry], *, keep: Entry) -> None:
         """The most likely first. `keep` is the one on show, which is held for going back to."""
-        wanted = {_key(entry) for entry in (*entries, keep)}
+        wanted = [_key(entry) for entry in (*entries, keep)]
+        if wanted == self._asked:  # a running batch asks every second, and would never let a tuning finish
+            return
+        self._asked = wanted
         with self._lock:
             self._opened = {key: opened for key, opened in self._opened.items() if key in wanted}
         self._worker.submit(functools.partial(self._tune, entries))
@@ -69,18 +74,18 @@ class Ahead:
         self._worker.close()
 
     def _open(self, entry: Entry) -> Opened:
+        if (opened := self._opened.get(_key(entry))) is None:
+            opened = Opened(analysis_of(entry, entry.fitted), Pipeline())
+            opened.pipeline.read(opened.analysis)  # outside the lock, or a key would wait for another's file
         with self._lock:
-            if _key(entry) not in self._opened:
-                opened = Opened(analysis_of(entry, entry.fitted), Pipeline())
-                opened.pipeline.read(opened.analysis)
-                self._opened[_key(entry)] = opened
-            return self._opened[_key(entry)]
+            return self._opened.setdefault(_key(entry), opened)
 
     def _tune(self, entries: Sequence[Entry], ticket: Ticket) -> None:
         def progress(stage: str, fraction: float) -> None:
             ticket.pause()
 
-        ticket.pause(_REST)
+        if entries and _key(entries[0]) in self._opened:  # otherwise the very next one cannot wait
+            ticket.pause(_REST)
         for entry in entries:
             ticket.pause()
             with contextlib.suppress(InputError):  # it is said when the object's turn comes

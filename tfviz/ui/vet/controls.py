@@ -41,7 +41,7 @@ class VerdictBar(Component):
         self._update()
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
-        inspection, action, value = self._inspection, message["action"], message.get("value")
+        inspection, action, value = self._inspection, message["action"], message["value"]
         general = {
             "step": lambda: inspection.step(1 if value > 0 else -1),
             "undo": inspection.undo,

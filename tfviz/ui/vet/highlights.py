@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from tfviz.analysis.result import Result
+from tfviz.analysis.sharing.lettering import unit_text
 from tfviz.measure.parameters import Parameter
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.strip import Strip
@@ -46,4 +47,5 @@ def _text(parameter: Parameter) -> str:
     value, interval = parameter.texts()
     if parameter.value is None and parameter.upper_limit is None:
         return "not measured"
-    return " ".join(filter(None, [value, interval and f"({interval})", parameter.unit]))
+    unit = f"× {unit_text(parameter.unit)}" if parameter.unit.startswith("1e") else parameter.unit
+    return " ".join(filter(None, [value, interval and f"({interval})", unit]))

@@ -115,7 +115,8 @@ class Inspection(param.Parameterized):
         except ValueError:
             self.bench.refuse(f"The redshift must be a number, not {text!r}.")
         else:
-            self.bench.change(**changes | dict.fromkeys(self._options() & {"identify"}))
+            changes.update(dict.fromkeys(self._options() & {"identify"}))
+            self.bench.change(**changes)
 
     def reset(self) -> None:
         """Back to the automatic settings."""

@@ -19,18 +19,28 @@ _COLOURS = {"purple": "#7f62c9", "green": "#009e73", "pink": "#cc79a7"}
 BAND_ALPHA = 0.45
 
 
-def band_outline(template: Compressed, x: Floats, factor: float = 1.0) -> dict[str, Floats]:
-    """One closed outline for each stretch between the NaNs of `x`."""
+def band_outline(
+    template: Compressed, x: Floats, factor: float = 1.0, *, steps: int = 1_000
+) -> dict[str, Floats]:
+    """One closed outline for each stretch between the NaNs of `x`, in at least `steps` steps."""
     if template.band is None:
         return blank("x", "y")
     low, high = template.band_at(x)
     known = np.isfinite(x)
     loops = [rows[known[rows]] for rows in np.split(np.arange(len(x)), np.flatnonzero(~known))]
 
-    def around(out: Floats, back: Floats) -> Floats:
-        return np.concatenate([part for rows in loops for part in (out[rows], back[rows[::-1]], [np.nan])])
-
-    return {"x": around(x, x) * factor, "y": around(low, high)}
+    # Detail finer than a pixel only slows the painting, so each run of points gives its widest.
+    run = max(len(x) // steps, 1)
+    across: list[Any] = []
+    up: list[Any] = []
+    for rows in filter(len, loops):
+        starts = np.unique([*range(0, len(rows), run), len(rows) - 1])
+        at = x[rows[starts]]
+        at[1:-1] = (at[1:-1] + x[rows[starts[2:] - 1]]) / 2
+        bottom, top = np.minimum.reduceat(low[rows], starts), np.maximum.reduceat(high[rows], starts)
+        across += [at, at[::-1], [np.nan]]
+        up += [bottom, top[::-1], [np.nan]]
+    return {"x": np.concatenate(across) * factor, "y": np.concatenate(up)}
 
 
 class Comparison(pn.viewable.Viewer):

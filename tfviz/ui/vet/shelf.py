@@ -91,7 +91,7 @@ class Shelf:
         gaps = np.flatnonzero(~template.covers((x[1:] + x[:-1]) / 2))
         x = np.insert(x, gaps + 1, np.nan)
         y = template(x)
-        self.curve.data, self.band.data = {"x": x, "y": y}, band_outline(template, x)
+        self.curve.data, self.band.data = {"x": x, "y": y}, band_outline(template, x, steps=len(x))
         low, high = padded((np.nanmin(y), np.nanmax(y)), 0.08)
         views = (padded((x[0], x[-1]), 0.01), (high, low) if series.metadata.is_magnitude else (low, high))
         for axis, (start, end) in zip((self.figure.x_range, self.figure.y_range), views, strict=True):
@@ -112,9 +112,8 @@ class LibraryDownloads(Component):
     def make(self, label: str) -> tuple[str, bytes]:
         library = self._inspection.library
         if label.startswith("Template"):
-            return template_file(library, self._inspection.shown.entry, "ecsv" if "ECSV" in label else "tfz")[
-                :2
-            ]
+            file = template_file(library, self._inspection.shown.entry, "ecsv" if "ECSV" in label else "tfz")
+            return file.name, file.content
         if label.startswith("Verdicts"):
             return "verdicts.csv", verdicts_csv(library.entries())
         return "measurements.csv", measurements_csv(library, library.entries())
@@ -123,9 +122,10 @@ class LibraryDownloads(Component):
         threading.Thread(target=self._deliver, args=(message["label"],), daemon=True).start()
 
     def _deliver(self, label: str) -> None:
-        publish, reply = self._inspection.bench.publish, {"label": label}
+        publish = self._inspection.bench.publish
+        reply: dict[str, Any] = {"label": label}
         try:
-            reply |= dict(zip(("name", "content"), self.make(label), strict=True))
+            reply["name"], reply["content"] = self.make(label)
         except Exception as error:
             notice = Notice(explain(error), "error")
             publish(lambda: self._inspection.param.update(notice=notice))
@@ -177,7 +177,9 @@ def _provenance(shown: Shown) -> list[tuple[str, str]]:
 
 
 def _parameter(name: str, stored: dict[str, Any]) -> list[Any]:
-    known = {key: stored.get(key) for key in ("value", "low", "high", "reason", "upper_limit")}
+    known: dict[str, Any] = {
+        key: stored.get(key) for key in ("value", "low", "high", "reason", "upper_limit")
+    }
     value, interval = Parameter(**known).texts()
     return [
         name,
