@@ -33,8 +33,8 @@ def trials(width: float, seeds: int, replicates: int) -> dict[tuple[str, str], l
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=60)
-    parser.add_argument("--replicates", type=int, default=100)
+    parser.add_argument("--seeds", type=int, default=50)
+    parser.add_argument("--replicates", type=int, default=80)
     arguments = parser.parse_args()
     print("line, EW of H alpha, smoothing, galaxies measured; then each quantity's mean error and coverage")
     for width in dict.fromkeys(width for _, width in CASES):

@@ -91,7 +91,7 @@ def _plot(found: Calibration, suffix: str) -> bytes:
     curve.axvline(BANDWIDTH, color="black", linestyle=":", label=f"Politsch et al. (2020): {BANDWIDTH:g} Å")
     curve.set(xscale="log", xlabel="Bandwidth (Å, rest frame)", ylabel=r"Mean absolute error of $\delta_F$")
     curve.set_xticks([10, 20, 50, 100, 200], labels=["10", "20", "50", "100", "200"])
-    curve.legend(frameon=False)
+    curve.legend(loc="upper right", framealpha=1)
     picture = io.BytesIO()
     figure.savefig(picture, format=suffix[1:], dpi=150)
     return picture.getvalue()

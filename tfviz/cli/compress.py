@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--with-band", action="store_true", help="Also store the bootstrap band, on a grid.")
     parser.add_argument(
-        "--band-points", type=int, metavar="N", help="Store the band at about this many points, not at all."
+        "--band-points", type=int, metavar="N", help="Store the band, at about this many points."
     )
     add_json_flag(parser)
     add_analysis_flags(parser)
