@@ -32,5 +32,5 @@ def test_every_script_runs_under_panel_serve(open_tab, real_data, tmp_path, monk
                 tab.wait_for(source, "model.data.x.length > 0")
                 tab.page.close()
         finally:
-            server.terminate()
+            server.kill()  # it can sleep through a polite signal
         assert "Traceback" not in server.stdout.read()

@@ -7,6 +7,7 @@ import pytest
 
 import tfviz
 from tfviz.analysis.sharing.saved import saved_bytes
+from tfviz.cli.main import main
 from tfviz.io import Upload
 from tfviz.ui.dashboard import Dashboard
 from tfviz.ui.job import Limits
@@ -154,3 +155,15 @@ def test_every_entry_of_the_menus_makes_its_file():
     starts |= {"csv": b"parameter,", "ecsv": b"# %ECSV"}
     assert {name.rpartition(".")[2] for name, _ in files} == set(starts)
     assert all(content.startswith(starts[name.rpartition(".")[2]]) for name, content in files)
+
+
+def test_the_command_opens_a_saved_analysis_or_says_why_not(tmp_path, monkeypatch, capsys):
+    path, boards = tmp_path / "work.tfviz", []
+    monkeypatch.setattr(Dashboard, "page", lambda board: boards.append(board))
+    monkeypatch.setattr("tfviz.cli.explore.serve_page", lambda make_page, _: make_page())
+    assert main([str(path)]) == 1
+    assert capsys.readouterr().err == "tfviz: work.tfviz: There is no such file.\n"
+    tfviz.save(tfviz.analyse(upload(), gamma=2, replicates=5), path)
+    assert main([str(path)]) == 0
+    boards[0].bench.wait()
+    assert (boards[0].fit.gamma, boards[0].toolbar.status.startswith("Reopened")) == (2, True)

@@ -63,6 +63,17 @@ class Wire(Comm):
         self.events += json.loads(data).get("events", []) if data else []
 
 
+def undefined(value, known):
+    """The models that JSON refers to before it has defined them, for which a browser refuses it."""
+    if isinstance(value, dict):
+        if list(value) == ["id"]:
+            return {value["id"]} - known
+        known.add(value.get("id"))
+        value = list(value.values())
+    parts = value if isinstance(value, list | tuple) else ()
+    return {name for part in parts for name in undefined(part, known)}
+
+
 def test_background_fits_reach_the_cell_once_it_is_drawn():
     def from_browser(document, name, **values):
         entries = {"type": "map", "entries": list(values.items())}
@@ -78,7 +89,7 @@ def test_background_fits_reach_the_cell_once_it_is_drawn():
     async def in_kernel():
         board, document, wire = tfviz.dashboard("example:supernova", replicates=5), Document(), Wire()
         add_to_doc(board.__panel__().get_root(document, wire), document, hold=True)
-        document.to_json()
+        first = document.to_json(deferred=False)
         curve = document.get_model_by_name("fit")
 
         def sent():
@@ -95,5 +106,6 @@ def test_background_fits_reach_the_cell_once_it_is_drawn():
         board.bench.change(gamma=7.0, phi=0.5)
         await until(lambda: [7.0, 0.5] in sent())
         board.bench.close()
+        assert undefined([first, wire.events], set()) == set()
 
     asyncio.run(in_kernel())

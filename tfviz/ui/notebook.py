@@ -39,7 +39,7 @@ class _Relay:
     def __init__(self, document: Any, comm: Any) -> None:
         self._document, self._comm, self._loop = document, comm, asyncio.get_running_loop()
         self._outbox: list[DocumentPatchedEvent] = []
-        self._is_drawn = bool(document.roots)
+        self._is_drawn, self._is_receiving = bool(document.roots), False
         self._apply, self._to_json = document.apply_json_patch, document.to_json
         document.to_json = self._whole
         document.apply_json_patch = lambda *patch, **sender: self._loop.call_soon_threadsafe(
@@ -54,18 +54,30 @@ class _Relay:
         return self._to_json(*arguments, **options)
 
     def _receive(self, *patch: Any, **sender: Any) -> None:
-        self._is_drawn = True
-        self._apply(*patch, **sender)
-        self._send()
+        # Once it has applied a patch, Bokeh takes every model for sent. So nothing may be left waiting.
+        self._is_drawn = self._is_receiving = True
+        try:
+            self._send()
+            self._apply(*patch, **sender)
+        finally:
+            self._is_receiving = False
 
     def _collect(self, event: Any) -> None:
-        is_news = isinstance(event, DocumentPatchedEvent) and event.setter is None
-        if is_news and not any(earlier.combine(event) for earlier in reversed(self._outbox)):
+        if not isinstance(event, DocumentPatchedEvent) or event.setter is not None:
+            return
+        if not any(earlier.combine(event) for earlier in reversed(self._outbox)):
             self._outbox.append(event)
+        if self._is_receiving:
+            self._send()
+        elif len(self._outbox) == 1:
             self._loop.call_soon_threadsafe(self._send)
 
     def _send(self) -> None:
-        if self._is_drawn and self._outbox:
-            events, self._outbox = self._outbox, []
-            # As text, it is one message. In binary, each array is two, and the receiver loses its place.
-            push(self._document, self._comm, msg=diff(self._document, binary=False, events=events))
+        if not (self._is_drawn and self._outbox):
+            return
+        # A model that the browser lacks is sent whole, as it now is.
+        known = self._document.models.synced_references
+        events = [one for one in self._outbox if not hasattr(one, "model") or one.model in known]
+        self._outbox = []
+        # In binary, each array would be two messages, and Jupyter drops those past 1,000 a second.
+        push(self._document, self._comm, msg=diff(self._document, binary=False, events=events))

@@ -15,7 +15,6 @@ from tfviz.files import write_output
 from tfviz.ui.server import serve
 
 _INSTALL = 'In the folder of tfviz\'s source, run: pip install ".[window]"'
-_SIZE, _LEAST_SIZE = (1440, 900), (900, 600)
 
 # pywebview's own downloads fail on Qt 6. The pages save by clicking a link that is in no document, and so
 # sends no event that could be listened for.
@@ -65,7 +64,7 @@ def _toolkit() -> Any:
 
 def _show(webview: Any, url: str) -> None:
     window = webview.create_window(
-        "tfviz", url, width=_SIZE[0], height=_SIZE[1], min_size=_LEAST_SIZE, text_select=True
+        "tfviz", url, width=1280, height=720, min_size=(900, 600), maximized=True, text_select=True
     )
 
     def save(name: str, content: str) -> str:

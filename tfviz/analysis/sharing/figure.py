@@ -103,8 +103,8 @@ def _draw_data(axes: Any, result: Result, view: Interval, stretch: float) -> Non
         steps = np.diff(points.x)
         gaps = np.flatnonzero(steps[1:] > 2.5 * steps[:-1]) + 2
         trace = (np.insert(values, gaps, np.nan) for values in (points.x / stretch, points.y))
-        width = 0.35 if len(points) > _FEW else 0.6
-        axes.plot(*trace, drawstyle="steps-mid", color=_DATA, lw=width, alpha=0.8, label="data", zorder=1)
+        width, layer = (0.35, 1) if len(points) > _FEW else (0.6, 2.7)
+        axes.plot(*trace, drawstyle="steps-mid", color=_DATA, lw=width, alpha=0.8, label="data", zorder=layer)
     elif len(points) <= _FEW:
         for label, some, colour, marker in _by_source(points):
             looks = {"fmt": marker, "markersize": 2.5, "elinewidth": 0.6, "color": colour, "zorder": 2.7}
@@ -246,7 +246,7 @@ def _draw_key(drawn: "Figure", axes: Any) -> None:
     for text in key.get_texts():
         text.set(**VERBATIM)
     for handle in key.get_lines():
-        handle.set(markersize=max(handle.get_markersize(), 3), linewidth=max(handle.get_linewidth(), 0.8))
+        handle.set(markersize=max(handle.get_markersize(), 3), linewidth=0.9, markeredgewidth=0.6)
 
 
 def _within(x: Floats, view: Interval) -> Bools:

@@ -43,24 +43,32 @@ def report_bytes(result: Result, **framing: Any) -> bytes:
 
 
 def _measurements(result: Result) -> list[str]:
-    rows = []
+    findings = [(name.replace("_", " "), text) for name, text in result.measurement.findings.items()]
+    rows, defined = [], set()
     for name, one in result.parameters.items():
         is_number = one.value is not None or one.upper_limit is not None
-        usable = "" if one.usable in (None, 1) else f"{one.usable:.0%} of replicates gave a value"
-        remark = "; ".join(filter(None, [one.reason, usable]))
-        rows.append(
-            (one.label or name, *one.texts(), unit_text(one.unit) if is_number else "", remark or one.help)
-        )
-    rows += [(name.replace("_", " "), text, "", "", "") for name, text in result.measurement.findings.items()]
+        usable = "" if one.usable in (None, 1) else f"{one.usable:.1%} of replicates gave a value"
+        remarks = ["" if one.help in defined else one.help, one.reason, usable]
+        defined.add(one.help)
+        unit = unit_text(one.unit) if is_number else ""
+        rows.append((one.label or name, *one.texts(), unit, " · ".join(filter(None, remarks))))
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
-    return ["<h2>Measurements</h2>", _table(rows, header)] if rows else []
+    parts = [_table(findings)] * bool(findings) + [_table(rows, header)] * bool(rows)
+    if columns := result.measurement.table:
+        cells = [[f"{value:.7g}" for value in row] for row in zip(*columns.values(), strict=True)]
+        parts += [
+            f"<details><summary>All {len(cells):,} rows</summary>",
+            _table(cells, list(columns)),
+            "</details>",
+        ]
+    return ["<h2>Measurements</h2>", *parts] if parts else []
 
 
 def _fit_rows(result: Result) -> list[tuple[str, str]]:
     fit, analysis, tuning, drawn = result.fit, result.analysis, result.tuning, result.bootstrap
     gamma = "as given"
     if tuning is not None and analysis.settings.gamma is None:
-        gamma = f"chosen by {_METHODS.get(tuning.method, tuning.method)} ({tuning.reason})"
+        gamma = f"chosen by {_METHODS.get(tuning.method, tuning.method)}"
         if tuning.gamma != fit.gamma:
             gamma = f"adjusted for this measurement from {tuning.gamma:.6g}, {gamma}"
     band = "none"
