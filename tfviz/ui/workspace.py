@@ -156,7 +156,7 @@ class Workspace:
         self._above[:], self._below[:] = list(view.above()), list(view.below())
         self._measurements = self.readouts.measurements(view.summary())
         shared = {"Results": self._measurements} | (
-            {} if task == "fit" else {"Distributions": self.distributions}
+            {} if task in ("fit", "spectrum") else {"Distributions": self.distributions}
         )
         self.tabs.offer(shared | dict(view.tabs()))
         self.drags.offer(view.drags())
