@@ -64,6 +64,7 @@ class Visitor:
         for model in found:
             attributes = model.get("attributes", {})
             self._models[attributes.get("class_name") or attributes.get("name", "")] = model
+        assert "Tabs" in self._models, "The server could not build the page."
         self._event("document_ready", {})
         return document
 

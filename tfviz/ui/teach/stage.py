@@ -23,10 +23,10 @@ class Stage:
         plot = self.figure = style.new_figure(
             name, x_range=(0, 1), y_range=(0, 1), min_border_left=104, min_border_right=40
         )
-        plot.styles = {"font-size": "18px"}  # the page's theme sizes all text from this
-        plot.axis.axis_label_standoff = 2
         plot.yaxis.ticker.desired_num_ticks = 4
-        plot.axis.minor_tick_line_color = None
+        for axis in plot.axis:
+            axis.update(major_label_text_font_size="17px", axis_label_text_font_size="18px")
+            axis.ticker.num_minor_ticks = 0
         plot.extra_y_ranges["frame"] = models.Range1d(0, 1)
         plot.xaxis.ticker.min_interval = 1
         self._formatters = (plot.xaxis[0].formatter, models.CustomJSTickFormatter(code=_POWER_OF_TEN))
@@ -38,7 +38,7 @@ class Stage:
         def layer(kind: str) -> dict[str, Any]:
             return {"source": self._sources[kind], "color": "colour"}
 
-        self._points = plot.scatter("x", "y", size=6, alpha=0.6, line_width=0, **layer("points"))
+        self._points = plot.scatter("x", "y", size=6, alpha=0.75, line_width=0, **layer("points"))
         plot.patches("x", "y", alpha=0.4, line_width=0, **layer("band"))
         plot.multi_line("x", "y", alpha=0.5, line_width=1.2, **layer("faint"))
         plot.vspan("x", line_width=3, **layer("rule"))
