@@ -14,7 +14,9 @@ CASES = (("H_alpha", 40.0), ("SII_6718", 40.0), ("OI_6302", 40.0), ("H_alpha", 6
 QUANTITIES = ("flux", "sigma", "equivalent_width")
 
 
-def trials(width: float, seeds: int, replicates: int) -> dict[tuple[str, str], list[tuple[float, ...]]]:
+def trials(
+    width: float, seeds: int, replicates: int
+) -> dict[tuple[str, str], list[tuple[float, bool, bool]]]:
     """For each way of smoothing and each parameter: its error, whether it was covered, and was warned of."""
     found = defaultdict(list)
     for seed in range(seeds):

@@ -99,6 +99,9 @@ def test_no_light_gives_no_delta(mock):
     series = mock.simulation.series
     result = tfviz.analyse(series.replace(y=series.y - mock.simulation.signal), "forest", replicates=20)
     assert all(value is None for name in ("delta", "low") for value in result.as_json()["table"][name])
+    assert (
+        result.parameters["continuum"].value is None and "no light" in result.parameters["continuum"].reason
+    )
 
 
 def test_a_forest_needs_a_redshift(mock):

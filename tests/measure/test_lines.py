@@ -245,6 +245,14 @@ def test_a_star_too_coarsely_sampled_gives_no_lines(real_data):
     assert not any(values(result).values()) and "unresolved" in result.parameters["G_band.flux"].reason
 
 
+@pytest.mark.parametrize(
+    ("name", "redshift"), [("XShooter_XQ100.fits.gz", 4.219), ("XP_SAMPLED_RAW_dr3int6.ecsv", 0)]
+)
+def test_telluric_and_molecular_bands_are_not_taken_for_broad_lines(real_data, name, redshift):
+    features = LineModel.choose(tfviz.read(real_data / "spectra" / name, redshift=redshift)).features
+    assert any(one.flaw for one in features) and not any(one.is_detected for one in features)
+
+
 def test_a_flux_for_each_nanometre_is_converted():
     unit = FluxUnit.of("W / (m2 nm)")
     assert (unit.text, unit.convert(1.0, 5000)) == ("erg / (s cm2)", pytest.approx(100))

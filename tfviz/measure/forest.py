@@ -18,6 +18,7 @@ from tfviz.types import Floats, Interval, Progress, no_progress
 REST_RANGE = (1045.0, 1195.0)  # Angstrom
 BANDWIDTH = 74.0  # Angstrom, in the rest frame
 _LEAST_PIXELS, _LEAST_SPAN = 30, 20.0
+_LEAST_LIT = 0.25  # a smaller share of the forest can stand above its noise by chance
 _REPLICATES_AT_ONCE = 50
 
 # Published fits to the effective optical depth: the source, the function of z, and its range of z.
@@ -34,7 +35,6 @@ class Forest:
     positions: Floats  # of the pixels, on the fit's axis
     rest: Floats
     bandwidth: float
-    floor: Floats  # the mean flux below which there is no light to measure fluctuations in
     errors: Floats
 
     def fluctuations(self, flux: Floats) -> tuple[Floats, Floats]:
@@ -83,17 +83,23 @@ def measure_forest(
         raise InputError(f"The bandwidth must be at least {max(least, 1):.3g} Å here, not {bandwidth!r}.")
     errors = fit.sample.noise / np.sqrt(fit.sample.merged.w)
     neighbours = np.searchsorted(rest, rest + bandwidth) - np.searchsorted(rest, rest - bandwidth)
-    forest = Forest(fit.x, rest, bandwidth, 3 * np.median(errors) * np.sqrt(2 / neighbours), errors)
+    floor = 3 * np.median(errors) * np.sqrt(2 / neighbours)  # below it there is no light to measure
+    forest = Forest(fit.x, rest, bandwidth, errors)
 
     delta, mean_flux = forest.fluctuations(fit.values)
-    delta = np.where(mean_flux > forest.floor, delta, np.nan)
+    is_lit = mean_flux > floor
+    is_lit &= np.mean(is_lit) > _LEAST_LIT
+    delta = np.where(is_lit, delta, np.nan)
     redshift = frame.in_vacuum(wavelength) / LINES["Ly_alpha"].wavelength - 1
     source, depth, (first, last) = MEAN_TRANSMISSIONS[mean_transmission]
     expected = np.exp(-np.maximum(depth(redshift), 0))
     unknown = np.full(len(rest), np.nan)
     table = {"wavelength": wavelength, "redshift": redshift, "delta": delta, "low": unknown, "high": unknown}
     table |= {"mean_flux": mean_flux, "fit": fit.values, "rest_wavelength": rest}
-    table |= {"continuum": mean_flux / expected, "transmitted": (1 + delta) * expected}
+    table |= {
+        "continuum": np.where(is_lit, mean_flux / expected, np.nan),
+        "transmitted": (1 + delta) * expected,
+    }
 
     notes = []
     if np.ptp(rest) < min(0.9 * np.ptp(REST_RANGE), 2 * bandwidth):
@@ -118,7 +124,9 @@ def _parameters(
         return Parameter(float(value), "", label, help, resampled=False)
 
     def average(name: str, label: str, help: str) -> Parameter:
-        return Parameter(float(np.mean(table[name])), unit, label, help)
+        value = float(np.mean(table[name]))
+        reason = None if np.isfinite(value) else "no light is detected in all or part of the forest"
+        return Parameter(value, unit, label, help, reason)
 
     return {
         "mean_flux": average("mean_flux", "Mean flux", "The mean flux level, averaged over the forest."),

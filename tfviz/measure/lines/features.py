@@ -14,6 +14,7 @@ from tfviz.prepare.line_lists import LINES, line_label
 DETECTED = 3.0  # sigma, for a line whose velocity and width are known from others
 _UNMISTAKABLE = 10.0  # sigma: the line is there, however hard it is to part from its neighbours
 _WORST_MISFIT = 0.15  # of the height of the lines
+_WORST_CHI2 = 10.0  # for each pixel
 _GEOCORONA = 2.0  # Angstrom either side of Lyman alpha at rest
 _OXYGEN_DOUBLET = ("OII_3727", "OII_3730")
 
@@ -123,6 +124,16 @@ def _flaw(solution: Solution, parts: Sequence[Gaussian], is_detected: bool) -> s
     # Misses of twice the errors are forgiven, so that a weak line is not condemned by its noise.
     misfit = np.average(pixels.sigma * (np.abs(solution.residuals) - 2), weights=weight / pixels.sigma**2)
     is_sunk = np.any(solution.continuum(pixels.x[[0, -1]]) < np.percentile(pixels.y, 2) - 0.2 * height.max())
-    if is_sunk or misfit > _WORST_MISFIT * height[weight > 0.1 * weight.max()].max():
+    is_missed = misfit > _WORST_MISFIT * height[weight > 0.1 * weight.max()].max()
+    if is_sunk or is_missed or _is_strained(solution, height.max()):
         return "Gaussians on a straight continuum do not describe it: is the redshift right?"
     return None
+
+
+def _is_strained(solution: Solution, height: float) -> bool:
+    """Pushed to a bound and still far from the pixels, as on a blaze, a telluric band or a molecular one."""
+    misses = solution.residuals * solution.blend.pixels.sigma
+    is_far = (
+        solution.chi2 > _WORST_CHI2 * len(misses) and np.mean(np.abs(misses)) > _WORST_MISFIT / 5 * height
+    )
+    return bool(is_far and solution.is_at_bound.any())
