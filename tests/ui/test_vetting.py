@@ -249,3 +249,5 @@ def test_a_supernova_shows_its_stored_intervals_and_its_details_on_request(tmp_p
     np.testing.assert_allclose(you.bench.result.parameters["delta_m15"].samples, expected.samples)
     you.do("grade", 4)
     assert library.entry(1).fitted == library.entry(1).automatic
+    you.do("browse")
+    assert shown[expected.label] in [text for _, text in you.page.shelf.parameters.rows]

@@ -39,11 +39,11 @@ def _items(result: Result, stored: Mapping[str, Any]) -> list[dict[str, str]]:
         if name in stored:
             parameter = replace(parameter, low=stored[name]["low"], high=stored[name]["high"])
         title = parameter.reason or parameter.help
-        items.append({"name": parameter.label or name, "text": _text(parameter), "title": title})
+        items.append({"name": parameter.label or name, "text": parameter_text(parameter), "title": title})
     return items + [{"name": name, "text": text} for name, text in result.measurement.findings.items()]
 
 
-def _text(parameter: Parameter) -> str:
+def parameter_text(parameter: Parameter) -> str:
     value, interval = parameter.texts()
     if parameter.value is None and parameter.upper_limit is None:
         return "not measured"

@@ -19,6 +19,7 @@ from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.readouts import scrolling
+from tfviz.ui.vet.highlights import parameter_text
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.layers import BAND_ALPHA, Comparison, band_outline
 from tfviz.ui.vet.snapshots import Notice, Shown
@@ -82,7 +83,7 @@ class Shelf:
             self.provenance.rows = [
                 [{"text": name, "tone": "quiet"}, text] for name, text in _provenance(shown)
             ]
-            self.parameters.rows = [_parameter(*item) for item in shown.measured["parameters"].items()]
+            self.parameters.rows = list(_parameters(shown))
         self.comparison.draw(inspection.review if inspection.is_comparing else None, self.curve.data["x"])
 
     def _draw(self, shown: Shown) -> None:
@@ -176,13 +177,9 @@ def _provenance(shown: Shown) -> list[tuple[str, str]]:
     return [(name, text) for name, text in rows.items() if text]
 
 
-def _parameter(name: str, stored: dict[str, Any]) -> list[Any]:
-    known: dict[str, Any] = {
-        key: stored.get(key) for key in ("value", "low", "high", "reason", "upper_limit")
-    }
-    value, interval = Parameter(**known).texts()
-    return [
-        name,
-        {"text": value, "tone": "number", "title": interval or known["reason"] or ""},
-        stored["unit"],
-    ]
+def _parameters(shown: Shown) -> Iterator[list[Any]]:
+    """Those that have a value: most of a spectrum's lines have none."""
+    for name, stored in shown.measured["parameters"].items():
+        if stored["value"] is not None:
+            parameter = Parameter(stored["value"], stored["unit"], low=stored["low"], high=stored["high"])
+            yield [{"text": name.replace(".", " "), "tone": "quiet"}, parameter_text(parameter)]
