@@ -108,6 +108,7 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     assert value == pytest.approx(flux.value, abs=half / 5)
     assert half == pytest.approx((flux.high - flux.low) / 2, rel=0.2)
     assert row(workspace, "He II 4687")[0].startswith("< ") and row(workspace, "[O I] 6302")[3].endswith("*")
+    assert label_at(workspace, "He I") and "Na D" not in drawn(figure, "line labels")["text"]
     assert "star-forming" in view.caption.lines[0] and "star-forming" in view.diagrams.verdict.lines[0]
     point = view.diagrams._marks["log_NII_H_alpha"][1].data
     assert [*point["x"], *point["y"]] == [found["log_NII_H_alpha"].value, found["log_OIII_H_beta"].value]

@@ -1,5 +1,6 @@
 """The names of spectral lines, along the top of the main plot."""
 
+from collections.abc import Collection
 from typing import Any
 
 from bokeh import models
@@ -18,6 +19,7 @@ class LineLabels:
     def __init__(self, view: View) -> None:
         self._plot, figure = view.plot, view.plot.figure
         self._frame: Frame | None = None
+        self.detected: Collection[str] = ()  # named before any other line
         self._marks, self._names = (
             source("line marks", "x", "colour"),
             source("line labels", "x", "text", "colour"),
@@ -55,7 +57,9 @@ class LineLabels:
         low, high = sorted((self._range.start / factor, self._range.end / factor))
         placed = frame.lines_between(low + (high - low) / _LABELS_ACROSS, high)
         named: list[tuple[Any, float]] = []
-        for line, at in sorted(placed, key=lambda entry: not entry[0].major):
+        for line, at in sorted(
+            placed, key=lambda entry: (entry[0].name not in self.detected, not entry[0].major)
+        ):
             if all(abs(at - other) > (high - low) / _LABELS_ACROSS for _, other in named):
                 named.append((line, at))
 

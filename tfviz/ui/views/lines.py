@@ -107,6 +107,8 @@ class LinesView(SpectrumView):
             self._places = {} if self._lines is None else _places(self._lines)
             self.zoom.options = [_WHOLE, *self._places]
             self._follow_view()
+            self.labels.detected = () if self._lines is None else self._lines.model.unsmoothed.keys()
+            self.labels.redraw()
         self.diagrams.show(measured)
         rows = [] if measured is None else _rows(measured)
         self.table.param.update(header=["Line", *_COLUMNS.values()] if rows else [], rows=rows)

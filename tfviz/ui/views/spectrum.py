@@ -190,4 +190,6 @@ def _listeners(plot: MainPlot) -> list[Callable[[Any], None]]:
 
         for kind in (events.Tap, events.PanStart, events.Pan, events.PanEnd):
             plot.figure.on_event(kind, forward)
+            if plot.figure.document is not None:  # Bokeh subscribes a figure only as it joins a page
+                plot.figure.document.callbacks.subscribe(kind.event_name, plot.figure)
     return _LISTENERS[plot]

@@ -1,3 +1,9 @@
 // Bokeh lets glyphs on the overlay run over the axes, as they do once the view is zoomed.
 const { GlyphRendererView } = Bokeh.require("models/renderers/glyph_renderer")
 Object.defineProperty(GlyphRendererView.prototype, "needs_clip", { value: true, configurable: true })
+
+// It has painted once by now, and its own clearing misses the top row of pixels.
+const view = cb_context.index.find_one(cb_obj)
+const overlay = view.canvas_view.overlays
+overlay.ctx.clearRect(-1, -1, overlay.canvas.width + 2, overlay.canvas.height + 2)
+view.request_repaint()
