@@ -102,14 +102,16 @@ def _parameter_row(name: str, parameter: Parameter, is_complete: bool) -> list[A
     if parameter.value is None:
         unit = "" if parameter.upper_limit is None else f"{parameter.unit}; "
         return [*start, {"text": f"{unit}{parameter.reason}", "tone": "quiet", "span": 4}]
+    own_unit = {"text": parameter.unit, "tone": "number"}  # never broken across lines
     if parameter.samples is None:
-        return [*start, "…" if parameter.resampled and not is_complete else "", parameter.unit, "", ""]
+        awaited = "…" if parameter.resampled and not is_complete else ""
+        return [*start, {"text": interval, "tone": "number"} if interval else awaited, own_unit, "", ""]
     found = parameter.samples[np.isfinite(parameter.samples)]
     shape = {"histogram": bin_counts(found)} if len(found) else ""
     return [
         *start,
         {"text": interval or "too few", "tone": "number"},
-        parameter.unit,
+        own_unit,
         f"{parameter.usable:.0%}",
         shape,
     ]
