@@ -1,5 +1,7 @@
 """One object's share of a batch: all that a worker does. Workers never touch the library."""
 
+import gc
+import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,6 +19,10 @@ from tfviz.io.source import File
 from tfviz.library.fitting import contents_of, identity_of
 from tfviz.library.records import Contents, Failure, Identity
 from tfviz.solver.compiling import prepare_solver
+
+# Each job leaves a few reference cycles, and Python on its own lets thousands of jobs pass before it looks.
+_JOBS_PER_SWEEP = 20
+_jobs_run = itertools.count(1)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,8 @@ Outcome = Done | Several | Failure
 
 def run_job(job: Job) -> Outcome:
     """Whatever goes wrong with a file is that file's outcome, and stops nothing else."""
+    if next(_jobs_run) % _JOBS_PER_SWEEP == 0:
+        gc.collect()
     try:
         return _fit(job)
     except InputError as error:
