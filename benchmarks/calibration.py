@@ -101,7 +101,7 @@ def trials(name: str, count: int, replicates: int, seed: int = 0, **options: Any
 def report(name: str, found: list[Trial]) -> str:
     """A Markdown table: the share measured, the bias and scatter, and the coverage overall and by group."""
     groups = sorted(dict.fromkeys(g for trial in found for g in trial.groups), key=lambda g: g[0] != "S")
-    rows = [[name, "measured", "bias", "scatter", "half-interval", "coverage", *groups]]
+    rows = [[name, "measured", "bias", "scatter", "mean half-interval", "coverage", *groups]]
     rows.append(["---"] * len(rows[0]))
     for key in dict.fromkeys(trial.parameter for trial in found):
         own = [trial for trial in found if trial.parameter == key]

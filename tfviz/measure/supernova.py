@@ -17,6 +17,7 @@ DECLINE_DAYS = 15.0
 WIDEST_GAP_AT_PEAK = 12.0  # rest-frame days
 WIDEST_GAP_IN_DECLINE = 16.0
 RIVAL = 0.3  # mag below the peak, within which another maximum is pointed out
+CHANCE_PER_DF = 3.0  # the χ² that a knot placed on the noise can take up
 FAINTEST_TURN = 3.0  # sigma, for the rise to the peak and for the fall from it
 
 
@@ -126,6 +127,9 @@ def _magnitude(flux: float) -> float:
 def _find_peak(fit: Fit, sign: float, stretch: float) -> Peak | str:
     """The peak, or the reason that there is none. `sign` times the fit is least when it is brightest."""
     x, weights = fit.x, true_weights(fit)
+    swing = np.sum(weights * (fit.values - np.average(fit.values, weights=weights)) ** 2)
+    if swing < (2 * FAINTEST_TURN) ** 2 + CHANCE_PER_DF * fit.df:
+        return "the light curve shows no peak"
     # Only beside a point that is surely bright: in a gap, or at a stray point, a spline may go anywhere.
     top = int(np.argmin(sign * fit.values + weights**-0.5))
     first, last = min(x[max(top - 1, 0)], x[top] - 4), max(x[min(top + 1, len(x) - 1)], x[top] + 4)
@@ -135,8 +139,6 @@ def _find_peak(fit: Fit, sign: float, stretch: float) -> Peak | str:
 
     fading = np.maximum(sign * (fit.values - height), 0) ** 2 * weights
     if np.sqrt(fading[x < time].sum()) < FAINTEST_TURN:
-        if np.sqrt(fading.sum()) < 2 * FAINTEST_TURN:
-            return "the light curve shows no peak"
         return "the data begin after the peak, or too near it to show the rise"
     if np.sqrt(fading[x > time].sum()) < FAINTEST_TURN:
         return "the data end before the peak, or too near it to show the fall"

@@ -104,6 +104,9 @@ def _slow_trend(series: Series, options: FoldOptions) -> Floats:
     """A trend too stiff to follow any orbit that the search could find in one stretch."""
     if not options.detrend:
         return np.ones(len(series))
+    if not is_continuous(series):  # a drift would drown the difference between a period and its aliases
+        data = weighted(series)
+        return np.maximum(np.polynomial.Polynomial.fit(data.x, data.y, 1)(series.x), 0.01)
     return find_trend(series, event_length=1.0, timescale=max(options.trend_timescale or 0, 25.0)).values
 
 

@@ -109,6 +109,8 @@ def fold_transit(
     reason = _objection(events, dip, options, is_single)
     if reason is None and len(events) == 1:
         reason = _misshapen(data, dip, is_continuous(whole))
+    if reason and is_free and options.period is not None:  # the period was refined on noise
+        return fold_transit(series, replace(options, refine_period=False), progress=progress)
     is_periodic = options.period is not None or not (is_single or reason)
     return TransitFold(
         series=_windowed(shown.with_notes(*notes), in_hours, options, dip.period if is_periodic else None),

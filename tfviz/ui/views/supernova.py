@@ -7,15 +7,17 @@ import numpy as np
 import panel as pn
 import param
 
-from tfviz.analysis.bands import across_bands, band_table, band_texts, measure_bands
+from tfviz.analysis.bands import across_bands, band_table, band_texts, measure_bands, parameters_of
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result
 from tfviz.analysis.tables import table_bytes
 from tfviz.analysis.task import Prepared
 from tfviz.analysis.tasks.supernova import template
 from tfviz.errors import InputError
+from tfviz.io import ReadOptions
 from tfviz.ui.components import Component, Table, Text, script
 from tfviz.ui.downloads import Download
+from tfviz.ui.forms import OptionForm
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.thinning import MOST_DRAWN
@@ -75,6 +77,25 @@ class Joint(pn.viewable.Viewer):
             plot.yaxis.axis_label = style.axis_title(y.label.split(",")[0], y.unit)
 
 
+def _band_rows(results: Mapping[str, Result | str]) -> list[list[Any]]:
+    """The table in little room: intervals as offsets, and a reason in place of the values that it denies."""
+    header, *texts = band_texts(results)
+    rows: list[list[Any]] = [[header[0], *header[2:-1]]]
+    for (band, points, *_), result in zip(texts, results.values(), strict=True):
+        parameters = parameters_of(result)
+        row: list[Any] = [{"text": band, "title": points and f"{points} points"}]
+        for index, one in enumerate(parameters):
+            if one.value is None and all(later.value is None for later in parameters[index:]):
+                row.append({"text": one.reason, "tone": "quiet", "span": len(parameters) - index})
+                break
+            value, interval = one.texts()
+            if one.value is not None and one.low is not None and one.high is not None:
+                value += f" ({one.low - one.value:+.2g}, {one.high - one.value:+.2g})"
+            row.append({"text": value, "title": interval or one.reason or "", "tone": "number"})
+        rows.append(row)
+    return rows
+
+
 class Bands(pn.viewable.Viewer):
     """Every band of the file in one table, measured in the background on request."""
 
@@ -104,14 +125,14 @@ class Bands(pn.viewable.Viewer):
         analysis = self._measured = across_bands(self._bench.analysis)
         self._status.lines = ["Measuring…"]
 
-        def show(rows: list[list[str]], status: list[str]) -> None:
+        def show(rows: list[list[Any]], status: list[str]) -> None:
             if self._measured is analysis:
                 self._status.lines = status
                 self.table.param.update(header=rows[0], rows=rows[1:])
 
         def measure(ticket: Ticket) -> None:
             try:
-                rows, status = band_texts(measure_bands(analysis, lambda *_: ticket.pause())), []
+                rows, status = _band_rows(measure_bands(analysis, lambda *_: ticket.pause())), []
             except InputError as error:
                 rows, status = [[]], [str(error)]
             self._bench.publish(lambda: show(rows, status))
@@ -133,9 +154,12 @@ class SupernovaView(View):
         self.switches, self.joint, self.bands = Switches(), Joint(), Bands(bench)
         self.switches.param.watch(self._switch, "excluded")
         self._notes = Text(tone="quiet")
+        self.redshift = OptionForm(
+            ReadOptions, lambda _, z: bench.change(redshift=z), bench.refuse, only=["redshift"]
+        )
 
     def controls(self) -> Sequence[Any]:
-        return [self.switches, self._notes]
+        return [self.redshift, self.switches, self._notes]
 
     def tabs(self) -> Mapping[str, Any]:
         return {"Joint": self.joint, "All bands": self.bands}
@@ -151,6 +175,8 @@ class SupernovaView(View):
 
     def show_prepared(self, prepared: Prepared) -> None:
         series, points = prepared.series, prepared.fitted
+        typed, used = self.bench.analysis.reading.redshift, series.metadata.redshift
+        self.redshift.show({"redshift": typed}, guessed={"redshift": used})
         self._notes.lines = [note for note in series.notes if note not in self.bench.series.notes]
         self.bands.follow(self.bench.analysis)
         if series.sources is None or points.sources is None or len(set(series.sources)) < 2:
