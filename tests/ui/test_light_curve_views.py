@@ -1,0 +1,89 @@
+"""The transit, binary and supernova views draw what was measured, without a browser."""
+
+import io
+
+import numpy as np
+import pytest
+from astropy.table import Table
+
+from tfviz.simulate import example
+from tfviz.ui.job import Limits
+from tfviz.ui.workbench import Workbench
+from tfviz.ui.workspace import Workspace
+
+
+def opened(source, task, **options):
+    workspace = Workspace(Workbench(Limits(replicates=6)))
+    workspace.bench.open(source, task, **options)
+    workspace.bench.wait()
+    return workspace
+
+
+def drawn(figure, name):
+    return figure.select_one({"name": name}).data
+
+
+def value(workspace, name):
+    workspace.bench.wait()
+    return workspace.bench.result.parameters[name].value
+
+
+def downloaded(workspace, label):
+    return Table.read(io.BytesIO(workspace.downloads.make(label)[1]), format="ascii.csv")
+
+
+def test_a_transit_is_marked_and_its_period_can_be_changed():
+    planet = example("transit", cadence_minutes=30, span=14)
+    workspace, period = opened(planet.series, "transit"), planet.truth["period"]
+    view, figure = workspace.view, workspace.plot.figure
+    assert list(drawn(figure, "contacts")["x"]) == [value(workspace, "start"), value(workspace, "end")]
+    assert 1e6 * (1 - drawn(figure, "depth")["y"][0]) == pytest.approx(value(workspace, "depth"), rel=0.03)
+    events = planet.truth["epoch"] + period * np.arange(4)
+    np.testing.assert_allclose(drawn(view.whole.figure, "events")["x"][:4], events, atol=0.01)
+
+    view.buttons["×2"].click()
+    assert value(workspace, "period") == pytest.approx(2 * period, rel=1e-3)
+    view.periods.pick(1.02 * period)
+    assert value(workspace, "period") == pytest.approx(period, rel=1e-3)
+
+    workspace.bench.change(gamma=1e15)
+    assert value(workspace, "depth") is None
+    assert [len(drawn(figure, name)["x"]) for name in ("contacts", "depth", "model")] == [0, 0, 0]
+    workspace.bench.close()
+
+
+def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
+    workspace = opened(real_data / "derived/eclipsing_binary.csv", "binary")
+    figure = workspace.plot.figure
+    assert all(button.disabled for button in workspace.view.buttons.values())
+    widths = [value(workspace, f"{name}_width") for name in ("primary", "secondary")]
+    assert np.diff(drawn(figure, "contacts")["x"])[::2] == pytest.approx(widths)
+    assert min(drawn(figure, "polyfit")["y"]) == pytest.approx(0.73, abs=0.02)
+    root = workspace.view.comparison.__panel__().get_root()
+    assert drawn(root, "polyfit autocorrelation")["y"][0] == value(workspace, "autocorrelation_polyfit")
+    assert len(drawn(root, "trend filter residuals")["x"]) == 800
+    assert downloaded(workspace, "Phase grid, CSV").colnames == ["phase", "fit", "low", "high"]
+    workspace.bench.close()
+
+
+def test_a_supernovas_sources_switch_and_its_bands_are_tabled():
+    workspace = opened("example:supernova", "supernova")
+    view, figure = workspace.view, workspace.plot.figure
+    assert len(set(drawn(figure, "sources")["colour"])) == len(view.switches.sources) == 3
+    assert np.ptp(drawn(figure, "decline")["y"]) == pytest.approx(value(workspace, "delta_m15"))
+    assert len(drawn(view.joint.__panel__().get_root(), "peak_magnitude replicates")["x"]) == 6
+
+    view.switches.excluded = ["Simulated orbit"]
+    assert [value(workspace, "peak_time")] == drawn(figure, "peak")["x"]
+    assert len(set(drawn(figure, "sources")["colour"])) == 2
+
+    view.bands.button.click()
+    view.bands.worker.wait()
+    assert [row[0]["text"] for row in view.bands.table.rows] == ["B"]
+    assert downloaded(workspace, "All bands, CSV")["delta_m15"][0] == pytest.approx(
+        value(workspace, "delta_m15")
+    )
+    workspace.bench.change(redshift=0.1)
+    workspace.bench.wait()
+    assert view.bands.table.rows == []
+    workspace.bench.close()
