@@ -8,7 +8,7 @@ from tfviz.library.store import Library
 
 APPS = Path(__file__).resolve().parents[2] / "apps"
 # For each script, a source of its page that is filled only once the server has done some work.
-DRAWN = {"explore": "fit", "teach": "upper knots", "vet": "fit"}
+DRAWN = {"explore": "fit", "teach": "upper knots", "vet": "stored band"}
 
 
 def test_every_script_runs_under_panel_serve(open_tab, real_data, tmp_path, monkeypatch):
@@ -28,9 +28,7 @@ def test_every_script_runs_under_panel_serve(open_tab, real_data, tmp_path, monk
                 found[0] for line in server.stdout if (found := re.search(r"http://localhost:\d+", line))
             )
             for name, source in DRAWN.items():
-                tab = open_tab(f"{url}/{name}")
-                tab.wait_for(source, "model.data.x.length > 0")
-                tab.page.close()
+                open_tab(f"{url}/{name}").wait_for(source, "model.data.x.length > 0")
         finally:
             server.kill()  # it can sleep through a polite signal
         assert "Traceback" not in server.stdout.read()
