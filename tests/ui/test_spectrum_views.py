@@ -71,6 +71,12 @@ def test_labels_follow_the_redshift_the_frame_and_the_zoom():
     assert "redshift" in workspace.message.lines[0].lower()
 
 
+def test_a_detected_line_is_named_before_its_better_known_neighbour():
+    workspace = opened(example("galaxy", h_alpha_width=200).series, gamma=0.3, replicates=0)
+    names = drawn(workspace.plot.figure, "line labels")["text"]
+    assert "He I" in names and "Na D" not in names
+
+
 def test_labels_are_in_air_when_the_data_are():
     workspace = opened(changed(GALAXY.series, medium="air"), "spectrum", gamma=5)
     assert label_at(workspace, "Hα") == pytest.approx(vacuum_to_air(H_ALPHA)) != H_ALPHA
@@ -108,7 +114,6 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     assert value == pytest.approx(flux.value, abs=half / 5)
     assert half == pytest.approx((flux.high - flux.low) / 2, rel=0.2)
     assert row(workspace, "He II 4687")[0].startswith("< ") and row(workspace, "[O I] 6302")[3].endswith("*")
-    assert label_at(workspace, "He I") and "Na D" not in drawn(figure, "line labels")["text"]
     assert "star-forming" in view.caption.lines[0] and "star-forming" in view.diagrams.verdict.lines[0]
     point = view.diagrams._marks["log_NII_H_alpha"][1].data
     assert [*point["x"], *point["y"]] == [found["log_NII_H_alpha"].value, found["log_OIII_H_beta"].value]
