@@ -35,11 +35,18 @@ def publisher() -> Publish:
                 for _ in range(len(waiting)):
                     waiting.popleft()()
 
+    def schedule() -> None:
+        with contextlib.suppress(AttributeError):  # the tab has closed, and its document is gone
+            document.add_next_tick_callback(apply)
+
     def publish(change: Callable[[], None]) -> None:
         if document is not None and served:
             waiting.append(change)
-            with contextlib.suppress(AttributeError):  # the tab has closed, and its document is gone
-                document.add_next_tick_callback(apply)
+            # A callback added by another thread is lost if Panel is just then sending the page's changes.
+            if loop is not None and loop.is_running():
+                loop.call_soon_threadsafe(schedule)
+            else:
+                schedule()
         elif loop is not None and loop.is_running():
             loop.call_soon_threadsafe(change)
         else:
