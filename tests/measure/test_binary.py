@@ -96,8 +96,11 @@ def test_pure_noise_has_no_eclipse(given):
     assert values(result)["period"] == given.get("period")
 
 
-def test_an_artefact_that_alternates_with_the_exposures_is_no_binary(real_data):
-    result = binary(real_data / "kepler/kplr011442793-2010009091648_llc.fits")
+@pytest.mark.parametrize(
+    "name", ["kepler/kplr011442793-2010009091648_llc.fits", "variables/eta_aql_asas.txt"]
+)
+def test_an_artefact_of_the_exposures_or_the_seasons_is_no_binary(real_data, name):
+    result = binary(real_data / name)
     assert [values(result)[name] for name in ("period", *ECLIPSES)] == [None] * 6
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tfviz.prepare.events import has_contacts
 from tfviz.prepare.fold import Binned, binned
 from tfviz.prepare.occultation import Dip, Expectation, match
 from tfviz.stats.fit import Fit
@@ -79,7 +80,7 @@ def read_dip(
         return None
     has_bottom = dip.shape(curve.x).max() > 0.8 * dip.shape(np.array([dip.centre]))[0]
     dip = replace(dip, depth=_core_depth(curve, refit.y, dip, baseline))
-    return Reading(dip, baseline, _has_contacts(curve.x, dip), bool(has_bottom))
+    return Reading(dip, baseline, has_contacts(curve.x, dip), bool(has_bottom))
 
 
 def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
@@ -110,12 +111,3 @@ def _core_depth(curve: Binned, refit: Floats, dip: Dip, baseline: Callable[[Floa
     if shape.min() < 0.75:  # pointed, with no floor to average over: the matched depth, less the shrinkage
         return dip.depth + float(np.sum(weights * (refit[is_core] - y)) / np.sum(weights * shape))
     return float(np.sum(weights * (baseline(x) - y)) / np.sum(weights * shape))
-
-
-def _has_contacts(x: Floats, dip: Dip) -> bool:
-    for side in (-1, 1):
-        outward = side * (x - dip.centre)
-        inside, outside = outward[(outward >= 0) & (outward < dip.reach)], outward[outward >= dip.reach]
-        if not (len(inside) and len(outside)) or outside.min() - inside.max() > 0.7 * dip.reach:
-            return False
-    return True

@@ -8,7 +8,7 @@ from tfviz.prepare import binary_search as search
 from tfviz.prepare.detrend import Trend, divided, find_trend, is_continuous, stretches
 from tfviz.prepare.eclipses import Eclipses, find_eclipses
 from tfviz.prepare.epochs import convert_epoch
-from tfviz.prepare.events import offsets, weighted
+from tfviz.prepare.events import has_contacts, offsets, weighted
 from tfviz.prepare.fold import Binned, folded, is_folded
 from tfviz.prepare.folding import Fold, FoldOptions, normalised, period_note, rounding_of
 from tfviz.prepare.normalise import point_noise, robust_spread
@@ -81,10 +81,8 @@ def fold_binary(
     flat = divided(whole, trend.values).with_notes(*notes, *epoch_notes)
     fold, seam = _unrolled(flat, (flat.x - epoch) / period, eclipses, options, period)
     reason = _objection(eclipses, typed)
-    if reason is None and typed is None and period < FEWEST_EXPOSURES * exposure:
-        reason = (
-            f"No eclipse: the only signal repeats every {period / exposure:.1f} exposures, too fast to see."
-        )
+    if reason is None and typed is None:
+        reason = _doubt_of_search(fold, eclipses, exposure / period)
     return BinaryFold(
         series=fold,
         whole=whole,
@@ -192,6 +190,15 @@ def _unrolled(
 def _objection(eclipses: Eclipses, period: float | None) -> str | None:
     where = "any period" if period is None else "this period"
     return None if eclipses.primary else f"No eclipse stands out from the scatter at {where}."
+
+
+def _doubt_of_search(fold: Series, eclipses: Eclipses, exposure: float) -> str | None:
+    """Why the best period may be an artefact of the sampling. `exposure` is in phase."""
+    if FEWEST_EXPOSURES * exposure > 1:
+        return f"No eclipse: the only signal repeats every {1 / exposure:.1f} exposures, too fast to see."
+    if eclipses.primary and not eclipses.is_rounded and not has_contacts(fold.usable().x, eclipses.primary):
+        return "No eclipse: the best dip borders on a gap in the fold. Give the period if it is known."
+    return None
 
 
 def _already_folded(whole: Series, options: FoldOptions, exposure: float) -> BinaryFold:

@@ -77,6 +77,16 @@ def during(time: Floats, dip: Dip, margin: float = 1.0) -> Bools:
     return np.abs(offsets(time, dip)) < margin * dip.reach
 
 
+def has_contacts(x: Floats, dip: Dip) -> bool:
+    """Whether a fold has points at `x` on and just beyond both slopes of `dip`."""
+    for side in (-1, 1):
+        outward = side * (x - dip.centre)
+        inside, outside = outward[(outward >= 0) & (outward < dip.reach)], outward[outward >= dip.reach]
+        if not (len(inside) and len(outside)) or outside.min() - inside.max() > 0.7 * dip.reach:
+            return False
+    return True
+
+
 def cycles_of(time: Floats, dip: Dip) -> Ints:
     return np.round((time - dip.centre) / dip.period).astype(np.int64)
 

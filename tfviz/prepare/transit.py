@@ -86,7 +86,8 @@ def fold_transit(
     period_error = np.inf
     for _ in range(2):
         trend = _trend(whole, options, 2 * dip.reach, ignore=during(whole.x, dip, 1.3))
-        flat = divided(whole, trend.values).with_masked(_stranded(whole, dip, options))
+        is_stranded = _stranded(whole, dip, options)
+        flat = divided(whole, trend.values).with_masked(is_stranded)
         data = weighted(flat.with_masked(_fold_outliers(flat, dip)))
         dip = shaped(data, dip)
         timed, period_error = retimed(data, dip)
@@ -94,6 +95,8 @@ def fold_transit(
         dip = shaped(data, timed if is_free else replace(timed, period=options.period or timed.period))
     if options.period is not None and (is_free or abs(timed.period - options.period) > 5 * period_error):
         notes += (period_note(options.period, timed.period, is_free),)
+    if is_stranded.any():
+        notes += ("Transits cut by a gap are masked, since the trend under them is a guess.",)
     events = events_of(data, dip, trend.level_error)
     if events.alternation > 5:
         notes += ("Odd and even transits differ in depth: this may be a binary with twice the period.",)

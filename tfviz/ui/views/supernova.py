@@ -176,7 +176,7 @@ class SupernovaView(View):
     def show_prepared(self, prepared: Prepared) -> None:
         series, points = prepared.series, prepared.fitted
         typed, used = self.bench.analysis.reading.redshift, series.metadata.redshift
-        self.redshift.show({"redshift": typed}, guessed={"redshift": used})
+        self.redshift.show({"redshift": typed}, guessed={"redshift": "none" if used is None else used})
         self._notes.lines = [note for note in series.notes if note not in self.bench.series.notes]
         self.bands.follow(self.bench.analysis)
         if series.sources is None or points.sources is None or len(set(series.sources)) < 2:
