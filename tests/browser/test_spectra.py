@@ -47,7 +47,11 @@ def test_the_forest_is_live_and_a_galaxy_gets_its_redshift_and_lines(tab, real_d
 
     page.get_by_role("button", name="Line", exact=True).click()
     tab.wait_for("main", "model.toolbar.active_drag.type.includes('Select')")
-    tab.drag(tab.pixel("main", 6560, 50), tab.pixel("main", 6680, 60))
+    page.mouse.move(*tab.pixel("main", 6560, 50))
+    page.mouse.down()
+    page.wait_for_timeout(500)  # a user who pauses to aim must not lose the drag
+    page.mouse.move(*tab.pixel("main", 6680, 60), steps=10)
+    page.mouse.up()
     expect(first).to_contain_text(" to ")
 
     page.get_by_role("button", name="Redshift", exact=True).click()

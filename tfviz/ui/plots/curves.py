@@ -59,7 +59,7 @@ class FitLayers:
             args={"plot": plot, "exact": self.line, "path": self._path, "markers": {}, "colour": style.FIT},
         )
         plot.js_on_change("name", self.preview)  # never fires; it puts the script in the document
-        plot.js_on_change("inner_width", CustomJS(code=script("clip"), module=False))
+        plot.js_on_change("inner_width", CustomJS(code=script("workarounds"), module=False))
 
     def clear(self) -> None:
         self._drawn.clear()

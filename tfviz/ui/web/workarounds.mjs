@@ -7,3 +7,6 @@ const view = cb_context.index.find_one(cb_obj)
 const overlay = view.canvas_view.overlays
 overlay.ctx.clearRect(-1, -1, overlay.canvas.width + 2, overlay.canvas.height + 2)
 view.request_repaint()
+
+// Bokeh takes a pause of 300 ms before a drag for a long press, and then ignores the drag.
+Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 60_000
