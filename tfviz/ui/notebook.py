@@ -11,6 +11,9 @@ from bokeh.document.events import DocumentPatchedEvent
 from panel.io.model import diff
 from panel.io.notebook import push
 
+from tfviz.analysis.tasks import TASKS
+from tfviz.ui.views import view_class
+
 
 def prepare_notebook() -> None:
     """Load Panel's scripts into a notebook, from this machine, unless the user has loaded them."""
@@ -26,6 +29,8 @@ class Cell(pn.Column):
         if comm is not None and "hold" not in vars(doc):  # two dashboards in one output share a relay
             with contextlib.suppress(RuntimeError):  # there is no loop, so this is no kernel
                 _Relay(doc, comm)
+            for task in TASKS:  # the browser learns only the kinds of component that exist by now
+                view_class(task)
         return super()._get_model(doc, root, parent, comm)
 
 

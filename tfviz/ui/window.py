@@ -29,6 +29,8 @@ HTMLAnchorElement.prototype.click = function () {
   fetch(this.href).then((answer) => answer.blob()).then((blob) => reader.readAsDataURL(blob))
 }
 """
+# On Qt 6, pywebview fails when a page asks for the clipboard. Without one, the page offers text for Ctrl+C.
+_NO_CLIPBOARD = "Object.defineProperty(navigator, 'clipboard', { value: undefined });"
 
 
 def serve_in_window(make_page: Callable[[], Any], **options: Any) -> None:
@@ -81,7 +83,7 @@ def _show(webview: Any, url: str) -> None:
         return ""
 
     window.expose(save)
-    window.events.loaded += lambda: window.run_js(_SAVE_BY_DIALOG)
+    window.events.loaded += lambda: window.run_js(_NO_CLIPBOARD + _SAVE_BY_DIALOG)
     logging.getLogger("pywebview").disabled = True  # it prints a traceback for each toolkit that it lacks
     try:
         webview.start(gui="qt" if sys.platform == "linux" else None)

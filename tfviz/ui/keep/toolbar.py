@@ -1,10 +1,13 @@
 """The buttons and keys for undo and redo, and the menus that save, export and copy as code."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import param
 
+from tfviz.analysis.description import Analysis
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
+from tfviz.analysis.source import Source
 from tfviz.ui.components import STYLE, WEB, script
 from tfviz.ui.downloads import DownloadButtons
 from tfviz.ui.keep.exports import menus
@@ -48,10 +51,13 @@ class Toolbar(DownloadButtons):
             keeper.history.undo()
         elif action == "redo":
             keeper.history.redo()
-        elif (analysis := keeper.bench.analysis) is None:
-            keeper.bench.refuse("No data are open, so there is no code to copy.")
+        elif action in _CODES:
+            self._offer_code(*_CODES[action])
+
+    def _offer_code(self, write: Callable[[Analysis], str], needs: Callable[[Source], str | None]) -> None:
+        if (analysis := self._keeper.bench.analysis) is None:
+            self._keeper.bench.refuse("No data are open, so there is no code to copy.")
         else:
-            write, needs = _CODES[action]
             self._send_msg({"code": write(analysis), "needs": needs(analysis.source) or ""})
 
     def _resume(self, earlier_key: str, is_reload: bool) -> None:

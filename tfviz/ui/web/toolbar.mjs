@@ -26,6 +26,15 @@ const MENU_TIPS = {
   Code: "Copy code that gives the numbers on this page.",
 }
 
+// Panel's link to a kernel sends back every change that it is sent. The stale echo overwrites newer values,
+// and a click that travels with it can be lost.
+function stopEchoes(page) {
+  for (const link of page.roots().filter((root) => root._document_changed)) {
+    const send = link._document_changed.bind(link)
+    link._document_changed = (event) => event.sync === false || send(event)
+  }
+}
+
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
 
 // `entries` are [label, tooltip, action]. The browser itself closes a popover on Escape or a click outside.
@@ -115,5 +124,8 @@ export function render({ model, el, view }) {
   if (model.is_served) {
     const is_reload = performance.getEntriesByType("navigation")[0]?.type === "reload"
     model.send_msg({ action: "resume", key: tabKey(), is_reload })
+  } else {
+    stopEchoes(view.model.document)
+    model.send_msg({ action: "drawn" }) // the kernel holds its changes until it hears from the output
   }
 }
