@@ -1,7 +1,7 @@
 """What a kind of analysis does at each step. The base class is a plain fit that measures nothing."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,6 +17,8 @@ from tfviz.stats.resampling import Bootstrap, bootstrap
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning, tune_sample
 from tfviz.types import Bools, Interval, Progress
+
+_USUAL = "usual for this measurement"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,7 @@ class Task:
         return as_sample(points.to_fit_axis(points.x), points.y, points.sigma)
 
     def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
-        return tune_sample(
+        tuning = tune_sample(
             sample,
             method=self.method if settings.method == "auto" else settings.method,
             k=settings.k,
@@ -80,6 +82,8 @@ class Task:
             folding=folding(settings),
             progress=progress,
         )
+        is_usual = settings.method == "auto" and tuning.method == self.method
+        return replace(tuning, reason=_USUAL) if is_usual else tuning
 
     def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
         """The gamma used when none is given."""
@@ -101,7 +105,8 @@ class Task:
 
     def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
         method = self.bootstrap if settings.bootstrap == "auto" else settings.bootstrap
-        return bootstrap(fit, method, settings.replicates, settings.seed, progress=progress)
+        drawn = bootstrap(fit, method, settings.replicates, settings.seed, progress=progress)
+        return drawn if method == settings.bootstrap else replace(drawn, reason=_USUAL)
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
         """`measured` is the measurement of the real data: a model to keep, or a place to start."""
