@@ -28,5 +28,8 @@ def colour_key() -> pn.pane.HTML:
         for mark, colour, name, tip in _MARKS
     )
     return pn.pane.HTML(
-        "&ensp;".join(marks), margin=(2, 10), align="center", styles={"white-space": "nowrap", "font-size": "12px"}
+        "&ensp;".join(marks),
+        margin=(2, 10),
+        align="center",
+        styles={"white-space": "nowrap", "font-size": "12px"},
     )
