@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 import psutil
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from benchmarks.common import hardware, report
@@ -52,10 +52,13 @@ class Visitor:
     async def open(self, query: str) -> str:
         """Load a page, and return its document."""
         self.leave()
-        page = await AsyncHTTPClient(max_clients=200).fetch(f"{self.url}&{query}", request_timeout=_PATIENCE)
+        page = await AsyncHTTPClient(max_clients=200).fetch(
+            f"{self.url}&{query}", connect_timeout=_PATIENCE, request_timeout=_PATIENCE
+        )
         session = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         address = "ws" + self.url.removeprefix("http").partition("?")[0] + "ws"
-        self.socket = await websocket_connect(address, subprotocols=["bokeh", session])
+        request = HTTPRequest(address, connect_timeout=_PATIENCE, request_timeout=_PATIENCE)
+        self.socket = await websocket_connect(request, subprotocols=["bokeh", session])
         await self._until(lambda text: '"ACK"' in text)
         self._send("PULL-DOC-REQ", {})
         document = await self._until(lambda text: '"roots"' in text)

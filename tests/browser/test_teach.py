@@ -110,4 +110,4 @@ def test_the_app_under_panel_serve(open_tab):
             tab.page.get_by_role("slider", name="replicates").press("End")
             tab.wait_for("upper faint", "model.data.y.length > 3")
         finally:
-            process.terminate()
+            process.kill()  # with a page open, `panel serve` can outlast a polite request
