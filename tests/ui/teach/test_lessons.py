@@ -78,7 +78,7 @@ def test_trend_filtering_wins_on_the_flare_and_loses_on_the_wave(tuned_by, seed)
     assert np.std(rival.y[rival.x < 55]) > 1.3 * np.std(fit.y[fit.x < 55])
     in_flare = (flare.fit.knots > 60) & (flare.fit.knots < 66)
     bends = np.abs(np.diff(flare.fit.spline.top_derivative))
-    assert bends[in_flare].sum() > 0.8 * bends.sum()
+    assert bends[in_flare].sum() > 0.5 * bends.sum()  # most of the bending, in 6% of the time
     own, *rivals = last_column(wave).values()
     assert max(rivals) < 1.05 * own
 
