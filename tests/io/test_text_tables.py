@@ -28,6 +28,8 @@ HEADER, BODY = CLEAN.split("\n", 1)
 SPACED = BODY.replace(",", "  ")
 SAME = {
     "CRLF": CLEAN.replace("\n", "\r\n"),
+    "terminal colours": "\x1b[1;32mflux\x1b[0m,error,\x1b[1mwavelength\x1b[0m\n"
+    + re.sub(r"(?m)^([^,\n]+),(.+)$", r"\2,\1", BODY),
     "old Mac": CLEAN.replace("\n", "\r"),
     "no last line break": CLEAN.strip(),
     "semicolons": CLEAN.replace(",", ";"),

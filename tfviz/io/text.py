@@ -17,6 +17,7 @@ _MARKS = {
 }
 _BLOCK = 1 << 18
 _LONGEST_LINE = 1 << 24
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # left in what is saved from a terminal
 _BEFORE_NO_ROW = re.compile(r"\n(?=[\n#])")
 
 
@@ -27,7 +28,7 @@ class Text:
         self.file = file
         self.encoding = _encoding(file)
         with self._open() as stream:
-            self.head = stream.read(1 << 16).lstrip("\ufeff")
+            self.head = _COLOUR.sub("", stream.read(1 << 16).lstrip("\ufeff"))
         control = sum(character < " " and character not in "\t\n\f\x1a" for character in self.head[:4096])
         if control > 0.02 * len(self.head[:4096]):
             raise InputError(
@@ -59,8 +60,8 @@ class Text:
                     raise InputError(
                         "A line is millions of characters long. Each point needs a row of its own."
                     )
-                yield lines
-        yield [rest]
+                yield [_COLOUR.sub("", line) for line in lines] if "\x1b" in block else lines
+        yield [_COLOUR.sub("", rest)]
 
     def lines(self) -> Iterator[str]:
         for block in self.blocks():

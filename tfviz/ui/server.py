@@ -18,6 +18,9 @@ from tornado.routing import Rule
 
 from tfviz.errors import InputError
 from tfviz.ui.access import Intruders, Refusal
+from tfviz.ui.components import Text
+from tfviz.ui.job import explain
+from tfviz.ui.page import Page
 
 LOOPBACK = "127.0.0.1"
 
@@ -76,13 +79,21 @@ async def _serve(
         await asyncio.sleep(0.1)
 
 
+def _page_or_apology(make_page: Callable[[], Any]) -> Any:
+    """Panel would show a visitor the traceback, and tell the terminal nothing."""
+    try:
+        return make_page()
+    except Exception as error:
+        return Page("tfviz", sidebar=[], main=[Text(lines=[explain(error)], tone="error")])
+
+
 def _bind(make_page: Callable[[], Any], port: int, address: str, session_key: bytes) -> Any:
     if not 0 <= port <= 65535:
         raise InputError(f"The port must be between 0 and 65535, not {port}.")
     for candidate in [*range(port, min(port + _PORTS_TRIED, 65536)), 0]:
         try:
             return get_server(
-                {"/": lambda: make_page()},
+                {"/": lambda: _page_or_apology(make_page)},
                 port=candidate,
                 address=address,
                 title="tfviz",

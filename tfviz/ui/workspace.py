@@ -56,7 +56,7 @@ class Workspace:
         self._above = pn.Column(sizing_mode="stretch_width")
         self._below = pn.Column(sizing_mode="stretch_width")
         self._measurements = self.readouts.measurements()
-        self.tabs = Tabs({"Results": self._measurements}, styles={"flex": "6 1 0", "min-width": "0"})
+        self.tabs = Tabs({"Results": self._measurements}, styles={"flex": "6.6 1 0", "min-width": "0"})
         self.tabs.bar.param.watch(self._open_tab, "value")
 
         self.controls = pn.Column(
@@ -80,9 +80,9 @@ class Workspace:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
         risk = pn.Column(self.risk, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
         return pn.Column(
-            pn.Row(self.title, self.activity, height=28, **row),
+            pn.Row(self.title, self.activity, colour_key(), height=28, **row),
             self.message,
-            pn.Row(self.readouts.headline, colour_key(), self.drags, height=32, **row),
+            pn.Row(self.readouts.headline, self.drags, height=32, **row),
             self._above,
             pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "13 1 0"}),
             self._below,

@@ -35,6 +35,8 @@ def histogram(parameter: Parameter, label: str) -> Any:
     def finish(plot: Any, _: Any) -> None:
         plot.state.xaxis.axis_label = style.axis_title(label, parameter.unit)
         plot.state.axis.axis_label_text_font_style = "normal"
+        for axis in plot.state.axis:
+            axis.ticker.desired_num_ticks = 4
         style.whole_numbers(plot.state.xaxis)
 
     looks = {"responsive": True, "toolbar": None, "ylabel": "Replicates", "shared_axes": False}
@@ -50,10 +52,15 @@ class Distributions(pn.viewable.Viewer):
         self._choice = Select(
             label="Parameter",
             description="Whose distribution to draw.",
+            width=150,
         )
         self._waiting = Text(tone="quiet")
         self._place = pn.Column(sizing_mode="stretch_both")
-        self._layout = pn.Column(self._choice, self._waiting, self._place, sizing_mode="stretch_both")
+        self._layout = pn.Column(
+            self._waiting,
+            pn.Row(self._choice, self._place, sizing_mode="stretch_both"),
+            sizing_mode="stretch_both",
+        )
         self._choice.param.watch(self._update, "value")
         bench.param.watch(self._update, ["result", "is_complete"])
 

@@ -59,7 +59,7 @@ class RiskPlots(pn.viewable.Viewer):
         self.gamma = _Curve("risk", "γ (click to set)", x_axis_type="log")
         self.phi = _Curve("relaxation", "φ (click to set)", x_range=(-0.03, 1.03), y_axis_label="CV error")
         self.phi.figure.xaxis.ticker = [0, 0.5, 1]
-        self.gamma.figure.xaxis.ticker.update(desired_num_ticks=4, num_minor_ticks=0)
+        self._decades = self.gamma.figure.xaxis.ticker = models.FixedTicker()
         self._one_se = models.ColumnDataSource(blank("x", "y"), name="risk one-SE")
         plot = self.gamma.figure
         one_se = plot.scatter("x", "y", source=self._one_se, marker="diamond", color=style.KNOT, size=12)
@@ -131,6 +131,8 @@ class RiskPlots(pn.viewable.Viewer):
         self.gamma.draw(gammas, risk, tuning.standard_error, tuning.gamma_minimum, float(ceiling))
         self._one_se.data = {"x": [tuning.gamma_one_se], "y": risk[gammas == tuning.gamma_one_se]}
         self.gamma.figure.x_range.update(start=gammas[-1] / 1.3, end=gammas[0] * 1.3)
+        powers = np.arange(np.ceil(np.log10(gammas[-1])), np.log10(gammas[0]))
+        self._decades.ticks = (10 ** powers[:: 1 + len(powers) // 6]).tolist()
         self.gamma.figure.yaxis.axis_label = _RISK_TITLES[tuning.method]
         self.gamma.drawn = tuning
 
