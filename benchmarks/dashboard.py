@@ -4,6 +4,7 @@ python -m benchmarks.dashboard [start|drag|memory ...]
 """
 
 import argparse
+import asyncio
 import os
 import tempfile
 import time
@@ -17,7 +18,8 @@ from benchmarks.common import KEPLER_8, QUASAR, hardware, real, report, simulate
 from tests.browser.driver import FLAGS, Tab, find_chromium, running
 
 _PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
-_DRAG_SECONDS = 2.0
+_DRAG_SECONDS = 1.5
+_MOUSE_RATE = 60  # reports a second
 
 # Counts the frames in which the curve moved, and times the exact fit from the pointer's release.
 _WATCH = """(name) => {
@@ -69,15 +71,29 @@ def start(browser: Browser) -> None:
             tab.page.close()
 
 
+def _move_like_a_mouse(tab: Tab, xs: np.ndarray, y: float) -> None:
+    """A mouse does not wait for the page between reports, as Playwright's public calls do."""
+    tools = tab.page.context.new_cdp_session(tab.page)
+
+    async def report_at(delay: float, x: float) -> None:
+        await asyncio.sleep(delay)
+        move = {"type": "mouseMoved", "x": x, "y": y, "button": "left", "buttons": 1}
+        await tools._impl_obj.send(method="Input.dispatchMouseEvent", params=move, timeout=None)
+
+    async def reports() -> None:
+        await asyncio.gather(*(report_at(step / _MOUSE_RATE, x) for step, x in enumerate(xs.tolist())))
+
+    tools._sync(reports())
+
+
 def _timed_drag(tab: Tab, name: str, end: float) -> tuple[float, float]:
     """Frames a second, and milliseconds from release to the exact fit."""
     (x0, y), (x1, _) = tab.slider_pixel(name), tab.slider_pixel(name, end)
     tab.page.mouse.move(x0, y)
     tab.page.evaluate(_WATCH, name)
     tab.page.mouse.down()
-    began = time.perf_counter()
-    while (done := (time.perf_counter() - began) / _DRAG_SECONDS) < 1:
-        tab.page.mouse.move(x0 + done * (x1 - x0), y)
+    _move_like_a_mouse(tab, np.linspace(x0, x1, round(_DRAG_SECONDS * _MOUSE_RATE)), y)
+    tab.page.mouse.move(x1, y)
     tab.page.mouse.up()
     seen = tab.page.wait_for_function("seen.exact && seen", polling=100).json_value()
     return 1e3 * seen["frames"] / (seen["released"] - seen["pressed"]), seen["exact"] - seen["released"]

@@ -67,8 +67,8 @@ def scaling() -> None:
 
     fits = tfviz.solve_path(*large)
     problem, tuned = fits[0].sample.problem(2), tfviz.tune(*large, method="sure").fit
-    one_pass = best_time(lambda: problem.solve(tuned.gamma, tuned.solution), 20)
-    report("one pass at 50,000: solve and certify known knots", f"{one_pass * 1e3:.2f} ms")
+    one_pass = best_time(lambda: problem.refit(tuned.solution), 20)
+    report("one pass at 50,000: an exact solve on known knots", f"{one_pass * 1e3:.2f} ms")
     for fit in (fits[20], tuned, fits[70], fits[-1]):
         cold = best_time(lambda fit=fit: tfviz.trend_filter(*large, fit.gamma))
         name = f"  cold fit, df {fit.df:,}" + (" (tuned)" if fit is tuned else "")

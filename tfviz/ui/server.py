@@ -9,12 +9,14 @@ import signal
 import socket
 import sys
 import threading
+import warnings
 import webbrowser
 from collections.abc import Callable
 from typing import Any
 
 from panel.io.server import get_server
 from tornado.routing import Rule
+from tornado.websocket import WebSocketClosedError
 
 from tfviz.errors import InputError
 from tfviz.ui.access import Intruders, Refusal
@@ -60,6 +62,7 @@ async def _serve(
     if threading.current_thread() is threading.main_thread():
         for interruption in (signal.SIGINT, signal.SIGTERM):
             signal.signal(interruption, lambda *_: stop.set())
+    _hush_harmless_reports()
     server.start()
 
     host = (
@@ -77,6 +80,17 @@ async def _serve(
         threading.Thread(target=on_ready, args=(url,), daemon=True).start()
     while not stop.is_set():
         await asyncio.sleep(0.1)
+
+
+def _hush_harmless_reports() -> None:
+    """A tab may close while it is being written to, or describe a part that the server has just sent it."""
+
+    def report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        if not isinstance(context.get("exception"), WebSocketClosedError):
+            loop.default_exception_handler(context)
+
+    asyncio.get_running_loop().set_exception_handler(report)
+    warnings.filterwarnings("ignore", "reference already known")
 
 
 def _page_or_apology(make_page: Callable[[], Any]) -> Any:

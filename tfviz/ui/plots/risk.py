@@ -93,9 +93,9 @@ class RiskPlots(pn.viewable.Viewer):
         return self._layout
 
     @property
-    def markers(self) -> dict[str, models.Span]:
-        """The lines that follow the sliders."""
-        return {"gamma": self.gamma.current, "phi": self.phi.current}
+    def markers(self) -> dict[str, list[Any]]:
+        """For each slider, a figure and the line on it that follows the slider."""
+        return {name: [one.figure, one.current] for name, one in (("gamma", self.gamma), ("phi", self.phi))}
 
     def _pick_gamma(self, event: events.Tap) -> None:
         tuning = self.gamma.drawn

@@ -24,7 +24,7 @@ class LineLabels:
             source("line marks", "x", "colour"),
             source("line labels", "x", "text", "colour"),
         )
-        over = {"level": "overlay", "y_range_name": "frame"}
+        over = {"y_range_name": "frame"}
         view.own(
             figure.segment(
                 "x", 0.03, "x", 1, source=self._marks, color="colour", alpha=0.3, line_dash="dotted", **over

@@ -1,5 +1,6 @@
 // While a slider is ahead of the server, draw a blend of fits that are already here. No number comes from it.
 const local = { sync: false }
+const JAGGED = 2500 // pixels of rise and fall, beyond which only a hairline is quick enough to paint
 const views = new WeakMap() // finding one means a search of the whole page
 
 function between(gammas, gamma) {
@@ -47,8 +48,12 @@ function canvasOver(view) {
 
 // In each column of pixels only the highest and lowest points matter. NaN lifts the pen.
 function trace(pen, x, y) {
-  let isDown = false
-  const reach = (i) => (isDown ? pen.lineTo(x[i], y[i]) : (pen.moveTo(x[i], y[i]), (isDown = true)))
+  let [isDown, travel, last] = [false, 0, 0]
+  function reach(i) {
+    if (isDown) travel += Math.abs(y[i] - last)
+    pen[isDown ? "lineTo" : "moveTo"](x[i], y[i])
+    ;[isDown, last] = [true, y[i]]
+  }
   for (let first = 0, next = 0; first < x.length; first = next) {
     let [low, high] = [first, first]
     for (next = first + 1; x[next] < x[first] + 1; next++) {
@@ -59,17 +64,36 @@ function trace(pen, x, y) {
     else if (y[high] - y[low] < 1) reach(first)
     else for (const i of low < high ? [low, high] : [high, low]) reach(i)
   }
+  pen.lineWidth = travel > JAGGED ? 1 : 1.5
+}
+
+// Likewise a risk plot's marker is an element that slides, so that the plot is not painted again.
+function slide(view, marker, value, colour) {
+  let line = view.shadow_el.querySelector("div.preview")
+  line ??= view.shadow_el.appendChild(Object.assign(document.createElement("div"), { className: "preview" }))
+  const isAhead = value !== undefined && value !== marker.location
+  if (isAhead) {
+    const { bbox, x_scale } = view.frame
+    line.value = value
+    line.style.cssText = `position:absolute;pointer-events:none;left:-1px;top:${bbox.top}px;width:2px;
+      height:${bbox.height}px;background:${colour};transform:translateX(${x_scale.compute(value)}px)`
+  } else if (!line.hidden && line.value !== undefined) marker.setv({ location: value ?? line.value }, local)
+  line.hidden = !isAhead
+  marker.setv({ visible: !isAhead }, local)
 }
 
 export default function ({ plot, exact, path, markers, colour }, _, { at }, { index }) {
-  if (!views.has(plot)) views.set(plot, index.find_one(plot))
-  const view = views.get(plot)
+  const viewOf = (model) => {
+    if (!views.get(model)?.el.isConnected) views.set(model, index.query_one((one) => one.model === model))
+    return views.get(model)
+  }
+  const view = viewOf(plot)
   if (at === undefined || !view) return
   const curve = at && blend(exact.data_source, path, at)
   const canvas = canvasOver(view)
   if (curve) {
     const { bbox, x_scale, y_scale } = view.frame
-    const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: colour, lineWidth: 1.5, lineJoin: "bevel" })
+    const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: colour, lineJoin: "bevel" })
     pen.clearRect(bbox.left, bbox.top, bbox.width, bbox.height)
     pen.beginPath()
     trace(pen, x_scale.v_compute(curve.x), y_scale.v_compute(curve.y))
@@ -78,5 +102,7 @@ export default function ({ plot, exact, path, markers, colour }, _, { at }, { in
   }
   canvas.hidden = !curve
   exact.setv({ visible: !curve }, local)
-  if (at) for (const [name, marker] of Object.entries(markers)) marker.setv({ location: at[name] }, local)
+  for (const [name, [figure, marker]] of Object.entries(markers)) {
+    if (figure.document && viewOf(figure)) slide(viewOf(figure), marker, at?.[name], colour)
+  }
 }
