@@ -48,7 +48,7 @@ _WATCH = """(name) => {
 
 def start(browser: Browser) -> None:
     times = []
-    for _ in range(3):
+    for _ in range(7):
         began = time.perf_counter()
         with running(real(QUASAR)) as server:
             tab = Tab(browser, server.url)
@@ -56,7 +56,8 @@ def start(browser: Browser) -> None:
             tab.page.evaluate(_PAINTED)
             times.append(time.perf_counter() - began)
             tab.page.close()
-    report("command to the quasar's fit, painted", f"median {np.median(times):.1f} s", "6 s")
+    figure = f"median {np.median(times):.1f} s, from {min(times):.1f} to {max(times):.1f}"
+    report("command to the quasar's fit, painted", figure, "6 s")
 
     with tempfile.TemporaryDirectory() as empty:
         began = time.perf_counter()

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import threading
 from typing import Any
 
 from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved
@@ -11,7 +10,6 @@ from tfviz.analysis.tasks import TASKS
 from tfviz.cli.flags import FILE_HELP, add_options, given_options
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.io import NeedsColumns, ReadOptions
-from tfviz.solver.compiling import prepare_solver
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,5 +34,4 @@ def run(arguments: argparse.Namespace) -> None:
     def make_page() -> Any:
         return Dashboard(source, arguments.task, **options).page()
 
-    threading.Thread(target=prepare_solver, args=(2,), daemon=True).start()
     serve_page(make_page, arguments)

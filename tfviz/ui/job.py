@@ -54,11 +54,13 @@ class Job:
         *,
         limits: Limits,
         shown: Result | None,
+        is_loading: Callable[[], bool],
         suggest_task: bool = False,
         dragging: bool = False,
     ) -> None:
         self._analysis, self._pipeline, self._post, self._limits = analysis, pipeline, post, limits
         self._shown, self._suggest_task, self._dragging = shown, suggest_task, dragging
+        self._is_loading = is_loading
         self._ticket = Ticket()
         self._unposted: dict[str, Any] = {}  # data that go up alone only if their fit turns out to be slow
         self._last_report = time.monotonic()
@@ -110,6 +112,8 @@ class Job:
         self._post(result=pipeline.fit(analysis, progress), activity=None, **known)
         self._unposted = {}
 
+        while self._is_loading():  # the bootstrap would take every core from the browser
+            self._ticket.pause(0.05)
         if not pipeline.has_resampled(analysis):
             self._ticket.pause(_REST_IN_DRAG if self._dragging else _REST)
         for curve in (pipeline.tune, pipeline.relaxation):

@@ -16,7 +16,7 @@ from tfviz.errors import InputError
 from tfviz.series import Series
 from tfviz.types import Bools
 from tfviz.ui.job import Job, Limits, Unguessed
-from tfviz.ui.worker import LatestWins, publisher, rebuilding
+from tfviz.ui.worker import LatestWins, loading, publisher, rebuilding
 
 
 class Workbench(param.Parameterized):
@@ -38,6 +38,7 @@ class Workbench(param.Parameterized):
         super().__init__()
         self.limits = limits or Limits()
         self.publish = publisher()
+        self._is_loading = loading()
         self.is_dragging = False
         self._worker = LatestWins()
         self._pipeline = Pipeline()
@@ -122,7 +123,7 @@ class Workbench(param.Parameterized):
             self.publish(functools.partial(self._receive, request, values))
 
         details |= {"limits": self.limits, "shown": self.result, "dragging": dragging}
-        self._job = Job(analysis, self._pipeline, post, **details)
+        self._job = Job(analysis, self._pipeline, post, is_loading=self._is_loading, **details)
         self._worker.submit(self._job)
 
     def _receive(self, request: int, values: dict[str, Any]) -> None:

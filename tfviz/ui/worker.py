@@ -13,6 +13,7 @@ import panel as pn
 from tfviz.errors import Cancelled
 
 _LOG = logging.getLogger("tfviz")
+_LONGEST_LOAD = 6.0  # seconds; a page may be asked for and never shown
 
 Publish = Callable[[Callable[[], None]], None]
 
@@ -56,6 +57,16 @@ def publisher() -> Publish:
     if served:
         pn.state.onload(lambda: publish(lambda: None))
     return publish
+
+
+def loading() -> Callable[[], bool]:
+    """A function that says whether the browser is still loading the page being built."""
+    document, loaded = pn.state.curdoc, threading.Event()
+    if document is None or document.session_context is None:
+        return lambda: False
+    pn.state.onload(loaded.set)
+    deadline = time.monotonic() + _LONGEST_LOAD
+    return lambda: not loaded.is_set() and time.monotonic() < deadline
 
 
 def rebuilding() -> contextlib.AbstractContextManager:
