@@ -6,8 +6,10 @@ python -m benchmarks.dashboard [start|drag|memory ...]
 import argparse
 import asyncio
 import os
+import socket
 import tempfile
 import time
+import types
 from typing import Any
 
 import numpy as np
@@ -47,17 +49,29 @@ _WATCH = """(name) => {
 
 
 def start(browser: Browser) -> None:
-    times = []
-    for _ in range(7):
-        began = time.perf_counter()
-        with running(real(QUASAR)) as server:
-            tab = Tab(browser, server.url)
-            tab.wait_for_fit()
-            tab.page.evaluate(_PAINTED)
-            times.append(time.perf_counter() - began)
-            tab.page.close()
-    figure = f"median {np.median(times):.1f} s, from {min(times):.1f} to {max(times):.1f}"
-    report("command to the quasar's fit, painted", figure, "6 s")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with tempfile.TemporaryDirectory() as profile:
+        kept = browser.browser_type.launch_persistent_context(
+            profile, executable_path=find_chromium(), args=FLAGS, viewport={"width": 1440, "height": 900}
+        )
+        usual = types.SimpleNamespace(new_page=lambda viewport: kept.new_page())
+        for name, opener in (
+            ("command to the quasar's fit, painted", usual),
+            ("  with no browser cache", browser),
+        ):
+            times = []
+            for _ in range(6):
+                began = time.perf_counter()
+                with running(real(QUASAR), "--port", port) as server:
+                    tab = Tab(opener, server.url)
+                    tab.wait_for_fit()
+                    tab.page.evaluate(_PAINTED)
+                    times.append(time.perf_counter() - began)
+                    tab.page.close()
+            times = times[1:]  # the first fills the caches
+            report(name, f"median {np.median(times):.1f} s, from {min(times):.1f} to {max(times):.1f}", "6 s")
+        kept.close()
 
     with tempfile.TemporaryDirectory() as empty:
         began = time.perf_counter()

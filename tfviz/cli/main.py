@@ -33,7 +33,7 @@ _DASHBOARD = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    gc.set_threshold(20_000)  # at the default, collections take a fifth of the time that imports do
+    gc.set_threshold(50_000)  # at the default, collections take a fifth of the time that imports do
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else None
     home, summary = COMMANDS[name] if name else _DASHBOARD

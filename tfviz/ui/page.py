@@ -10,6 +10,7 @@ import panel as pn
 import param
 
 from tfviz.ui.components import WEB, Component, script
+from tfviz.ui.worker import rebuilding
 
 SIDEBAR_WIDTH = 345
 _TEMPLATE = (WEB / "page.html").read_text(encoding="utf-8")
@@ -43,3 +44,7 @@ class Page(pn.Template):
         self.add_panel("page_main", pn.Column(*main, sizing_mode="stretch_both"))
         self.add_variable("heading", title)
         self.add_variable("sidebar_width", SIDEBAR_WIDTH)
+
+    def server_doc(self, *arguments: Any, **options: Any) -> Any:
+        with rebuilding():
+            return super().server_doc(*arguments, **options)
