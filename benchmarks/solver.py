@@ -78,7 +78,7 @@ def scaling() -> None:
 def bootstrap() -> None:
     fit = tfviz.tune(*quasar()).fit
     one, two = (
-        best_time(lambda threads=threads: tfviz.bootstrap(fit, threads=threads), 3) for threads in (1, 2)
+        best_time(lambda threads=threads: tfviz.bootstrap(fit, threads=threads), 8) for threads in (1, 2)
     )
     figure = f"{two:.2f} s = {two / banded_solve_time(len(fit.x)):,.0f} banded solves"
     report(f"500 replicates of the quasar at df {fit.df}, two threads", figure, "1,000")
