@@ -9,6 +9,7 @@ import panel as pn
 from tfviz.analysis.result import Result
 from tfviz.measure.parameters import Parameter
 from tfviz.ui.components import Table, Text
+from tfviz.ui.plots.style import pretty_unit
 from tfviz.ui.workbench import Workbench
 
 _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-validation"}
@@ -100,9 +101,9 @@ def _parameter_row(name: str, parameter: Parameter, is_complete: bool) -> list[A
     value, interval = parameter.texts()
     start = [{"text": parameter.label or name, "title": parameter.help}, {"text": value, "tone": "number"}]
     if parameter.value is None:
-        unit = "" if parameter.upper_limit is None else f"{parameter.unit}; "
+        unit = "" if parameter.upper_limit is None else f"{pretty_unit(parameter.unit)}; "
         return [*start, {"text": f"{unit}{parameter.reason}", "tone": "quiet", "span": 4}]
-    own_unit = {"text": parameter.unit, "tone": "number"}  # never broken across lines
+    own_unit = {"text": pretty_unit(parameter.unit), "tone": "number"}  # never broken across lines
     if parameter.samples is None:
         awaited = "…" if parameter.resampled and not is_complete else ""
         return [*start, {"text": interval, "tone": "number"} if interval else awaited, own_unit, "", ""]

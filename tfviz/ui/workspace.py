@@ -42,7 +42,7 @@ class Workspace:
         self.downloads = DownloadButtons(bench, self._common_downloads)
         self.view = View(bench, self.plot)
         self.title, self.message = Text(tone="title"), Text(tone="error")
-        self.activity = Activity(width=330, sizing_mode="fixed", height=26)
+        self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the title's end
         self._task: str | None = None
         self._guessed: dict[str, str] = {}
         self._shown: tuple[Any, Any] = (None, None)

@@ -35,9 +35,13 @@ def whole_numbers(axis: Any) -> None:
     axis.formatter = BasicTickFormatter(power_limit_high=8, power_limit_low=-4)
 
 
+def pretty_unit(unit: str) -> str:
+    return unit.replace("Angstrom", "Å").replace("cm2", "cm²").replace("1e-17", "10⁻¹⁷")
+
+
 def axis_title(label: str, unit: str = "") -> PlainText:
     """A bare string would be searched for TeX."""
-    unit = unit.replace("Angstrom", "Å").replace("cm2", "cm²").replace("1e-17", "10⁻¹⁷")
+    unit = pretty_unit(unit)
     return PlainText(f"{label} ({unit})" if unit and unit.lower() != label.lower() else label)
 
 

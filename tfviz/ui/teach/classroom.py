@@ -11,5 +11,5 @@ def make_page(limits: Limits) -> Page:
     if link_arguments().get("page") != "explore":
         return Course(has_dashboard=True, most_replicates=limits.replicates).page()
     page = Dashboard(limits=limits).page()
-    page.header.insert(0, Tabs(lessons=TAB_NAMES, has_dashboard=True, margin=0))
+    page.header.insert(0, Tabs(lessons=TAB_NAMES, has_dashboard=True, margin=0, styles={"flex": "2.3 1 0"}))
     return page
