@@ -168,6 +168,7 @@ def memory(browser: Browser, loads: int = 60, drags: int = 6) -> None:
             if path != KEPLER_8:  # its band is cancelled by the next file, as a user's would be
                 tab.wait_for_band()
             if load % len(files) == 0:
+                _settle(tab)
                 tools.send("HeapProfiler.collectGarbage")
                 heap = tools.send("Runtime.getHeapUsage")
                 page = heap["usedSize"] + heap.get("backingStorageSize", 0)

@@ -15,6 +15,7 @@ from tfviz.analysis.tasks import TASKS, default_task
 from tfviz.errors import Cancelled, InputError
 from tfviz.io import MAX_POINTS, MAX_UPLOAD_BYTES, NeedsColumns
 from tfviz.solver.compiling import prepare_solver
+from tfviz.ui.memory import return_freed_memory
 from tfviz.ui.worker import Ticket
 
 _LOG = logging.getLogger("tfviz")
@@ -121,6 +122,7 @@ class Job:
             self._post(result=pipeline.fit(analysis))
         self._post(result=pipeline.resample(analysis, progress))
         self._post(result=pipeline.run(analysis, progress), activity=None, is_complete=True)
+        return_freed_memory()
 
     def _progress(self, stage: str, fraction: float) -> None:
         self._ticket.pause()

@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import gc
 import logging
 import secrets
 import signal
@@ -22,6 +21,7 @@ from tfviz.errors import InputError
 from tfviz.ui.access import Intruders, Refusal
 from tfviz.ui.components import Text
 from tfviz.ui.job import explain
+from tfviz.ui.memory import settle_collector
 from tfviz.ui.page import Page
 
 LOOPBACK = "127.0.0.1"
@@ -38,7 +38,7 @@ def serve(
     stop: threading.Event | None = None,
 ) -> None:
     """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
-    gc.freeze()  # walking the libraries' objects would stall a drag for half a second
+    settle_collector()
     asyncio.run(_serve(make_page, port, address, on_ready, stop or threading.Event()))
 
 
