@@ -20,6 +20,7 @@ from benchmarks.common import KEPLER_8, QUASAR, hardware, real, report, simulate
 from tests.browser.driver import FLAGS, Tab, find_chromium, running
 
 _PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+_REST = 32_000  # milliseconds: Bokeh forgets the parts that have left a page after 30 s of quiet
 _DRAG_SECONDS = 1.5
 _MOUSE_RATE = 60  # reports a second
 
@@ -153,7 +154,7 @@ def drag(browser: Browser) -> None:
 
 def memory(browser: Browser, loads: int = 60, drags: int = 6) -> None:
     """An hour's work: a file each minute, and a drag every ten seconds."""
-    files = [real(QUASAR), QUASAR.with_name("spec-0266-51602-0107.fits"), real(KEPLER_8)]
+    files = [QUASAR.with_name("spec-0266-51602-0107.fits"), real(KEPLER_8), real(QUASAR)]
     with running() as server:
         tab = Tab(browser, server.url)
         tab.wait_for_fit()
@@ -167,15 +168,15 @@ def memory(browser: Browser, loads: int = 60, drags: int = 6) -> None:
                 tab.drag_slider(("gamma", "phi")[number % 2], (0.7, 0.2, 0.4)[number % 3], steps=20)
             if path != KEPLER_8:  # its band is cancelled by the next file, as a user's would be
                 tab.wait_for_band()
-            if load % len(files) == 0:
+            if (load + 1) % (loads // 4) == 0:
                 _settle(tab)
+                tab.page.wait_for_timeout(_REST)
                 tools.send("HeapProfiler.collectGarbage")
                 heap = tools.send("Runtime.getHeapUsage")
                 page = heap["usedSize"] + heap.get("backingStorageSize", 0)
                 sizes.append((process.memory_info().rss / 1e6, page / 1e6))
-        quarters = np.array([np.median(part, axis=0) for part in np.array_split(sizes, 4)])
-        for name, column in zip(("server", "page"), quarters.T, strict=True):
-            figure = ", ".join(f"{size:.0f}" for size in column) + " MB by quarter"
+        for name, column in zip(("server", "page"), np.transpose(sizes), strict=True):
+            figure = ", ".join(f"{size:.0f}" for size in column) + " MB after each quarter"
             report(f"{loads} files and {loads * drags} drags: the {name}", figure, "flat")
 
 
