@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -37,7 +38,9 @@ class Workbench(param.Parameterized):
     def __init__(self, limits: Limits | None = None) -> None:
         super().__init__()
         self.limits = limits or Limits()
-        self.publish = publisher()
+        self._publish = publisher()
+        # With no event loop, as in a script, results arrive on the worker's own thread.
+        self._changing = threading.RLock()
         self._is_loading = loading()
         self.is_dragging = False
         self._worker = LatestWins()
@@ -58,15 +61,17 @@ class Workbench(param.Parameterized):
         except InputError as error:
             self.refuse(str(error))
             return
-        self.param.update(unguessed=None, is_complete=False, message="")
-        self._submit(analysis, suggest_task=task is None)
+        with self._changing:
+            self.param.update(unguessed=None, is_complete=False, message="")
+            self._submit(analysis, suggest_task=task is None)
 
     def show(self, analysis: Analysis, *, pipeline: Pipeline | None = None, dragging: bool = False) -> None:
         """Go to another analysis. Handing over a `pipeline` that has already run it makes that immediate."""
-        self._pipeline = pipeline or self._pipeline
-        self.is_dragging = dragging
-        self.param.update(analysis=analysis, is_complete=False, message="")
-        self._submit(analysis, dragging=dragging)
+        with self._changing:
+            self._pipeline = pipeline or self._pipeline
+            self.is_dragging = dragging
+            self.param.update(analysis=analysis, is_complete=False, message="")
+            self._submit(analysis, dragging=dragging)
 
     def change(self, *, dragging: bool = False, **options: Any) -> None:
         """Change options, as `Analysis.with_options` does. While `dragging`, slow steps wait longer."""
@@ -107,6 +112,15 @@ class Workbench(param.Parameterized):
     def pipeline_copy(self) -> Pipeline:
         """What has been computed so far, for another thread or another page to start from."""
         return self._pipeline.copy()
+
+    def publish(self, change: Callable[[], None]) -> None:
+        """From any thread, have a change made on the page's."""
+
+        def alone() -> None:
+            with self._changing:
+                change()
+
+        self._publish(alone)
 
     def on_close(self, closer: Callable[[], None]) -> None:
         self._closers.append(closer)
