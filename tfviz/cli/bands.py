@@ -5,7 +5,8 @@ import argparse
 from tfviz.analysis.bands import band_table, band_texts, measure_bands
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.tables import table_bytes, table_format
-from tfviz.cli.output import check_output, print_json, print_rows, progress_bar, write_output
+from tfviz.cli.output import print_json, print_rows, progress_bar
+from tfviz.files import check_output, write_output
 
 
 def run(analysis: Analysis, arguments: argparse.Namespace) -> None:

@@ -6,8 +6,9 @@ from pathlib import Path
 from tfviz.analysis.exports import compressed
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
-from tfviz.cli.output import check_output, print_json, print_notes, print_rows, progress_bar, write_output
+from tfviz.cli.output import print_json, print_notes, print_rows, progress_bar
 from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
 from tfviz.io.export.budget import largest_error, with_knots, within_error
 from tfviz.io.export.compressed import SUFFIX, raw_size
 from tfviz.stats.fit import Fit

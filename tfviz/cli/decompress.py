@@ -6,8 +6,9 @@ from typing import Any
 
 from tfviz.analysis.tables import table_bytes, table_format
 from tfviz.cli.flags import add_json_flag
-from tfviz.cli.output import check_output, print_json, print_notes, print_rows, write_output
+from tfviz.cli.output import print_json, print_notes, print_rows
 from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
 from tfviz.io import read
 from tfviz.io.export.compressed import Compressed, decompress
 from tfviz.io.export.headers import fits_unit

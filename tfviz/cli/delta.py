@@ -7,8 +7,9 @@ from pathlib import Path
 from tfviz.analysis.exports import delta
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
-from tfviz.cli.output import check_output, print_fit, print_json, print_notes, progress_bar, write_output
+from tfviz.cli.output import print_fit, print_json, print_notes, progress_bar
 from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

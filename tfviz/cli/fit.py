@@ -9,7 +9,8 @@ from tfviz.analysis.result import Result
 from tfviz.analysis.tables import fit_table, provenance, table_bytes, table_format
 from tfviz.cli import saving
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
-from tfviz.cli.output import check_output, print_fit, print_json, print_notes, progress_bar, write_output
+from tfviz.cli.output import print_fit, print_json, print_notes, progress_bar
+from tfviz.files import check_output, write_output
 
 
 def add_arguments(parser: argparse.ArgumentParser, task: str = "fit") -> None:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from tfviz.cli.flags import add_json_flag
-from tfviz.cli.output import check_output, print_json, print_line, print_notes, print_rows, write_output
+from tfviz.cli.output import print_json, print_line, print_notes, print_rows
 from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
 from tfviz.library import database, exporting
 from tfviz.library.listing import STATUSES, disagreements, listing, measurements_csv, verdicts_csv
 from tfviz.library.merging import merge

@@ -1,4 +1,4 @@
-"""What commands print and write."""
+"""What commands print."""
 
 import contextlib
 import json
@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from tfviz.analysis.result import Result, plain_json
-from tfviz.files import check_output as check_output
-from tfviz.files import write_output as write_output
 from tfviz.solver.compiling import prepare_solver
 from tfviz.types import Progress
 

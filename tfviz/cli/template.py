@@ -8,8 +8,9 @@ from tfviz.analysis.exports import template
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
-from tfviz.cli.output import check_output, print_json, print_notes, print_rows, progress_bar, write_output
+from tfviz.cli.output import print_json, print_notes, print_rows, progress_bar
 from tfviz.errors import InputError
+from tfviz.files import check_output, write_output
 from tfviz.io.export.compressed import SUFFIX, Compressed, decompress
 from tfviz.io.export.template import FORMATS
 from tfviz.prepare.frame import CLASSES, Frame

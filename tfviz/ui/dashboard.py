@@ -19,6 +19,7 @@ from tfviz.ui.rivals import Rivals
 from tfviz.ui.sections import Section
 from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench
+from tfviz.ui.worker import is_served
 from tfviz.ui.workspace import Workspace
 
 _FIRST_EXAMPLE = f"{EXAMPLE_PREFIX}quasar"
@@ -34,9 +35,8 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         bench = self.bench = Workbench(limits)
         self.workspace = Workspace(bench)
-        is_served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
         self.keeper = Keeper(self.workspace)
-        self.toolbar = Toolbar(self.keeper, is_served=is_served)
+        self.toolbar = Toolbar(self.keeper, is_served=is_served())
         self.picker = ColumnPicker(bench)
         self.rivals = Rivals(bench, self.workspace.plot)
         self.examples = Select(
@@ -57,7 +57,7 @@ class Dashboard(pn.viewable.Viewer):
             margin=(6, 0, 0, 0),
         )
         bench.param.watch(self._name_source, "analysis")
-        if is_served:
+        if is_served():
             pn.state.on_session_destroyed(lambda _: bench.close())
         self.keeper.open(_FIRST_EXAMPLE if source is None else source, task, **options)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import param
 
 from tfviz.io import Upload
 from tfviz.ui.components import Component, script
 from tfviz.ui.workbench import Workbench
+from tfviz.ui.worker import is_served
 
 
 class Opener(Component):
@@ -19,7 +19,7 @@ class Opener(Component):
     _esm = script("opener")
 
     def __init__(self, bench: Workbench, on_files: Callable[[list[Upload]], None]) -> None:
-        super().__init__(whole_window=bool(pn.state.curdoc and pn.state.curdoc.session_context))
+        super().__init__(whole_window=is_served())
         self._bench, self._on_files = bench, on_files
         self._files: list[tuple[str, bytearray]] = []
 

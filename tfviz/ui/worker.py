@@ -18,6 +18,11 @@ _LONGEST_LOAD = 6.0  # seconds; a page may be asked for and never shown
 Publish = Callable[[Callable[[], None]], None]
 
 
+def is_served() -> bool:
+    """Whether the page being built is a server's, and not part of a notebook or a script."""
+    return pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+
+
 def publisher() -> Publish:
     """A function by which any thread has a change made on the thread of the page being built."""
     document = pn.state.curdoc
@@ -53,7 +58,7 @@ def publisher() -> Publish:
         else:
             change()
 
-    served = document is not None and document.session_context is not None
+    served = is_served()
     if served:
         pn.state.onload(lambda: publish(lambda: None))
     return publish
@@ -61,9 +66,9 @@ def publisher() -> Publish:
 
 def loading() -> Callable[[], bool]:
     """A function that says whether the browser is still loading the page being built."""
-    document, loaded = pn.state.curdoc, threading.Event()
-    if document is None or document.session_context is None:
+    if not is_served():
         return lambda: False
+    loaded = threading.Event()
     pn.state.onload(loaded.set)
     deadline = time.monotonic() + _LONGEST_LOAD
     return lambda: not loaded.is_set() and time.monotonic() < deadline
@@ -80,10 +85,6 @@ class Ticket:
 
     def __init__(self) -> None:
         self._outdated = threading.Event()
-
-    @property
-    def is_outdated(self) -> bool:
-        return self._outdated.is_set()
 
     def expire(self) -> None:
         self._outdated.set()

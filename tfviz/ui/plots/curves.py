@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, Range1d
+from bokeh.models import CustomJS, Range1d
 from bokeh.plotting import figure
 
 from tfviz.analysis.result import Result
@@ -13,12 +13,11 @@ from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Interval
 from tfviz.ui.components import script
 from tfviz.ui.plots import style
-from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.thinning import curve_positions, visible_rows
 from tfviz.ui.workbench import Workbench
 from tfviz.ui.worker import LatestWins, Ticket
 
-_BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
 _MOST_MARKS, _MOST_MARKS_IN_DRAG = 2_000, 600  # each takes time from a drag's next frame
 _MOST_POINTS_REFITTED = 200_000  # beyond this, a refit is made only when phi asks for one
 
@@ -31,9 +30,6 @@ class FitLayers:
         bench.on_close(self._path_worker.close)
         self._drawn: dict[str, tuple] = {}
         self._coverage: tuple[Sample, Coverage] | None = None
-
-        def source(name: str, *columns: str) -> ColumnDataSource:
-            return ColumnDataSource(blank(*columns), name=name)
 
         self.band = plot.patch(
             "x", "y", source=source("band", "x", "y"), name="band area", color=style.BAND, line_alpha=0
@@ -72,7 +68,7 @@ class FitLayers:
         self._path_worker.wait()
 
     def fade_band(self) -> None:
-        self.band.glyph.fill_alpha = _STALE_ALPHA
+        self.band.glyph.fill_alpha = style.STALE_BAND_ALPHA
 
     def draw(self, result: Result, view: Interval, factor: float) -> None:
         place = (result.prepared, view, factor)
@@ -93,7 +89,7 @@ class FitLayers:
         elif self._is_new("band", *band):
             self._band_worker.submit(functools.partial(self._make_band, result, view, factor, band))
         elif self._drawn.get("band shown") == band:
-            self.band.glyph.fill_alpha = _BAND_ALPHA
+            self.band.glyph.fill_alpha = style.BAND_ALPHA
 
     def _is_new(self, layer: str, *inputs: Any) -> bool:
         before, self._drawn[layer] = self._drawn.get(layer), inputs
@@ -147,7 +143,7 @@ class FitLayers:
                 self._drawn["band shown"] = inputs
                 self.band.data_source.data = outline
                 if current is not None and current.bootstrap is result.bootstrap:
-                    self.band.glyph.fill_alpha = _BAND_ALPHA
+                    self.band.glyph.fill_alpha = style.BAND_ALPHA
 
         ticket.pause()
         self._bench.publish(show)

@@ -19,11 +19,14 @@ def blank(*columns: str) -> dict[str, Any]:
     return {name: [] for name in columns}
 
 
+def source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource(blank(*columns), name=name)
+
+
 class PointLayers:
     def __init__(self, plot: figure) -> None:
         def layer(glyph: str, name: str, *columns: str, **looks: Any) -> Any:
-            source = ColumnDataSource(blank(*columns), name=name)
-            return getattr(plot, glyph)(source=source, **looks)
+            return getattr(plot, glyph)(source=source(name, *columns), **looks)
 
         at = {"x": "x", "y": "y"}
         self._flagged = layer(

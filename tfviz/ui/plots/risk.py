@@ -11,7 +11,7 @@ from tfviz.stats.folds import RelaxationCurve
 from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats
 from tfviz.ui.plots import style
-from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.points import blank, source
 from tfviz.ui.workbench import Workbench
 
 _RISK_TITLES = {"sure": "SURE", "sure_paper": "SURE (paper's)", "cv": "CV error"}
@@ -24,8 +24,8 @@ class _Curve:
         ranges = {"x_range": models.Range1d(0.1, 1), "y_range": models.Range1d(0, 1)}
         self.figure: figure = style.new_figure(f"{name} plot", x_axis_label=title, **ranges | options)
         self.figure.yaxis.ticker.desired_num_ticks = 4
-        self.source = models.ColumnDataSource(blank("x", "y", "low", "high"), name=name)
-        self.marks = models.ColumnDataSource(blank("x", "y"), name=f"{name} minimum")
+        self.source = source(name, "x", "y", "low", "high")
+        self.marks = source(f"{name} minimum", "x", "y")
         self.area = self.figure.varea("x", "low", "high", source=self.source, color=style.BLUE, alpha=0.18)
         self.line = self.figure.line("x", "y", source=self.source, color=style.BLUE, line_width=2)
         self.best = self.figure.scatter("x", "y", source=self.marks, color=style.BLUE, size=9)
@@ -60,7 +60,7 @@ class RiskPlots(pn.viewable.Viewer):
         self.phi = _Curve("relaxation", "φ (click to set)", x_range=(-0.03, 1.03), y_axis_label="CV error")
         self.phi.figure.xaxis.ticker = [0, 0.5, 1]
         self._decades = self.gamma.figure.xaxis.ticker = models.FixedTicker()
-        self._one_se = models.ColumnDataSource(blank("x", "y"), name="risk one-SE")
+        self._one_se = source("risk one-SE", "x", "y")
         plot = self.gamma.figure
         one_se = plot.scatter("x", "y", source=self._one_se, marker="diamond", color=style.KNOT, size=12)
         key = {

@@ -12,6 +12,7 @@ KNOT = "#009e73"
 MASKED = "#cc79a7"
 BLUE = "#2b83c6"
 SOURCES = ("#2b83c6", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a8f96", "#a6761d", "#7f62c9", "#b8b000")
+BAND_ALPHA, STALE_BAND_ALPHA = 0.45, 0.1
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
 _LEGEND_THEME = """
 :host { background: color-mix(in srgb, var(--paper, white) 80%, transparent) !important; }

@@ -18,7 +18,7 @@ from tfviz.ui.teach.parts import Caption, Controls, Tabs
 from tfviz.ui.teach.scene import Scene
 from tfviz.ui.teach.stage import Stage
 from tfviz.ui.teach.state import MOST_REPLICATES, OPTIONS, State, checked_values, from_link, to_link
-from tfviz.ui.worker import LatestWins, Ticket, publisher
+from tfviz.ui.worker import LatestWins, Ticket, is_served, publisher
 
 TAB_NAMES = [lesson.tab for lesson in LESSONS.values()]
 
@@ -48,7 +48,7 @@ class Course:
         self.tabs = Tabs(self._turn, lessons=TAB_NAMES, has_dashboard=has_dashboard, margin=0)
         self.caption, self.controls = Caption(margin=(4, 16)), Controls(self._steer, margin=(6, 14))
         self.upper, self.lower = Stage("upper"), Stage("lower")
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served():
             worker = self._worker
             pn.state.on_session_destroyed(lambda _: worker.close())
         self._follow(link_arguments() if link is None else link)

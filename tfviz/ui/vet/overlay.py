@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource
 
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.points import blank, source
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.layers import BAND_ALPHA, Comparison, band_outline
 
@@ -17,7 +16,7 @@ class Overlay:
 
     def __init__(self, inspection: Inspection, plot: MainPlot) -> None:
         self._inspection, self._plot = inspection, plot
-        self.stored_band = ColumnDataSource(blank("x", "y"), name="stored band")
+        self.stored_band = source("stored band", "x", "y")
         fill = {"color": style.BAND, "fill_alpha": BAND_ALPHA, "line_alpha": 0}
         patch = plot.figure.patch("x", "y", source=self.stored_band, **fill)
         others = plot.figure.renderers[:-1]

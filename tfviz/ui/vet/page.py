@@ -14,6 +14,7 @@ from tfviz.ui.vet.highlights import highlights
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.overlay import Overlay
 from tfviz.ui.vet.shelf import Shelf
+from tfviz.ui.worker import is_served
 from tfviz.ui.workspace import Workspace
 
 _EMPTY = "No objects yet. Name files to “tfviz vet” or “tfviz batch”: each appears here once it is fitted."
@@ -50,7 +51,7 @@ class VettingPage:
         self._show_details()
         inspection.param.watch(self._show_details, "is_detailed")
         inspection.param.watch(self._lay_out, ["shown", "is_browsing"])
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served():
             pn.state.on_session_destroyed(lambda _: inspection.close())
         inspection.param.watch(self._report, "batch_status")
         inspection.start(batch_status)

@@ -15,8 +15,9 @@ from tfviz.types import Floats
 from tfviz.ui.downloads import Download
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.points import source
 from tfviz.ui.views.folded import FoldedView
-from tfviz.ui.views.marks import clear, columns_download, key, source
+from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.workbench import Workbench
 
 MOST_RESIDUALS = 1_500

@@ -9,7 +9,8 @@ from tfviz.measure import bpt
 from tfviz.measure.parameters import Measurement
 from tfviz.ui.components import Text
 from tfviz.ui.plots import style
-from tfviz.ui.views.marks import clear, source
+from tfviz.ui.plots.points import source
+from tfviz.ui.views.marks import clear
 
 _Y = "log_OIII_H_beta"
 _X_RANGE, _Y_RANGE = (-2.0, 0.8), (-1.3, 1.5)

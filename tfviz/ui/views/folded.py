@@ -16,10 +16,9 @@ from tfviz.types import Floats, Interval
 from tfviz.ui.components import Text
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
 from tfviz.ui.views.base import View
-from tfviz.ui.views.marks import source
 from tfviz.ui.widgets import Button
 from tfviz.ui.workbench import Workbench
 
@@ -78,7 +77,7 @@ class WholeCurve(pn.viewable.Viewer):
         view, (low, high) = padded((whole.x[0], whole.x[-1]), 0.01), y_extent(whole)
         self.figure.x_range.update(start=view[0], end=view[1])
         self.figure.y_range.update(start=low - 0.1 * (high - low), end=high)
-        self.figure.xaxis.axis_label = style.axis_title(whole.x_label, whole.x_unit)
+        style.set_title(self.figure.xaxis[0], whole.x_label, whole.x_unit)
         self._draw(view)
 
     def _draw(self, view: Interval) -> None:

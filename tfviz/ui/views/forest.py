@@ -17,13 +17,13 @@ from tfviz.types import Floats
 from tfviz.ui.downloads import Download
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded, visible_rows
-from tfviz.ui.views.marks import clear, key, source
+from tfviz.ui.views.marks import clear, key
 from tfviz.ui.views.spectrum import SpectrumView
 from tfviz.ui.widgets import Slider
 from tfviz.ui.workbench import Workbench
 
-_BAND_ALPHA, _STALE_ALPHA = 0.45, 0.1
 _WIDEST_SLID = 200.0
 
 
@@ -109,7 +109,7 @@ class ForestView(SpectrumView):
             self._outline.data = _joined(there_and_back, **both)
         elif result.analysis.settings.replicates == 0 or self.bench.is_complete:
             clear(self._outline)
-        self._band.glyph.fill_alpha = _BAND_ALPHA if has_band.any() else _STALE_ALPHA
+        self._band.glyph.fill_alpha = style.BAND_ALPHA if has_band.any() else style.STALE_BAND_ALPHA
         if not self.bench.is_dragging and np.isfinite(table["delta"]).any():
             highest = max(np.nanmax(table["delta"]), np.max(table["high"], where=has_band, initial=0.5))
             start, end = padded((-1.0, min(highest, 5.0)), 0.07)

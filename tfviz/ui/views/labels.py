@@ -7,8 +7,9 @@ from bokeh import models
 
 from tfviz.prepare.frame import Frame
 from tfviz.ui.plots import style
+from tfviz.ui.plots.points import source
 from tfviz.ui.views.base import View
-from tfviz.ui.views.marks import clear, source
+from tfviz.ui.views.marks import clear
 
 _LABELS_ACROSS = 75  # as many as fit side by side
 

@@ -18,9 +18,10 @@ from tfviz.ui.components import Table, Text
 from tfviz.ui.downloads import Download
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import Drag, MainPlot
+from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.views.bpt import Diagrams
-from tfviz.ui.views.marks import clear, columns_download, key, source
+from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.views.spectrum import SpectrumView
 from tfviz.ui.widgets import Select
 from tfviz.ui.workbench import Workbench

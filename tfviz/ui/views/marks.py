@@ -12,10 +12,6 @@ from tfviz.ui.downloads import Download
 from tfviz.ui.plots.points import blank
 
 
-def source(name: str, *columns: str) -> models.ColumnDataSource:
-    return models.ColumnDataSource(blank(*columns), name=name)
-
-
 def clear(*sources: models.ColumnDataSource) -> None:
     for one in sources:
         one.data = blank(*one.data)

@@ -20,10 +20,11 @@ from tfviz.ui.downloads import Download
 from tfviz.ui.forms import OptionForm
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import MOST_DRAWN
 from tfviz.ui.readouts import scrolling
 from tfviz.ui.views.base import View
-from tfviz.ui.views.marks import clear, columns_download, key, source
+from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.widgets import Button
 from tfviz.ui.workbench import Workbench
 from tfviz.ui.worker import LatestWins, Ticket

@@ -8,9 +8,9 @@ import numpy as np
 from tfviz.analysis.result import Result
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.plots.points import blank
+from tfviz.ui.plots.points import blank, source
 from tfviz.ui.views.folded import FoldedView
-from tfviz.ui.views.marks import clear, key, source
+from tfviz.ui.views.marks import clear, key
 from tfviz.ui.workbench import Workbench
 
 
