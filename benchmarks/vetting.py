@@ -10,8 +10,8 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.common import DATA, hardware, real, report
 from tests.browser.driver import FLAGS, Tab, find_chromium, running
-from tfviz.library.batch import local_pool, run_batch
-from tfviz.library.jobs import Request
+from tfviz.library.batch.jobs import Request
+from tfviz.library.batch.run import local_pool, run_batch
 from tfviz.library.store import Library
 
 QUEUES = {

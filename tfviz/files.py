@@ -1,11 +1,24 @@
-"""Writing a file without losing what was there."""
+"""Naming a file safely, and writing it without losing what was there."""
 
 import contextlib
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from tfviz.errors import InputError
+
+
+def file_stem(name: str, *parts: str, number: int | None = None) -> str:
+    """`name` without its suffix, then `parts`, in letters that are safe on any file system.
+
+    A `number` keeps the files of one folder apart. Pipelines read those, so they are in ASCII with no dots.
+    """
+    bare = re.sub(r"(\.[A-Za-z]\w{0,4})?(\.(gz|bz2|xz))?$", "", name, count=1)
+    words = " ".join([bare, *parts]).strip()
+    if number is not None:
+        return f"{number:04}-" + re.sub(r"[^A-Za-z0-9_+-]+", "_", words)[:80]
+    return re.sub(r"[^\w.+-]+", "_", words).strip("._-")[:80] or "tfviz"
 
 
 def check_output(path: Path, inputs: Iterable[str] = ()) -> None:

@@ -9,7 +9,7 @@ import tfviz
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import edit_mask, rows_within
 from tfviz.analysis.pipeline import Pipeline
-from tfviz.measure.parameters import Measurement, Parameter
+from tfviz.objects.parameters import Measurement, Parameter
 from tfviz.simulate import example
 
 

@@ -10,8 +10,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.io import test_light_curves as curves
-from tests.io import test_spectra as spectra
 from tests.io.files import (
     FLUX,
     SIGMA,
@@ -21,6 +19,8 @@ from tests.io.files import (
     rows,
     text,
 )
+from tests.io.formats import test_light_curves as curves
+from tests.io.formats import test_spectra as spectra
 from tfviz import InputError
 from tfviz.io import Upload, read
 

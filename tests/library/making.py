@@ -7,8 +7,8 @@ from contextlib import closing
 import numpy as np
 
 from tfviz.analysis.pipeline import analyse
+from tfviz.library.batch.jobs import Request
 from tfviz.library.fitting import contents_of, identity_of
-from tfviz.library.jobs import Request
 from tfviz.library.store import Library
 
 AWKWARD_COMMENTS = [

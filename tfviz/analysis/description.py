@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tfviz.analysis.settings import FitOptions
 from tfviz.analysis.source import Source
-from tfviz.analysis.task import Task
-from tfviz.analysis.tasks import task_class
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.registry import task_class
+from tfviz.objects.task import Task
 from tfviz.options import build, changed, describe, unknown_option
 from tfviz.types import Interval
 

@@ -8,8 +8,8 @@ from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed, compress, gridded_band
 from tfviz.io.export.picca import picca_delta
 from tfviz.io.export.template import Template
-from tfviz.measure.forest import Forest
-from tfviz.prepare.frame import CLASSES, Frame
+from tfviz.objects.forest.measure import Forest
+from tfviz.objects.spectrum.frame import CLASSES, Frame
 from tfviz.stats.fit import NOT_CONVERGED
 
 

@@ -10,7 +10,7 @@ from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import rows_within
 from tfviz.analysis.result import Result
 from tfviz.analysis.source import with_redshift
-from tfviz.analysis.task import Prepared, folding
+from tfviz.objects.task import Prepared, Replicates, folding
 from tfviz.options import changed
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
@@ -107,7 +107,7 @@ class Pipeline:
             "summary",
             (result.measurement, drawn, level),
             lambda: analysis.make_task().summarise(
-                result.measurement, drawn, result.prepared, level, progress
+                result.measurement, Replicates(drawn, result.prepared, level, progress)
             ),
         )
         return replace(result, measurement=summary)

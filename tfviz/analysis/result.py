@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from tfviz.analysis.description import Analysis
-from tfviz.analysis.task import Prepared
 from tfviz.errors import InputError
-from tfviz.measure.parameters import Measurement, Parameter
+from tfviz.objects.parameters import Measurement, Parameter
+from tfviz.objects.task import Prepared
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import RelaxationCurve
@@ -39,6 +39,14 @@ class Result:
     @property
     def parameters(self) -> Mapping[str, Parameter]:
         return self.measurement.parameters
+
+    @property
+    def title(self) -> str:
+        """The object's name, as a figure or a report heads it."""
+        about = self.series.metadata
+        name = about.name or self.analysis.source.label
+        name += " (simulated)" if about.is_simulated and "simulated" not in name.lower() else ""
+        return name + (f", {about.band} band" if about.band else "")
 
     def curve(self, x: Any = None) -> Floats:
         """The fit at `x`, by default that of the fitted points."""

@@ -2,8 +2,8 @@
 
 import argparse
 
-from tfviz.analysis.bands import band_table, band_texts, measure_bands
 from tfviz.analysis.description import Analysis
+from tfviz.analysis.supernova_bands import band_table, band_texts, measure_bands
 from tfviz.analysis.tables import table_bytes, table_format
 from tfviz.cli.output import print_json, print_rows, progress_bar
 from tfviz.files import check_output, write_output

@@ -8,18 +8,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tfviz.analysis.settings import FitOptions
-from tfviz.analysis.tasks import TASKS, task_class
 from tfviz.cli.flags import add_analysis_flags, add_json_flag, add_options, flag, given_options
 from tfviz.cli.library import add_library_flag
 from tfviz.cli.output import print_json, print_line, print_notes, progress_bar
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
-from tfviz.library.batch import Report, Tally, local_pool, run_batch
-from tfviz.library.jobs import Request, find_files
-from tfviz.library.pools import DaskPool, Pool
+from tfviz.library.batch.jobs import Request, find_files
+from tfviz.library.batch.pools import DaskPool, Pool
+from tfviz.library.batch.run import Report, Tally, local_pool, run_batch
 from tfviz.library.records import Failure
 from tfviz.library.store import Library
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.registry import TASKS, task_class
 from tfviz.options import describe
 
 FILES_HELP = "Spectra or light curves, folders of them, or example:NAME. Each file is fitted on its own."

@@ -10,8 +10,8 @@ from tfviz.cli.flags import add_json_flag, add_options, given_options
 from tfviz.cli.output import print_json, print_line, print_rows, progress_bar
 from tfviz.errors import InputError
 from tfviz.files import check_output, write_output
-from tfviz.measure.calibration import Calibration, CalibrationOptions, calibrate
-from tfviz.measure.forest import BANDWIDTH
+from tfviz.objects.forest.calibration import Calibration, CalibrationOptions, calibrate
+from tfviz.objects.forest.measure import BANDWIDTH
 from tfviz.options import build
 from tfviz.types import Floats
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved
 from tfviz.analysis.source import Source
-from tfviz.analysis.tasks import TASKS
 from tfviz.cli.flags import FILE_HELP, add_options, given_options
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.io import NeedsColumns, ReadOptions
+from tfviz.objects.registry import TASKS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
         with contextlib.suppress(NeedsColumns):  # the page will ask
             source.read(options)
 
-    from tfviz.ui.dashboard import Dashboard
+    from tfviz.ui.explore.page import Dashboard
 
     def make_page() -> Any:
         return Dashboard(source, arguments.task, **options).page()

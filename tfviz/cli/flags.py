@@ -5,9 +5,9 @@ from collections.abc import Collection
 from typing import Any
 
 from tfviz.analysis.description import Analysis
-from tfviz.analysis.settings import FitOptions
-from tfviz.analysis.tasks import task_class
 from tfviz.io import ReadOptions
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.registry import task_class
 from tfviz.options import describe
 
 FILE_HELP = "A spectrum or light curve, or example:NAME. Several files are stitched into one."

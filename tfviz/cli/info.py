@@ -5,7 +5,7 @@ import dataclasses
 
 import numpy as np
 
-from tfviz.analysis.reading import reading_rows
+from tfviz.analysis.reading_summary import reading_rows
 from tfviz.analysis.source import Source
 from tfviz.cli.flags import FILE_HELP, add_json_flag, add_options, given_options
 from tfviz.cli.output import print_json, print_notes, print_rows

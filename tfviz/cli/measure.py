@@ -3,10 +3,10 @@
 import argparse
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.tasks import TASKS
 from tfviz.cli import bands, fit, saving
 from tfviz.cli.flags import analysis_from
 from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_rows
+from tfviz.objects.registry import TASKS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

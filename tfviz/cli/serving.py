@@ -16,8 +16,8 @@ def add_server_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def serve_page(make_page: Callable[[], Any], arguments: argparse.Namespace, **options: Any) -> None:
-    from tfviz.ui.server import open_browser, serve
-    from tfviz.ui.window import serve_in_window
+    from tfviz.ui.serving.server import open_browser, serve
+    from tfviz.ui.serving.window import serve_in_window
 
     if arguments.window:
         serve_in_window(make_page, port=arguments.port, **options)

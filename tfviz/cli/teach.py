@@ -6,12 +6,12 @@ import sys
 import threading
 from dataclasses import dataclass
 
-from tfviz.analysis.settings import MOST_REPLICATES
 from tfviz.cli.flags import add_options, flag, given_options
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.errors import InputError
 from tfviz.io import MAX_POINTS, MAX_UPLOAD_BYTES
 from tfviz.io.limits import restrict_bytes
+from tfviz.objects.fit_options import MOST_REPLICATES
 from tfviz.options import build, option
 from tfviz.solver.compiling import prepare_solver
 
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.address is not None and not arguments.address.strip():
         raise InputError("--address is empty. Give an address of this machine, or 0.0.0.0 for all of them.")
 
-    from tfviz.ui.job import Limits
+    from tfviz.ui.state.analysis_job import Limits
     from tfviz.ui.teach.classroom import make_page
 
     limits, place = Limits(), {}

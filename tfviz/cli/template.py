@@ -13,7 +13,7 @@ from tfviz.errors import InputError
 from tfviz.files import check_output, write_output
 from tfviz.io.export.compressed import SUFFIX, Compressed, decompress
 from tfviz.io.export.template import FORMATS
-from tfviz.prepare.frame import CLASSES, Frame
+from tfviz.objects.spectrum.frame import CLASSES, Frame
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

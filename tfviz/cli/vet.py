@@ -10,8 +10,8 @@ from tfviz.cli.batch import FILES_HELP, add_request_flags, request_from, without
 from tfviz.cli.library import add_library_flag
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.errors import Cancelled, InputError
-from tfviz.library.batch import Tally, local_pool, run_batch
-from tfviz.library.jobs import Request, find_files
+from tfviz.library.batch.jobs import Request, find_files
+from tfviz.library.batch.run import Tally, local_pool, run_batch
 from tfviz.library.records import Failure
 from tfviz.library.store import Library
 from tfviz.solver.compiling import prepare_solver

@@ -1,12 +1,14 @@
 """The one detector: a file goes to the reader that its content calls for."""
 
 from tfviz.errors import InputError
-from tfviz.io import arrays, delimited, fits, registry
+from tfviz.io import fits, registry
 from tfviz.io.formats import numpy_files
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
 from tfviz.io.source import File
-from tfviz.io.text import Text
+from tfviz.io.tables import arrays
+from tfviz.io.tables.sheet import Sheet
+from tfviz.io.text import delimited
+from tfviz.io.text.decoding import Text
 
 
 def read_sheet(file: File, options: ReadOptions) -> Sheet:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfviz.errors import InputError
-from tfviz.io import cells, limits, times
-from tfviz.io.sheet import Choice, Sheet, choose, parsing
+from tfviz.io import limits
 from tfviz.io.source import File
+from tfviz.io.tables import cells, times
+from tfviz.io.tables.sheet import Choice, Sheet, choose, parsing
 
 
 class Fits:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import detect, limits, objects, siblings, stitching
-from tfviz.io.assemble import assemble
+from tfviz.io import detect, in_memory, limits, siblings, stitching
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import NotOffered
 from tfviz.io.source import Upload, load, name_of
+from tfviz.io.tables.assemble import assemble
+from tfviz.io.tables.sheet import NotOffered
 from tfviz.options import build, changed
 from tfviz.series import Series
 
@@ -51,7 +51,7 @@ def _read_one(source: Any, options: ReadOptions, files: tuple[Path | Upload, ...
     if isinstance(source, Series):
         return _overruled(source, options)
     if not isinstance(source, Path | Upload):
-        return assemble(detect.recognised(objects.to_sheet(source), "", options), options)
+        return assemble(detect.recognised(in_memory.to_sheet(source), "", options), options)
     try:
         file = load(source, files)
         return assemble(detect.read_sheet(file, options), options, file.name)

@@ -22,8 +22,8 @@ from tfviz.io.formats import (
     ztf,
 )
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
-from tfviz.io.text import Text
+from tfviz.io.tables.sheet import Sheet
+from tfviz.io.text.decoding import Text
 
 FITS_READERS: tuple[Callable[[Fits, ReadOptions], Sheet | None], ...] = (
     sdss.read_spec,

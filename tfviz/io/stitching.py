@@ -8,9 +8,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import axes, limits, merging, units
+from tfviz.io import limits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import counted, listing
+from tfviz.io.tables import axes, merging, units
+from tfviz.io.tables.sheet import counted, listing
 from tfviz.series import Metadata, Points, Report, Series
 
 _SAME_PLACE = 1 / 60  # degrees

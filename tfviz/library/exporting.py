@@ -1,16 +1,16 @@
 """An accepted template as a file."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
 from tfviz.analysis.exports import template
+from tfviz.files import file_stem
 from tfviz.io.export import compressed
 from tfviz.io.export.template import FORMATS as TEMPLATE_FORMATS
 from tfviz.io.export.template import Template
 from tfviz.library.records import Entry
 from tfviz.library.store import Library
-from tfviz.prepare.frame import Frame
+from tfviz.objects.spectrum.frame import Frame
 
 FORMATS = {**TEMPLATE_FORMATS, "tfz": compressed.SUFFIX}
 
@@ -22,7 +22,8 @@ class TemplateFile(NamedTuple):
 
 
 def template_file(library: Library, entry: Entry, format: str) -> TemplateFile:
-    stored, stem = library.template(entry), file_stem(entry)
+    parts = (entry.identity.part.get(part, "") for part in ("target", "band"))
+    stored, stem = library.template(entry), file_stem(entry.identity.file, *parts, number=entry.number)
     if entry.verdict is not None:
         said = entry.verdict.judgement
         verdict = {"grade": said.grade, "flags": list(said.flags), "inspector": said.inspector}
@@ -34,11 +35,3 @@ def template_file(library: Library, entry: Entry, format: str) -> TemplateFile:
         note = f"{entry.label} has no redshift, so its x is the observed wavelength."
         return TemplateFile(f"{stem}-observed.ecsv", Template(stored, stored.grid()).to_bytes(format), note)
     return TemplateFile(stem + FORMATS[format], template(stored).to_bytes(format))
-
-
-def file_stem(entry: Entry) -> str:
-    """Safe on any system whatever the source was called, and never the same for two objects."""
-    name = re.sub(r"\.(gz|bz2|xz)$", "", entry.identity.file).rsplit(".", 1)[0]
-    words = [name, *(entry.identity.part.get(part, "") for part in ("target", "band"))]
-    safe = re.sub(r"[^A-Za-z0-9_+-]+", "_", " ".join(words).strip())[:80]
-    return f"{entry.number:04}-{safe}"

@@ -12,9 +12,9 @@ from tfviz.analysis.source import checksum
 from tfviz.analysis.tables import provenance
 from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed, compress, gridded_band
-from tfviz.library.doubts import doubts_of, is_supernova, signal_to_noise
-from tfviz.library.likeness import profile_of
 from tfviz.library.records import Contents, Entry, Fitted, Identity, digest
+from tfviz.library.vetting.similarity import profile_of
+from tfviz.library.vetting.warnings import doubts_of, is_supernova, signal_to_noise
 from tfviz.version import __version__
 
 PARTS = ("target", "band", "order")

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tfviz.library.catalogue import Catalogue
 from tfviz.library.records import Entry, Failure, Fitted, Verdict
 from tfviz.library.store import Library
+from tfviz.library.vetting.catalogue import Catalogue
 
 STATUSES = ("pending", "accepted", "rejected", "failed")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")

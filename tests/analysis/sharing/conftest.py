@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tfviz
-from tfviz.analysis.tasks import TASKS
+from tfviz.objects.registry import TASKS
 
 # For each task: a real file, and options of every type.
 CASES = {

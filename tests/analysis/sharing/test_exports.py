@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 from PIL import Image
 
 import tfviz
-from tfviz.analysis.sharing.lettering import unit_text
+from tfviz.lettering import unit_text
 
 MARKUP = "<b>$x_$</b> & =1"
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import tfviz
 from tests.analysis.sharing.conftest import numbers
-from tfviz.analysis.sharing.packing import Unpacker, pack_series
+from tfviz.analysis.sharing.embedded_data import Unpacker, pack_series
 from tfviz.analysis.sharing.saved import open_saved, saved_bytes
 from tfviz.cli.main import main
 from tfviz.io import Upload

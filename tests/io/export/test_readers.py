@@ -13,7 +13,7 @@ import tfviz
 from tests.conftest import unavailable
 from tfviz.analysis.exports import delta, template
 from tfviz.errors import InputError
-from tfviz.prepare.frame import vacuum_to_air
+from tfviz.objects.spectrum.frame import vacuum_to_air
 from tfviz.simulate import example
 
 

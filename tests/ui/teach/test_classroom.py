@@ -11,8 +11,8 @@ from tfviz.analysis.sharing.saved import saved_bytes
 from tfviz.cli import teach
 from tfviz.cli.main import main
 from tfviz.io import MAX_BYTES, Upload, limits
-from tfviz.ui.dashboard import Dashboard
-from tfviz.ui.job import Limits
+from tfviz.ui.explore.page import Dashboard
+from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.teach import classroom
 
 CAPS = ["--address", "127.0.0.1", "--max-upload", "1", "--max-points", "1000", "--max-replicates", "5"]
@@ -34,7 +34,7 @@ def visit(monkeypatch):
         monkeypatch.setattr(teach, "_prepare_every_degree", lambda: None)
         monkeypatch.setattr(teach, "serve_page", lambda make, _, **place: (make(), places.append(place)))
         assert main(["teach", *flags]) == 0
-        boards[0].bench.wait()
+        boards[0].tab.wait()
         return boards[0], places[0]
 
     yield run
@@ -42,14 +42,14 @@ def visit(monkeypatch):
 
 
 def dropped(board, *files):
-    board.keeper.open(list(files))
-    board.bench.wait()
-    return board.bench.message
+    board.saved_work.open(list(files))
+    board.tab.wait()
+    return board.tab.message
 
 
 def test_alone_there_are_no_caps_and_no_address(visit, capsys):
     board, place = visit()
-    assert (board.bench.limits, place) == (Limits(), {})
+    assert (board.tab.limits, place) == (Limits(), {})
     assert main(["teach", "--max-points", "2000"]) != 0
     assert "needs --address" in capsys.readouterr().err
 
@@ -60,10 +60,10 @@ def test_a_visitors_points_unpacked_bytes_and_replicates_are_capped(visit):
     long = rows("x,y", range(1001), range(1001)).encode()
     assert "at most 1,000 points" in dropped(board, Upload("long.csv", long))
     assert "limit of 4 MB" in dropped(board, Upload("big.csv.gz", gzip.compress(b"1,2\n" * 1_000_001)))
-    assert board.bench.analysis.source.example == "supernova"
+    assert board.tab.analysis.source.example == "supernova"
     assert dropped(board, Upload("mine.csv", rows("x,y", TIME, FLUX).encode())) == ""
-    board.bench.change(replicates=1000)
-    board.bench.wait()
+    board.tab.change(replicates=1000)
+    board.tab.wait()
     assert len(board.result.bootstrap.values()) == 5
 
 
@@ -75,9 +75,9 @@ def test_a_saved_analysis_opens_the_servers_files_for_the_teacher_only(visit, tm
 
     teacher, _ = visit()
     assert dropped(teacher, saved) == ""
-    assert teacher.bench.analysis.source.paths == (str(private),)
+    assert teacher.tab.analysis.source.paths == (str(private),)
 
     visitor, _ = visit(*CAPS)
     assert "does not hold its data" in dropped(visitor, saved)
     assert "empty" in dropped(visitor, Upload(str(private), b""))
-    assert visitor.bench.analysis.source.example == "supernova"
+    assert visitor.tab.analysis.source.example == "supernova"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tfviz.analysis.description import Analysis
-from tfviz.analysis.sharing.finding import Carried, is_files
+from tfviz.analysis.sharing.data_lookup import Carried, is_files
 from tfviz.analysis.source import EXAMPLE_PREFIX, Source
 
 _PRINTING = """

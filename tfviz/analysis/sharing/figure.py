@@ -10,11 +10,11 @@ import numpy as np
 
 from tfviz.analysis.description import checked_interval
 from tfviz.analysis.result import Result
-from tfviz.analysis.sharing.lettering import VERBATIM, axis_title, number, object_name, shortened
-from tfviz.analysis.sharing.marks import mark_measurement, name_lines
 from tfviz.errors import InputError
 from tfviz.io.export.coverage import Coverage
-from tfviz.prepare.frame import Frame
+from tfviz.lettering import VERBATIM, axis_title, number, shortened
+from tfviz.objects.spectrum.frame import Frame
+from tfviz.objects.spectrum.marks import name_lines
 from tfviz.series import Series
 from tfviz.types import Bools, Floats, Interval
 from tfviz.version import __version__
@@ -65,8 +65,9 @@ def figure(
     _draw_data(main, result, view, stretch)
     curve = _draw_fit(main, result, view, stretch)
     _draw_residuals(below, result, rows, stretch)
-    mark_measurement(main, result, stretch)
-    headroom = 0.2 if name_lines(main, result, view, stretch) else 0.06
+    task = result.analysis.make_task()
+    task.mark_figure(main, result, stretch)
+    headroom = 0.2 if task.names_lines and name_lines(main, result, view, stretch) else 0.06
 
     heights = _y_range(points.take(rows), curve, headroom) if y_range is None else _as_given(y_range)
     main.set(xlim=(view[0] / stretch, view[1] / stretch), ylim=heights)
@@ -77,7 +78,7 @@ def figure(
     _title_axis(main.yaxis, series.y_label, series.y_unit)
     _title_axis(below.xaxis, "Rest wavelength" if rest_frame else series.x_label, series.x_unit)
     _title_axis(below.yaxis, "Residual / σ", "")
-    main.set_title(shortened(object_name(result), 46), loc="left", size=9, **VERBATIM)
+    main.set_title(shortened(result.title, 46), loc="left", size=9, **VERBATIM)
     main.set_title(_settings(result), loc="right", size=8, **VERBATIM)
     _draw_key(drawn, main)
     drawn.align_ylabels()

@@ -7,12 +7,12 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from tfviz.analysis.reading import reading_rows
+from tfviz.analysis.reading_summary import reading_rows
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
 from tfviz.analysis.sharing.figure import figure_bytes
-from tfviz.analysis.sharing.lettering import object_name, unit_text
-from tfviz.analysis.tasks import TASKS
+from tfviz.lettering import unit_text
+from tfviz.objects.registry import TASKS
 from tfviz.version import __version__
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -21,7 +21,7 @@ _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-valid
 
 def report_bytes(result: Result, **framing: Any) -> bytes:
     """It names the data files, but not the folders that they are in."""
-    title = escape(f"{object_name(result)}: {TASKS[result.analysis.task].label}")
+    title = escape(f"{result.title}: {TASKS[result.analysis.task].label}")
     picture = base64.b64encode(figure_bytes(result, ".png", dpi=240, **framing)).decode()
     parts = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',

@@ -10,7 +10,7 @@ from typing import Any
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result, plain_json
-from tfviz.analysis.sharing.finding import describe_data, find_data, in_saved_order, is_files
+from tfviz.analysis.sharing.data_lookup import describe_data, find_data, in_saved_order, is_files
 from tfviz.analysis.source import SAVED_SUFFIX, Source
 from tfviz.errors import InputError
 from tfviz.io import MAX_BYTES, ReadOptions, Upload

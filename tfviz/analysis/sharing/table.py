@@ -6,7 +6,7 @@ import numpy as np
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.tables import provenance, table_bytes
-from tfviz.measure.parameters import Parameter
+from tfviz.objects.parameters import Parameter
 from tfviz.stats.fit import NOT_CONVERGED
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from tfviz.io.units import parse
+from tfviz.io.tables.units import parse
 from tfviz.series import Metadata
 from tfviz.version import __version__
 

@@ -5,10 +5,11 @@ import math
 import re
 
 from tfviz.errors import InputError
-from tfviz.io import cells, limits, objects
+from tfviz.io import in_memory, limits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, parsing
-from tfviz.io.text import Text
+from tfviz.io.tables import cells
+from tfviz.io.tables.sheet import Sheet, parsing
+from tfviz.io.text.decoding import Text
 
 
 def read_text(text: Text, options: ReadOptions) -> Sheet | None:
@@ -25,7 +26,7 @@ def read_text(text: Text, options: ReadOptions) -> Sheet | None:
     with parsing(name):
         # Given as lines: astropy would take one string for a path or an address.
         lines = [line for line in text.lines() if line.strip()]
-        return objects.from_table(ascii.read(lines, format=format, guess=False), name)
+        return in_memory.from_table(ascii.read(lines, format=format, guess=False), name)
 
 
 def read_votable(text: Text, options: ReadOptions) -> Sheet | None:
@@ -46,7 +47,7 @@ def read_votable(text: Text, options: ReadOptions) -> Sheet | None:
         if not tables:
             raise InputError("The VOTable holds no table.")
         table = max(tables, key=lambda table: len(table.array))
-        sheet = objects.from_table(table.to_table(use_names_over_ids=True), "VOTable")
+        sheet = in_memory.from_table(table.to_table(use_names_over_ids=True), "VOTable")
     for field in table.fields:
         if "obs.atmos" in (field.ucd or "") and "em.wl" in field.ucd:
             sheet.describe(medium="air")

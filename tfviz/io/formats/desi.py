@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import cells, limits, quality, units
+from tfviz.io import limits
 from tfviz.io.fits import Fits, plain
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, choose, distinct, joined
+from tfviz.io.tables import cells, quality, units
+from tfviz.io.tables.sheet import Sheet, choose, distinct, joined
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tfviz.io import names, units
 from tfviz.io.fits import Fits
 from tfviz.io.formats.multispec import attributes
+from tfviz.io.tables import names, units
 from tfviz.types import Floats
 
 _STANDARD_UNITS = {"FREQ": "Hz", "ENER": "J", "WAVN": "1/m"}

@@ -1,9 +1,9 @@
 """ESO phase 3 spectra: one row of arrays, whose roles the TUTYP and TUCD keywords give."""
 
-from tfviz.io import arrays, quality
 from tfviz.io.fits import Fits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
+from tfviz.io.tables import arrays, quality
+from tfviz.io.tables.sheet import Sheet
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from tfviz.io import names
 from tfviz.io.fits import Fits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
+from tfviz.io.tables import names
+from tfviz.io.tables.sheet import Sheet
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfviz.errors import InputError
-from tfviz.io import cells, limits, names, quality, siblings, source
+from tfviz.io import limits, siblings, source
 from tfviz.io.fits import Fits, opened, plain
 from tfviz.io.formats import dispersion, multispec
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, choose
+from tfviz.io.tables import cells, names, quality
+from tfviz.io.tables.sheet import Sheet, choose
 from tfviz.types import Floats
 
 _MOST_ROWS = 10  # with more, and no word from IRAF, it is a picture

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from itertools import islice, pairwise, takewhile
 
 from tfviz.errors import InputError
-from tfviz.io import delimited, objects
+from tfviz.io import in_memory
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
-from tfviz.io.text import Text
+from tfviz.io.tables.sheet import Sheet
+from tfviz.io.text import delimited
+from tfviz.io.text.decoding import Text
 
 _HEADER = re.compile(
     r"^\|.*\|\s*\n\|[- ]*(int|double|real|float|char|long|date|[idrfcl])[- ]*\|", re.M | re.I
@@ -42,7 +43,7 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
     )
     sheet.units = dict(zip(header, units, strict=False))
     keywords = filter(None, map(_KEYWORD.match, above))
-    objects.describe(sheet, {match[1].upper(): match[2].strip().strip("'\" ") for match in keywords})
+    in_memory.describe(sheet, {match[1].upper(): match[2].strip().strip("'\" ") for match in keywords})
     return sheet
 
 

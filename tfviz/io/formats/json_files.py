@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import cells, limits, times
+from tfviz.io import limits
 from tfviz.io.formats import photometry
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, choose
-from tfviz.io.text import Text
+from tfviz.io.tables import cells, times
+from tfviz.io.tables.sheet import Sheet, choose
+from tfviz.io.text.decoding import Text
 
 _COLUMNS = ("time", "magnitude", "e_magnitude", "band", "source", "upperlimit")
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import quality, times
 from tfviz.io.fits import Fits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
+from tfviz.io.tables import quality, times
+from tfviz.io.tables.sheet import Sheet
 
 # The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST, K2SFF, eleanor.
 _FLUXES = ("pdcsap_flux", "kspsap_flux", "det_flux", "fcor", "corr_flux", "flux", "sap_flux")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tfviz.io import arrays, quality, units
 from tfviz.io.fits import Fits, plain
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, joined
+from tfviz.io.tables import arrays, quality, units
+from tfviz.io.tables.sheet import Sheet, joined
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfviz.errors import InputError
-from tfviz.io import limits, objects
-from tfviz.io.sheet import Sheet, listing, parsing
+from tfviz.io import in_memory, limits
 from tfviz.io.source import File
+from tfviz.io.tables.sheet import Sheet, listing, parsing
 
 
 def read(file: File) -> Sheet | None:
@@ -66,7 +66,7 @@ def _sheet(arrays: dict[str, NDArray[Any]]) -> Sheet:
         raise InputError("The file holds no array with more than one value.")
     first = next(iter(columns.values()))
     if len(columns) == 1 and first.dtype.names:
-        return objects.to_sheet(first)
+        return in_memory.to_sheet(first)
     has_names = not all(name.startswith("arr_") for name in columns)
     if len(columns) == 1 and first.ndim == 2:
         limits.check_columns(min(first.shape))
@@ -79,11 +79,13 @@ def _sheet(arrays: dict[str, NDArray[Any]]) -> Sheet:
         if agreeing > 1
         else columns
     )
-    sheet = objects.from_columns(kept, "npz")
+    sheet = in_memory.from_columns(kept, "npz")
     sheet.has_names = has_names
     if len(kept) < len(columns):
         sheet.notes.append(
             f"Arrays of another shape are not read: {listing([n for n in columns if n not in kept])}."
         )
-    objects.describe(sheet, {name.upper(): array.item() for name, array in arrays.items() if array.size == 1})
+    in_memory.describe(
+        sheet, {name.upper(): array.item() for name, array in arrays.items() if array.size == 1}
+    )
     return sheet

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import cells, quality
-from tfviz.io.sheet import Sheet
+from tfviz.io.tables import cells, quality
+from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
 MICROJANSKY = 23.9  # the AB magnitude of 1 uJy

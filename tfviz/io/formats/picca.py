@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from tfviz.io import cells, units
 from tfviz.io.fits import Fits, plain
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, choose
+from tfviz.io.tables import cells, units
+from tfviz.io.tables.sheet import Sheet, choose
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:

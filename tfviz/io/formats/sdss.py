@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tfviz.io import cells, quality, units
 from tfviz.io.fits import Fits, plain
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
+from tfviz.io.tables import cells, quality, units
+from tfviz.io.tables.sheet import Sheet
 
 _SPSPEC_CLASSES = {1: "STAR", 2: "GALAXY", 3: "QSO", 4: "QSO", 5: "SKY", 6: "STAR"}
 _R_BAND_EXTINCTION = 2.751  # magnitudes for each unit of E(B-V), as the photometric pipeline has it

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfviz.io import arrays, quality
 from tfviz.io.fits import Fits
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, choose, joined
+from tfviz.io.tables import arrays, quality
+from tfviz.io.tables.sheet import Sheet, choose, joined
 
 _DO_NOT_USE = 1
 

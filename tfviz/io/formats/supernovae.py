@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import cells, times
 from tfviz.io.formats import photometry
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet
-from tfviz.io.text import Text
+from tfviz.io.tables import cells, times
+from tfviz.io.tables.sheet import Sheet
+from tfviz.io.text.decoding import Text
 
 _SNANA_ZERO_POINT = 27.5
 # SNANA has one letter for each filter, so surveys with many filters borrow letters: in KAIT's, B means V.

@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io import cells, times
 from tfviz.io.formats import photometry
 from tfviz.io.options import ReadOptions
-from tfviz.io.sheet import Sheet, listing
-from tfviz.io.text import Text
+from tfviz.io.tables import cells, times
+from tfviz.io.tables.sheet import Sheet, listing
+from tfviz.io.text.decoding import Text
 from tfviz.types import Floats
 
 _GAIA_SAMPLING = np.linspace(336, 1020, 343)  # nm

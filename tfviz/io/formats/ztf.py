@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from tfviz.io import cells
 from tfviz.io.formats import photometry
-from tfviz.io.sheet import Sheet, distinct
+from tfviz.io.tables import cells
+from tfviz.io.tables.sheet import Sheet, distinct
 
 _BANDS = {"1": ("ZTF", "g"), "2": ("ZTF", "r"), "3": ("ZTF", "i")}
 _EXPOSURE = 30 / 86400

@@ -11,23 +11,23 @@ from tfviz.analysis.result import Result
 from tfviz.io.export.coverage import Coverage
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Interval
-from tfviz.ui.components import script
+from tfviz.ui.controls.displays import script
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.thinning import curve_positions, visible_rows
-from tfviz.ui.workbench import Workbench
-from tfviz.ui.worker import LatestWins, Ticket
+from tfviz.ui.state.latest_request import LatestWins, Ticket
+from tfviz.ui.state.tab import TabState
 
 _MOST_MARKS, _MOST_MARKS_IN_DRAG = 2_000, 600  # each takes time from a drag's next frame
 _MOST_POINTS_REFITTED = 200_000  # beyond this, a refit is made only when phi asks for one
 
 
 class FitLayers:
-    def __init__(self, bench: Workbench, plot: figure, residuals: figure) -> None:
-        self._bench = bench
+    def __init__(self, tab: TabState, plot: figure, residuals: figure) -> None:
+        self._tab = tab
         self._band_worker, self._path_worker = LatestWins(), LatestWins()
-        bench.on_close(self._band_worker.close)
-        bench.on_close(self._path_worker.close)
+        tab.on_close(self._band_worker.close)
+        tab.on_close(self._path_worker.close)
         self._drawn: dict[str, tuple] = {}
         self._coverage: tuple[Sample, Coverage] | None = None
 
@@ -72,7 +72,7 @@ class FitLayers:
 
     def draw(self, result: Result, view: Interval, factor: float) -> None:
         place = (result.prepared, view, factor)
-        if self._is_new("fit", result.fit, self._bench.is_dragging, *place):
+        if self._is_new("fit", result.fit, self._tab.is_dragging, *place):
             self._draw_fit(result, view, factor)
         if result.tuning is not None and self._is_new("path", result.tuning, *place):
             self._path_worker.submit(functools.partial(self._make_path, result, view, factor))
@@ -111,7 +111,7 @@ class FitLayers:
         self.line.data_source.update(data=curve, tags=[fit.gamma, fit.phi])
         self.line.glyph.line_dash = "solid" if fit.converged else "dashed"
 
-        most = _MOST_MARKS_IN_DRAG if self._bench.is_dragging else _MOST_MARKS
+        most = _MOST_MARKS_IN_DRAG if self._tab.is_dragging else _MOST_MARKS
         knots = points.from_fit_axis(fit.knots)
         knots = knots[(points.x[0] <= knots) & (knots <= points.x[-1])]
         self.knots.data_source.data = {"x": knots[visible_rows(knots, knots, view, most=most)] * factor}
@@ -138,7 +138,7 @@ class FitLayers:
         }
 
         def show() -> None:
-            current = self._bench.result
+            current = self._tab.result
             if self._drawn.get("band") == inputs:
                 self._drawn["band shown"] = inputs
                 self.band.data_source.data = outline
@@ -146,7 +146,7 @@ class FitLayers:
                     self.band.glyph.fill_alpha = style.BAND_ALPHA
 
         ticket.pause()
-        self._bench.publish(show)
+        self._tab.publish(show)
 
     def _make_path(self, result: Result, view: Interval, factor: float, ticket: Ticket) -> None:
         tuning, points = result.tuning, result.prepared.fitted
@@ -166,7 +166,7 @@ class FitLayers:
             if self._drawn.get("path") == (tuning, result.prepared, view, factor):
                 self._path.update(data=columns, tags=[tuning.gammas.tolist(), offset, scale])
 
-        self._bench.publish(show)
+        self._tab.publish(show)
 
 
 def _lifted(spline: Any, x: Floats) -> Floats:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from tfviz.measure.parameters import Parameter
-from tfviz.ui.components import Text
+from tfviz.objects.parameters import Parameter
+from tfviz.ui.controls.displays import Text
+from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots import style
-from tfviz.ui.widgets import Select
-from tfviz.ui.workbench import Workbench
+from tfviz.ui.state.tab import TabState
 
 
 def holoviews() -> Any:
@@ -46,9 +46,9 @@ def histogram(parameter: Parameter, label: str) -> Any:
 class Distributions(pn.viewable.Viewer):
     """Drawn only while `is_open`, since HoloViews lays the whole page out again."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, tab: TabState) -> None:
         super().__init__()
-        self._bench, self._is_open, self._drawn = bench, False, None
+        self._tab, self._is_open, self._drawn = tab, False, None
         self._choice = Select(
             label="Parameter",
             description="Whose distribution to draw.",
@@ -62,7 +62,7 @@ class Distributions(pn.viewable.Viewer):
             sizing_mode="stretch_both",
         )
         self._choice.param.watch(self._update, "value")
-        bench.param.watch(self._update, ["result", "is_complete"])
+        tab.param.watch(self._update, ["result", "is_complete"])
 
     def __panel__(self) -> pn.Column:
         return self._layout
@@ -72,10 +72,10 @@ class Distributions(pn.viewable.Viewer):
         self._update()
 
     def _update(self, *_: Any) -> None:
-        result = self._bench.result
+        result = self._tab.result
         if not self._is_open:
             return
-        if not self._bench.is_complete:
+        if not self._tab.is_complete:
             self._place.styles = {"opacity": "0.35" if result else "0"}
             return
         found = {one.label or name: one for name, one in result.parameters.items() if one.usable}

@@ -7,13 +7,13 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from tfviz.analysis.task import Prepared
+from tfviz.objects.task import Prepared
 from tfviz.types import Bools, Interval
 from tfviz.ui.plots import style
 from tfviz.ui.plots.curves import FitLayers
 from tfviz.ui.plots.points import PointLayers
 from tfviz.ui.plots.thinning import padded, y_extent
-from tfviz.ui.workbench import Workbench
+from tfviz.ui.state.tab import TabState
 
 _AXIS_WIDTH = 80
 
@@ -26,9 +26,9 @@ class Drag(NamedTuple):
 
 
 class MainPlot(pn.viewable.Viewer):
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, tab: TabState) -> None:
         super().__init__()
-        self._bench = bench
+        self._tab = tab
         self.x_factor = 1.0  # the axis shows the series' x times this
         self._x_title: tuple[str, str] | None = None
         self._framing: tuple | None = None
@@ -60,11 +60,11 @@ class MainPlot(pn.viewable.Viewer):
             style.whole_numbers(axis)
 
         self.points = PointLayers(self.figure)
-        self.curves = FitLayers(bench, self.figure, self.residuals)
+        self.curves = FitLayers(tab, self.figure, self.residuals)
         self.figure.on_event(events.RangesUpdate, lambda event: self._look_at((event.x0, event.x1)))
         self.figure.on_event(events.DoubleTap, lambda _: self.reset_view())
         self.figure.on_event(events.SelectionGeometry, self._dragged)
-        bench.param.watch(self._update, ["prepared", "result"])
+        tab.param.watch(self._update, ["prepared", "result"])
         self._drawn: Prepared | None = None
         self._update()
         self._layout = pn.Column(
@@ -108,7 +108,7 @@ class MainPlot(pn.viewable.Viewer):
 
     def rows_in(self, x_range: Interval, y_range: Interval) -> Bools:
         """Which rows of the prepared series a box holds."""
-        series = self._bench.prepared.series
+        series = self._tab.prepared.series
         return (
             (x_range[0] <= series.x)
             & (series.x <= x_range[1])
@@ -117,7 +117,7 @@ class MainPlot(pn.viewable.Viewer):
         )
 
     def _update(self, *_: Any) -> None:
-        prepared, result = self._bench.prepared, self._bench.result
+        prepared, result = self._tab.prepared, self._tab.result
         if result is None:
             self.curves.clear()
         if prepared is None:
@@ -140,7 +140,7 @@ class MainPlot(pn.viewable.Viewer):
         self.figure.x_range.update(reset_start=x_home[0] * self.x_factor, reset_end=x_home[1] * self.x_factor)
         self.figure.y_range.update(reset_start=y_home[0], reset_end=y_home[1])
 
-        analysis = self._bench.analysis
+        analysis = self._tab.analysis
         identity = (analysis.source, analysis.task, series.x_label, series.y_label, series.report.chosen)
         y_whole = y_extent(series)  # masked points too, so that masking them does not move the view
         before, self._framing = self._framing, (identity, x_home, y_whole)
@@ -163,7 +163,7 @@ class MainPlot(pn.viewable.Viewer):
     def _redraw(self) -> None:
         if self._drawn is not None:
             self.points.draw(self._drawn, self._view, self.x_factor)
-        if (result := self._bench.result) is not None and result.prepared is self._drawn:
+        if (result := self._tab.result) is not None and result.prepared is self._drawn:
             self.curves.draw(result, self._view, self.x_factor)
 
     def _dragged(self, event: events.SelectionGeometry) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
 from bokeh.plotting import figure
 
-from tfviz.analysis.task import Prepared
+from tfviz.objects.task import Prepared
 from tfviz.types import Floats, Interval
 from tfviz.ui.plots import style
 from tfviz.ui.plots.thinning import visible_rows

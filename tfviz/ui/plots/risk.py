@@ -12,7 +12,7 @@ from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank, source
-from tfviz.ui.workbench import Workbench
+from tfviz.ui.state.tab import TabState
 
 _RISK_TITLES = {"sure": "SURE", "sure_paper": "SURE (paper's)", "cv": "CV error"}
 
@@ -53,9 +53,9 @@ class _Curve:
 
 
 class RiskPlots(pn.viewable.Viewer):
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, tab: TabState) -> None:
         super().__init__()
-        self._bench = bench
+        self._tab = tab
         self.gamma = _Curve("risk", "γ (click to set)", x_axis_type="log")
         self.phi = _Curve("relaxation", "φ (click to set)", x_range=(-0.03, 1.03), y_axis_label="CV error")
         self.phi.figure.xaxis.ticker = [0, 0.5, 1]
@@ -76,10 +76,8 @@ class RiskPlots(pn.viewable.Viewer):
         self.phi.figure.min_border_top = 24
 
         plot.on_event(events.Tap, self._pick_gamma)
-        self.phi.figure.on_event(
-            events.Tap, lambda event: bench.change(phi=round(min(max(event.x, 0), 1), 2))
-        )
-        bench.param.watch(self._update, "result")
+        self.phi.figure.on_event(events.Tap, lambda event: tab.change(phi=round(min(max(event.x, 0), 1), 2)))
+        tab.param.watch(self._update, "result")
         self._update()
         panes = [
             pn.Column(
@@ -105,10 +103,10 @@ class RiskPlots(pn.viewable.Viewer):
         marked = min(
             (tuning.gamma_minimum, tuning.gamma_one_se), key=lambda gamma: abs(np.log(gamma / event.x))
         )
-        self._bench.change(gamma=marked if abs(np.log(marked / event.x)) < reach else float(f"{event.x:.4g}"))
+        self._tab.change(gamma=marked if abs(np.log(marked / event.x)) < reach else float(f"{event.x:.4g}"))
 
     def _update(self, *_: Any) -> None:
-        result = self._bench.result
+        result = self._tab.result
         if result is None:
             self.gamma.clear()
             self.phi.clear()
@@ -120,7 +118,7 @@ class RiskPlots(pn.viewable.Viewer):
             self._draw_relaxation(result.relaxation)
         self.gamma.fade(result.tuning is None)
         self.phi.fade(result.relaxation is None)
-        if not self._bench.is_dragging:  # during a drag the browser moves them, ahead of these fits
+        if not self._tab.is_dragging:  # during a drag the browser moves them, ahead of these fits
             self.gamma.current.location, self.phi.current.location = result.fit.gamma or None, result.fit.phi
 
     def _draw_tuning(self, tuning: Tuning) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 from bokeh.models import BasicTickFormatter, PlainText
 from bokeh.plotting import figure
 
+from tfviz import lettering
+
 FIT = "#e0620d"
 BAND = "#2b9be0"
 DATA = "#8a8f96"
@@ -36,14 +38,9 @@ def whole_numbers(axis: Any) -> None:
     axis.formatter = BasicTickFormatter(power_limit_high=8, power_limit_low=-4)
 
 
-def pretty_unit(unit: str) -> str:
-    return unit.replace("Angstrom", "Å").replace("cm2", "cm²").replace("1e-17", "10⁻¹⁷")
-
-
 def axis_title(label: str, unit: str = "") -> PlainText:
     """A bare string would be searched for TeX."""
-    unit = pretty_unit(unit)
-    return PlainText(f"{label} ({unit})" if unit and unit.lower() != label.lower() else label)
+    return PlainText(lettering.axis_title(label, unit))
 
 
 def set_title(axis: Any, label: str, unit: str = "") -> None:

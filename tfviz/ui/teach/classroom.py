@@ -1,8 +1,8 @@
 """What `tfviz teach` serves: the lessons, and the dashboard beside them."""
 
-from tfviz.ui.dashboard import Dashboard
-from tfviz.ui.job import Limits
-from tfviz.ui.page import Page
+from tfviz.ui.explore.page import Dashboard
+from tfviz.ui.serving.page_frame import Page
+from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.teach.course import TAB_NAMES, Course, link_arguments
 from tfviz.ui.teach.parts import Tabs
 

@@ -10,15 +10,15 @@ import panel as pn
 from tfviz.errors import Cancelled, InputError
 from tfviz.solver.compiling import prepare_solver
 from tfviz.stats.fit import NOT_CONVERGED
-from tfviz.ui.job import explain
-from tfviz.ui.page import Page
+from tfviz.ui.serving.page_frame import Page
+from tfviz.ui.state.analysis_job import explain
+from tfviz.ui.state.latest_request import LatestWins, Ticket, is_served, publisher
 from tfviz.ui.teach.controls import describe_control
 from tfviz.ui.teach.lessons import LESSONS
 from tfviz.ui.teach.parts import Caption, Controls, Tabs
 from tfviz.ui.teach.scene import Scene
 from tfviz.ui.teach.stage import Stage
 from tfviz.ui.teach.state import MOST_REPLICATES, OPTIONS, State, checked_values, from_link, to_link
-from tfviz.ui.worker import LatestWins, Ticket, is_served, publisher
 
 TAB_NAMES = [lesson.tab for lesson in LESSONS.values()]
 

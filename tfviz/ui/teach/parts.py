@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import param
 
-from tfviz.ui.components import STYLE, Component
+from tfviz.ui.controls.displays import STYLE, Component
 
 _WEB = Path(__file__).with_name("web")
 

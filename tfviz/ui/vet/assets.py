@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tfviz.ui.components import STYLE
+from tfviz.ui.controls.displays import STYLE
 
 _WEB = Path(__file__).with_name("web")
 STYLES = [STYLE, (_WEB / "vet.css").read_text(encoding="utf-8")]

@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 import param
 
-from tfviz.library.queue import SHOWS
 from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED
-from tfviz.ui.components import Component
+from tfviz.library.vetting.queue import SHOWS
+from tfviz.ui.controls.displays import Component
 from tfviz.ui.vet.assets import STYLES, script
-from tfviz.ui.vet.clerk import PAGE
 from tfviz.ui.vet.inspection import Inspection
+from tfviz.ui.vet.library_access import PAGE
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
 _CLASSES = ("GALAXY", "QSO", "STAR", "SN Ia", "SN Ib", "SN Ic", "SN II", "SN IIn", "SLSN")
@@ -36,7 +36,7 @@ class VerdictBar(Component):
         self._inspection = inspection
         inspection.param.watch(self._show_draft, "shown")
         inspection.param.watch(self._update, ["shown", "review", "notice", *_MODES])
-        inspection.bench.param.watch(self._update, ["analysis", "result", "message"], precedence=2)
+        inspection.tab.param.watch(self._update, ["analysis", "result", "message"], precedence=2)
         self._show_draft()
         self._update()
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.sharing.lettering import unit_text
-from tfviz.measure.parameters import Parameter
+from tfviz.lettering import unit_text
+from tfviz.objects.parameters import Parameter
 from tfviz.ui.vet.inspection import Inspection
-from tfviz.ui.vet.strip import Strip
+from tfviz.ui.vet.status_line import StatusLine
 
 _HEADLINES = (
     *("peak_magnitude", "peak_time", "delta_m15"),
@@ -18,17 +18,17 @@ _HEADLINES = (
 )
 
 
-def highlights(inspection: Inspection) -> Strip:
-    strip = Strip(caption="Highlights")
+def highlights(inspection: Inspection) -> StatusLine:
+    strip = StatusLine(caption="Highlights")
 
     def update(*_: Any) -> None:
         if (result := inspection.result) is not None:
             is_spared = result.bootstrap is None and inspection.is_as_stored
             strip.items = _items(result, inspection.shown.measured["parameters"] if is_spared else {})
-        elif inspection.bench.result is None:
+        elif inspection.tab.result is None:
             strip.items = []
 
-    inspection.bench.param.watch(update, "result")
+    inspection.tab.param.watch(update, "result")
     return strip
 
 

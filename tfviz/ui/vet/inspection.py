@@ -12,13 +12,13 @@ from tfviz.analysis.result import Result, plain_json
 from tfviz.library.fitting import is_stored_fit
 from tfviz.library.records import FLAGS, LOWEST_ACCEPTED, Fitted, Judgement, Verdict
 from tfviz.library.store import Library
+from tfviz.objects.spectrum.frame import object_type_of
 from tfviz.options import describe
-from tfviz.prepare.frame import object_type_of
-from tfviz.ui.job import Limits
-from tfviz.ui.vet.ahead import Opened
-from tfviz.ui.vet.clerk import Clerk
+from tfviz.ui.state.analysis_job import Limits
+from tfviz.ui.state.tab import TabState
+from tfviz.ui.vet.library_access import LibraryAccess
+from tfviz.ui.vet.prefetch import Opened
 from tfviz.ui.vet.snapshots import EARLY_KEY, Notice, Review, Sheet, Shown
-from tfviz.ui.workbench import Workbench
 
 
 @dataclass(frozen=True)
@@ -40,25 +40,25 @@ class Inspection(param.Parameterized):
     notice = param.ClassSelector(class_=Notice, default=Notice())
     batch_status = param.String("", doc="What the batch that feeds the library is doing.")
     inspector = param.String("")
-    is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the workbench.")
+    is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the analysis.")
     is_comparing = param.Boolean(False, doc="Whether the nearest templates are overlaid.")
     is_detailed = param.Boolean(False, doc="Whether the risk curves, all results and all options are shown.")
 
     def __init__(self, library: Library, inspector: str = "", limits: Limits | None = None) -> None:
         super().__init__(inspector=inspector)
-        self.library, self.bench = library, Workbench(limits)
+        self.library, self.tab = library, TabState(limits)
         self._drafts: dict[int, Draft] = {}
         self._withdrawn: dict[int, Fitted] = {}
         self._reviewed: tuple = ()
         self._drawn: Shown | None = None  # it stays so while an adjustment is being fitted
-        self.bench.param.watch(self._note_analysis, "analysis")
-        self.bench.param.watch(self._note_result, "result")
-        self.clerk = Clerk(library, lambda **values: self.bench.publish(lambda: self._receive(values)))
-        self.bench.on_close(self.clerk.close)
+        self.tab.param.watch(self._note_analysis, "analysis")
+        self.tab.param.watch(self._note_result, "result")
+        self.access = LibraryAccess(library, lambda **values: self.tab.publish(lambda: self._receive(values)))
+        self.tab.on_close(self.access.close)
 
     def start(self, batch_status: Callable[[], str] = str) -> None:
         """Read the library and show the first pending object. Whatever watches should be watching by now."""
-        self.clerk.start(batch_status)
+        self.access.start(batch_status)
 
     @property
     def draft(self) -> Draft:
@@ -71,8 +71,8 @@ class Inspection(param.Parameterized):
 
     @property
     def result(self) -> Result | None:
-        """The bench's result, once that is of the object on show."""
-        result = self.bench.result
+        """The tab's result, once that is of the object on show."""
+        result = self.tab.result
         return result if result is not None and self._is_own(result.analysis) else None
 
     @property
@@ -80,7 +80,7 @@ class Inspection(param.Parameterized):
         """Whether the plot has caught up with the queue. No verdict is taken on an object unseen."""
         if self.shown is None:
             return False
-        has_failed = bool(self.bench.message) and self.bench.result is None
+        has_failed = bool(self.tab.message) and self.tab.result is None
         return self.shown.opened is None or self.result is not None or self._drawn is self.shown or has_failed
 
     @property
@@ -104,7 +104,7 @@ class Inspection(param.Parameterized):
         if (result := self.result) is not None and "object_type" in self._options():
             wanted = object_type_of(object_class)
             if wanted != object_type_of(result.prepared.series.metadata.object_class):
-                self.bench.change(object_type=wanted)
+                self.tab.change(object_type=wanted)
         self._review()
 
     def set_redshift(self, text: str) -> None:
@@ -113,15 +113,15 @@ class Inspection(param.Parameterized):
         try:
             changes: dict[str, Any] = {"redshift": float(text) if text.strip() else None}
         except ValueError:
-            self.bench.refuse(f"The redshift must be a number, not {text!r}.")
+            self.tab.refuse(f"The redshift must be a number, not {text!r}.")
         else:
             changes.update(dict.fromkeys(self._options() & {"identify"}))
-            self.bench.change(**changes)
+            self.tab.change(**changes)
 
     def reset(self) -> None:
         """Back to the automatic settings."""
         if self.shown is not None and self.shown.opened is not None:
-            self.bench.show(_as_fitted(self.shown.opened, self.shown.entry.automatic))
+            self.tab.show(_as_fitted(self.shown.opened, self.shown.entry.automatic))
 
     def judge(self, status: str | None = None, grade: int | None = None) -> None:
         """A grade alone implies the status. The page moves on only when the verdict is on disk."""
@@ -137,47 +137,47 @@ class Inspection(param.Parameterized):
         )
         adjusted: Callable[[], Result] | None = None
         if shown.opened is not None and not self.is_as_stored:
-            adjusted = functools.partial(self._finish, shown.opened, self.bench.analysis)
-        self.clerk.do(self.clerk.judge, shown, said, adjusted)
+            adjusted = functools.partial(self._finish, shown.opened, self.tab.analysis)
+        self.access.do(self.access.judge, shown, said, adjusted)
 
     def undo(self) -> None:
-        self.clerk.do(self.clerk.undo, self.inspector)
+        self.access.do(self.access.undo, self.inspector)
 
     def step(self, steps: int) -> None:
-        self.clerk.do(self.clerk.step, steps)
+        self.access.do(self.access.step, steps)
 
     def go_to(self, number: int) -> None:
-        self.clerk.do(self.clerk.go_to, number)
+        self.access.do(self.access.go_to, number)
 
     def arrange(self, **changes: Any) -> None:
-        self.clerk.do(self.clerk.arrange, **changes)
+        self.access.do(self.access.arrange, **changes)
 
     def turn_page(self, pages: int) -> None:
-        self.clerk.do(self.clerk.turn_page, pages)
+        self.access.do(self.access.turn_page, pages)
 
     def browse(self, is_browsing: bool) -> None:
-        self.clerk.do(self.clerk.browse, is_browsing)
+        self.access.do(self.access.browse, is_browsing)
 
     def toggle_details(self) -> None:
         """The details include the replicates' distributions, which the library does not hold."""
         self.is_detailed = not self.is_detailed
-        if self.is_detailed and self._is_own(self.bench.analysis):
-            self.bench.show(replace(self.bench.analysis))
+        if self.is_detailed and self._is_own(self.tab.analysis):
+            self.tab.show(replace(self.tab.analysis))
 
     def wait(self) -> None:
         """Block until the background work is done. Outside a server, the parameters are then up to date."""
-        for worker in (self.clerk, self.bench, self.clerk):
+        for worker in (self.access, self.tab, self.access):
             worker.wait()
 
     def close(self) -> None:
-        self.bench.close()
+        self.tab.close()
 
     def _finish(self, opened: Opened, analysis: Analysis) -> Result:
-        self.bench.wait()  # it is already at work on this, in the same pipeline
+        self.tab.wait()  # it is already at work on this, in the same pipeline
         return opened.pipeline.copy().run(analysis)
 
     def _options(self) -> set[str]:
-        return {one.name for one in describe(type(self.bench.analysis.make_task().options))}
+        return {one.name for one in describe(type(self.tab.analysis.make_task().options))}
 
     def _is_own(self, analysis: Analysis | None) -> bool:
         opened = self.shown and self.shown.opened
@@ -195,7 +195,7 @@ class Inspection(param.Parameterized):
         self.param.update(values)
         if shown is not None:
             if shown.opened is not None:
-                self.bench.show(self._starting_analysis(shown, shown.opened), pipeline=shown.opened.pipeline)
+                self.tab.show(self._starting_analysis(shown, shown.opened), pipeline=shown.opened.pipeline)
             self._review()  # its draft may hold another class
 
     def _starting_analysis(self, shown: Shown, opened: Opened) -> Analysis:
@@ -206,7 +206,7 @@ class Inspection(param.Parameterized):
         return replace(self.draft.analysis or opened.analysis, source=opened.analysis.source)
 
     def _note_analysis(self, *_: Any) -> None:
-        analysis = self.bench.analysis
+        analysis = self.tab.analysis
         if self._is_own(analysis):
             stored = self.shown.entry.fitted.analysis
             is_stored = (analysis.task, plain_json(analysis.keywords())) == (
@@ -223,7 +223,7 @@ class Inspection(param.Parameterized):
 
     def _review(self) -> None:
         """The warnings and the nearest templates follow the adjustments."""
-        if self.shown is None or self.bench.is_dragging:
+        if self.shown is None or self.tab.is_dragging:
             return
         result = None if self.is_as_stored else self.result
         if result is not None and not result.fit.converged:
@@ -231,7 +231,7 @@ class Inspection(param.Parameterized):
         inputs = (self.shown, result and result.measurement, self.draft.object_class)
         if inputs != self._reviewed:
             self._reviewed = inputs
-            self.clerk.do(self.clerk.review, self.shown, result, self.draft.object_class)
+            self.access.do(self.access.review, self.shown, result, self.draft.object_class)
 
 
 def _draft_of(verdict: Verdict) -> Draft:

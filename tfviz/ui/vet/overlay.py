@@ -7,8 +7,8 @@ import numpy as np
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
+from tfviz.ui.vet.comparison import BAND_ALPHA, Comparison, band_outline
 from tfviz.ui.vet.inspection import Inspection
-from tfviz.ui.vet.layers import BAND_ALPHA, Comparison, band_outline
 
 
 class Overlay:
@@ -24,7 +24,7 @@ class Overlay:
         plot.figure.renderers = [*others[:beneath], patch, *others[beneath:]]
         self.comparison = Comparison(plot.figure, "nearest")
         self._drawn: dict[str, tuple] = {}
-        inspection.bench.param.watch(self._update, ["prepared", "result"], precedence=5)
+        inspection.tab.param.watch(self._update, ["prepared", "result"], precedence=5)
         inspection.param.watch(self._update, ["review", "is_comparing"])
         for layer in (plot.curves.line, plot.curves.band):  # on a zoom, and when the live band comes
             layer.data_source.on_change("data", lambda attr, old, new: self._update())
@@ -32,7 +32,7 @@ class Overlay:
     def _update(self, *_: Any) -> None:
         inspection, curves, factor = self._inspection, self._plot.curves, self._plot.x_factor
         result, shown = inspection.result, inspection.shown
-        if result is None and inspection.bench.result is not None:
+        if result is None and inspection.tab.result is not None:
             return  # the last object is still on the plot, and keeps its layers until it goes
         drawn_x = curves.line.data_source.data["x"]
         x = np.asarray(drawn_x, dtype=float) / factor

@@ -7,15 +7,15 @@ from typing import Any
 import panel as pn
 
 from tfviz.library.store import Library
-from tfviz.ui.components import Text
-from tfviz.ui.page import Page
+from tfviz.ui.controls.displays import Text
+from tfviz.ui.explore.analysis_panels import AnalysisPanels
+from tfviz.ui.serving.page_frame import Page
+from tfviz.ui.state.latest_request import is_served
 from tfviz.ui.vet.controls import QueueTable, VerdictBar
 from tfviz.ui.vet.highlights import highlights
 from tfviz.ui.vet.inspection import Inspection
+from tfviz.ui.vet.library_browser import LibraryBrowser
 from tfviz.ui.vet.overlay import Overlay
-from tfviz.ui.vet.shelf import Shelf
-from tfviz.ui.worker import is_served
-from tfviz.ui.workspace import Workspace
 
 _EMPTY = "No objects yet. Name files to “tfviz vet” or “tfviz batch”: each appears here once it is fitted."
 
@@ -27,26 +27,26 @@ class VettingPage:
         self, library: Library, inspector: str | None = None, batch_status: Callable[[], str] = lambda: ""
     ) -> None:
         inspection = self.inspection = Inspection(library, _login_name() if inspector is None else inspector)
-        workspace = self.workspace = Workspace(inspection.bench)
-        workspace.reading.picks.visible = False  # another band or target is another entry
-        self.overlay = Overlay(inspection, workspace.plot)
+        panels = self.panels = AnalysisPanels(inspection.tab)
+        panels.reading.picks.visible = False  # another band or target is another entry
+        self.overlay = Overlay(inspection, panels.plot)
         self.highlights = highlights(inspection)
         # Whatever is on the page is painted again for every object, so the details come only on request.
-        *above, details = workspace.main
-        brief = workspace.controls[: workspace.controls.index(workspace.sliders) + 1]
+        *above, details = panels.main
+        brief = panels.controls[: panels.controls.index(panels.sliders) + 1]
         self._layouts = {
             False: (brief, [*above, self.overlay.comparison, self.highlights]),
-            True: (list(workspace.controls), [*above, self.overlay.comparison, details]),
+            True: (list(panels.controls), [*above, self.overlay.comparison, details]),
         }
         self.bar = VerdictBar(inspection)
         self.queue = QueueTable(inspection, margin=(8, 10, 2, 10))
         self.batch, self._empty = Text(tone="quiet"), Text(lines=[_EMPTY], tone="quiet")
         # Made when first wanted, and afterwards only hidden: building a plot takes longer than a key should.
-        self.shelf: Shelf | None = None
+        self.browser: LibraryBrowser | None = None
         self._catalogue: QueueTable | None = None
-        self._sidebar = pn.Column(self.batch, self.queue, workspace.controls, sizing_mode="stretch_width")
-        self._main = pn.Column(self.bar, self._empty, workspace.main, sizing_mode="stretch_both")
-        for column in (self._main, workspace.main):  # or a plot that has grown cannot shrink again
+        self._sidebar = pn.Column(self.batch, self.queue, panels.controls, sizing_mode="stretch_width")
+        self._main = pn.Column(self.bar, self._empty, panels.main, sizing_mode="stretch_both")
+        for column in (self._main, panels.main):  # or a plot that has grown cannot shrink again
             column.styles = {**column.styles, "min-height": "0"}
         self._show_details()
         inspection.param.watch(self._show_details, "is_detailed")
@@ -64,24 +64,24 @@ class VettingPage:
         self.batch.lines = [status] if status else []
 
     def _show_details(self, *_: Any) -> None:
-        is_detailed, workspace = self.inspection.is_detailed, self.workspace
-        workspace.controls[:], workspace.main[:] = self._layouts[is_detailed]
+        is_detailed, panels = self.inspection.is_detailed, self.panels
+        panels.controls[:], panels.main[:] = self._layouts[is_detailed]
         self.queue.styles = {"height": "220px" if is_detailed else "max(220px, 100vh - 270px)"}
 
     def _lay_out(self, *_: Any) -> None:
         shown, is_browsing = self.inspection.shown, self.inspection.is_browsing
         is_stored = shown is not None and shown.opened is None
-        if (is_stored or is_browsing) and self.shelf is None:
-            self.shelf = Shelf(self.inspection)
+        if (is_stored or is_browsing) and self.browser is None:
+            self.browser = LibraryBrowser(self.inspection)
             self._catalogue = QueueTable(self.inspection, is_wide=True, styles={"height": "28vh"})
-            self._main.extend([self._catalogue, self.shelf.main])
-            self._sidebar.append(self.shelf.details)
+            self._main.extend([self._catalogue, self.browser.main])
+            self._sidebar.append(self.browser.details)
         self._empty.visible = shown is None
         self.queue.visible = not is_browsing
-        self.workspace.main.visible = self.workspace.controls.visible = not (is_stored or is_browsing)
-        if self.shelf is not None and self._catalogue is not None:
+        self.panels.main.visible = self.panels.controls.visible = not (is_stored or is_browsing)
+        if self.browser is not None and self._catalogue is not None:
             self._catalogue.visible = is_browsing
-            self.shelf.main.visible = self.shelf.details.visible = is_stored
+            self.browser.main.visible = self.browser.details.visible = is_stored
 
 
 def _login_name() -> str:

@@ -1,14 +1,14 @@
-"""What the clerk hands to the page: immutable pictures of the library."""
+"""What `LibraryAccess` hands to the page: immutable pictures of the library."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tfviz.io.export.compressed import Compressed
-from tfviz.library.likeness import Match
-from tfviz.library.queue import Arrangement
 from tfviz.library.records import Doubt, Entry
-from tfviz.ui.vet.ahead import Opened
+from tfviz.library.vetting.queue import Arrangement
+from tfviz.library.vetting.similarity import Match
+from tfviz.ui.vet.prefetch import Opened
 
 
 @dataclass(frozen=True, eq=False)

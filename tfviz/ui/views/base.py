@@ -6,27 +6,27 @@ from typing import Any, ClassVar, TypeVar
 from bokeh.models import GlyphRenderer
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.task import Prepared
-from tfviz.ui.downloads import Download
+from tfviz.objects.task import Prepared
+from tfviz.ui.controls.downloads import Download
 from tfviz.ui.plots.main import Drag, MainPlot
-from tfviz.ui.workbench import Workbench
+from tfviz.ui.state.tab import TabState
 
 Drawn = TypeVar("Drawn")
 
 
 class View:
-    """Made when its task is chosen, and closed when another is. It acts through `bench.change(...)`.
+    """Made when its task is chosen, and closed when another is. It acts through `tab.change(...)`.
 
     To keep drags fluid, `show_result` should only set the data of Bokeh sources and the parameters of
-    `tfviz.ui.components`. Glyphs with `level="overlay"` repaint without the data beneath them.
+    `tfviz.ui.controls.displays`. Glyphs with `level="overlay"` repaint without the data beneath them.
     """
 
     # Of the task's generated controls, those always in sight and those left out. The rest are folded away.
     main_options: ClassVar[tuple[str, ...]] = ()
     hidden_options: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        self.bench, self.plot = bench, plot
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        self.tab, self.plot = tab, plot
         self._owned: list[Any] = []
 
     def controls(self) -> Sequence[Any]:

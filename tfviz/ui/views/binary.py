@@ -8,17 +8,17 @@ import panel as pn
 from bokeh import models
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.task import Prepared
-from tfviz.analysis.tasks.binary import ComparedFold, phase_grid, residuals
-from tfviz.measure.polyfit import autocorrelation
+from tfviz.objects.binary.polyfit import autocorrelation
+from tfviz.objects.binary.task import ComparedFold, phase_grid, residuals
+from tfviz.objects.task import Prepared
 from tfviz.types import Floats
-from tfviz.ui.downloads import Download
+from tfviz.ui.controls.downloads import Download
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.folded import FoldedView
 from tfviz.ui.views.marks import clear, columns_download, key
-from tfviz.ui.workbench import Workbench
 
 MOST_RESIDUALS = 1_500
 COLOURS = {"trend filter": style.FIT, "polyfit": style.BLUE}
@@ -82,8 +82,8 @@ class Comparison(pn.viewable.Viewer):
 
 
 class BinaryView(FoldedView):
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         figure, over = plot.figure, {"color": style.FIT, "level": "overlay"}
         self._edges, self._polyfit = source("contacts", "x"), source("polyfit", "x", "y")
         self._depths = source("depths", "x", "level", "bottom")
@@ -134,5 +134,5 @@ class BinaryView(FoldedView):
         deep = [one for one in eclipses if one.bottom is not None]
         columns = {"x": "phase", "level": "level", "bottom": "bottom"}
         self._depths.data = {name: [getattr(one, field) for one in deep] for name, field in columns.items()}
-        if not self.bench.is_dragging or result is None or result.bootstrap is not None:
+        if not self.tab.is_dragging or result is None or result.bootstrap is not None:
             self.comparison.show(result)

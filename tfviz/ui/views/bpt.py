@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from tfviz.measure import bpt
-from tfviz.measure.parameters import Measurement
-from tfviz.ui.components import Text
+from tfviz.objects.lines import bpt
+from tfviz.objects.parameters import Measurement
+from tfviz.ui.controls.displays import Text
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import source
 from tfviz.ui.views.marks import clear

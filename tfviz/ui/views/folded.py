@@ -8,19 +8,19 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from tfviz.analysis.task import Prepared
-from tfviz.prepare.folding import Fold
-from tfviz.prepare.period import Periodogram
+from tfviz.objects.light_curve.fold import Fold
+from tfviz.objects.light_curve.periodograms import Periodogram
+from tfviz.objects.task import Prepared
 from tfviz.series import Series
 from tfviz.types import Floats, Interval
-from tfviz.ui.components import Text
+from tfviz.ui.controls.displays import Text
+from tfviz.ui.controls.inputs import Button
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
-from tfviz.ui.widgets import Button
-from tfviz.ui.workbench import Workbench
 
 SNAP = 0.025  # a click goes to the highest peak within this share of the period
 MOST_MARKS = 3_000
@@ -98,9 +98,9 @@ class WholeCurve(pn.viewable.Viewer):
 class PeriodPlot(pn.viewable.Viewer):
     """Each periodogram, scaled to its highest peak. A click folds on the peak beneath it."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, tab: TabState) -> None:
         super().__init__()
-        self._bench = bench
+        self._tab = tab
         self._periodograms: tuple[Periodogram, ...] = ()
         self._searched: Series | None = None
         ranges = {"x_range": models.Range1d(0.1, 10), "y_range": models.Range1d(-0.03, 1.08)}
@@ -125,8 +125,8 @@ class PeriodPlot(pn.viewable.Viewer):
 
     def show(self, fold: Fold) -> None:
         # A typed period is not searched for, so the last search of these data stays in sight.
-        if fold.periodograms or self._searched is not self._bench.series:
-            self._periodograms, self._searched = fold.periodograms, self._bench.series
+        if fold.periodograms or self._searched is not self._tab.series:
+            self._periodograms, self._searched = fold.periodograms, self._tab.series
             self._draw()
         self._current.data = {"x": [fold.period] if fold.period else []}
         hint = "The data came folded." if fold.whole is None else "Press Search to compute the periodogram."
@@ -137,7 +137,7 @@ class PeriodPlot(pn.viewable.Viewer):
         if peaks:
             _, best, step = max(peaks)
             # Rounded to the grid's own precision, which the preparation then refines.
-            self._bench.change(period=round(best, -math.ceil(math.log10(1.5 * step))), gamma=None, epoch=None)
+            self._tab.change(period=round(best, -math.ceil(math.log10(1.5 * step))), gamma=None, epoch=None)
 
     def _draw(self) -> None:
         found = {one.method: one for one in self._periodograms}
@@ -170,9 +170,9 @@ def _peak_near(periodogram: Periodogram, period: float) -> tuple[float, float, f
 class FoldedView(View):
     main_options: ClassVar[tuple[str, ...]] = ("period", "epoch")
 
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
-        self.whole, self.periods = WholeCurve(), PeriodPlot(bench)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
+        self.whole, self.periods = WholeCurve(), PeriodPlot(tab)
         self._period: float | None = None
         self.buttons = {
             "×2": self._button("×2", "Fold on twice the period.", 2.0),
@@ -206,7 +206,7 @@ class FoldedView(View):
         self._period = fold.period if is_timed else None
         for label, button in self.buttons.items():
             button.disabled = not (is_timed if label == "Search" else self._period)
-        self._notes.lines = [note for note in prepared.series.notes if note not in self.bench.series.notes]
+        self._notes.lines = [note for note in prepared.series.notes if note not in self.tab.series.notes]
         self.whole.show(fold, self.marks(fold) if is_timed and not fold.reason else {})
         if fold is not None:
             self.periods.show(fold)
@@ -214,8 +214,8 @@ class FoldedView(View):
     def _button(self, label: str, tip: str, factor: float | None) -> Button:
         def press(_: Any) -> None:
             if factor is None:
-                self.bench.change(period=None, epoch=None, gamma=None)
+                self.tab.change(period=None, epoch=None, gamma=None)
             elif self._period:
-                self.bench.change(period=factor * self._period, gamma=None)
+                self.tab.change(period=factor * self._period, gamma=None)
 
         return Button(label=label, description=tip, on_click=press)

@@ -9,20 +9,20 @@ from bokeh import models
 
 from tfviz.analysis.exports import delta
 from tfviz.analysis.result import Result
-from tfviz.analysis.task import Prepared
 from tfviz.io.export.coverage import Coverage
-from tfviz.measure.forest import BANDWIDTH
-from tfviz.prepare.line_lists import LINES
+from tfviz.objects.forest.measure import BANDWIDTH
+from tfviz.objects.spectrum.line_lists import LINES
+from tfviz.objects.task import Prepared
 from tfviz.types import Floats
-from tfviz.ui.downloads import Download
+from tfviz.ui.controls.downloads import Download
+from tfviz.ui.controls.inputs import Slider
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded, visible_rows
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.marks import clear, key
 from tfviz.ui.views.spectrum import SpectrumView
-from tfviz.ui.widgets import Slider
-from tfviz.ui.workbench import Workbench
 
 _WIDEST_SLID = 200.0
 
@@ -32,8 +32,8 @@ class ForestView(SpectrumView):
 
     first_frame: ClassVar[str] = "Rest"
 
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         self._result: Result | None = None
         self._levels = source("mean flux", "x", "mean_flux", "continuum")
         figure, blue = plot.figure, {"source": self._levels, "color": style.BLUE, "level": "overlay"}
@@ -85,9 +85,9 @@ class ForestView(SpectrumView):
 
     def show_prepared(self, prepared: Prepared) -> None:
         super().show_prepared(prepared)
-        if not self.bench.is_dragging:
+        if not self.tab.is_dragging:
             self._is_showing = True
-            width = self.bench.analysis.options.get("bandwidth", BANDWIDTH)
+            width = self.tab.analysis.options.get("bandwidth", BANDWIDTH)
             self.bandwidth.param.update(end=max(_WIDEST_SLID, width), value=width, value_throttled=width)
             self._is_showing = False
 
@@ -107,10 +107,10 @@ class ForestView(SpectrumView):
             there_and_back = [np.append(rows, len(has_band) + rows[::-1]) for rows in loops]
             both = {"x": np.tile(table["redshift"], 2), "y": np.append(table["low"], table["high"])}
             self._outline.data = _joined(there_and_back, **both)
-        elif result.analysis.settings.replicates == 0 or self.bench.is_complete:
+        elif result.analysis.settings.replicates == 0 or self.tab.is_complete:
             clear(self._outline)
         self._band.glyph.fill_alpha = style.BAND_ALPHA if has_band.any() else style.STALE_BAND_ALPHA
-        if not self.bench.is_dragging and np.isfinite(table["delta"]).any():
+        if not self.tab.is_dragging and np.isfinite(table["delta"]).any():
             highest = max(np.nanmax(table["delta"]), np.max(table["high"], where=has_band, initial=0.5))
             start, end = padded((-1.0, min(highest, 5.0)), 0.07)
             self.figure.y_range.update(start=start, end=end)
@@ -143,7 +143,7 @@ class ForestView(SpectrumView):
 
     def _set_bandwidth(self, bandwidth: float, *, dragging: bool) -> None:
         if not self._is_showing:
-            self.bench.change(bandwidth=bandwidth, dragging=dragging)
+            self.tab.change(bandwidth=bandwidth, dragging=dragging)
 
 
 def _stretches(result: Result) -> list[Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh import models
 
-from tfviz.prepare.frame import Frame
+from tfviz.objects.spectrum.frame import Frame
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import source
 from tfviz.ui.views.base import View

@@ -8,23 +8,23 @@ import numpy as np
 import panel as pn
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.task import Prepared
-from tfviz.analysis.tasks.lines import parse_window
-from tfviz.measure.lines import LineFit
-from tfviz.measure.parameters import Measurement, Parameter, to_precision
-from tfviz.prepare.line_lists import line_label
+from tfviz.objects.lines import LineFit
+from tfviz.objects.lines.task import parse_window
+from tfviz.objects.parameters import Measurement, Parameter, to_precision
+from tfviz.objects.spectrum.line_lists import line_label
+from tfviz.objects.task import Prepared
 from tfviz.types import Floats, Interval
-from tfviz.ui.components import Table, Text
-from tfviz.ui.downloads import Download
+from tfviz.ui.controls.displays import Table, Text
+from tfviz.ui.controls.downloads import Download
+from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.bpt import Diagrams
 from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.views.spectrum import SpectrumView
-from tfviz.ui.widgets import Select
-from tfviz.ui.workbench import Workbench
 
 _COLUMNS = {"flux": "Flux", "equivalent_width": "EW (Å)", "centroid": "Centroid (Å)", "sigma": "σ (km/s)"}
 _COLUMNS |= {"fwhm": "FWHM (km/s)", "amplitude": "Amplitude"}
@@ -35,8 +35,8 @@ _ACROSS_GAUSSIAN = np.linspace(-4, 4, 49)
 
 
 class LinesView(SpectrumView):
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         self.table, self.diagrams = Table(caption="Measurements"), Diagrams()
         self.caption, self.footnote = Text(tone="quiet"), Text(tone="quiet")
         self.zoom = Select(
@@ -89,15 +89,15 @@ class LinesView(SpectrumView):
         """It takes the place of any window that it overlaps. One too narrow to fit only removes those."""
         digits = max(0, 2 - math.floor(math.log10(max(window[1] - window[0], 1e-6))))
         low, high = (round(float(end), digits) for end in window)
-        before = self.bench.analysis.options.get("window", ())
+        before = self.tab.analysis.options.get("window", ())
         kept = [text for text in before if parse_window(text)[1] < low or parse_window(text)[0] > high]
-        x = self.bench.prepared.fitted.x
+        x = self.tab.prepared.fitted.x
         if np.count_nonzero((low <= x) & (x <= high)) >= 10:
-            self.bench.change(window=(*kept, f"{max(low, x[0] // 1):.10g}:{high:.10g}"))
+            self.tab.change(window=(*kept, f"{max(low, x[0] // 1):.10g}:{high:.10g}"))
         elif len(kept) < len(before):
-            self.bench.change(window=kept)
+            self.tab.change(window=kept)
         else:
-            self.bench.refuse("Drag across 10 or more pixels, with continuum either side of the line.")
+            self.tab.refuse("Drag across 10 or more pixels, with continuum either side of the line.")
 
     def show_result(self, result: Result | None) -> None:
         measured = None if result is None else result.measurement
@@ -139,7 +139,7 @@ class LinesView(SpectrumView):
         if event.new not in self._places:
             self.plot.reset_view()
             return
-        (low, high), series = self._places[event.new], self.bench.prepared.fitted
+        (low, high), series = self._places[event.new], self.tab.prepared.fitted
         shown = series.y[(low <= series.x) & (series.x <= high)]
         self.plot.zoom_to((low, high), padded((shown.min(), shown.max()), 0.14))
 

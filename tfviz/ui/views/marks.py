@@ -8,7 +8,7 @@ from bokeh import models
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.tables import columns_table, table_bytes
-from tfviz.ui.downloads import Download
+from tfviz.ui.controls.downloads import Download
 from tfviz.ui.plots.points import blank
 
 

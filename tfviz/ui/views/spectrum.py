@@ -12,19 +12,19 @@ from bokeh import events
 
 from tfviz.analysis.exports import template
 from tfviz.analysis.result import Result
-from tfviz.analysis.task import Prepared
 from tfviz.io import ReadOptions
 from tfviz.io.export.template import FORMATS
-from tfviz.prepare.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
-from tfviz.prepare.line_lists import LINE_LISTS, line_label
-from tfviz.ui.components import Text
-from tfviz.ui.downloads import Download
-from tfviz.ui.forms import OptionForm
+from tfviz.objects.spectrum.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
+from tfviz.objects.spectrum.line_lists import LINE_LISTS, line_label
+from tfviz.objects.task import Prepared
+from tfviz.ui.controls.displays import Text
+from tfviz.ui.controls.downloads import Download
+from tfviz.ui.controls.forms import OptionForm
+from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots.main import Drag, MainPlot
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
 from tfviz.ui.views.labels import LineLabels
-from tfviz.ui.widgets import Select
-from tfviz.ui.workbench import Workbench
 
 _NO_LINE = "—"
 _SNAP = 0.006  # of the view's width: how far from a click its line is looked for
@@ -41,14 +41,14 @@ class SpectrumView(View):
     hidden_options: ClassVar[tuple[str, ...]] = ("identify",)
     first_frame: ClassVar[str] = "Observed"
 
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         self.frame = Frame(None)
         self.labels = LineLabels(self)
         self._view_watchers: list[Callable[[str, Any, Any], None]] = []
         self.watch_view(self.labels.redraw)
         self.redshift = OptionForm(
-            ReadOptions, lambda _, z: self.set_redshift(z), bench.refuse, only=["redshift"], width=92
+            ReadOptions, lambda _, z: self.set_redshift(z), tab.refuse, only=["redshift"], width=92
         )
         self.shown_frame = Select(
             label="Frame",
@@ -93,7 +93,7 @@ class SpectrumView(View):
         ]
 
     def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
-        is_dereddened, ebv = "ebv" in self.bench.analysis.options, prepared.series.metadata.ebv
+        is_dereddened, ebv = "ebv" in self.tab.analysis.options, prepared.series.metadata.ebv
         return {
             "object_type": self.frame.object_type,
             "deredden": is_dereddened,
@@ -113,7 +113,7 @@ class SpectrumView(View):
         self._show_hint()
 
     def set_redshift(self, redshift: float | None) -> None:
-        self.bench.change(redshift=redshift, identify=None)
+        self.tab.change(redshift=redshift, identify=None)
 
     def on_event(self, event: Any) -> None:
         if event.x is None or not event.x > 0:
@@ -165,7 +165,7 @@ class SpectrumView(View):
     def _name_line(self, clicked: float) -> None:
         name, series, x_range = (
             self.naming.value,
-            self.bench.prepared.series.usable(),
+            self.tab.prepared.series.usable(),
             self.plot.figure.x_range,
         )
         if name == _NO_LINE:
@@ -173,7 +173,7 @@ class SpectrumView(View):
         distance = np.abs(series.x - clicked) * self.plot.x_factor / abs(x_range.end - x_range.start)
         x, near = series.x[distance < _SNAP], series.y[distance < _SNAP]
         if len(x) > 2:  # the click was on the peak or the trough, to within what a mouse can do
-            result = self.bench.result
+            result = self.tab.result
             height = near if result is None else result.curve(x)
             clicked = float(x[np.argmax(np.abs(height - np.median(series.y[distance < 8 * _SNAP])))])
         self.naming.value = _NO_LINE

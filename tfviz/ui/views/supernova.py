@@ -7,27 +7,27 @@ import numpy as np
 import panel as pn
 import param
 
-from tfviz.analysis.bands import across_bands, band_table, band_texts, measure_bands, parameters_of
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result
+from tfviz.analysis.supernova_bands import across_bands, band_table, band_texts, measure_bands, parameters_of
 from tfviz.analysis.tables import table_bytes
-from tfviz.analysis.task import Prepared
-from tfviz.analysis.tasks.supernova import template
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
-from tfviz.ui.components import Component, Table, Text, script
-from tfviz.ui.downloads import Download
-from tfviz.ui.forms import OptionForm
+from tfviz.objects.supernova.task import template
+from tfviz.objects.task import Prepared
+from tfviz.ui.controls.displays import Component, Table, Text, script
+from tfviz.ui.controls.downloads import Download
+from tfviz.ui.controls.forms import OptionForm
+from tfviz.ui.controls.inputs import Button
+from tfviz.ui.controls.readouts import scrolling
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import MOST_DRAWN
-from tfviz.ui.readouts import scrolling
+from tfviz.ui.state.latest_request import LatestWins, Ticket
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
 from tfviz.ui.views.marks import clear, columns_download, key
-from tfviz.ui.widgets import Button
-from tfviz.ui.workbench import Workbench
-from tfviz.ui.worker import LatestWins, Ticket
 
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
 PAIRS = (("peak_magnitude", "delta_m15"), ("peak_time", "delta_m15"))
@@ -100,9 +100,9 @@ def _band_rows(results: Mapping[str, Result | str]) -> list[list[Any]]:
 class Bands(pn.viewable.Viewer):
     """Every band of the file in one table, measured in the background on request."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, tab: TabState) -> None:
         super().__init__()
-        self._bench, self.worker = bench, LatestWins()
+        self._tab, self.worker = tab, LatestWins()
         self._measured: Analysis | None = None
         self.table, self._status = Table(caption="Bands"), Text(tone="quiet")
         self.button = Button(
@@ -123,7 +123,7 @@ class Bands(pn.viewable.Viewer):
             self._status.lines = self.table.header = self.table.rows = []
 
     def _start(self, _: Any) -> None:
-        analysis = self._measured = across_bands(self._bench.analysis)
+        analysis = self._measured = across_bands(self._tab.analysis)
         self._status.lines = ["Measuring…"]
 
         def show(rows: list[list[Any]], status: list[str]) -> None:
@@ -136,7 +136,7 @@ class Bands(pn.viewable.Viewer):
                 rows, status = _band_rows(measure_bands(analysis, lambda *_: ticket.pause())), []
             except InputError as error:
                 rows, status = [[]], [str(error)]
-            self._bench.publish(lambda: show(rows, status))
+            self._tab.publish(lambda: show(rows, status))
 
         self.worker.submit(measure)
 
@@ -144,19 +144,19 @@ class Bands(pn.viewable.Viewer):
 class SupernovaView(View):
     hidden_options: ClassVar[tuple[str, ...]] = ("without_source", "template")
 
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         figure, over = plot.figure, {"color": style.FIT, "level": "overlay"}
         self._points = source("sources", "x", "y", "colour", "marker")
         self._peak, self._decline = source("peak", "x", "y"), source("decline", "x", "y")
         self.own(figure.scatter("x", "y", source=self._points, color="colour", marker="marker", size=6))
         self.own(figure.scatter("x", "y", source=self._peak, marker="star", size=13, **over))
         self.own(figure.line("x", "y", source=self._decline, line_dash="dashed", width=1.5, **over))
-        self.switches, self.joint, self.bands = Switches(), Joint(), Bands(bench)
+        self.switches, self.joint, self.bands = Switches(), Joint(), Bands(tab)
         self.switches.param.watch(self._switch, "excluded")
         self._notes = Text(tone="quiet")
         self.redshift = OptionForm(
-            ReadOptions, lambda _, z: bench.change(redshift=z), bench.refuse, only=["redshift"]
+            ReadOptions, lambda _, z: tab.change(redshift=z), tab.refuse, only=["redshift"]
         )
 
     def controls(self) -> Sequence[Any]:
@@ -176,10 +176,10 @@ class SupernovaView(View):
 
     def show_prepared(self, prepared: Prepared) -> None:
         series, points = prepared.series, prepared.fitted
-        typed, used = self.bench.analysis.reading.redshift, series.metadata.redshift
+        typed, used = self.tab.analysis.reading.redshift, series.metadata.redshift
         self.redshift.show({"redshift": typed}, guessed={"redshift": "none" if used is None else used})
-        self._notes.lines = [note for note in series.notes if note not in self.bench.series.notes]
-        self.bands.follow(self.bench.analysis)
+        self._notes.lines = [note for note in series.notes if note not in self.tab.series.notes]
+        self.bands.follow(self.tab.analysis)
         if series.sources is None or points.sources is None or len(set(series.sources)) < 2:
             self.switches.sources = []
             clear(self._points)
@@ -196,7 +196,7 @@ class SupernovaView(View):
         listed = zip(looks.items(), counts[order].tolist(), strict=True)
         self.switches.param.update(
             sources=[[name, count, SYMBOLS[marker], colour] for (name, (colour, marker)), count in listed],
-            excluded=list(self.bench.analysis.options.get("without_source", ())),
+            excluded=list(self.tab.analysis.options.get("without_source", ())),
         )
         shown = slice(None, None, len(points) // MOST_DRAWN + 1)
         colours, markers = ([looks[name][part] for name in points.sources[shown]] for part in (0, 1))
@@ -207,7 +207,7 @@ class SupernovaView(View):
 
     def show_result(self, result: Result | None) -> None:
         self.joint.show(result)
-        self.bands.follow(self.bench.analysis)
+        self.bands.follow(self.tab.analysis)
         peak = None if result is None else result.measurement.detail
         if peak is None:
             clear(self._peak, self._decline)
@@ -224,5 +224,5 @@ class SupernovaView(View):
         super().close()
 
     def _switch(self, event: Any) -> None:
-        if tuple(event.new) != self.bench.analysis.options.get("without_source", ()):
-            self.bench.change(without_source=tuple(event.new))
+        if tuple(event.new) != self.tab.analysis.options.get("without_source", ()):
+            self.tab.change(without_source=tuple(event.new))

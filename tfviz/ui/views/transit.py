@@ -9,14 +9,14 @@ from tfviz.analysis.result import Result
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
+from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.folded import FoldedView
 from tfviz.ui.views.marks import clear, key
-from tfviz.ui.workbench import Workbench
 
 
 class TransitView(FoldedView):
-    def __init__(self, bench: Workbench, plot: MainPlot) -> None:
-        super().__init__(bench, plot)
+    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+        super().__init__(tab, plot)
         figure, over = plot.figure, {"level": "overlay"}
         self._contacts, self._knots = source("contacts", "x"), source("outermost knots", "x")
         self._depth, self._model = source("depth", "x", "y"), source("model", "x", "y")

@@ -1,0 +1,138 @@
+import os
+import shutil
+import signal
+import socket
+
+import numpy as np
+import pytest
+
+from tests.library.making import spectrum, write_spectra, write_spectrum
+from tfviz.errors import InputError
+from tfviz.library.batch import jobs
+from tfviz.library.batch.jobs import Request, find_files
+from tfviz.library.batch.pools import Crash, DaskPool, LocalPool
+from tfviz.library.batch.run import Tally, run_batch
+from tfviz.library.records import Judgement
+from tfviz.library.store import Library
+
+QUICK = Request(options={"replicates": 5})
+
+
+class InThisProcess(list):
+    """A pool that spares these tests the start of a process."""
+
+    has_room = property(lambda self: not self)
+
+    def submit(self, work, job):
+        self.append((job, work(job)))
+
+    def collect(self):
+        return [self.pop()]
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def empty(tmp_path):
+    return Library(tmp_path / "library.sqlite", create=True)
+
+
+def batch(library, *given, request=QUICK, **options):
+    return run_batch(library, find_files(given), request, InThisProcess(), **options)
+
+
+def test_a_failure_is_recorded_once_and_cleared_when_the_file_is_mended(empty, tmp_path):
+    write_spectra(data := tmp_path / "data", 2)
+    (data / "bad.csv").write_text("")
+    assert batch(empty, data) == Tally(3, fitted=2, failed=1)
+    assert batch(empty, data, data / "s000.csv") == Tally(3, skipped=2, failed=1)
+    assert [failure.reason for failure in empty.failures()] == ["The file is empty."]
+    write_spectrum(data / "bad.csv")
+    assert batch(empty, data) == Tally(3, fitted=1, skipped=2)
+    assert (len(empty.entries()), empty.failures()) == (3, [])
+
+
+def test_a_fault_of_our_own_stops_only_its_file(empty, monkeypatch):
+    monkeypatch.setattr(jobs, "contents_of", lambda result: 1 / 0)
+    assert batch(empty, "example:supernova", "example:nothing") == Tally(2, failed=2)
+    assert "ZeroDivisionError" in empty.failures()[0].reason
+
+
+def test_moved_files_are_found_again_and_changed_ones_are_new(empty, tmp_path):
+    write_spectra(tmp_path / "here", 2)
+    batch(empty, tmp_path / "here")
+    there = shutil.move(tmp_path / "here", tmp_path / "there")
+    write_spectrum(there / "s001.csv", seed=9)
+    assert batch(empty, there) == Tally(2, fitted=1, skipped=1)
+    assert empty.entry(1).path == str(there / "s000.csv")
+
+
+def test_other_settings_are_noticed_and_a_refit_leaves_verdicts_their_fits(empty, tmp_path):
+    files = write_spectra(tmp_path / "data", 2)
+    batch(empty, *files)
+    judged = empty.judge(empty.entry(1), Judgement("accepted"))
+    other = Request(options={"replicates": 5, "gamma": 7.0})
+    assert batch(empty, *files, request=other) == Tally(2, skipped=2, other_settings=2)
+    assert batch(empty, *files, request=other, refit=True) == Tally(2, fitted=2)
+    assert batch(empty, *files, request=other, refit=True) == Tally(2, skipped=2)
+    assert (empty.entry(1).fitted, empty.entry(2).fitted.summary["gamma"]) == (judged.fitted, 7.0)
+
+
+def test_every_target_of_a_file_is_queued_once(empty, real_data):
+    file, request = real_data / "desi/coadd-sv3-dark-26065.fits", Request(options={"replicates": 0})
+    assert batch(empty, file, request=request) == Tally(5, fitted=2, failed=3)
+    assert batch(empty, file, request=request) == Tally(5, skipped=2, failed=3)
+    assert (len(empty.entries()), len(empty.failures())) == (2, 3)
+
+
+def test_each_band_is_an_object_whether_named_or_not(empty, real_data):
+    file = real_data / "sn/SN2006ax.txt"
+    tallies = [
+        batch(empty, file, request=Request(options={"replicates": 0, "band": band}))
+        for band in (None, "B", "V")
+    ]
+    assert [tally.fitted for tally in tallies] == [1, 0, 1]
+    assert empty.measured(empty.entry(1).fitted)["parameters"]["delta_m15"]["value"] == pytest.approx(
+        1, abs=0.06
+    )
+
+
+def test_folders_are_searched_for_data_alone(tmp_path):
+    for name in ("b/q_f.fits", "b/q_e.fits", "a.CSV", "notes.pdf", ".hidden.csv", ".git/x.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    assert find_files([tmp_path]) == [str(tmp_path / "a.CSV"), str(tmp_path / "b/q_f.fits")]
+    (tmp_path / "nothing").mkdir()
+    with pytest.raises(InputError, match="holds no spectra"):
+        find_files([tmp_path / "nothing"])
+
+
+@pytest.mark.parametrize("points", [2, 3, 5, 12])
+@pytest.mark.parametrize("flux", [0.0, 1.0, None])
+def test_tiny_and_flat_files_are_fitted_or_refused_in_words(empty, tmp_path, points, flux):
+    x, y, _ = spectrum(points=points)
+    table = np.column_stack([x, y if flux is None else np.full(points, flux)])
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header="wavelength,flux", comments="")
+    assert batch(empty, tmp_path / "a.csv").done == 1
+    assert not [failure for failure in empty.failures() if "unexpectedly" in failure.reason]
+
+
+def test_a_job_that_kills_its_process_is_blamed_alone():
+    pool, outcomes = LocalPool(2), {}
+    pool.submit(abs, -1)
+    pool.submit(signal.raise_signal, signal.SIGKILL)
+    pool.submit(os.path.basename, "a/b")
+    while len(pool):
+        outcomes |= pool.collect()
+    assert pool.has_room
+    pool.close()
+    assert isinstance(outcomes.pop(signal.SIGKILL), Crash)
+    assert outcomes == {-1: 1, "a/b": "b"}
+
+
+def test_a_scheduler_that_does_not_answer():
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            DaskPool(f"tcp://127.0.0.1:{ours.getsockname()[1]}", timeout=0.3)

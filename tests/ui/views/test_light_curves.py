@@ -1,0 +1,87 @@
+"""The transit, binary and supernova views draw what was measured, without a browser."""
+
+import io
+
+import numpy as np
+import pytest
+from astropy.table import Table
+
+from tfviz.simulate import example
+from tfviz.ui.explore.analysis_panels import AnalysisPanels
+from tfviz.ui.state.analysis_job import Limits
+from tfviz.ui.state.tab import TabState
+
+
+def opened(source, task, **options):
+    panels = AnalysisPanels(TabState(Limits(replicates=6)))
+    panels.tab.open(source, task, **options)
+    panels.tab.wait()
+    return panels
+
+
+def drawn(figure, name):
+    return figure.select_one({"name": name}).data
+
+
+def value(panels, name):
+    panels.tab.wait()
+    return panels.tab.result.parameters[name].value
+
+
+def downloaded(panels, label):
+    return Table.read(io.BytesIO(panels.downloads.make(label)[1]), format="ascii.csv")
+
+
+def test_a_transit_is_marked_and_its_period_can_be_changed():
+    planet = example("transit", cadence_minutes=30, span=14)
+    panels, period = opened(planet.series, "transit"), planet.truth["period"]
+    view, figure = panels.view, panels.plot.figure
+    assert list(drawn(figure, "contacts")["x"]) == [value(panels, "start"), value(panels, "end")]
+    assert 1e6 * (1 - drawn(figure, "depth")["y"][0]) == pytest.approx(value(panels, "depth"), rel=0.03)
+    events = planet.truth["epoch"] + period * np.arange(4)
+    np.testing.assert_allclose(drawn(view.whole.figure, "events")["x"][:4], events, atol=0.01)
+
+    view.buttons["×2"].click()
+    assert value(panels, "period") == pytest.approx(2 * period, rel=1e-3)
+    view.periods.pick(1.02 * period)
+    assert value(panels, "period") == pytest.approx(period, rel=1e-3)
+
+    panels.tab.change(gamma=1e15)
+    assert value(panels, "depth") is None
+    assert [len(drawn(figure, name)["x"]) for name in ("contacts", "depth", "model")] == [0, 0, 0]
+    panels.tab.close()
+
+
+def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
+    panels = opened(real_data / "derived/eclipsing_binary.csv", "binary")
+    figure = panels.plot.figure
+    assert all(button.disabled for button in panels.view.buttons.values())
+    widths = [value(panels, f"{name}_width") for name in ("primary", "secondary")]
+    assert np.diff(drawn(figure, "contacts")["x"])[::2] == pytest.approx(widths)
+    assert min(drawn(figure, "polyfit")["y"]) == pytest.approx(0.73, abs=0.02)
+    root = panels.view.comparison.__panel__().get_root()
+    assert drawn(root, "polyfit autocorrelation")["y"][0] == value(panels, "autocorrelation_polyfit")
+    assert len(drawn(root, "trend filter residuals")["x"]) == 800
+    assert downloaded(panels, "Phase grid, CSV").colnames == ["phase", "fit", "low", "high"]
+    panels.tab.close()
+
+
+def test_a_supernovas_sources_switch_and_its_bands_are_tabled():
+    panels = opened("example:supernova", "supernova")
+    view, figure = panels.view, panels.plot.figure
+    assert len(set(drawn(figure, "sources")["colour"])) == len(view.switches.sources) == 3
+    assert np.ptp(drawn(figure, "decline")["y"]) == pytest.approx(value(panels, "delta_m15"))
+    assert len(drawn(view.joint.__panel__().get_root(), "peak_magnitude replicates")["x"]) == 6
+
+    view.switches.excluded = ["Simulated orbit"]
+    assert [value(panels, "peak_time")] == drawn(figure, "peak")["x"]
+    assert len(set(drawn(figure, "sources")["colour"])) == 2
+
+    view.bands.button.click()
+    view.bands.worker.wait()
+    assert [row[0]["text"] for row in view.bands.table.rows] == ["B"]
+    assert downloaded(panels, "All bands, CSV")["delta_m15"][0] == pytest.approx(value(panels, "delta_m15"))
+    panels.tab.change(redshift=0.1)
+    panels.tab.wait()
+    assert view.bands.table.rows == []
+    panels.tab.close()

@@ -1,0 +1,76 @@
+"""Tables whose cells hold arrays: a spectrum, an order or a target in each row."""
+
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfviz.io import limits
+from tfviz.io.options import ReadOptions
+from tfviz.io.tables import cells, names
+from tfviz.io.tables.sheet import Sheet, choose, distinct
+
+_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null)[^,]*,.*[\])]\s*")
+
+
+def _lengths(values: NDArray[Any]) -> tuple[int, ...]:
+    if values.dtype.kind == "O":
+        return tuple(np.size(cell) for cell in values)
+    return (int(np.prod(values.shape[1:])),) * len(values)
+
+
+def _parsed(values: NDArray[Any]) -> NDArray[Any]:
+    """Arrays that a text table has as "[1, 2, 3]"."""
+    if values.dtype.kind != "T" or values.ndim > 1 or not len(values) or not _LISTED.fullmatch(values[0]):
+        return values
+    arrays = np.empty(len(values), dtype=object)
+    for row, cell in enumerate(values):
+        limits.check_points(cell.count(","))
+        arrays[row] = cells.to_numbers(np.array(cell.strip("[]() ").split(","), dtype=cells.TEXT))
+    return arrays
+
+
+def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
+    """Give each point a row of its own. Arrays that do not fit the axis are left out."""
+    sheet.columns = {name: _parsed(values) for name, values in sheet.columns.items()}
+    packed = {name: _lengths(v) for name, v in sheet.columns.items() if v.ndim > 1 or v.dtype.kind == "O"}
+    if not packed:
+        return sheet
+    axis = sheet.x or names.best(list(packed), names.WAVELENGTHS + names.TIMES)
+    flat = [name for name in sheet.columns if name not in packed]
+    if axis not in packed and len(sheet) > 1 and (axis or names.best(flat, names.WAVELENGTHS + names.TIMES)):
+        # The rows are the points, and the arrays something else, such as several apertures.
+        for name, lengths in packed.items():
+            values = sheet.columns.pop(name)
+            if values.dtype.kind != "O" and 0 < lengths[0] <= 10:
+                for place, column in enumerate(values.reshape(len(values), -1).T, 1):
+                    sheet.columns[name if lengths[0] == 1 else f"{name} {place}"] = column
+        return sheet
+    lengths = packed[axis] if axis in packed else Counter(packed.values()).most_common(1)[0][0]
+    rows = _chosen_rows(sheet, options)
+    counts = np.array(lengths, dtype=int)[rows]
+    limits.check_points(int(counts.sum()))
+    order = sheet.find(*names.ORDERS)
+    if len(rows) > 1:
+        labels = sheet.labels(order)[rows] if order in flat else (rows + 1).astype(cells.TEXT)
+        sheet.orders = np.repeat(labels, counts)
+    sheet.columns = {
+        name: np.concatenate([np.ravel(sheet.columns[name][row]) for row in rows] or [np.empty(0)])
+        for name in packed
+        if packed[name] == lengths
+    }
+    return sheet
+
+
+def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
+    name = sheet.find(*names.TARGETS)
+    if name is None or sheet.columns[name].ndim > 1 or len(sheet) == 0:
+        return np.arange(len(sheet))
+    targets = sheet.labels(name)
+    target = sheet.record(choose("target", distinct(targets), options.target))
+    rows = np.flatnonzero(targets == target)
+    facts = {fact: sheet.find(fact) for fact in ("ra", "dec", "redshift")}
+    sheet.describe(name=target, **{f: cells.finite(sheet.columns[c][rows[0]]) for f, c in facts.items() if c})
+    return rows

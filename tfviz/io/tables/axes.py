@@ -1,0 +1,145 @@
+"""The x axis of each kind of data: its values, label and unit."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.io.options import ReadOptions
+from tfviz.io.tables import cells, names, times, units
+from tfviz.io.tables.sheet import Sheet
+from tfviz.types import Floats
+
+_PIXELS = ("pixel", "pixels", "pix")
+
+
+class Axis(NamedTuple):
+    values: Floats
+    label: str
+    unit: str
+
+
+def wavelength(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOptions) -> Axis:
+    if unit.lower() in _PIXELS:
+        return Axis(values, "Pixel", "")
+    parts = set(names.words(name)) | set(names.key(unit).split("_"))
+    if "air" in parts or "awav" in parts:
+        sheet.describe(medium="air")
+    elif parts & {"vac", "vacuum"}:
+        sheet.describe(medium="vacuum")
+    sheet.describe(medium=options.medium)
+    unit = " ".join(
+        word for word in unit.replace(",", " ").split() if word.lower() not in ("air", "vac", "vacuum")
+    )
+    if options.x_unit is None and names.words(name)[0] in ("ln", "lnlam"):
+        values, unit = values / np.log(10), units.LOG_ANGSTROM
+    elif options.x_unit is None and units.spectral_in_name(name) == units.LOG_ANGSTROM:
+        inner = units.spectral(unit) or units.ANGSTROM
+        unit = units.LOG_ANGSTROM
+        if inner not in (units.ANGSTROM, units.LOG_ANGSTROM):
+            values, unit = 10**values, inner
+    unit = units.spectral(unit) or unit or units.spectral_in_name(name) or _assumed_unit(sheet, name, values)
+    sheet.chosen["x_unit"] = unit
+    if unit not in (units.ANGSTROM, units.LOG_ANGSTROM):
+        sheet.notes.append(
+            f"The axis is converted from {unit} to Angstrom; the flux keeps its values and unit."
+        )
+    if sheet.metadata.medium == "air":
+        sheet.notes.append("The wavelengths are in air.")
+    converted = units.to_angstrom(values, unit)
+    return Axis(np.where(converted > 0, converted, np.nan), "Wavelength", units.ANGSTROM)
+
+
+def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
+    if set(names.words(name)) & {"frequency", "freq", "nu", "energy", "wavenumber"}:
+        raise InputError(
+            f"The column {name!r} has no unit. Give x_unit (Hz, GHz, keV, ...), or set kind to series."
+        )
+    typical = np.median(values[np.isfinite(values)])
+    unit = (
+        "m"
+        if 0 < typical < 1e-4
+        else "um"
+        if 0.1 < typical < 40
+        else "nm"
+        if 300 < typical < 900
+        else units.ANGSTROM
+    )
+    sheet.notes.append(
+        f"The file gives no wavelength unit; from the size of the values it is taken as {unit}."
+    )
+    return unit
+
+
+def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOptions) -> Axis:
+    known = values[np.isfinite(values)]
+    is_phase = "phase" in names.words(name) and unit.lower() not in units.IN_DAYS and np.abs(known).max() <= 2
+    if is_phase or unit.lower() == "phase":
+        sheet.metadata = replace(sheet.metadata, is_folded=True, time_system=None, time_zero=None)
+        return Axis(values, "Phase", "")
+    in_name = [word for word in names.words(name)[1:] if word in units.IN_DAYS]
+    unit = unit or "".join(in_name[:1])
+    days = units.IN_DAYS.get(unit.lower(), 1.0)
+    if days != 1.0:
+        values, known = values * days, known * days
+        sheet.notes.append(f"The times are converted from {unit} to days.")
+    clock = _clock(sheet, name, known, unit, options)
+    if clock is None:
+        sheet.metadata = replace(sheet.metadata, time_system=None, time_zero=None)
+        return Axis(values, "Time", "d")
+    sheet.set_clock(clock)
+    sheet.chosen["time_system"] = clock.name
+    return Axis(values, "Time", clock.name)
+
+
+def _clock(sheet: Sheet, name: str, known: Floats, unit: str, options: ReadOptions) -> times.Clock | None:
+    if options.time_system is not None:
+        given = times.named(options.time_system)
+        if given is None:
+            raise InputError(
+                f"{options.time_system!r} is not a time system. Use JD, MJD, HJD, BJD, BKJD, BTJD, "
+                "or one of them less an offset, as in HJD-2450000."
+            )
+        return given
+    if options.x_unit is not None and (given := times.named(options.x_unit)):
+        return given
+    if cells.holds_dates(sheet.columns[name]):
+        sheet.notes.append("The dates are converted to MJD, taking them as UTC unless they give a zone.")
+        return times.MJD
+    facts = sheet.metadata
+    stated = times.named(unit) or times.named(name)
+    if facts.time_system and facts.time_zero is not None and sheet.x in (name, None):
+        stated = times.Clock(facts.time_system, facts.time_zero)
+    if stated is None and "date" in names.words(name) and 36_500 < np.median(known) < 48_000:
+        raise InputError(
+            f"The numbers in {name!r} may be a spreadsheet's dates, or MJDs from the 1980s or before. "
+            "Set time_system to JD-2415018.5 for the first, or to MJD."
+        )
+    clock = times.checked(stated, known)
+    if clock is None and (cadence := times.mission_cadence(known)):
+        clock = times.mission_clock(cadence[0], known)
+    if clock is None and stated is not None:
+        sheet.notes.append(f"The times are too small for {stated.name}, and their offset is not known.")
+    elif clock is not None and clock != stated:
+        sheet.notes.append(f"From their values, the times are taken as {clock.name}.")
+    return clock
+
+
+def is_logarithmic(x: Floats) -> bool:
+    """Whether sorted wavelengths are evenly spaced in their logarithm, and not in themselves. Gaps pass."""
+    if len(x) < 20 or x[0] <= 0:
+        return False
+    # Steps over many pixels, since single precision blurs those between neighbours.
+    span = max(1, min(20, len(x) // 40))
+
+    def unevenness(values: Floats) -> float:
+        single = np.diff(values)
+        pixels = np.round(single / max(np.median(single), 1e-300))
+        position = np.concatenate([[0], np.cumsum(pixels)])
+        with np.errstate(all="ignore"):
+            steps = (values[span:] - values[:-span]) / (position[span:] - position[:-span])
+            return float(np.quantile(np.abs(steps / np.median(steps) - 1), 0.8))
+
+    logarithmic = unevenness(np.log(x))
+    return logarithmic < 2e-3 and 5 * logarithmic < unevenness(x)

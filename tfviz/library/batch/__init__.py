@@ -1,0 +1,1 @@
+"""Many files fitted into a library."""

@@ -1,0 +1,127 @@
+"""One object's share of a batch: all that a worker does. Workers never touch the library."""
+
+import gc
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.pipeline import Pipeline
+from tfviz.analysis.result import plain_json
+from tfviz.analysis.source import EXAMPLE_PREFIX, Source
+from tfviz.errors import InputError
+from tfviz.io import SUFFIXES, siblings
+from tfviz.io.source import File
+from tfviz.library.fitting import contents_of, identity_of
+from tfviz.library.records import Contents, Failure, Identity
+from tfviz.objects.registry import TASKS, default_task
+from tfviz.solver.compiling import prepare_solver
+
+# Each job leaves a few reference cycles, and Python on its own lets thousands of jobs pass before it looks.
+_JOBS_PER_SWEEP = 20
+_jobs_run = itertools.count(1)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to do with every file. Without a `task`, each gets the one that it suggests."""
+
+    task: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def check(self) -> None:
+        Analysis.of(Source(("",)), self.task or "fit", **self.options)
+
+    def as_json(self) -> dict[str, Any]:
+        """Without what only restates a default, so that equal requests compare equal."""
+        options = Analysis.of(Source(("",)), self.task or "fit", **self.options).keywords()
+        return plain_json({"task": self.task, "options": options})
+
+
+class Job(NamedTuple):
+    path: str
+    request: Request
+    target: str | None = None  # one of the several objects that the file turned out to hold
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {**self.request.options} | ({} if self.target is None else {"target": self.target})
+
+    def failure(self, reason: str) -> Failure:
+        return Failure(self.path, self.options.get("target") or "", reason)
+
+
+class Done(NamedTuple):
+    identity: Identity
+    contents: Contents
+
+
+class Several(NamedTuple):
+    """The file holds these objects, each of which is a job of its own."""
+
+    targets: tuple[str, ...]
+
+
+Outcome = Done | Several | Failure
+
+
+def run_job(job: Job) -> Outcome:
+    """Whatever goes wrong with a file is that file's outcome, and stops nothing else."""
+    if next(_jobs_run) % _JOBS_PER_SWEEP == 0:
+        gc.collect()
+    try:
+        return _fit(job)
+    except InputError as error:
+        return job.failure(str(error).removeprefix(f"{Path(job.path).name}: "))
+    except Exception as error:
+        return job.failure(f"tfviz failed unexpectedly: {error!r}")
+
+
+def _fit(job: Job) -> Done | Several:
+    pipeline = Pipeline()
+    analysis = Analysis.of(job.path, job.request.task or "fit", **job.options)
+    series = pipeline.read(analysis)
+    targets = series.report.choices.get("target", ())
+    if len(targets) > 1 and analysis.reading.target is None:
+        return Several(targets)
+    if job.request.task is None:
+        example = analysis.source.example
+        analysis = replace(analysis, task=example if example in TASKS else default_task(series))
+    prepare_solver(analysis.settings.k)
+    result = pipeline.run(analysis)
+    return Done(identity_of(result), contents_of(result))
+
+
+def find_files(given: Iterable[str | os.PathLike]) -> list[str]:
+    """Absolute paths, each once, with folders searched. A file that holds another's errors is left out."""
+    found: dict[str, None] = {}
+    for item in map(str, given):
+        if item.startswith(EXAMPLE_PREFIX):
+            found[item] = None
+        elif os.path.isdir(path := os.path.abspath(os.path.expanduser(item))):  # noqa: PTH100, PTH111, PTH112
+            inside = dict.fromkeys(_data_files(path))
+            if not inside:
+                raise InputError(f"The folder {path} holds no spectra or light curves.")
+            found |= inside
+        else:
+            found[path] = None
+    errors = {str(_errors_of(Path(path))) for path in found}
+    return [path for path in found if path not in errors]
+
+
+def _data_files(folder: str) -> Iterator[str]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names):
+            if not name.startswith(".") and name.lower().endswith(SUFFIXES):
+                yield str(Path(parent, name))
+
+
+def _errors_of(path: Path) -> Any:
+    try:
+        return siblings.errors_of(File(path.name, 0, b"", path))
+    except OSError:  # the reader will say what is wrong with it
+        return None

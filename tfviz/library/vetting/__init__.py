@@ -1,0 +1,1 @@
+"""What an inspector is shown first, and why."""

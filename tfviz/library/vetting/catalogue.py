@@ -1,0 +1,78 @@
+"""A library as it stands, with the warnings that depend on what has been accepted."""
+
+from collections import Counter
+
+from tfviz.library.records import Doubt, Entry, Profile
+from tfviz.library.store import Library, Revision
+from tfviz.library.vetting.similarity import Match, Templates
+from tfviz.library.vetting.warnings import weight
+
+_MOST_TWINS = 20
+
+
+class Catalogue:
+    """A view in memory, which `refresh` brings up to date with every writer. For one thread at a time."""
+
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        self.entries: dict[int, Entry] = {}
+        self._profiles: dict[str, Profile] = {}
+        self._revision: Revision | None = None
+        self._templates: Templates | None = None
+        self._duplicates: dict[int, Match | None] = {}
+        self.refresh()
+
+    def refresh(self) -> list[Entry]:
+        """Returns the entries that are new or changed, or whose warnings may have."""
+        changed, revision = self.library.changes(self._revision)
+        if changed:
+            self._profiles |= self.library.profiles(entry.fitted.uid for entry in changed)
+        self._revision = revision
+        stale = {entry.number for entry in changed}
+        was_accepted = {one for one in stale & self.entries.keys() if self.entries[one].status == "accepted"}
+        accepted = [entry for entry in changed if entry.status == "accepted"]
+        self.entries |= {entry.number: entry for entry in changed}
+        if accepted or was_accepted:
+            self._templates = None
+            stale |= self._touched_by(accepted, was_accepted)
+        for number in stale:
+            self._duplicates.pop(number, None)
+        return [self.entries[number] for number in sorted(stale)]
+
+    def counts(self) -> Counter[str]:
+        return Counter(entry.status for entry in self.entries.values())
+
+    def nearest(
+        self, entry: Entry, profile: Profile | None = None, object_class: str | None = None
+    ) -> list[Match]:
+        """The accepted templates of its class that are most like it, as stored or as now adjusted."""
+        if self._templates is None:
+            accepted = (one for one in self.entries.values() if one.status == "accepted")
+            self._templates = Templates(accepted, self._profiles)
+        object_class = entry.object_class if object_class is None else object_class
+        return self._templates.nearest(
+            profile or self._profiles[entry.fitted.uid], object_class, but=entry.number
+        )
+
+    def doubts(self, entry: Entry) -> tuple[Doubt, ...]:
+        if entry.number not in self._duplicates:
+            self._duplicates[entry.number] = next(
+                (one for one in self.nearest(entry) if one.is_duplicate), None
+            )
+        twin = self._duplicates[entry.number]
+        return entry.fitted.doubts + (() if twin is None else (twin.doubt,))
+
+    def queue(self) -> list[Entry]:
+        """The most doubtful first, and otherwise by task and name."""
+        return sorted(self.entries.values(), key=lambda one: (-weight(self.doubts(one)), one.place))
+
+    def _touched_by(self, accepted: list[Entry], was_accepted: set[int]) -> set[int]:
+        """The objects that were, or may now be, duplicates of these. It spares a search for every other."""
+        found = {one for one, twin in self._duplicates.items() if twin and twin.entry.number in was_accepted}
+        if accepted and self._duplicates:
+            others = Templates((self.entries[number] for number in self._duplicates), self._profiles)
+            for entry in accepted:
+                profile = self._profiles[entry.fitted.uid]
+                near = others.nearest(profile, entry.object_class, but=entry.number, count=_MOST_TWINS)
+                found |= {match.entry.number for match in near}
+        return found

@@ -1,1 +1,0 @@
-"""Measurements: pure functions of a fit."""

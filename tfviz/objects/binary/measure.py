@@ -1,0 +1,159 @@
+"""The depths, widths and phases of a binary's eclipses, from a fit to its fold."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
+from tfviz.objects.definitions import Definition, parameters_from
+from tfviz.objects.light_curve.contacts import generator_for, read_dip
+from tfviz.objects.light_curve.ephemeris import ephemeris_definitions, ephemeris_values
+from tfviz.objects.light_curve.occultation import Dip, Expectation
+from tfviz.objects.light_curve.phases import Binned, binned, wrapped
+from tfviz.objects.parameters import Measurement
+from tfviz.stats.fit import Fit
+from tfviz.types import Floats
+
+NO_SECONDARY = "no secondary eclipse stands out from the scatter"
+TOO_SMOOTH = "the fit is too smooth to show this eclipse"
+NOT_ECLIPSES = "The minima are broader than the maxima, unlike a binary's: this star may pulsate or flare."
+MOST_DIM_SHARE = 0.55  # of the cycle spent below half depth; a sine wave spends 0.5
+
+
+class Eclipse(NamedTuple):
+    """One eclipse of a fit. Phases are on the fold's axis; what the data do not cover is None."""
+
+    phase: float
+    edges: tuple[float, float] | None  # the contacts or, in a rounded curve, the points of half depth
+    level: float  # the flux from which the depth counts
+    bottom: float | None
+
+
+def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> Floats:
+    """A fit to a `BinaryFold` at any phase. At the seam, its two ends fade smoothly into each other."""
+    near = wrapped(np.asarray(phase, dtype=float) - seam)
+    along = np.clip(near / OVERLAP + 0.5, 0, 1)
+    share = along**2 * (3 - 2 * along)
+    onward = curve(seam + np.maximum(near, -OVERLAP / 2))
+    return share * onward + (1 - share) * curve(seam + 1 + np.minimum(near, OVERLAP / 2))
+
+
+def measure_binary(fit: Fit, fold: BinaryFold, *, is_replicate: bool = False) -> Measurement:
+    """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`. `detail` holds the eclipses.
+
+    A replicate is also given a random share of the doubts that drawing rows again cannot show.
+    """
+    rng = generator_for(fit) if is_replicate else None
+    eclipses = {}
+    if fold.reason is None:
+        eclipses = _rounded(fit, fold) if fold.eclipses.is_rounded else _distinct(fit, fold, rng)
+    found = ephemeris_values(fold, None)
+    for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
+        eclipse = eclipses.get(name)
+        if eclipse is None:
+            reason = fold.reason or (NO_SECONDARY if guess is None else TOO_SMOOTH)
+            found |= dict.fromkeys((f"{name}_depth", f"{name}_width", f"{name}_phase"), reason)
+            continue
+        error = 0.0 if rng is None else fold.level_error * rng.normal()
+        if eclipse.bottom is not None:
+            found[f"{name}_depth"] = 1 - eclipse.bottom / eclipse.level + error
+        if eclipse.edges is not None:
+            found |= {f"{name}_width": eclipse.edges[1] - eclipse.edges[0], f"{name}_phase": eclipse.phase}
+    first, second = found.get("primary_phase"), found.get("secondary_phase")
+    if isinstance(first, float):
+        found |= ephemeris_values(fold, first * (fold.period or 0.0))
+    if isinstance(first, float) and isinstance(second, float):
+        found["separation"] = (second - first) % 1
+    elif isinstance(second, str) or isinstance(first, str):
+        found["separation"] = second if isinstance(second, str) else str(first)
+    definitions = _definitions(fold.eclipses.is_rounded) | ephemeris_definitions(fold, "primary eclipse")
+    otherwise = fold.reason or "the data do not cover this part of the eclipse"
+    dim_share = sum(one.edges[1] - one.edges[0] for one in eclipses.values() if one.edges)
+    notes = (NOT_ECLIPSES,) if fold.eclipses.is_rounded and dim_share > MOST_DIM_SHARE else ()
+    return Measurement(parameters_from(definitions, found, otherwise), notes, detail=eclipses)
+
+
+def _definitions(is_rounded: bool) -> dict[str, Definition]:
+    depth = "The share of the light outside the eclipses that is lost, free of the exposure's smear."
+    width, qualifier = "First to last contact, free of the exposure's smear.", ""
+    if is_rounded:
+        depth = "The share of the light lost, counted from the maxima on either side."
+        width, qualifier = "The full width at half depth: this curve has no contacts.", " at half depth"
+    definitions = {}
+    for name in ("primary", "secondary"):
+        definitions[f"{name}_depth"] = Definition(f"{name.title()} depth", "", depth)
+        definitions[f"{name}_width"] = Definition(f"{name.title()} width{qualifier}", "phase", width)
+    definitions["separation"] = Definition(
+        "Separation", "phase", "From the primary eclipse to the secondary."
+    )
+    for name in ("primary", "secondary"):
+        definitions[f"{name}_phase"] = Definition(
+            f"{name.title()} phase", "phase", "The middle of the eclipse."
+        )
+    return definitions
+
+
+def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> dict[str, Eclipse]:
+    guesses = dict(zip(("primary", "secondary"), fold.eclipses.found, strict=False))
+    is_in = {name: np.abs(wrapped(fit.x - dip.centre)) < dip.reach for name, dip in guesses.items()}
+    is_outside = fold.is_in_cycle(fit.x) & ~np.any(list(is_in.values()), axis=0)
+    if not is_outside.any():
+        return {}
+    mean_level = float(np.average(fit.values[is_outside], weights=fit.sample.merged.w[is_outside]))
+    eclipses = {}
+    for name, guess in guesses.items():
+        is_near = np.abs(fit.x - guess.centre) < min(4 * guess.reach, 0.25)
+        for other in set(guesses) - {name}:
+            is_near &= ~is_in[other]
+        expected = Expectation.of_stars()
+        if name == "secondary":
+            expected = Expectation.of_secondary(guesses["primary"], guess.centre)
+        reading = read_dip(fit, guess, expected.drawn(rng), is_near, is_curved=True)
+        if reading is not None:
+            start, end = reading.contacts.tolist()
+            # A trend that is higher under one slope than under the other moves the eclipse.
+            tilt = 0.0 if rng is None else fold.level_error * rng.normal()
+            eclipses[name] = Eclipse(
+                phase=float(reading.dip.centre + tilt * guess.width / (4 * guess.depth)),
+                edges=(start, end) if reading.has_contacts else None,
+                # An eclipse on the crest of a reflection wave may not even reach the mean level.
+                level=max(mean_level, float(reading.baseline(reading.contacts).mean())),
+                bottom=reading.level - reading.dip.depth if reading.has_bottom else None,
+            )
+    return eclipses
+
+
+def _rounded(fit: Fit, fold: BinaryFold) -> dict[str, Eclipse]:
+    is_inside = fold.is_in_cycle(fit.x)
+    if is_inside.sum() < 8 or not len(fit.knots):
+        return {}
+    cycle = binned(fit.x[is_inside], fit.values[is_inside], fit.sample.merged.w[is_inside], 1 / 500)
+    reach = 0.5 if fold.eclipses.secondary is None else 0.4
+    names = ("primary", "secondary")
+    found = {name: _minimum(cycle, dip, reach) for name, dip in zip(names, fold.eclipses.found, strict=False)}
+    return {name: eclipse for name, eclipse in found.items() if eclipse is not None}
+
+
+def _minimum(cycle: Binned, guess: Dip, reach: float) -> Eclipse | None:
+    """The minimum near `guess`, against the maxima within `reach` of it."""
+    offset = wrapped(cycle.x - guess.centre)
+    order = np.argsort(offset)
+    order = order[np.abs(offset[order]) <= reach]
+    x, y = offset[order], cycle.y[order]
+    near = np.flatnonzero(np.abs(x) < 0.1)
+    lowest = near[np.argmin(y[near])] if len(near) > 2 else None
+    if lowest is None or lowest in (near[0], near[-1]):
+        return None
+    sides = np.arange(lowest, -1, -1), np.arange(lowest, len(x))
+    level = float(np.mean([y[side].max() for side in sides]))
+
+    def crossings(share: float) -> list[float]:
+        height = y[lowest] + share * (level - y[lowest])
+        rising = [(np.maximum.accumulate(y[side]), x[side]) for side in sides]
+        return [guess.centre + float(np.interp(height, *side, right=np.nan)) for side in rising]
+
+    start, end = crossings(0.5)
+    # The middle of a chord across the lower slopes is far steadier than the lowest point.
+    middle = float(np.mean(crossings(0.25)))
+    return Eclipse(middle, (start, end) if np.isfinite(end - start) else None, level, float(y[lowest]))

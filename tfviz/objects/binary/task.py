@@ -1,0 +1,104 @@
+"""The analysis of an eclipsing binary."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.objects.binary.measure import measure_binary, periodic
+from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
+from tfviz.objects.binary.prepare import BinaryFold, fold_binary
+from tfviz.objects.definitions import Definition, parameters_from
+from tfviz.objects.light_curve.fold import FoldOptions
+from tfviz.objects.light_curve.task import FoldedTask
+from tfviz.objects.parameters import Measurement
+from tfviz.objects.task import Prepared
+from tfviz.options import option
+from tfviz.series import Series
+from tfviz.stats.fit import Fit
+from tfviz.stats.resampling import quantile_ranks
+from tfviz.types import Floats, Progress
+
+if TYPE_CHECKING:
+    from tfviz.analysis.result import Result
+
+
+_CORRELATION = "Of neighbouring residuals: near 0 for a fit that misses nothing."
+COMPARISON = {
+    "chi2_trend_filter": Definition("χ², trend filter", "", "Over one cycle.", False),
+    "chi2_polyfit": Definition("χ², polyfit", "", "Of four quadratic pieces, over the same points.", False),
+    "autocorrelation_trend_filter": Definition("Autocorrelation, trend filter", "", _CORRELATION, False),
+    "autocorrelation_polyfit": Definition("Autocorrelation, polyfit", "", _CORRELATION, False),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinaryOptions(FoldOptions):
+    grid: int | None = option(
+        None, "Export the fit at this many even phases, not at the data.", minimum=4, maximum=100_000
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ComparedFold(BinaryFold):
+    polyfit: Polyfit | None
+
+
+class BinaryTask(FoldedTask):
+    Options = BinaryOptions
+
+    def prepare(self, series: Series, progress: Progress) -> Prepared:
+        fold = fold_binary(series, self.options, progress=progress)
+        return Prepared(fold.series, ComparedFold(**vars(fold), polyfit=_polyfit(fold)))
+
+    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+        measured, fold = measure_binary(fit, prepared.context), prepared.context
+        found: dict[str, float] = {}
+        if fold.polyfit is not None:
+            for name, misses in zip(("trend_filter", "polyfit"), residuals(fit, fold)[1:], strict=True):
+                if len(misses) > 2:
+                    found[f"chi2_{name}"] = float(misses @ misses)
+                    found[f"autocorrelation_{name}"] = float(autocorrelation(misses, 1)[0])
+        compared = parameters_from(COMPARISON, found, "too few distinct phases")
+        return replace(measured, parameters={**measured.parameters, **compared})
+
+    def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
+        return measure_binary(replicate, prepared.context, is_replicate=True)
+
+    def export(self, result: "Result") -> dict[str, Floats] | None:
+        return None if self.options.grid is None else phase_grid(result, self.options.grid)
+
+
+def _polyfit(fold: BinaryFold) -> Polyfit | None:
+    points = fold.series.usable()
+    points = points.take(fold.is_in_cycle(points.x))
+    knots = [-0.1, 0.1, 0.4, 0.6]
+    for index, dip in enumerate(fold.eclipses.found):
+        half = min(dip.reach, 0.15)
+        knots[2 * index : 2 * index + 2] = dip.centre - half, dip.centre + half
+    try:
+        return polyfit(points.x, points.y, points.sigma, knots=knots)
+    except InputError:
+        return None
+
+
+def residuals(fit: Fit, fold: ComparedFold) -> tuple[Floats, Floats, Floats]:
+    """The phases of one cycle, and the residuals in sigma of the trend filter and of polyfit."""
+    assert fold.polyfit is not None
+    rows = fold.is_in_cycle(fit.sample.x)
+    phase, y, sigma = fit.sample.x[rows], fit.sample.y[rows], fit.sample.errors[rows]
+    return phase, (y - fit(phase)) / sigma, (y - fold.polyfit(phase)) / sigma
+
+
+def phase_grid(result: "Result", points: int = 500) -> dict[str, Floats]:
+    """The fit and its band at even phases from -0.5, continuous across the wrap. NaN in gaps of the data."""
+    phase, seam = np.arange(points) / points - 0.5, result.prepared.context.seam
+    columns = {"fit": periodic(result.fit, seam, phase)}
+    if result.bootstrap is not None:
+        curves = np.sort([periodic(replicate, seam, phase) for replicate in result.bootstrap], axis=0)
+        columns["low"], columns["high"] = curves[quantile_ranks(len(curves), result.analysis.settings.level)]
+    seen = np.sort(result.fit.x % 1)
+    gaps = np.diff(seen, prepend=seen[-1] - 1, append=seen[0] + 1)
+    is_empty = gaps[np.searchsorted(seen, phase % 1)] > max(0.05, 12 / len(seen))
+    return {"phase": phase} | {name: np.where(is_empty, np.nan, values) for name, values in columns.items()}

@@ -1,0 +1,1 @@
+"""A quasar's Lyman-alpha forest."""

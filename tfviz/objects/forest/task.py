@@ -1,0 +1,67 @@
+"""The analysis of a quasar's Lyman-alpha forest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tfviz.objects.forest.measure import (
+    BANDWIDTH,
+    MEAN_TRANSMISSIONS,
+    REST_RANGE,
+    measure_forest,
+    select_forest,
+    with_band,
+)
+from tfviz.objects.marks import INK
+from tfviz.objects.parameters import Measurement
+from tfviz.objects.spectrum.task import SpectrumOptions, SpectrumTask
+from tfviz.objects.task import Prepared, Replicates
+from tfviz.options import option
+from tfviz.series import Series
+from tfviz.stats.fit import Fit
+from tfviz.types import Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForestOptions(SpectrumOptions):
+    bandwidth: float = option(
+        BANDWIDTH,
+        "The half-width of the mean flux's kernel, in rest-frame Angstrom.",
+        minimum=5,
+        maximum=1000,
+    )
+    mean_transmission: str = option(
+        "faucher-giguere",
+        "The published mean transmission from which the continuum follows.",
+        choices=tuple(MEAN_TRANSMISSIONS),
+    )
+    forest_start: float = option(
+        REST_RANGE[0], "The forest's first rest wavelength.", minimum=912, maximum=1215
+    )
+    forest_end: float = option(REST_RANGE[1], "The forest's last rest wavelength.", minimum=912, maximum=1216)
+
+
+class ForestTask(SpectrumTask):
+    Options = ForestOptions
+    names_lines = False
+    method = "sure"
+    bootstrap = "parametric"
+
+    def prepare(self, series: Series, progress: Progress) -> Prepared:
+        whole = super().prepare(series, progress).series
+        return Prepared(select_forest(whole, (self.options.forest_start, self.options.forest_end)))
+
+    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+        options = self.options
+        return measure_forest(
+            fit, prepared.series, bandwidth=options.bandwidth, mean_transmission=options.mean_transmission
+        )
+
+    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+        return with_band(measured, replicates.fits, replicates.level, replicates.progress)
+
+    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
+        table, looks = result.measurement.table, {"color": INK, "linewidth": 0.9, "zorder": 3}
+        axes.plot(table["wavelength"] / stretch, table["mean_flux"], "--", label="mean flux", **looks)
+
+    def export(self, result: Any) -> dict[str, Any]:
+        return dict(result.measurement.table)

@@ -1,0 +1,1 @@
+"""What transits, binaries and supernovae share: normalising, detrending, periods and folds."""

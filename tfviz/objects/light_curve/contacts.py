@@ -1,0 +1,113 @@
+"""Reading the contacts and the depth of a dip off a fit."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tfviz.objects.light_curve.events import has_contacts
+from tfviz.objects.light_curve.occultation import Dip, Expectation, match
+from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.stats.fit import Fit
+from tfviz.types import Bools, Floats
+
+BINS_PER_WIDTH = 80
+CORE = 0.3  # of the width, on each side of the centre: where the fit's own depth is read
+FAINTEST = 2.0  # sigma
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    dip: Dip
+    baseline: Callable[[Floats], Floats]
+    has_contacts: bool  # whether there are data on and beyond both slopes
+    has_bottom: bool
+
+    @property
+    def contacts(self) -> Floats:
+        return self.dip.centre + self.dip.width * np.array([-0.5, 0.5])
+
+    @property
+    def level(self) -> float:
+        """The light that there would be at the centre without the dip."""
+        return float(self.baseline(np.array([self.dip.centre]))[0])
+
+
+def generator_for(replicate: Fit) -> np.random.Generator:
+    """Random numbers that depend on the replicate alone, so that a seed fixes them too."""
+    return np.random.default_rng(zlib.crc32(replicate.sample.y.tobytes()))
+
+
+def true_weights(fit: Fit) -> Floats:
+    """The weight of each distinct x, scaled to the scatter about the fit: error bars are often off."""
+    merged = fit.sample.merged
+    if fit.df > len(merged.x) / 2:  # too little scatter is left to judge by
+        return merged.w / (fit.sample.noise**2 or 1e-24)
+    # Differences, because a fit that is too smooth or too rough misstates the scatter.
+    misses = np.diff(merged.y - fit.values) / np.sqrt(1 / merged.w[1:] + 1 / merged.w[:-1])
+    spare = 1 - fit.df / len(merged.x)
+    floor = 1e-12 * np.var(merged.y) * merged.w.mean()
+    return merged.w / max(float(np.mean(misses**2)) / spare, floor, 1e-300)
+
+
+def read_dip(
+    fit: Fit,
+    guess: Dip,
+    expected: Expectation,
+    is_near: Bools,
+    *,
+    is_curved: bool = False,
+) -> Reading | None:
+    """The dip that the fit draws near `guess`, from its points at `is_near`; None if it draws none.
+
+    A spline rounds every corner, and the exposure rounds it again, so no feature of the fit marks a
+    contact. Instead the limb-darkened shape, smeared by the exposure, is matched to the fit within the
+    curves that the fit's knots can draw. The contacts are timed at phi = 0, since the penalty's shrinkage
+    flattens the slopes and would lengthen the dip by 3 to 6%. The depth is that of the fit as it stands.
+    """
+    x = fit.x[is_near]
+    if len(x) < 8 or np.sum(np.abs(x - guess.centre) < guess.reach) < 2:
+        return None
+    weights, step = true_weights(fit)[is_near], guess.width / BINS_PER_WIDTH
+    curve, refit = (binned(x, y, weights, step) for y in (fit.values[is_near], fit.refit.spline(x)))
+    within = _curves_on_knots(fit, curve.x)
+    if within is not None and within.shape[1] < fit.k + 3:
+        return None
+    dip, baseline, error = match(*refit, guess, expected, is_curved=is_curved, within=within)
+    is_in_place = abs(dip.centre - guess.centre) < guess.reach and 1 / 3 < dip.width / guess.width < 3
+    if dip.depth < FAINTEST * error or not is_in_place:
+        return None
+    has_bottom = dip.shape(curve.x).max() > 0.8 * dip.shape(np.array([dip.centre]))[0]
+    dip = replace(dip, depth=_core_depth(curve, refit.y, dip, baseline))
+    return Reading(dip, baseline, has_contacts(curve.x, dip), bool(has_bottom))
+
+
+def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
+    """B-splines on the fit's knots, at `x`; None if they can draw anything there."""
+    from scipy.interpolate import BSpline
+
+    # A discrete knot acts like a continuous one amid the k points up to it.
+    rows = fit.knot_rows[:, None] + (np.arange(1, fit.k + 1) if fit.k else np.arange(2))
+    knots = fit.x[rows].mean(axis=1)
+    knots = knots[(knots > x[0]) & (knots < x[-1])]
+    if len(knots) > len(x) / 2:
+        return None
+    ends = np.ones(fit.k + 1)
+    all_knots = np.concatenate([x[0] * ends, knots, x[-1] * ends])
+    return BSpline(all_knots, np.eye(len(knots) + fit.k + 1), fit.k)(x)
+
+
+def _core_depth(curve: Binned, refit: Floats, dip: Dip, baseline: Callable[[Floats], Floats]) -> float:
+    """The fit's mean depth over the middle of the dip, scaled by the shape to the very centre.
+
+    The fit's lowest point alone would be the noisiest choice, and on average too deep.
+    """
+    is_core = np.abs(curve.x - dip.centre) < CORE * dip.width
+    x, y, weights = (column[is_core] for column in curve)
+    if len(x) < 3:
+        return dip.depth
+    shape = dip.shape(x)
+    if shape.min() < 0.75:  # pointed, with no floor to average over: the matched depth, less the shrinkage
+        return dip.depth + float(np.sum(weights * (refit[is_core] - y)) / np.sum(weights * shape))
+    return float(np.sum(weights * (baseline(x) - y)) / np.sum(weights * shape))

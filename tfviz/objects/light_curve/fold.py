@@ -1,0 +1,95 @@
+"""The options and the result that folding a planet's and a binary's light curves have in common."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.objects.light_curve.detrend import divided
+from tfviz.objects.light_curve.epochs import EPOCH_SYSTEMS
+from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_flux
+from tfviz.objects.light_curve.periodograms import Periodogram
+from tfviz.options import option
+from tfviz.series import Series
+from tfviz.types import Floats
+
+FEWEST_POINTS = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoldOptions:
+    period: float | None = option(
+        None, "Orbital period in days; searched for if left empty.", label="Period (d)", minimum=1e-3
+    )
+    epoch: float | None = option(None, "A time of mid-eclipse, in any usual system; found if left empty.")
+    epoch_system: str = option(
+        "auto", "The time system of the typed epoch; auto tells it from the number.", choices=EPOCH_SYSTEMS
+    )
+    refine_period: bool = option(True, "Let the data fill in the digits that a rounded period leaves out.")
+    detrend: bool = option(True, "Divide out slow changes of the star and the instrument.")
+    trend_timescale: float | None = option(
+        None,
+        "Changes slower than this many days count as trend; cross-validated if left empty.",
+        label="Trend timescale (d)",
+        minimum=0.01,
+    )
+    clip: float = option(
+        5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fold:
+    """A light curve ready to be fitted, and how it came to be so."""
+
+    series: Series  # the fold
+    whole: Series | None = None  # relative flux against time, before detrending; None if it came folded
+    trend: Floats | None = None  # at `whole.x`
+    period: float | None = None  # days
+    period_error: float | None = None  # None for a period that was given
+    epoch: float | None = None  # the time at which the fold's x is zero
+    periodograms: tuple[Periodogram, ...] = ()
+    level_error: float = (
+        0.0  # doubt in the flux level under an eclipse that the points' scatter does not show
+    )
+    reason: str | None = None  # why nothing can be measured
+
+    @property
+    def flat(self) -> Series | None:
+        """The whole light curve, detrended."""
+        return None if self.whole is None or self.trend is None else divided(self.whole, self.trend)
+
+    def times_at(self, phase: float) -> Floats:
+        """Every time within the data at which the orbit is at `phase`."""
+        if self.whole is None or self.epoch is None:
+            return np.empty(0)
+        if self.period is None:
+            return np.array([self.epoch])
+        first, last = (self.whole.x[[0, -1]] - self.epoch) / self.period - phase
+        return self.epoch + self.period * (np.arange(np.ceil(first), np.floor(last) + 1) + phase)
+
+
+def normalised(series: Series) -> tuple[Series, float]:
+    """The series as relative flux against days, and its exposure in days."""
+    if series.kind == "spectrum":
+        raise InputError("This is a spectrum, and eclipses are measured in a light curve.")
+    usable = series.usable()
+    if len(np.unique(usable.x)) < FEWEST_POINTS:
+        raise InputError(f"Folding needs at least {FEWEST_POINTS} points, and there are {len(usable)}.")
+    if np.ptp(usable.y) == 0:
+        raise InputError("The flux is the same at every point.")
+    relative = relative_flux(in_days(series))
+    return relative, exposure_of(relative)
+
+
+def rounding_of(period: float) -> float:
+    """How far the true period may lie from one typed with these digits."""
+    last_digit = 10.0 ** int(Decimal(f"{period:.12g}").as_tuple().exponent)
+    return min(last_digit, 0.02 * period)
+
+
+def period_note(typed: float, best: float, is_adopted: bool) -> str:
+    if is_adopted:
+        return f"The period {typed:.12g} d was refined to {best:.9g} d, within its rounding."
+    return f"The data line up better with a period of {best:.9g} d than with the {typed:.10g} d in use."

@@ -1,0 +1,143 @@
+"""Periodograms: astropy's box least squares, coarse to fine, and its Lomb-Scargle."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfviz.objects.light_curve.normalise import robust_spread
+from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.types import Floats, Progress, no_progress
+
+SOLAR_DURATION = 0.0755  # days, for a central transit of the Sun on a one-day orbit
+PLANET_DURATIONS = (0.35, 0.55, 0.85, 1.3, 2.0)  # as multiples of the solar one at that period
+STAR_DURATIONS = (0.5, 0.9, 1.6, 2.8)
+WORK = 3e7  # points times trial periods, for each octave of the coarse search
+FEWEST_CYCLES = 12
+CANDIDATES = 6
+GLANCE = 120.0  # days of a long light curve that are enough to find a strong, short period
+
+
+@dataclass(frozen=True, eq=False)
+class Periodogram:
+    method: str
+    periods: Floats  # ascending
+    power: Floats
+
+    def peaks(self, count: int) -> list[float]:
+        """The periods of the highest peaks, at least 1% apart."""
+        power, found = self.power.copy(), list[float]()
+        while len(found) < count and np.isfinite(power).any():
+            found.append(float(self.periods[np.argmax(power)]))
+            power[np.abs(self.periods / found[-1] - 1) < 0.01] = -np.inf
+        return found
+
+
+class Box(NamedTuple):
+    period: float
+    epoch: float
+    duration: float
+    depth: float
+    log_likelihood: float
+
+
+def trial_durations(period: float, multiples: tuple[float, ...] = PLANET_DURATIONS) -> Floats:
+    return np.unique(np.minimum(SOLAR_DURATION * period ** (1 / 3) * np.array(multiples), 0.25 * period))
+
+
+def best_box(data: Binned, periods: Floats, durations: Floats) -> Box:
+    """The most likely box at any of `periods`."""
+    result = _boxes(binned(*data, durations[0] / 6), periods, durations, oversample=6)
+    best = int(np.argmax(result.power))
+    columns = ("period", "transit_time", "duration", "depth", "power")
+    return Box(*(float(result[name][best]) for name in columns))
+
+
+def sharpen(
+    data: Binned, period: float, reach: float, multiples: tuple[float, ...] = PLANET_DURATIONS
+) -> Box:
+    """The most likely box within `reach` of `period`, with every cycle in step."""
+    durations = trial_durations(period, multiples)
+    step = period * durations[0] / (2 * max(np.ptp(data.x), period))
+    count = min(int(reach / step) + 1, 400)
+    return best_box(data, period + min(reach, 0.2 * period) * np.linspace(-1, 1, 2 * count + 1), durations)
+
+
+def search_boxes(
+    data: Binned,
+    shortest: float,
+    longest: float,
+    *,
+    multiples: tuple[float, ...] = PLANET_DURATIONS,
+    effort: float = 1.0,
+    progress: Progress = no_progress,
+) -> tuple[Periodogram, list[Box]]:
+    """The box periodogram, and its best peaks sharpened on all the data, likeliest first.
+
+    Keeping a short period in step over years takes a very fine grid. So each octave of periods is
+    searched in pieces of the light curve short enough for a coarse grid, and their likelihoods are added.
+    """
+    edges = np.geomspace(shortest, longest, max(int(np.ceil(np.log2(longest / shortest))), 1) + 1)
+    octaves = []
+    for index, (low, high) in enumerate(pairwise(edges)):
+        progress("Searching for the period", index / len(edges))
+        octaves.append(_octave(data, low, high, trial_durations(np.sqrt(low * high), multiples), effort))
+    periods, power, spread = (np.concatenate(column) for column in zip(*octaves, strict=True))
+    periodogram = Periodogram("Box least squares", periods, power)
+    # The highest peaks find a strong signal; those highest above their octave's noise find a weak one.
+    peaks = periodogram.peaks(CANDIDATES // 2) + Periodogram("", periods, power / spread).peaks(
+        CANDIDATES // 2
+    )
+    steps = np.gradient(periods)
+    boxes = [sharpen(data, peak, 1.5 * np.interp(peak, periods, steps), multiples) for peak in set(peaks)]
+    best = max(boxes, key=lambda box: box.log_likelihood)
+    for factor in (1 / 3, 1 / 2, 2, 3):
+        period = factor * best.period
+        if shortest <= period <= longest:
+            boxes.append(sharpen(data, period, period * best.duration / np.ptp(data.x), multiples))
+    return periodogram, sorted(boxes, key=lambda box: -box.log_likelihood)
+
+
+def densest(data: Binned, length: float = GLANCE) -> Binned:
+    """The stretch of `length` days that holds the most points."""
+    ends = np.searchsorted(data.x, data.x + length)
+    first = int(np.argmax(ends - np.arange(len(ends))))
+    return Binned(*(column[first : ends[first]] for column in data))
+
+
+def lomb_scargle(data: Binned, shortest: float, longest: float) -> Periodogram:
+    from astropy.timeseries import LombScargle
+
+    step = max(1 / (6 * np.ptp(data.x)), 1 / shortest / 400_000)
+    frequencies = np.arange(1 / longest, 1 / shortest + 2 * step, step)
+    model = LombScargle(data.x - data.x[0], data.y, data.weights**-0.5)
+    power = model.power(frequencies, method="fast", assume_regular_frequency=True)
+    return Periodogram("Lomb-Scargle", 1 / frequencies[::-1], np.clip(np.nan_to_num(power[::-1]), 0, 1))
+
+
+def _octave(data: Binned, low: float, high: float, durations: Floats, effort: float) -> tuple[Floats, ...]:
+    """Trial periods from `low` up to `high`, their power above the octave's median, and its spread."""
+    coarse = binned(*data, durations[0] / 1.5)
+    span = float(np.ptp(coarse.x)) + durations[0]
+    drift = 1.2 * durations[0]  # the most that neighbouring trial periods may part over one piece
+    affordable = effort * WORK / len(coarse.x) * drift / np.log(high / low)
+    pieces = int(np.ceil(span / max(affordable, FEWEST_CYCLES * high)))
+    count = max(int(np.log(high / low) * span / pieces / drift), 8)
+    periods = np.geomspace(low, high, count, endpoint=False)
+    piece = ((coarse.x - coarse.x[0]) * (pieces / span)).astype(int)
+    power = np.zeros(count)
+    for rows in np.split(np.arange(len(piece)), np.flatnonzero(np.diff(piece)) + 1):
+        if len(rows) > 5:
+            part = Binned(*(column[rows] for column in coarse))
+            power += _boxes(part, periods, durations, oversample=2).power
+    return periods, power - np.median(power), np.full(count, robust_spread(power))
+
+
+def _boxes(data: Binned, periods: Floats, durations: Floats, oversample: int) -> Any:
+    from astropy.timeseries import BoxLeastSquares
+
+    model = BoxLeastSquares(data.x, data.y, data.weights**-0.5)
+    result = model.power(periods, durations, oversample=oversample)
+    result["power"] = np.where(np.isfinite(result.power), result.power, 0.0)
+    return result

@@ -1,0 +1,68 @@
+"""Where the lines are and how wide, by matched filters: the start that least squares needs."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.objects.lines.gaussians import LIGHT_SPEED, Pixels
+from tfviz.types import Floats
+
+_REACH = 1500.0  # km/s: how far from the stated redshift narrow lines are looked for
+_WIDEST_NARROW = 300.0
+
+
+class Kinematics(NamedTuple):
+    velocity: float  # km/s
+    sigma: float
+
+
+def narrow_kinematics(pixels: Pixels, centres: Mapping[str, float]) -> Kinematics | None:
+    """The velocity and width that best suit all these emission lines at once."""
+    margin = (_REACH + 2500) / LIGHT_SPEED
+    windows = {name: pixels.between(at * (1 - margin), at * (1 + margin)) for name, at in centres.items()}
+    windows = {name: window for name, window in windows.items() if len(window.x) >= 6}
+    if not windows:
+        return None
+    least = max(0.7 * min(window.step for window in windows.values()), 20)
+    best, found = -1.0, None
+    for sigma in np.geomspace(least, max(_WIDEST_NARROW, 1.5 * least), 5):
+        velocities = np.linspace(-_REACH, _REACH, 2 * math.ceil(_REACH / (0.7 * sigma)) + 1)
+        score = np.zeros(len(velocities))
+        for name, window in windows.items():
+            # A lone line near H alpha is H alpha, and a lone [O III] line is the stronger one.
+            trust = 0.8 if name.startswith(("NII", "OIII_4960")) else 1
+            score += trust * np.maximum(_significance(window, centres[name], velocities, sigma), 0) ** 2
+        score -= (velocities / 300) ** 2  # noise peaks far from the stated redshift should not win
+        if score.max() > best:
+            best, found = score.max(), Kinematics(float(velocities[np.argmax(score)]), float(sigma))
+    return found
+
+
+def strongest_feature(pixels: Pixels, centre: float) -> tuple[Kinematics, int]:
+    """In emission or in absorption, anywhere among these pixels; and its sign."""
+    ends = (pixels.x[[0, -1]] / centre - 1) * LIGHT_SPEED
+    edge = max(len(pixels.x) // 8, 2)
+    sides = [slice(None, edge), slice(-edge, None)]
+    (x0, y0), (x1, y1) = ((np.median(pixels.x[side]), np.median(pixels.y[side])) for side in sides)
+    baseline = y0 + (y1 - y0) * (pixels.x - x0) / (x1 - x0)
+    candidates = []
+    for sigma in np.geomspace(max(0.7 * pixels.step, np.ptp(ends) / 500), np.ptp(ends) / 5, 8):
+        velocities = np.linspace(ends[0], ends[1], math.ceil(np.ptp(ends) / (0.7 * sigma)) + 1)
+        significance = _significance(pixels, centre, velocities, sigma, baseline)
+        peak = np.argmax(np.abs(significance))
+        candidates.append((abs(significance[peak]), velocities[peak], sigma, np.sign(significance[peak])))
+    _, velocity, sigma, sign = max(candidates)
+    return Kinematics(float(velocity), float(sigma)), int(sign) or 1
+
+
+def _significance(
+    pixels: Pixels, centre: float, velocities: Floats, sigma: float, baseline: Floats | None = None
+) -> Floats:
+    offsets = (pixels.x / centre - 1) * LIGHT_SPEED - velocities[:, None]
+    template = np.exp(-0.5 * np.minimum((offsets / sigma) ** 2, 200)) / pixels.sigma
+    excess = (pixels.y - (np.median(pixels.y) if baseline is None else baseline)) / pixels.sigma
+    norm = np.linalg.norm(template, axis=1)
+    # A template that falls in a gap has only its far tails on the data.
+    return np.where(norm * np.median(pixels.sigma) > 0.3, template @ excess / norm, 0)

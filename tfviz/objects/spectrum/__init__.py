@@ -1,0 +1,1 @@
+"""What all spectra share: the rest frame, line lists and dust."""

@@ -1,0 +1,86 @@
+"""The analysis of a spectrum: its frame, its line list and its dereddening."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from tfviz.errors import InputError
+from tfviz.objects.spectrum.deredden import deredden, map_reddening
+from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
+from tfviz.objects.spectrum.line_lists import LINES
+from tfviz.objects.task import Prepared, Task
+from tfviz.options import option
+from tfviz.series import Series
+from tfviz.types import Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectrumOptions:
+    object_type: str | None = option(
+        None,
+        "Which list of lines applies, in place of the file's class.",
+        label="Line list",
+        choices=tuple(CLASSES),
+    )
+    identify: str | None = option(
+        None, "Set the redshift by naming a line and its observed wavelength, as in H_alpha=7373."
+    )
+    deredden: bool | None = option(
+        None, "Correct for Galactic dust, with E(B−V) as typed, from the file, or from the Schlafly map."
+    )
+    ebv: float | None = option(
+        None, "The Galactic E(B−V); giving it turns dereddening on.", label="E(B−V)", minimum=0, maximum=10
+    )
+    r_v: float = option(
+        3.1, "The Cardelli law's ratio of A(V) to E(B−V).", label="R(V)", minimum=2, maximum=6
+    )
+
+
+class SpectrumTask(Task):
+    """The fit stays in the observed frame, so that gamma keeps its meaning when the redshift changes."""
+
+    Options: ClassVar[type] = SpectrumOptions
+
+    def prepare(self, series: Series, progress: Progress) -> Prepared:
+        return Prepared(self._dereddened(self._placed(_as_spectrum(series))))
+
+    def _placed(self, series: Series) -> Series:
+        """With the options' redshift and class in its metadata, from which every later step takes them."""
+        about, notes = series.metadata, []
+        if self.options.object_type is not None:
+            about = replace(about, object_class=CLASSES[self.options.object_type])
+        if self.options.identify:
+            name, wavelength = parse_identification(self.options.identify)
+            about = replace(about, redshift=Frame.of(series).redshift_placing(name, wavelength))
+            notes.append(f"{LINES[name].label} at {wavelength:g} Å gives z = {about.redshift:.5f}.")
+        if about.medium is None:
+            notes.append("The wavelengths are taken to be in vacuum. If they are in air, set medium.")
+        series = series.replace(metadata=about).with_notes(*notes)
+        if about.redshift is not None:
+            Frame.of(series).rest(series.x[0])  # refuses an impossible redshift
+        return series
+
+    def _dereddened(self, series: Series) -> Series:
+        wanted, ebv, about = self.options.deredden, self.options.ebv, series.metadata
+        if not (ebv is not None if wanted is None else wanted):
+            return series
+        if ebv is None and about.ebv is not None:
+            ebv, series = about.ebv, series.with_notes("E(B−V) is the file's.")
+        elif ebv is None:
+            if about.ra is None or about.dec is None:
+                raise InputError("The file states neither E(B−V) nor a place on the sky: give ebv.")
+            ebv = map_reddening(about.ra, about.dec)
+            series = series.with_notes("E(B−V) is from the SFD map, on Schlafly & Finkbeiner's scale.")
+        return deredden(series, ebv, r_v=self.options.r_v)
+
+
+def _as_spectrum(series: Series) -> Series:
+    if series.kind == "light_curve":
+        raise InputError("This analysis is for a spectrum, and the file holds a light curve.")
+    if series.x[0] <= 0:
+        raise InputError(f"Wavelengths are above zero, but x starts at {series.x[0]:g}.")
+    if series.kind == "spectrum":
+        return series
+    if series.x_unit not in ("", "Angstrom"):
+        raise InputError(f"x is in {series.x_unit}. If it is a spectral axis, set kind to spectrum.")
+    described = series.replace(kind="spectrum", x_label="Wavelength", x_unit="Angstrom")
+    return described.with_notes("x is taken to be a wavelength in Angstrom.")

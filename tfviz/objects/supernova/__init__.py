@@ -1,0 +1,1 @@
+"""A supernova's light curve."""

@@ -1,0 +1,131 @@
+"""A transit's depth, contacts and duration, from a fit to its fold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tfviz.objects.definitions import Definition, parameters_from
+from tfviz.objects.light_curve.contacts import Reading, generator_for, read_dip
+from tfviz.objects.light_curve.ephemeris import ephemeris_definitions, ephemeris_values
+from tfviz.objects.light_curve.occultation import Expectation
+from tfviz.objects.parameters import Measurement
+from tfviz.objects.transit.limb_darkened import LEEWAY, TransitModel, fit_limb_darkened
+from tfviz.objects.transit.prepare import HOURS, TransitFold
+from tfviz.stats.fit import Fit
+
+PPM = 1e6
+BASELINE_REACH = 2.0  # durations on each side of mid-transit; the window beyond has no say
+TOO_SMOOTH = "the fit is too smooth to show the transit"
+UNCOVERED = "the data do not cover both the ingress and the egress"
+
+DEFINITIONS = {
+    "depth": Definition("Depth", "ppm", "The light lost at mid-transit, free of the exposure's smear."),
+    "duration": Definition("Duration", "h", "First to fourth contact, free of the exposure's smear."),
+    "start": Definition("Start", "h", "First contact, counted from the zero of the fold."),
+    "end": Definition("End", "h", "Fourth contact, counted from the zero of the fold."),
+    "duration_knots": Definition(
+        "Outermost knots (paper)",
+        "h",
+        "First knot to last: the paper's duration, which grows with the window.",
+    ),
+    "depth_minimum": Definition(
+        "Fit minimum (paper)", "ppm", "The fit's lowest point: the paper's depth, which noise deepens."
+    ),
+}
+MODEL_DEFINITIONS = {
+    "radius_ratio": Definition("Radius ratio", "", "Planet over star, in the limb-darkened model."),
+    "impact_parameter": Definition(
+        "Impact parameter", "", "The model's closest approach to the star's centre, in stellar radii."
+    ),
+    "ingress": Definition("Ingress", "h", "First to second contact, in the limb-darkened model."),
+    "chi2_model": Definition("χ², model", "", "Of the limb-darkened model, over the fitted points.", False),
+    "chi2_trend_filter": Definition(
+        "χ², trend filter", "", "Of the trend filter, over the same points.", False
+    ),
+}
+
+
+@dataclass(frozen=True)
+class TransitDetail:
+    reading: Reading
+    model: TransitModel | None
+
+
+def measure_transit(fit: Fit, fold: TransitFold, *, is_replicate: bool = False) -> Measurement:
+    """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
+
+    A replicate is also given a random share of the doubts that drawing rows again cannot show: the
+    level that the detrending put under the transits, and the shape where the data leave it open.
+    """
+    rng = generator_for(fit) if is_replicate else None
+    guess = fold.dip
+    is_near = np.abs(fit.x - guess.centre) < BASELINE_REACH * guess.width + guess.exposure
+    reading = None
+    if fold.reason is None:
+        reading = read_dip(fit, guess, Expectation.of_planet(guess.depth).drawn(rng), is_near)
+    found = ephemeris_values(fold, None)
+    detail, notes = None, tuple[str, ...]()
+    if reading is not None:
+        error = 0.0 if rng is None else fold.level_error * rng.normal()
+        found |= _from_reading(fit, reading, error)
+        model = None
+        if reading.has_contacts and reading.has_bottom:
+            found |= ephemeris_values(fold, reading.dip.centre / HOURS)
+            model = fit_limb_darkened(fit, reading, is_near, rng)
+            found |= _from_model(fit, model, error)
+        detail, notes = TransitDetail(reading, model), _notes(model)
+
+    definitions = DEFINITIONS | ephemeris_definitions(fold, "mid-transit") | MODEL_DEFINITIONS
+    if fold.series.x_unit != "h":
+        definitions = _in_phase(definitions, found)
+    otherwise = fold.reason or (TOO_SMOOTH if reading is None else UNCOVERED)
+    return Measurement(parameters_from(definitions, found, otherwise), notes, detail=detail)
+
+
+def _from_reading(fit: Fit, reading: Reading, level_error: float) -> dict[str, float | str]:
+    dip, knots = reading.dip, fit.knots
+    found: dict[str, float | str] = {
+        "depth": PPM * (dip.depth / reading.level + level_error)
+        if reading.has_bottom
+        else "no data at its bottom",
+        "depth_minimum": PPM * (1 - fit.values.min()),
+        "duration_knots": knots[-1] - knots[0] if len(knots) > 1 else "the fit has fewer than two knots",
+    }
+    if reading.has_contacts:
+        found |= {"duration": dip.width, "start": reading.contacts[0], "end": reading.contacts[1]}
+    return found
+
+
+def _from_model(fit: Fit, model: TransitModel, level_error: float) -> dict[str, float]:
+    return {
+        "radius_ratio": model.dip.radius_ratio * np.sqrt(max(1 + level_error / model.dip.depth, 0)),
+        "impact_parameter": model.impact_parameter,
+        "ingress": model.ingress,
+        "chi2_model": float(np.sum(((fit.sample.y - model(fit.sample.x)) / fit.sample.errors) ** 2)),
+        "chi2_trend_filter": fit.chi2,
+    }
+
+
+def _notes(model: TransitModel | None) -> tuple[str, ...]:
+    notes = []
+    if model is not None and model.is_held:
+        notes.append(
+            f"The limb-darkened model would stray over {LEEWAY:.0%} from the fit's depth or duration, "
+            "and is held back: try a smaller γ or φ."
+        )
+    if model is not None and model.impact_parameter > 1 - model.dip.radius_ratio:
+        notes.append(
+            "The transit is V-shaped: it grazes, or is a binary's eclipse. The radius ratio is a guess."
+        )
+    return tuple(notes)
+
+
+def _in_phase(definitions: dict[str, Definition], found: dict[str, float | str]) -> dict[str, Definition]:
+    """Without a period there are no hours. The duration in phase is added, and `found` amended."""
+    if "duration" in found:
+        found["duration_phase"] = found["duration"]
+    for name in definitions:
+        if definitions[name].unit == "h" and name in found:
+            found[name] = "the data came folded: give the period to have it in hours"
+    in_phase = Definition("Duration in phase", "phase", "First to fourth contact, with the exposure's smear.")
+    return {"depth": definitions["depth"], "duration_phase": in_phase} | definitions

@@ -1,1 +1,0 @@
-"""What is done to a series before it is fitted."""

@@ -1,0 +1,54 @@
+"""Small page elements that show text as text, and change without laying the page out again."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+
+WEB = Path(__file__).parents[1] / "web"
+STYLE = (WEB / "style.css").read_text(encoding="utf-8")
+
+
+def script(name: str) -> str:
+    return (WEB / f"{name}.mjs").read_text(encoding="utf-8")
+
+
+class Component(JSComponent):
+    __abstract = True
+    _stylesheets: ClassVar[list[Any]] = [STYLE]
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**{"sizing_mode": "stretch_width", "margin": (2, 10)} | params)
+
+
+class Text(Component):
+    """Paragraphs. `tone` is "plain", "title", "quiet", "warning" or "error"; with none, it takes no room."""
+
+    lines = param.List(item_type=str)
+    tone = param.String("plain")
+
+    _esm = script("text")
+
+
+class Table(Component):
+    """A cell is a string, or a dict with `text` and any of `title`, `tone`, `span` and `histogram` (counts).
+
+    Tones are those of `Text`, and "number" and "stale".
+    """
+
+    header = param.List()
+    rows = param.List()
+    caption = param.String("", doc="A name for screen readers.")
+    is_stale = param.Boolean(False)
+
+    _esm = script("table")
+
+
+class Activity(Component):
+    """What is being computed, with a bar."""
+
+    stage = param.String("")
+    fraction = param.Number(0.0)
+
+    _esm = script("activity")

@@ -1,0 +1,69 @@
+"""Buttons that save something made from the current result."""
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import param
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.tables import fit_table, provenance, table_bytes
+from tfviz.files import file_stem
+from tfviz.ui.controls.displays import Component, script
+from tfviz.ui.state.analysis_job import explain
+from tfviz.ui.state.tab import TabState
+
+
+class Download(NamedTuple):
+    label: str
+    suffix: str  # ends the file's name, such as "-fit.csv"
+    help: str
+    make: Callable[[Result], bytes]  # runs in a thread, on the whole result; may raise `InputError`
+
+
+def _fit_download(label: str, suffix: str, detail: str) -> Download:
+    def make(result: Result) -> bytes:
+        return table_bytes(fit_table(result), suffix, provenance(result))
+
+    return Download(label, f"-fit{suffix}", f"The fit and its band beside the data, {detail}.", make)
+
+
+FIT_DOWNLOADS = (
+    _fit_download("Fit, CSV", ".csv", "as plain columns"),
+    _fit_download("Fit, ECSV", ".ecsv", "with units and settings"),
+    _fit_download("Fit, FITS", ".fits", "with units and settings"),
+)
+
+
+class DownloadButtons(Component):
+    """A click waits for the band and intervals, so that a file never mixes old and new settings."""
+
+    buttons = param.List()
+
+    _esm = script("downloads")
+
+    def __init__(self, tab: TabState, downloads: Sequence[Download] = FIT_DOWNLOADS) -> None:
+        super().__init__()
+        self._tab = tab
+        self.offer(downloads)
+
+    def offer(self, downloads: Sequence[Download]) -> None:
+        self._downloads = {one.label: one for one in downloads}
+        self.buttons = [[one.label, one.help] for one in downloads]
+
+    def make(self, label: str) -> tuple[str, bytes]:
+        """The name and content of a download."""
+        result, download = self._tab.finished_result(), self._downloads[label]
+        return file_stem(result.analysis.source.names[0]) + download.suffix, download.make(result)
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        threading.Thread(target=self._deliver, args=(message["label"],), daemon=True).start()
+
+    def _deliver(self, label: str) -> None:
+        reply: dict[str, Any] = {"label": label}
+        try:
+            reply["name"], reply["content"] = self.make(label)
+        except Exception as error:
+            refusal = explain(error)
+            self._tab.publish(lambda: self._tab.refuse(refusal))
+        self._tab.publish(lambda: self._send_msg(reply))

@@ -1,0 +1,64 @@
+"""The gamma and phi sliders."""
+
+from typing import Any
+
+import param
+
+from tfviz.ui.controls.displays import Component, script
+from tfviz.ui.state.tab import TabState
+
+
+class Sliders(Component):
+    state = param.Dict({"answered": 0})
+    preview = param.String("", doc="The id of the script that draws previews in the browser.")
+
+    _esm = script("sliders")
+
+    def __init__(self, tab: TabState, preview: str = "") -> None:
+        super().__init__(preview=preview)
+        self._tab = tab
+        self._asked = 0
+        # After the plots, so that the exact fit is there when its preview is taken away.
+        tab.param.watch(self._update, ["analysis", "result", "message"], precedence=10)
+        self._update()
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if "auto" in message:
+            self._tab.change(
+                **({"gamma": None} if message["auto"] == "gamma" else {"phi": None, "relax": True})
+            )
+        elif "typed" in message:
+            self._type("gamma" if message["typed"] == "gamma" else "phi", str(message["text"]).strip())
+        else:
+            self._asked = int(message["serial"])
+            values = {name: message["values"][name] for name in ("gamma", "phi") if name in message["values"]}
+            self._tab.change(dragging=bool(message["dragging"]), **values)
+
+    def _type(self, name: str, text: str) -> None:
+        try:
+            values: dict[str, Any] = {name: float(text) if text else None}
+        except ValueError:
+            self._tab.refuse(f"{name} must be a number, not {text!r}.")
+        else:
+            self._tab.change(**values)
+        self.state = self.state | {"typed": self.state.get("typed", 0) + 1}  # redraws a refused entry
+
+    def _update(self, *_: Any) -> None:
+        analysis, result = self._tab.analysis, self._tab.result
+        if result is None:
+            self.state = {"answered": self._asked, "gamma_is_auto": False, "phi_is_auto": False}
+            return
+        state = self.state | {"df": result.fit.df}
+        if result.analysis is analysis or self._tab.message:
+            fit, settings = result.fit, result.analysis.settings
+            if result.tuning is not None:
+                ends = [*result.tuning.gammas[[0, -1]].tolist(), *([fit.gamma] if fit.gamma > 0 else [])]
+                state["bounds"] = [min(ends), max(ends)]
+            state |= {
+                "answered": self._asked,
+                "gamma": fit.gamma,
+                "phi": fit.phi,
+                "gamma_is_auto": settings.gamma is None,
+                "phi_is_auto": result.analysis.make_task().tunes_phi(settings),
+            }
+        self.state = state

@@ -1,0 +1,163 @@
+"""Everything on the page that shows and steers one analysis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.registry import TASKS, task_class
+from tfviz.options import changed, describe
+from tfviz.ui.controls.displays import Activity, Text
+from tfviz.ui.controls.downloads import FIT_DOWNLOADS, Download, DownloadButtons
+from tfviz.ui.controls.drag_modes import DragModes
+from tfviz.ui.controls.forms import OptionForm
+from tfviz.ui.controls.inputs import Select
+from tfviz.ui.controls.readouts import Readouts
+from tfviz.ui.controls.sections import Section, Tabs
+from tfviz.ui.controls.sliders import Sliders
+from tfviz.ui.explore.compression import COMPRESSED, CompressedSize
+from tfviz.ui.explore.reading_panel import ReadingPanel
+from tfviz.ui.plots.distributions import Distributions
+from tfviz.ui.plots.key import colour_key
+from tfviz.ui.plots.main import MainPlot
+from tfviz.ui.plots.risk import RiskPlots
+from tfviz.ui.state.tab import TabState
+from tfviz.ui.views import view_class
+from tfviz.ui.views.base import View
+
+
+class AnalysisPanels:
+    """`controls` belong in a sidebar and `main` beside it. `downloads` are offered for every task."""
+
+    def __init__(self, tab: TabState, downloads: Sequence[Download] = ()) -> None:
+        self.tab, self._common_downloads = tab, (*FIT_DOWNLOADS, COMPRESSED, *downloads)
+        self.plot, self.risk = MainPlot(tab), RiskPlots(tab)
+        self.plot.curves.preview.args["markers"] = self.risk.markers
+        self.sliders = Sliders(tab, self.plot.curves.preview.id)
+        self.readouts, self.reading = Readouts(tab), ReadingPanel(tab)
+        self.distributions = Distributions(tab)
+        self.size = CompressedSize(tab)
+        self.drags = DragModes(tab, self.plot)
+        self.downloads = DownloadButtons(tab, self._common_downloads)
+        self.view = View(tab, self.plot)
+        self.title, self.message = Text(tone="title"), Text(tone="error")
+        self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the title's end
+        self._task: str | None = None
+        self._guessed: dict[str, str] = {}
+        self._shown: tuple[Any, Any] = (None, None)
+
+        self.task_menu = Select(label="Measure", description="What to measure.", width=205)
+        self.task_menu.param.watch(self._choose_task, "value")
+        self._degree = OptionForm(FitOptions, self._set, tab.refuse, only=["k"], width=90)
+        self._fit_form = OptionForm(FitOptions, self._set, tab.refuse, skip=["gamma", "phi", "relax", "k"])
+        self._task_forms: list[OptionForm] = []
+        self._task_controls = pn.Column(sizing_mode="stretch_width")
+        self._above = pn.Column(sizing_mode="stretch_width")
+        self._below = pn.Column(sizing_mode="stretch_width")
+        self._measurements = self.readouts.measurements()
+        self.tabs = Tabs({"Results": self._measurements}, styles={"flex": "6.6 1 0", "min-width": "0"})
+        self.tabs.bar.param.watch(self._open_tab, "value")
+
+        self.controls = pn.Column(
+            self.reading.brief,
+            self.reading.picks,
+            self.sliders,
+            self.size,
+            pn.Row(self.task_menu, self._degree, sizing_mode="stretch_width"),
+            self._task_controls,
+            Section("What was read", lambda: [self.reading.table, self.reading.notes]),
+            Section("Overrule the reading", lambda: [self.reading.overrides]),
+            Section("Tuning, band and range", lambda: [self._fit_form, self.drags.typed]),
+            sizing_mode="stretch_width",
+        )
+        self.main = self._lay_out()
+        tab.param.watch(self._follow, ["analysis", "series", "prepared", "result"], precedence=1)
+        tab.param.watch(self._report, ["activity", "message"])
+        self._follow()
+
+    def _lay_out(self) -> pn.Column:
+        row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
+        risk = pn.Column(self.risk, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
+        return pn.Column(
+            pn.Row(self.title, self.activity, colour_key(), height=28, **row),
+            self.message,
+            pn.Row(self.readouts.headline, self.drags, height=32, **row),
+            self._above,
+            pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "13 1 0"}),
+            self._below,
+            pn.Row(risk, self.tabs, sizing_mode="stretch_both", min_height=170, styles={"flex": "8 1 0"}),
+            sizing_mode="stretch_both",
+        )
+
+    def _set(self, name: str, value: Any) -> None:
+        """Gamma's units depend on the degree, and a new way of tuning is meant to be used."""
+        retune: dict[str, Any] = (
+            {"gamma": None} if name in ("k", "method", "rule", "folds", "loss", "random_folds") else {}
+        )
+        self.tab.change(**{name: value}, **retune)
+
+    def _choose_task(self, event: Any) -> None:
+        if event.new is not None and event.new != self.tab.analysis.task:
+            self.tab.show(self.tab.analysis.with_task(event.new))
+
+    def _open_tab(self, *_: Any) -> None:
+        self.distributions.set_open(self.tabs.bar.value == "Distributions")
+
+    def _report(self, *_: Any) -> None:
+        stage, fraction = self.tab.activity or ("", 0.0)
+        self.activity.param.update(stage=stage, fraction=float(fraction))
+        self.message.lines = [self.tab.message] if self.tab.message else []
+
+    def _follow(self, *_: Any) -> None:
+        tab, analysis = self.tab, self.tab.analysis
+        if analysis is None or tab.series is None:
+            return
+        # A view gets only what its own task made, so it changes when that arrives.
+        task = analysis.task if tab.result is None else tab.result.analysis.task
+        if task != self._task and (tab.result is not None or tab.prepared.context is None):
+            self._change_view(task)
+        if tab.prepared is not self._shown[0]:
+            self.view.show_prepared(tab.prepared)
+        if (tab.prepared, tab.result) != self._shown:
+            self.view.show_result(tab.result)
+        self._shown = (tab.prepared, tab.result)
+        if not tab.is_dragging:
+            self._show_settings()
+
+    def _show_settings(self) -> None:
+        analysis, series, result = self.tab.analysis, self.tab.series, self.tab.result
+        name, label = series.metadata.name, analysis.source.label
+        self.title.lines = [f"{name} · {label}" if name and name.lower() != label.lower() else label]
+        offered = {
+            one.label: key for key, one in TASKS.items() if series.kind in one.kinds or key == analysis.task
+        }
+        self.task_menu.param.update(options=offered, value=analysis.task)
+        if result is not None and result.tuning is not None and result.bootstrap is not None:
+            guessed = {"method": result.tuning.method, "bootstrap": result.bootstrap.method}
+            self._guessed = guessed | {"rule": task_class(analysis.task).rule}
+        for form in (self._degree, self._fit_form):
+            form.show(changed(analysis.settings), guessed=self._guessed)
+        if analysis.task == self._task:
+            for form in self._task_forms:
+                form.show(analysis.options, guessed=self.view.guesses(self.tab.prepared))
+
+    def _change_view(self, task: str) -> None:
+        self.view.close()
+        self._task, self._shown = task, (None, None)
+        view = self.view = view_class(task)(self.tab, self.plot)
+        options = task_class(task).Options
+        main = OptionForm(options, self._set, self.tab.refuse, only=view.main_options)
+        folded_away = {one.name for one in describe(options)} - {*view.main_options, *view.hidden_options}
+        rest = OptionForm(options, self._set, self.tab.refuse, only=folded_away)
+        self._task_forms = [main, rest]
+        more = [Section(f"{TASKS[task].label}: more options", lambda: [rest])] if folded_away else []
+        self._task_controls[:] = [*([main] if view.main_options else []), *view.controls(), *more]
+        self._above[:], self._below[:] = list(view.above()), list(view.below())
+        self._measurements = self.readouts.measurements(view.summary())
+        shared = {"Results": self._measurements} | (
+            {} if task in ("fit", "spectrum") else {"Distributions": self.distributions}
+        )
+        self.tabs.offer(shared | dict(view.tabs()))
+        self.drags.offer(view.drags())
+        self.downloads.offer([*view.downloads(), *self._common_downloads])

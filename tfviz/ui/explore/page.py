@@ -1,0 +1,91 @@
+"""The dashboard for exploring one object."""
+
+from typing import Any
+
+import panel as pn
+
+from tfviz.analysis.result import Result
+from tfviz.analysis.source import EXAMPLE_PREFIX
+from tfviz.simulate import EXAMPLES
+from tfviz.stats.fit import Fit
+from tfviz.ui.controls.inputs import Select
+from tfviz.ui.controls.opener import Opener
+from tfviz.ui.controls.sections import Section
+from tfviz.ui.explore.analysis_panels import AnalysisPanels
+from tfviz.ui.explore.reading_panel import ColumnPicker
+from tfviz.ui.explore.rivals import Rivals
+from tfviz.ui.explore.saved_work import SavedWork
+from tfviz.ui.explore.toolbar import Toolbar
+from tfviz.ui.serving.notebook import Cell
+from tfviz.ui.serving.page_frame import SIDEBAR_WIDTH, Page
+from tfviz.ui.state.analysis_job import Limits
+from tfviz.ui.state.latest_request import is_served
+from tfviz.ui.state.tab import TabState
+
+_FIRST_EXAMPLE = f"{EXAMPLE_PREFIX}quasar"
+_OWN_FILE = "your own data"
+
+
+class Dashboard(pn.viewable.Viewer):
+    """Show it in a notebook, or serve its `page()`."""
+
+    def __init__(
+        self, source: Any = None, task: str | None = None, *, limits: Limits | None = None, **options: Any
+    ) -> None:
+        super().__init__()
+        tab = self.tab = TabState(limits)
+        self.panels = AnalysisPanels(tab)
+        self.saved_work = SavedWork(self.panels)
+        self.toolbar = Toolbar(self.saved_work, is_served=is_served())
+        self.picker = ColumnPicker(tab)
+        self.rivals = Rivals(tab, self.panels.plot)
+        self.examples = Select(
+            label="Simulated example",
+            description="Open a simulated object, whose truth is known.",
+            options={label: name for name, label in EXAMPLES.items()},
+            value="quasar",
+        )
+        self.examples.param.watch(self._open_example, "value")
+        self._sidebar = pn.Column(
+            Opener(tab, self.saved_work.open),
+            self.examples,
+            self.panels.controls,
+            Section("Compare with other smoothers", lambda: [self.rivals]),
+            Section("Download", lambda: [self.panels.downloads], is_open=True),
+            self.picker,
+            sizing_mode="stretch_width",
+            margin=(6, 0, 0, 0),
+        )
+        tab.param.watch(self._name_source, "analysis")
+        if is_served():
+            pn.state.on_session_destroyed(lambda _: tab.close())
+        self.saved_work.open(_FIRST_EXAMPLE if source is None else source, task, **options)
+
+    def __panel__(self) -> Cell:
+        sidebar = pn.Column(self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True)
+        both = pn.Row(sidebar, self.panels.main, sizing_mode="stretch_width", height=760)
+        return Cell(self.toolbar, both, sizing_mode="stretch_width")
+
+    def page(self) -> Page:
+        return Page("tfviz", sidebar=[self._sidebar], main=[self.panels.main], header=[self.toolbar])
+
+    @property
+    def result(self) -> Result:
+        """Everything found with the current settings. It waits for whatever is still being computed."""
+        return self.tab.finished_result()
+
+    @property
+    def fit(self) -> Fit:
+        """The fit with the current settings."""
+        return self.result.fit
+
+    def _open_example(self, event: Any) -> None:
+        current = self.tab.analysis
+        if event.new in EXAMPLES and (current is None or current.source.example != event.new):
+            self.tab.open(EXAMPLE_PREFIX + event.new)
+
+    def _name_source(self, *_: Any) -> None:
+        if self.tab.analysis is not None:
+            name = self.tab.analysis.source.example
+            menu = {label: key for key, label in EXAMPLES.items()} | ({} if name else {_OWN_FILE: _OWN_FILE})
+            self.examples.param.update(options=menu, value=name or _OWN_FILE)

@@ -1,0 +1,66 @@
+"""The buttons and keys for undo and redo, and the menus that save, export and copy as code."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
+from tfviz.analysis.source import Source
+from tfviz.ui.controls.displays import STYLE, WEB, script
+from tfviz.ui.controls.downloads import DownloadButtons
+from tfviz.ui.explore.export_menus import menus
+from tfviz.ui.explore.saved_work import SavedWork
+
+_CODES = {"python": (as_python, python_needs), "command": (as_command, command_needs)}
+
+
+class Toolbar(DownloadButtons):
+    """One element of plain HTML, since each further widget would add to the page's load time."""
+
+    menus = param.Dict(doc="The labels of the downloads under each menu.")
+    can_undo = param.Boolean(False)
+    can_redo = param.Boolean(False)
+    status = param.String("")
+    is_served = param.Boolean(False, doc="Whether the page is its own, and not a part of a notebook.")
+
+    _esm = script("toolbar")
+    _stylesheets: ClassVar[list[Any]] = [STYLE, (WEB / "toolbar.css").read_text(encoding="utf-8")]
+
+    def __init__(self, saved_work: SavedWork, *, is_served: bool) -> None:
+        offered = menus(saved_work.viewport)
+        super().__init__(saved_work.tab, [one for menu in offered.values() for one in menu])
+        self.menus = {name: [one.label for one in menu] for name, menu in offered.items()}
+        self.is_served, self._saved_work = is_served, saved_work
+        saved_work.history.param.watch(self._update, ["steps", "position"])
+        saved_work.param.watch(self._update, "status")
+
+    def _update(self, *_: Any) -> None:
+        history = self._saved_work.history
+        self.param.update(
+            can_undo=history.can_undo, can_redo=history.can_redo, status=self._saved_work.status
+        )
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        saved_work, action = self._saved_work, message.get("action")
+        if action is None:
+            super()._handle_msg(message)
+        elif action == "resume":
+            # The page asks before it is ready for an answer, and `publish` waits until it is.
+            saved_work.tab.publish(lambda: self._resume(str(message["key"]), bool(message["is_reload"])))
+        elif action == "undo":
+            saved_work.history.undo()
+        elif action == "redo":
+            saved_work.history.redo()
+        elif action in _CODES:
+            self._offer_code(*_CODES[action])
+
+    def _offer_code(self, write: Callable[[Analysis], str], needs: Callable[[Source], str | None]) -> None:
+        if (analysis := self._saved_work.tab.analysis) is None:
+            self._saved_work.tab.refuse("No data are open, so there is no code to copy.")
+        else:
+            self._send_msg({"code": write(analysis), "needs": needs(analysis.source) or ""})
+
+    def _resume(self, earlier_key: str, is_reload: bool) -> None:
+        self._send_msg({"key": self._saved_work.resume(earlier_key, is_reload=is_reload)})

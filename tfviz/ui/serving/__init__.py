@@ -1,0 +1,1 @@
+"""Where a page runs: a server, a window or a notebook."""

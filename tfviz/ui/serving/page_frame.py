@@ -1,0 +1,50 @@
+"""The frame around a served page.
+
+Header, sidebar and main area are separate Bokeh roots, so a change in one does not lay the others out again.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+import param
+
+from tfviz.ui.controls.displays import WEB, Component, script
+from tfviz.ui.state.latest_request import rebuilding
+
+SIDEBAR_WIDTH = 345
+_TEMPLATE = (WEB / "page.html").read_text(encoding="utf-8")
+
+
+class ThemeSwitch(Component):
+    is_dark = param.Boolean(False)
+
+    _esm = script("theme")
+
+
+class Page(pn.Template):
+    """A page with light and dark themes that asks nothing of the network. `title` is not users' text."""
+
+    dark_theme = param.Boolean(False)
+
+    def __init__(
+        self, title: str, *, sidebar: Sequence[Any], main: Sequence[Any], header: Sequence[Any] = ()
+    ) -> None:
+        super().__init__(_TEMPLATE)
+        switch = ThemeSwitch(sizing_mode="fixed", width=32, height=28, margin=(0, 8))
+        switch.param.watch(lambda event: self.param.update(dark_theme=event.new), "is_dark")
+        self.header = pn.Row(
+            *header,
+            switch,
+            sizing_mode="stretch_width",
+            styles={"align-items": "center", "justify-content": "flex-end"},
+        )
+        self.add_panel("page_header", self.header)
+        self.add_panel("page_sidebar", pn.Column(*sidebar, sizing_mode="stretch_both"))
+        self.add_panel("page_main", pn.Column(*main, sizing_mode="stretch_both"))
+        self.add_variable("heading", title)
+        self.add_variable("sidebar_width", SIDEBAR_WIDTH)
+
+    def server_doc(self, *arguments: Any, **options: Any) -> Any:
+        with rebuilding():
+            return super().server_doc(*arguments, **options)

@@ -1,0 +1,163 @@
+"""The state of one tab: an analysis, and as much of its result as is known so far."""
+
+import contextlib
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import param
+
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.masks import edit_mask
+from tfviz.analysis.pipeline import Pipeline
+from tfviz.analysis.result import Result
+from tfviz.errors import InputError
+from tfviz.objects.task import Prepared
+from tfviz.series import Series
+from tfviz.types import Bools
+from tfviz.ui.state.analysis_job import Job, Limits, Unguessed
+from tfviz.ui.state.latest_request import LatestWins, loading, publisher, rebuilding
+
+
+class TabState(param.Parameterized):
+    """Change it by its methods, and watch its parameters, both on the page's thread. It holds no widgets."""
+
+    analysis = param.ClassSelector(class_=Analysis, doc="What is wanted. The rest follows, a step behind.")
+    series = param.ClassSelector(class_=Series, doc="As read.")
+    prepared = param.ClassSelector(class_=Prepared, doc="As drawn: it may be set before its fit is known.")
+    result = param.ClassSelector(
+        class_=Result,
+        doc="Of `prepared`, or None. Set for the fit, and again for curves, band and intervals.",
+    )
+    is_complete = param.Boolean(False, doc="Whether `result` is the whole result of `analysis`.")
+    activity = param.Parameter(None, doc="The stage under way and the fraction of it done, or None.")
+    message = param.String("", doc="Why the last request failed.")
+    unguessed = param.ClassSelector(class_=Unguessed, doc="A table whose columns the user must pick.")
+
+    def __init__(self, limits: Limits | None = None) -> None:
+        super().__init__()
+        self.limits = limits or Limits()
+        self._publish = publisher()
+        # With no event loop, as in a script, results arrive on the worker's own thread.
+        self._changing = threading.RLock()
+        self._is_loading = loading()
+        self.is_dragging = False
+        self._worker = LatestWins()
+        self._pipeline = Pipeline()
+        self._request = 0
+        self._task: str | None = None  # what the page was last arranged for
+        self._job: Job | None = None
+        self._readable: Analysis | None = None  # the last analysis whose data could be read
+        self._closers: list[Callable[[], None]] = [self._worker.close]
+
+    def open(self, source: Any, task: str | None = None, **options: Any) -> None:
+        """Open other data, by default for the task that they suggest. If that fails, what is open stays."""
+        try:
+            if isinstance(source, Analysis):
+                analysis, task = source.with_options(**options), source.task
+            else:
+                analysis = Analysis.of(source, task or "fit", **options)
+        except InputError as error:
+            self.refuse(str(error))
+            return
+        with self._changing:
+            self.param.update(unguessed=None, is_complete=False, message="")
+            self._submit(analysis, suggest_task=task is None)
+
+    def show(self, analysis: Analysis, *, pipeline: Pipeline | None = None, dragging: bool = False) -> None:
+        """Go to another analysis. Handing over a `pipeline` that has already run it makes that immediate."""
+        with self._changing:
+            self._pipeline = pipeline or self._pipeline
+            self.is_dragging = dragging
+            self.param.update(analysis=analysis, is_complete=False, message="")
+            self._submit(analysis, dragging=dragging)
+
+    def change(self, *, dragging: bool = False, **options: Any) -> None:
+        """Change options, as `Analysis.with_options` does. While `dragging`, slow steps wait longer."""
+        if self.analysis is None:
+            return
+        try:
+            analysis = self.analysis.with_options(**options)
+        except InputError as error:
+            self.refuse(str(error))
+        else:
+            self.show(analysis, dragging=dragging)
+
+    def refuse(self, message: str) -> None:
+        """Say why a request was not met, and have the controls show again what is in force."""
+        self.message = message
+        self.param.trigger("analysis")
+
+    def mask(self, rows: Bools, *, masked: bool = True) -> None:
+        """Mask or restore rows of `prepared.series`."""
+        drawn = self.prepared.series
+        chosen = (drawn.x if drawn.source_x is None else drawn.source_x)[rows]
+        if len(chosen):
+            self.change(masks=edit_mask(self.series.x, self.analysis.masks, chosen, masked=masked))
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the background work is done. Outside a server, the parameters are then up to date."""
+        return self._worker.wait(timeout)
+
+    def finished_result(self) -> Result:
+        """The whole result of `analysis`, computing whatever the page has not yet. That may be slow."""
+        if self.is_complete:
+            return self.result
+        if self._job is None:
+            raise InputError(self.message or "No data are open.")
+        pipeline = self.pipeline_copy()
+        return pipeline.run(self._job.settled_analysis(pipeline))
+
+    def pipeline_copy(self) -> Pipeline:
+        """What has been computed so far, for another thread or another page to start from."""
+        return self._pipeline.copy()
+
+    def publish(self, change: Callable[[], None]) -> None:
+        """From any thread, have a change made on the page's."""
+
+        def alone() -> None:
+            with self._changing:
+                change()
+
+        self._publish(alone)
+
+    def on_close(self, closer: Callable[[], None]) -> None:
+        self._closers.append(closer)
+
+    def close(self) -> None:
+        for closer in self._closers:
+            closer()
+
+    def _submit(self, analysis: Analysis, *, dragging: bool = False, **details: Any) -> None:
+        self._request += 1
+        self.is_dragging, request = dragging, self._request
+
+        def post(**values: Any) -> None:
+            self.publish(functools.partial(self._receive, request, values))
+
+        details |= {"limits": self.limits, "shown": self.result, "dragging": dragging}
+        self._job = Job(analysis, self._pipeline, post, is_loading=self._is_loading, **details)
+        self._worker.submit(self._job)
+
+    def _receive(self, request: int, values: dict[str, Any]) -> None:
+        if request != self._request:
+            # A drag runs a little ahead of its fits. They are still the best there is to show.
+            result = values.get("result")
+            if result is not None and self.is_dragging and result.analysis.source is self.analysis.source:
+                self._update({"series": result.series, "prepared": result.prepared, "result": result})
+            return
+        if values.pop("unread", False) and self._readable is not None:
+            self.show(self._readable)
+        self._readable = values.get("analysis", self._readable)
+        if values.get("prepared", self.prepared) is not self.prepared:
+            values.setdefault("result", None)
+        self._update(values)
+
+    def _update(self, values: dict[str, Any]) -> None:
+        news = {name: value for name, value in values.items() if value is not getattr(self, name)}
+        analysis = news["result"].analysis if news.get("result") else news.get("analysis", self.analysis)
+        task = analysis.task if "prepared" in news else self._task
+        with rebuilding() if task != self._task else contextlib.nullcontext():
+            self._task = task
+            self.param.update(news)

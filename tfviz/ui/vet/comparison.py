@@ -1,0 +1,99 @@
+"""What vetting draws over a fit: its stored band, and the nearest templates with their differences."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.plotting import figure
+
+from tfviz.io.export.compressed import Compressed
+from tfviz.library.vetting.similarity import aligned
+from tfviz.types import Floats
+from tfviz.ui.plots import style
+from tfviz.ui.plots.points import blank, source
+from tfviz.ui.vet.snapshots import Review
+from tfviz.ui.vet.status_line import StatusLine
+
+_COLOURS = {"purple": "#7f62c9", "green": "#009e73", "pink": "#cc79a7"}
+BAND_ALPHA = 0.45
+
+
+def band_outline(
+    template: Compressed, x: Floats, factor: float = 1.0, *, steps: int = 1_000
+) -> dict[str, Floats]:
+    """One closed outline for each stretch between the NaNs of `x`, in at least `steps` steps."""
+    if template.band is None:
+        return blank("x", "y")
+    low, high = template.band_at(x)
+    known = np.isfinite(x)
+    loops = [rows[known[rows]] for rows in np.split(np.arange(len(x)), np.flatnonzero(~known))]
+
+    # Detail finer than a pixel only slows the painting, so each run of points gives its widest.
+    run = max(len(x) // steps, 1)
+    across: list[Any] = []
+    up: list[Any] = []
+    for rows in filter(len, loops):
+        starts = np.unique([*range(0, len(rows), run), len(rows) - 1])
+        at = x[rows[starts]]
+        at[1:-1] = (at[1:-1] + x[rows[starts[2:] - 1]]) / 2
+        bottom, top = np.minimum.reduceat(low[rows], starts), np.maximum.reduceat(high[rows], starts)
+        across += [at, at[::-1], [np.nan]]
+        up += [bottom, top[::-1], [np.nan]]
+    return {"x": np.concatenate(across) * factor, "y": np.concatenate(up)}
+
+
+class Comparison(pn.viewable.Viewer):
+    """Lines on `plot`, and beneath it a key and a plot of the differences. Its parts are made on demand."""
+
+    def __init__(self, plot: figure, name: str) -> None:
+        super().__init__()
+        self._plot = plot
+        self._columns = ("x", *_COLOURS, *(f"{colour} difference" for colour in _COLOURS))
+        self.source = source(name, *self._columns)
+        for colour, code in _COLOURS.items():
+            plot.line("x", colour, source=self.source, color=code, line_width=1.2)
+        self.key = StatusLine(caption="Nearest templates")
+        self._differences: pn.pane.Bokeh | None = None
+        self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def draw(self, review: Review | None, x: Floats, factor: float = 1.0) -> None:
+        """`x` is the series' own. Without a review, nothing is drawn."""
+        if review is None:
+            if self._layout.objects:
+                self.source.data = blank(*self._columns)
+                self._layout.clear()
+            return
+        own = review.outline
+        columns: dict[str, Any] = {name: np.full(len(x), np.nan) for name in self._columns} | {
+            "x": x * factor
+        }
+        unit = (1, " mag") if own.description.metadata.is_magnitude else (100, "%")
+        named = []
+        for colour, (match, other) in zip(_COLOURS, review.nearest, strict=False):
+            columns[colour] = aligned(other, own, x)
+            columns[f"{colour} difference"] = own(x) - columns[colour]
+            text = f"{match.entry.label}, {match.distance * unit[0]:.2g}{unit[1]} rms"
+            named.append({"text": text, "colour": _COLOURS[colour]})
+        self.source.data = columns
+        self.key.items = named or [{"text": "No accepted template of this class overlaps it."}]
+        parts = [self._difference_plot(), self.key] if named else [self.key]
+        if parts != self._layout.objects:
+            self._layout.objects = parts
+
+    def _difference_plot(self) -> pn.pane.Bokeh:
+        if self._differences is None:
+            shared = {
+                name: getattr(self._plot, name) for name in ("x_range", "min_border_left", "min_border_right")
+            }
+            plot = style.new_figure("differences", sizing_mode="stretch_width", height=90, **shared)
+            plot.xaxis.visible = False
+            plot.yaxis.axis_label = "Fit − template"
+            plot.yaxis.ticker.desired_num_ticks = 3
+            plot.hspan([0], color=style.DATA)
+            for colour, code in _COLOURS.items():
+                plot.line("x", f"{colour} difference", source=self.source, color=code)
+            self._differences = pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)
+        return self._differences
