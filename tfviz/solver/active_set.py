@@ -37,7 +37,7 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
                 continue
 
             peaks = find_peaks(data, gamma, gamma * (1 + DUAL_TOLERANCE), knots, fit, terms)
-            grown = add_peaks(knots, peaks)
+            grown = add_peaks(knots, peaks, data.profile)
             violations = len(grown.starts) - count
             if violations == 0:
                 return knots, fit, 0.0, solves

@@ -11,8 +11,8 @@ from tfviz.types import Floats, Ints
 
 @kernel
 def exact_peaks(data: Data, gamma: float, bound: float, knots: Knots, fit: ExactFit, terms: Terms) -> Peaks:
-    """In each segment, where |u| most exceeds `bound`."""
-    starts, levels = knots.starts, fit.basis.levels
+    """In each segment, where |u| most exceeds `bound` times the profile."""
+    starts, profile, levels = knots.starts, data.profile, fit.basis.levels
     integrals, penalties = fit.basis.integrals, fit.penalties
     sums = fit.residuals
     if len(terms) > 3:
@@ -24,14 +24,15 @@ def exact_peaks(data: Data, gamma: float, bound: float, knots: Knots, fit: Exact
 
     peaks = Peaks(np.zeros(len(starts), np.int64), np.zeros(len(starts)))
     for s in range(len(starts)):
-        u = gamma * knots.signs[s]
+        u = gamma * knots.pulls[s]
         highest = bound
         for row in range(starts[s], segment_end(starts, s, len(sums)) - 1):
             u -= sums[unsigned(row)]
-            if abs(u) > highest:
-                highest = abs(u)
+            cost = profile[unsigned(row + 1)]
+            if abs(u) > highest * cost:
+                highest = abs(u) / cost
                 peaks.starts[s] = row + 1
-                peaks.duals[s] = u
+                peaks.duals[s] = u / cost
     return peaks
 
 

@@ -33,7 +33,7 @@ def kernels(k: int) -> Kernels:
         knots, _fit, excess, solves = iterate_on_sketches(
             Data(*data), gamma, Knots(*start), no_sketch(), most_solves, terms
         )
-        return (knots.starts, knots.signs, knots.jumps), excess, solves
+        return (knots.starts, knots.pulls, knots.jumps), excess, solves
 
     def finish(data: tuple, gamma: float, start: tuple, most_solves: int) -> tuple:
         """The exact optimum, from knots that are near it; with one solve, the fit on those very knots."""
@@ -45,7 +45,7 @@ def kernels(k: int) -> Kernels:
         if len(knots.starts) == 1:
             largest_dual = abs(exact_peaks(points, gamma, np.float64(0), knots, fit, terms).duals[0])
         table = newton_table(fit.basis, knots.starts, fit.coefficients)
-        found = (knots.starts, knots.signs, fit.jumps)
+        found = (knots.starts, knots.pulls, fit.jumps)
         return found, fit.coefficients, table, excess, fit.error, fit.misfit, largest_dual, solves
 
     def tabulate(x: Floats, starts: Ints, coefficients: Floats) -> Floats:

@@ -32,7 +32,7 @@ def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFi
     starts = knots.starts
     basis = build_basis(data.x, starts, terms)
     functions = basis.levels[k]
-    penalties = _penalty_slopes(gamma, knots.signs, basis.integrals)
+    penalties = _penalty_slopes(gamma, knots.pulls, basis.integrals)
     factors = _gram_matrix(data.w, functions, starts, terms)
     if not _factorise(factors, terms):
         factors = _factors_by_rotation(data.w, functions, starts, terms)
@@ -58,11 +58,11 @@ def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFi
 
 
 @kernel
-def _penalty_slopes(gamma: float, signs: Floats, integrals: Floats) -> Floats:
-    segments = len(signs)
+def _penalty_slopes(gamma: float, pulls: Floats, integrals: Floats) -> Floats:
+    segments = len(pulls)
     slopes = np.zeros(integrals.shape)
     for m in range(segments):
-        slopes[0, m] = gamma * (signs[m] - (signs[m + 1] if m + 1 < segments else 0.0))
+        slopes[0, m] = gamma * (pulls[m] - (pulls[m + 1] if m + 1 < segments else 0.0))
     for level in range(1, len(integrals)):
         for m in range(segments + level - 1):
             share = slopes[level - 1, m] / integrals[level, m]

@@ -22,7 +22,7 @@ _BIN = 16  # points
 _FEWEST_BINNED = 20_000
 
 
-_Knots = tuple[Ints, Floats, Floats]  # starts, signs and jumps, as the kernels take them
+_Knots = tuple[Ints, Floats, Floats]  # starts, pulls and jumps, as the kernels take them
 
 
 class Solution(NamedTuple):
@@ -35,9 +35,13 @@ class Solution(NamedTuple):
 
 
 class Problem:
-    """Minimise `sum(w (y - b)^2) / 2 + gamma sum(|D b|)`, for strictly increasing `x` and positive `w`."""
+    """Minimise `sum(w (y - b)^2) / 2 + gamma sum(profile |D b|)`.
 
-    def __init__(self, x: Floats, y: Floats, w: Floats, k: int) -> None:
+    `x` is strictly increasing and `w` positive. `profile` has a positive entry for each row of D, whose
+    knot would be at `places`; without one, every row costs gamma.
+    """
+
+    def __init__(self, x: Floats, y: Floats, w: Floats, k: int, profile: Floats | None = None) -> None:
         self.x, self.y, self.w = np.require(x, float, ("C", "W")), y, w
         self.degree = min(k, len(x) - 1)
         self._kernels = kernels(self.degree)
@@ -51,16 +55,42 @@ class Problem:
         self._w_scale = max(self._y_scale**2, _power_of_two(1 / _middle(w[glance])))
         typical_y = float(np.einsum("i,i", size, w) / w.sum()) / self._y_scale
         centred /= self._y_scale
-        self._data = (self.x, centred, w * self._w_scale, typical_y)
+        self._data: tuple = (self.x, centred, w * self._w_scale, self._by_start(profile), typical_y)
         self._gamma_scale = self._w_scale / self._y_scale
 
     def with_similar_y(self, y: Floats) -> "Problem":
         """The same x and weights under other noise, for which the same scales serve."""
+        other = self._with_data((self.x, (y - self._offset) / self._y_scale, *self._data[2:]))
+        other.y = y
+        return other
+
+    def with_profile(self, profile: Floats | None) -> "Problem":
+        return self._with_data((*self._data[:3], self._by_start(profile), self._data[4]))
+
+    def _with_data(self, data: tuple) -> "Problem":
         other = copy.copy(self)
-        other.y, other._data = y, (self.x, (y - self._offset) / self._y_scale, *self._data[2:])
+        other._data = data
         for derived in ("largest_gamma", "_binned"):
             vars(other).pop(derived, None)
         return other
+
+    @property
+    def places(self) -> Floats:
+        """For each row of D, the x of its knot."""
+        return self.x[self.degree : -1]
+
+    @property
+    def profile(self) -> Floats:
+        return self._data[3][1:]
+
+    def _by_start(self, profile: Floats | None) -> Floats:
+        padded = np.ones(len(self.x) - self.degree)
+        if profile is not None:
+            # The kernels do not check their indices.
+            if np.shape(profile) != padded[1:].shape or not np.all((profile > 0) & (profile < np.inf)):
+                raise ValueError(f"a profile is {len(padded) - 1} positive numbers, one for each row of D")
+            padded[1:] = profile
+        return padded
 
     @functools.cached_property
     def largest_gamma(self) -> float:
@@ -94,7 +124,7 @@ class Problem:
         x, y = (np.add.reduceat(self.w * values, firsts) / w for values in (self.x, self.y))
         # Rounding must not take a mean out of its bin, and so out of order.
         x = np.clip(x, self.x[firsts], self.x[np.append(firsts[1:], len(self.x)) - 1])
-        return Problem(x, y, w, self.degree)
+        return Problem(x, y, w, self.degree, np.interp(x[self.degree : -1], self.places, self.profile))
 
     def refit(self, solution: Solution) -> Solution:
         """Least squares on the knots of one of this problem's solutions."""
@@ -109,7 +139,7 @@ class Problem:
 
     def _finish(self, gamma: float, knots: _Knots, most_solves: int) -> Solution:
         scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
-        (starts, signs, jumps), coefficients, table, excess, error, misfit, _, solves = self._kernels.finish(
+        (starts, pulls, jumps), coefficients, table, excess, error, misfit, _, solves = self._kernels.finish(
             self._data, scaled, knots, most_solves
         )
         table *= self._y_scale
@@ -118,14 +148,15 @@ class Problem:
         accurate = error < _ACCEPTED_ERROR or error < self._rounding()
         # Where rounding hides further knots, the duality gap bounds the distance to the optimum.
         optimal = excess < _ACCEPTED_EXCESS or (
-            excess < math.inf and min(excess, 1) * (misfit + 2 * scaled * np.abs(jumps).sum()) < _ACCEPTED_GAP
+            excess < math.inf and min(excess, 1) * (misfit + 2 * scaled * abs(jumps @ pulls)) < _ACCEPTED_GAP
         )
         converged = bool((optimal or gamma == 0) and accurate and np.isfinite(table).all())
-        return Solution(gamma, spline, signs, misfit * self._y_scale**2 / self._w_scale, converged, solves)
+        misfit *= self._y_scale**2 / self._w_scale
+        return Solution(gamma, spline, np.sign(pulls), misfit, converged, solves)
 
     def _rounding(self) -> float:
         """What the rounding of y itself amounts to, in sigma."""
-        _, y, w, _ = self._data
+        y, w = self._data[1:3]
         return 1e-13 * math.sqrt(np.sum(w * y * y))
 
     def _knots_like(self, solution: Solution) -> _Knots:
@@ -138,12 +169,12 @@ class Problem:
         jumps *= signs / self._y_scale
         jumps[~np.isfinite(jumps)] = 0.0
         if spline.grid is self.x:
-            return spline.starts, signs, jumps
+            return spline.starts, signs * self._data[3][spline.starts], jumps
         starts = np.zeros(len(signs), dtype=np.int64)
         starts[1:] = np.searchsorted(self.x, spline.knots) + 1 - self.degree
         np.clip(starts, 0, len(self.x) - self.degree - 1, out=starts)
         distinct = np.append(True, starts[1:] > starts[:-1])
-        return starts[distinct], signs[distinct], jumps[distinct]
+        return starts[distinct], (signs * self._data[3][starts])[distinct], jumps[distinct]
 
 
 def _no_knots() -> _Knots:

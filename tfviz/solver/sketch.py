@@ -37,7 +37,7 @@ def no_sketch() -> Sketch:
 @kernel
 def sketch_fit(data: Data, gamma: float, knots: Knots, previous: Sketch, terms: Terms) -> Sketch:
     summaries = _summarise_segments(data, knots.starts, previous, terms)
-    costs = _accumulate_costs(summaries, gamma * _FACTORIALS[len(terms) - 1], knots.signs, terms)
+    costs = _accumulate_costs(summaries, gamma * _FACTORIALS[len(terms) - 1], knots.pulls, terms)
     polynomials = _choose_polynomials(summaries, costs, terms)
     k = len(terms) - 1
     jumps = np.empty(len(polynomials))
@@ -101,7 +101,7 @@ def _summarise_segments(data: Data, starts: Ints, previous: Sketch, terms: Terms
 
 
 @kernel
-def _accumulate_costs(summaries: Floats, gamma: float, signs: Floats, terms: Terms) -> Floats:
+def _accumulate_costs(summaries: Floats, gamma: float, pulls: Floats, terms: Terms) -> Floats:
     """From the last segment back, eliminate each free coefficient.
 
     Row q < k of a segment's entry is the curvature of the remaining cost in its inherited coefficients,
@@ -111,7 +111,7 @@ def _accumulate_costs(summaries: Floats, gamma: float, signs: Floats, terms: Ter
     k, square = width - 1, width * width
     costs = np.empty((len(summaries), square))
     cost, carried, curvature, slope = registers(), registers(), registers(), registers()
-    next_sign = 0.0
+    next_pull = 0.0
     for back in range(len(summaries)):
         s = unsigned(len(summaries) - 1 - back)
         for q in range(k):
@@ -133,8 +133,8 @@ def _accumulate_costs(summaries: Floats, gamma: float, signs: Floats, terms: Ter
                         if j <= q:
                             total += summaries[s, square + j * width + q] * carried[j * width + r]
                     curvature[q * width + r] = curvature[r * width + q] = total
-        slope[k] -= gamma * (signs[s] - next_sign)
-        next_sign = signs[s]
+        slope[k] -= gamma * (pulls[s] - next_pull)
+        next_pull = pulls[s]
 
         inverse = 1.0 / curvature[square - 1]
         cost[square - 1] = slope[k] * inverse
@@ -185,14 +185,14 @@ def _choose_polynomials(summaries: Floats, costs: Floats, terms: Terms) -> Float
 
 @kernel
 def sketch_peaks(data: Data, gamma: float, bound: float, knots: Knots, fit: Sketch, terms: Terms) -> Peaks:
-    """In each segment, where |u| most exceeds `bound`.
+    """In each segment, where |u| most exceeds `bound` times the profile.
 
     `tails[q]` sums the weighted residuals from a point on, times the q-th Newton polynomial that starts
     there. The last is k! u. At a knot the others are the slope of the remaining cost.
     """
     width = len(terms)
     k = width - 1
-    x, y, w = data.x, data.y, data.w
+    x, y, w, profile = data.x, data.y, data.w, data.profile
     starts, costs, polynomials = knots.starts, fit.costs, fit.polynomials
     peak_starts, peak_duals = np.empty(len(starts), np.int64), np.empty(len(starts))
     for s in range(len(starts)):
@@ -202,7 +202,7 @@ def sketch_peaks(data: Data, gamma: float, bound: float, knots: Knots, fit: Sket
             polynomial[q] = polynomials[s, q]
             nodes[q] = x[unsigned(start + q)]
         if s + 1 < len(starts):
-            tails[k] = gamma * _FACTORIALS[k] * knots.signs[s + 1]
+            tails[k] = gamma * _FACTORIALS[k] * knots.pulls[s + 1]
             for q in range(k):
                 tails[q] = costs[s + 1, q * width + k]
                 for r in range(k):
@@ -226,7 +226,8 @@ def sketch_peaks(data: Data, gamma: float, bound: float, knots: Knots, fit: Sket
             for q in range(k):
                 tails[k - q] += (x[unsigned(index + k - q)] - x[i]) * tails[k - q - 1]
             tails[0] += w[i] * (y[i] - value)
-            if abs(tails[k]) > highest:
-                highest, where, dual = abs(tails[k]), index, tails[k]
+            if abs(tails[k]) > highest * profile[i]:
+                dual = tails[k] / profile[i]
+                highest, where = abs(dual), index
         peak_starts[s], peak_duals[s] = where, dual / _FACTORIALS[k]
     return Peaks(peak_starts, peak_duals)
