@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from tfviz.cli.console import expand_wildcards, tolerate_narrow_encodings
 from tfviz.errors import InputError
 from tfviz.version import __version__
 
@@ -30,10 +31,12 @@ _DASHBOARD = (
     "tfviz.cli.explore",
     "Denoise spectra and light curves by trend filtering. Opens the dashboard.",
 )
+_FILE_LISTS = ("files", "others", "data")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # at the default, collections take a fifth of the time that imports do
+    tolerate_narrow_encodings()
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else None
     home, summary = COMMANDS[name] if name else _DASHBOARD
@@ -48,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command = importlib.import_module(home)
         command.add_arguments(parser)
-        status = command.run(parser.parse_args(words))
+        status = command.run(_with_files_expanded(parser.parse_args(words)))
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -59,6 +62,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return status or 0
+
+
+def _with_files_expanded(arguments: argparse.Namespace) -> argparse.Namespace:
+    for name, given in vars(arguments).items():
+        if name in _FILE_LISTS and given:
+            setattr(arguments, name, list(map(type(given[0]), expand_wildcards(list(map(str, given))))))
+    return arguments
 
 
 def _command_list() -> str:
