@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from tfviz.errors import InputError
-from tfviz.objects.spectrum.deredden import deredden, map_reddening
+from tfviz.objects.dust import reddening
+from tfviz.objects.spectrum.deredden import deredden
 from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.objects.task import Prepared, Task
@@ -60,16 +61,12 @@ class SpectrumTask(Task):
         return series
 
     def _dereddened(self, series: Series) -> Series:
-        wanted, ebv, about = self.options.deredden, self.options.ebv, series.metadata
+        wanted, ebv = self.options.deredden, self.options.ebv
         if not (ebv is not None if wanted is None else wanted):
             return series
-        if ebv is None and about.ebv is not None:
-            ebv, series = about.ebv, series.with_notes("E(B−V) is the file's.")
-        elif ebv is None:
-            if about.ra is None or about.dec is None:
-                raise InputError("The file states neither E(B−V) nor a place on the sky: give ebv.")
-            ebv = map_reddening(about.ra, about.dec)
-            series = series.with_notes("E(B−V) is from the SFD map, on Schlafly & Finkbeiner's scale.")
+        if ebv is None:
+            ebv, origin = reddening(series.metadata)
+            series = series.with_notes(origin)
         return deredden(series, ebv, r_v=self.options.r_v)
 
 
