@@ -1,12 +1,13 @@
 """With real processes: no confirmed verdict is lost, and each refusal is clear."""
 
+import errno
 import shutil
 import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 
@@ -141,3 +142,26 @@ def test_a_lock_that_is_never_released(library, monkeypatch):
         holder.execute("BEGIN IMMEDIATE")
         with pytest.raises(InputError, match="locked by another program"):
             library.judge(entry, Judgement("accepted"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it names a POSIX file after a Windows path")
+@pytest.mark.parametrize(
+    "name", [r"\\server\share\my sné #1.sqlite", r"\\?\UNC\server\share\a.sqlite", r"C:\data\100%?.sqlite"]
+)
+def test_sqlite_is_handed_a_windows_path_unchanged(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with closing(sqlite3.connect(database.address(PureWindowsPath(name), "rwc"), uri=True)) as connection:
+        connection.execute("CREATE TABLE t (a)")
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_mount_without_locks_is_named_as_the_cause(library, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, "no locks")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "lockf", refuse)
+    for path in (library.path, library.path.with_name("new.sqlite")):
+        with pytest.raises(InputError, match="gives no file locks"):
+            Library(path, create=True)
+    assert not library.path.with_name("new.sqlite").exists()

@@ -5,9 +5,14 @@ and so that it works on a network disk.
 """
 
 import contextlib
+import errno
+import os
 import sqlite3
+import sys
+import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from tfviz.errors import InputError
 
@@ -50,6 +55,15 @@ _SCHEMA = [
 ]
 
 _NOT_A_LIBRARY = "{path} is not a tfviz library. It was left as it is."
+_NO_LOCKS = (
+    "The file system that holds {path} gives no file locks, and a library needs them. Keep it on a local "
+    "disk, or mount this one with locks (NFS: a running lock service; Lustre: flock). Nothing was changed."
+)
+_LOCK_ERRORS = (
+    sqlite3.SQLITE_IOERR_LOCK,
+    sqlite3.SQLITE_IOERR_RDLOCK,
+    sqlite3.SQLITE_IOERR_CHECKRESERVEDLOCK,
+)
 _REFUSALS = {
     sqlite3.SQLITE_NOTADB: _NOT_A_LIBRARY,
     sqlite3.SQLITE_FULL: "Not saved: the disk that holds {path} is full. What was saved before is safe.",
@@ -82,6 +96,8 @@ def prepare(path: Path, *, create: bool) -> None:
             raise InputError(_NOT_A_LIBRARY.format(path=path))
     except OSError as error:
         raise InputError(f"There can be no library at {path}: {error.strerror}.") from None
+    if _lacks_locks(path.parent):  # SQLite would wait out its patience, and then blame another program
+        raise InputError(_NO_LOCKS.format(path=path))
     with _connected(path, "rwc" if create else "rw") as connection:
         if create and _is_blank(connection):
             connection.execute("BEGIN IMMEDIATE")
@@ -105,8 +121,7 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
 @contextlib.contextmanager
 def _connected(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
     try:
-        address = f"{path.as_uri()}?mode={mode}"
-        opened = sqlite3.connect(address, timeout=PATIENCE, isolation_level=None, uri=True)
+        opened = sqlite3.connect(address(path, mode), timeout=PATIENCE, isolation_level=None, uri=True)
         with contextlib.closing(opened) as connection:
             connection.row_factory = sqlite3.Row
             # EXTRA also syncs the journal's removal, which is the commit; macOS needs fullfsync to mean it.
@@ -114,10 +129,30 @@ def _connected(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
                 connection.execute(f"PRAGMA {setting}")
             yield connection
     except sqlite3.Error as error:
-        refusal = _REFUSALS.get(
-            getattr(error, "sqlite_errorcode", 0) & 0xFF, "The library {path} cannot be used: {error}."
-        )
+        code = getattr(error, "sqlite_errorcode", 0)
+        refusal = _REFUSALS.get(code & 0xFF, "The library {path} cannot be used: {error}.")
+        if code in _LOCK_ERRORS or (code == sqlite3.SQLITE_BUSY and _lacks_locks(path.parent)):
+            refusal = _NO_LOCKS
         raise InputError(refusal.format(path=path, error=error)) from None
+
+
+def address(path: PurePath, mode: str) -> str:
+    """The native path, escaped whole. `as_uri` makes a UNC path's server a host, which SQLite refuses."""
+    return f"file:{quote(os.fsencode(path), safe='')}?mode={mode}"
+
+
+def _lacks_locks(folder: Path) -> bool:
+    """Tried on a file of its own: closing the library's would drop the locks that other threads hold."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            fcntl.lockf(trial, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+    return False
 
 
 def _is_blank(connection: sqlite3.Connection) -> bool:

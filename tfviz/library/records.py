@@ -175,9 +175,14 @@ class Failure(NamedTuple):
     """A file that could not be fitted."""
 
     path: str
-    target: str
+    target: str  # with the band, if every band was asked for
     reason: str
     time: str = ""
+
+
+def part_name(part: Mapping[str, Any]) -> str:
+    """The target and the band, as a failure names them."""
+    return " ".join(filter(None, map(part.get, ("target", "band"))))
 
 
 def class_key(object_class: str | None) -> str:

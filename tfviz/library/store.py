@@ -12,7 +12,19 @@ from typing import Any, NamedTuple
 from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed
 from tfviz.library import database, rows
-from tfviz.library.records import Contents, Entry, Failure, Fitted, Identity, Judgement, Profile, Verdict
+from tfviz.library.records import (
+    Contents,
+    Entry,
+    Failure,
+    Fitted,
+    Identity,
+    Judgement,
+    Profile,
+    Verdict,
+    part_name,
+)
+
+_FAILED = "FROM failures WHERE path = ? AND target IN ('', ?, ?, ?)"
 
 
 class Known(NamedTuple):
@@ -116,7 +128,6 @@ class Library:
             "path": rows.stored_path(path),
             "request": json.dumps(request),
             "fit": contents.fitted.uid,
-            "target": rows.stored_text(identity.part.get("target", "")),
         }
         with database.transaction(self.path, write=True) as connection:
             added = connection.execute(
@@ -126,17 +137,16 @@ class Library:
             ).rowcount
             if added:
                 rows.insert_fit(connection, identity.key, contents)
-            connection.execute("DELETE FROM failures WHERE path = :path AND target IN ('', :target)", values)
+            connection.execute(f"DELETE {_FAILED}", _failed_as(path, identity.part, request))
         return bool(added)
 
     def found_again(self, known: Known, path: str) -> None:
         """Its file is at `path`, and is sound."""
-        place, target = rows.stored_path(path), rows.stored_text(known.part.get("target", ""))
-        failed = "FROM failures WHERE path = ? AND target IN ('', ?)"
-        if known.path != path or self._select(f"SELECT 1 {failed}", place, target):
+        place, failed = rows.stored_path(path), _failed_as(path, known.part, known.request)
+        if known.path != path or self._select(f"SELECT 1 {_FAILED}", *failed):
             with database.transaction(self.path, write=True) as connection:
                 connection.execute("UPDATE objects SET path = ? WHERE number = ?", (place, known.number))
-                connection.execute(f"DELETE {failed}", (place, target))
+                connection.execute(f"DELETE {_FAILED}", failed)
 
     def fail(self, failure: Failure) -> None:
         """Record why a file could not be fitted, in place of any earlier reason."""
@@ -185,6 +195,13 @@ class Library:
     def _select(self, query: str, *values: Any) -> list[Any]:
         with database.transaction(self.path) as connection:
             return connection.execute(query, values).fetchall()
+
+
+def _failed_as(path: str, part: Mapping[str, str], request: Mapping[str, Any]) -> tuple[str | bytes, ...]:
+    """The names under which an earlier try at this object may have failed."""
+    band = request.get("options", {}).get("band")
+    names = part.get("target", ""), band or "", part_name({**part, "band": band})
+    return rows.stored_path(path), *map(rows.stored_text, names)
 
 
 def _only(entries: list[Entry], number: int) -> Entry:

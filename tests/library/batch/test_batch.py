@@ -136,3 +136,25 @@ def test_a_scheduler_that_does_not_answer():
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             DaskPool(f"tcp://127.0.0.1:{ours.getsockname()[1]}", timeout=0.3)
+
+
+def test_every_band_is_stored_and_one_that_cannot_be_fitted_stops_no_other(empty, tmp_path):
+    time = np.arange(0, 60, 2.0)
+    rows = [
+        f"{t},{15 + lift + ((t - 15) / 25) ** 2},0.02,{band}"
+        for band, lift in (("B", 0), ("V", 1))
+        for t in time
+    ]
+    path = tmp_path / "sn.csv"
+    path.write_text("\n".join(["mjd,mag,mag_err,band", *rows, "20,15,0.1,K"]))
+    plain = write_spectrum(tmp_path / "plain.csv")
+
+    def request(band):
+        return Request(options={"replicates": 5, "band": band})
+
+    assert batch(empty, path, request=request("V")) == Tally(1, fitted=1)
+    assert batch(empty, path, plain, request=request("all")) == Tally(4, fitted=2, failed=1, skipped=1)
+    assert batch(empty, path, plain, request=request("all")) == Tally(4, failed=1, skipped=3)
+    assert [entry.label for entry in empty.entries()] == ["sn.csv V", "sn.csv B", "plain.csv"]
+    assert [round(float(empty.template(entry)(15.0))) for entry in empty.entries()[:2]] == [16, 15]
+    assert [failure.target for failure in empty.failures()] == ["K"]

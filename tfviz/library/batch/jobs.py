@@ -16,13 +16,14 @@ from tfviz.errors import InputError
 from tfviz.io import SUFFIXES, siblings
 from tfviz.io.source import File
 from tfviz.library.fitting import contents_of, identity_of
-from tfviz.library.records import Contents, Failure, Identity
+from tfviz.library.records import Contents, Failure, Identity, part_name
 from tfviz.objects.registry import TASKS, default_task
 from tfviz.solver.compiling import prepare_solver
 
 # Each job leaves a few reference cycles, and Python on its own lets thousands of jobs pass before it looks.
 _JOBS_PER_SWEEP = 20
 _jobs_run = itertools.count(1)
+EVERY_BAND = "all"
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,24 @@ class Job(NamedTuple):
     path: str
     request: Request
     target: str | None = None  # one of the several objects that the file turned out to hold
+    band: str | None = None  # likewise, when every band was asked for
+
+    @property
+    def wants_every_band(self) -> bool:
+        return self.request.options.get("band") == EVERY_BAND
 
     @property
     def options(self) -> dict[str, Any]:
-        return {**self.request.options} | ({} if self.target is None else {"target": self.target})
+        options = {**self.request.options} | ({} if self.target is None else {"target": self.target})
+        return options | ({"band": None} if self.wants_every_band else {})
+
+    def in_band(self, band: str | None) -> "Job":
+        """As if that band had been asked for, so that either way of asking finds the other's work."""
+        request = replace(self.request, options={**self.request.options, "band": band})
+        return self._replace(request=request, band=band)
 
     def failure(self, reason: str) -> Failure:
-        return Failure(self.path, self.options.get("target") or "", reason)
+        return Failure(self.path, part_name({**self.options, "band": self.band}), reason)
 
 
 class Done(NamedTuple):
@@ -60,9 +72,9 @@ class Done(NamedTuple):
 
 
 class Several(NamedTuple):
-    """The file holds these objects, each of which is a job of its own."""
+    """The file holds several objects or bands, each of which is a job of its own."""
 
-    targets: tuple[str, ...]
+    jobs: tuple[Job, ...]
 
 
 Outcome = Done | Several | Failure
@@ -86,7 +98,9 @@ def _fit(job: Job) -> Done | Several:
     series = pipeline.read(analysis)
     targets = series.report.choices.get("target", ())
     if len(targets) > 1 and analysis.reading.target is None:
-        return Several(targets)
+        return Several(tuple(job._replace(target=target) for target in targets))
+    if job.wants_every_band:
+        return Several(tuple(map(job.in_band, series.report.choices.get("band") or [None])))
     if job.request.task is None:
         example = analysis.source.example
         analysis = replace(analysis, task=example if example in TASKS else default_task(series))

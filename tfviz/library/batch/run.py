@@ -56,7 +56,7 @@ def run_batch(
     `report` is called often, and may raise to stop the batch.
     """
     with contextlib.closing(pool):
-        batch = _Batch(library, request, refit, Tally(len(paths)))
+        batch = _Batch(library, refit, Tally(len(paths)))
         waiting = (Job(path, request) for path in paths)
         while True:
             while pool.has_room and (job := batch.next_job(waiting)) is not None:
@@ -72,8 +72,8 @@ def run_batch(
 
 
 class _Batch:
-    def __init__(self, library: Library, request: Request, refit: bool, tally: Tally) -> None:
-        self._library, self._request, self._refit, self.tally = library, request.as_json(), refit, tally
+    def __init__(self, library: Library, refit: bool, tally: Tally) -> None:
+        self._library, self._refit, self.tally = library, refit, tally
         self._split: deque[Job] = deque()
 
     def next_job(self, waiting: Iterator[Job]) -> Job | None:
@@ -82,14 +82,14 @@ class _Batch:
     def is_wanted(self, job: Job) -> bool:
         name = Source.of(job.path).label if job.path.startswith(EXAMPLE_PREFIX) else Path(job.path).name
         candidates = self._library.known(name)
-        if not candidates:  # so the client of a cluster need not read the files
+        if not candidates or job.wants_every_band:  # the client of a cluster need not read the files
             return True
         checksum = next(iter(Source.of(job.path).checksums), "")
         part = {name: value for name in PARTS if (value := job.options.get(name)) is not None}
         for known in candidates:
             is_same = known.checksum == checksum and part.items() <= known.part.items()
             if is_same and ("target" in part or "target" not in known.part):
-                differs = known.request != self._request
+                differs = known.request != job.request.as_json()
                 if differs and self._refit:
                     return True
                 self._library.found_again(known, job.path)
@@ -99,11 +99,11 @@ class _Batch:
 
     def save(self, job: Job, outcome: Done | Several | Failure) -> Failure | None:
         if isinstance(outcome, Several):
-            self._split.extend(job._replace(target=target) for target in outcome.targets)
-            self._count(total=len(outcome.targets) - 1)
+            self._split.extend(outcome.jobs)
+            self._count(total=len(outcome.jobs) - 1)
         elif isinstance(outcome, Done):
             identity, contents = outcome
-            added = self._library.add(identity, job.path, self._request, contents, refit=self._refit)
+            added = self._library.add(identity, job.path, job.request.as_json(), contents, refit=self._refit)
             self._count(fitted=added, skipped=not added)
         else:
             self._library.fail(outcome)
