@@ -12,7 +12,10 @@ from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import task_class
 from tfviz.objects.task import Task
 from tfviz.options import build, changed, describe, unknown_option
+from tfviz.stats.adaptive.estimator import Estimator
 from tfviz.types import Interval
+
+VERSION = 2  # of a stored description
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,18 @@ class Analysis:
     def make_task(self) -> Task:
         kind = task_class(self.task)
         return kind(build(kind.Options, self.options))
+
+    @property
+    def estimator(self) -> Estimator:
+        """The penalty, noise, outliers and band kind in force, with "auto" worked out."""
+        return task_class(self.task).estimator(self.settings)
+
+    def with_gamma(self, gamma: float | None) -> "Analysis":
+        """The same estimator at another gamma, which given alone would mean the paper's."""
+        moved = self.with_options(gamma=gamma)
+        if moved.estimator != self.estimator and gamma is not None:
+            moved = moved.with_options(penalty=self.estimator.penalty)
+        return moved
 
     def with_options(self, **options: Any) -> "Analysis":
         """Change `masks`, `x_range`, or any option of the task, the fit or the reading. None resets one."""
@@ -60,7 +75,7 @@ class Analysis:
         known = {one.name for one in describe(task_class(task).Options)}
         options = {name: value for name, value in self.options.items() if name in known}
         return replace(self, task=task, options=options).with_options(
-            gamma=None, phi=None, relax=None, x_range=None
+            gamma=None, phi=None, relax=None, x_range=None, brush=None, restore=None
         )
 
     def keywords(self) -> dict[str, Any]:
@@ -69,13 +84,37 @@ class Analysis:
         chosen = changed(self.reading) | changed(self.settings) | dict(self.options)
         return chosen | {name: value for name, value in ranges.items() if value}
 
-    def as_json(self) -> dict[str, Any]:
-        return {"source": self.source.as_json(), "task": self.task, "options": self.keywords()}
+    def every_option(self) -> dict[str, Any]:
+        """`keywords`, with the defaults too. A task's own option hides another of the same name."""
+        groups = (self.reading, self.settings, self.make_task().options)
+        every = {one.name: getattr(group, one.name) for group in groups for one in describe(type(group))}
+        return every | {"masks": self.masks, "x_range": self.x_range}
+
+    def as_json(self, *, complete: bool = False) -> dict[str, Any]:
+        """What is to be reopened later should be `complete`, so that it outlives a change of defaults."""
+        return {
+            "source": self.source.as_json(),
+            "task": self.task,
+            "version": VERSION,
+            "options": self.every_option() if complete else self.keywords(),
+            "estimator": self.estimator._asdict(),
+        }
+
+    @classmethod
+    def from_stored(cls, source: Any, stored: Mapping[str, Any]) -> "Analysis":
+        """The analysis of `source` by the task, options and estimator that made some stored work."""
+        task, options = stored["task"], stored["options"]
+        if stored.get("version", 1) == 1:
+            implied = {"penalty": "uniform", "noise": "stated", **task_class(task).version_1_options}
+            return cls.of(source, task, **implied | options)
+        analysis = cls.of(source, task, **options)
+        made_by = stored["estimator"]
+        return analysis if analysis.estimator._asdict() == made_by else analysis.with_options(**made_by)
 
     @classmethod
     def from_json(cls, stored: Any) -> "Analysis":
         try:
-            return cls.of(Source.from_json(stored["source"]), stored["task"], **stored["options"])
+            return cls.from_stored(Source.from_json(stored["source"]), stored)
         except (KeyError, TypeError) as error:
             raise InputError(f"This is not the description of an analysis: {error!r}.") from None
 

@@ -1,6 +1,6 @@
 """From a description to its result: read, prepare, tune, fit, measure, bootstrap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,16 +10,19 @@ from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import rows_within
 from tfviz.analysis.result import Result
 from tfviz.analysis.source import with_redshift
+from tfviz.objects.fit_options import parse_stroke
 from tfviz.objects.task import Prepared, Replicates, folding
 from tfviz.options import changed
 from tfviz.series import Series
+from tfviz.stats.adaptive.profile import Profile, Stroke
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import RelaxationCurve
 from tfviz.stats.sample import Sample
-from tfviz.stats.tuning import Tuning
+from tfviz.stats.tuning import Tuning, retraced
 from tfviz.types import Progress, no_progress
 
 T = TypeVar("T")
+_EARLY_REPLICATES = (40, 150)
 
 
 class Pipeline:
@@ -52,6 +55,21 @@ class Pipeline:
         return self._step("range", (whole, x_range), lambda: replace(whole, x_range=x_range))
 
     def sample(self, analysis: Analysis, progress: Progress = no_progress) -> Sample:
+        """The points that are fitted, with their noise model and profile."""
+        adapted, series = self._adapted(analysis, progress), self.prepare(analysis, progress).series
+        if not analysis.settings.brush:
+            return adapted
+        strokes = tuple(_stroke(text, series) for text in analysis.settings.brush)
+        profile = (adapted.profile or Profile.flat()).brushed(strokes)
+        return self._step("brushed", (adapted, strokes), lambda: replace(adapted, profile=profile))
+
+    def _adapted(self, analysis: Analysis, progress: Progress) -> Sample:
+        stated, prepared = self._stated(analysis, progress), self.prepare(analysis, progress)
+        settings, task = analysis.settings, analysis.make_task()
+        inputs = stated, analysis.task, analysis.estimator[:3], settings.k, settings.restore
+        return self._step("adapted", inputs, lambda: task.adapt(stated, prepared, settings, progress))
+
+    def _stated(self, analysis: Analysis, progress: Progress) -> Sample:
         prepared, before = self.prepare(analysis, progress), self._last("sample")
 
         def sample() -> Sample:
@@ -61,9 +79,22 @@ class Pipeline:
         return self._step("sample", (prepared,), sample)
 
     def tune(self, analysis: Analysis, progress: Progress = no_progress) -> Tuning:
-        sample = self.sample(analysis, progress)
+        """A brush changes the fits along the curve, but not the gamma: the rest of the fit stays put."""
+        sample, tuning = self.sample(analysis, progress), self._unbrushed_tuning(analysis, progress)
         return self._step(
             "tuning",
+            self._tuning_inputs(analysis, sample),
+            lambda: (
+                retraced(tuning, sample, folding(analysis.settings), progress)
+                if analysis.settings.brush
+                else tuning
+            ),
+        )
+
+    def _unbrushed_tuning(self, analysis: Analysis, progress: Progress) -> Tuning:
+        sample = self._adapted(analysis, progress)
+        return self._step(
+            "unbrushed tuning",
             self._tuning_inputs(analysis, sample),
             lambda: analysis.make_task().tune(sample, analysis.settings, progress),
         )
@@ -95,8 +126,20 @@ class Pipeline:
         if settings.replicates == 0:
             return result
         inputs = self._bootstrap_inputs(analysis, result.fit)
-        drawn = self._step("bootstrap", inputs, lambda: task.resample(result.fit, settings, progress))
+        first = self._step("first replicates", inputs, lambda: task.resample(result.fit, settings, progress))
+        drawn = self._known("bootstrap", inputs) or first
+        if len(drawn) != settings.replicates:
+            drawn = drawn.resized(settings.replicates, progress=progress)
+        self._kept["bootstrap"] = (inputs, drawn)
         return replace(result, bootstrap=drawn)
+
+    def in_stages(self, analysis: Analysis, progress: Progress = no_progress) -> Iterator[Result]:
+        """Whole results on ever more replicates, of which none is fitted twice. The last is that of `run`."""
+        wanted = analysis.settings.replicates
+        for count in () if self.has_resampled(analysis) else _EARLY_REPLICATES:
+            if 2 * count <= wanted:
+                yield replace(self.run(analysis.with_options(replicates=count), progress), analysis=analysis)
+        yield self.run(analysis, progress)
 
     def run(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
         """The whole result."""
@@ -114,7 +157,8 @@ class Pipeline:
 
     def has_resampled(self, analysis: Analysis) -> bool:
         """Whether `resample` has nothing left to do."""
-        return self._known("bootstrap", self._bootstrap_inputs(analysis, self.fit(analysis).fit)) is not None
+        drawn = self._known("bootstrap", self._bootstrap_inputs(analysis, self.fit(analysis).fit))
+        return drawn is not None and len(drawn) == analysis.settings.replicates
 
     def _plain_fit(self, analysis: Analysis, progress: Progress) -> Fit:
         sample, gamma, k = self.sample(analysis, progress), analysis.settings.gamma, analysis.settings.k
@@ -137,7 +181,7 @@ class Pipeline:
     @staticmethod
     def _bootstrap_inputs(analysis: Analysis, fit: Fit) -> tuple:
         settings = analysis.settings
-        return fit, analysis.task, settings.bootstrap, settings.replicates, settings.seed
+        return fit, analysis.task, settings.bootstrap, analysis.estimator.band_kind, settings.seed
 
     def _step(self, name: str, inputs: tuple, compute: Callable[[], T]) -> T:
         if self._known(name, inputs) is None:
@@ -164,6 +208,13 @@ def analyse(source: Any, task: str = "fit", *, progress: Progress = no_progress,
         else Analysis.of(source, task, **options)
     )
     return Pipeline().run(analysis, progress)
+
+
+def _stroke(text: str, series: Series) -> Stroke:
+    low, high, factor = parse_stroke(text)
+    ends = np.array([low, high])
+    low, high = series.to_fit_axis(np.maximum(ends, 1e-300) if series.log_axis else ends).tolist()
+    return Stroke(low, high, factor)
 
 
 def _same_points(one: Sample, other: Sample) -> bool:

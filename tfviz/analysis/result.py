@@ -12,11 +12,12 @@ from tfviz.errors import InputError
 from tfviz.objects.parameters import Measurement, Parameter
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
+from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import RelaxationCurve
 from tfviz.stats.resampling import Bootstrap
 from tfviz.stats.tuning import Tuning
-from tfviz.types import Floats
+from tfviz.types import Bools, Floats
 from tfviz.version import __version__
 
 
@@ -57,13 +58,42 @@ class Result:
             raise InputError("There is no band, because the analysis has no bootstrap replicates.")
         return self.bootstrap.band(self.analysis.settings.level, self._positions(x))
 
+    def local_gamma(self, x: Any = None) -> Floats:
+        """The penalty at `x`: gamma times the profile, brush and all."""
+        profile, positions = self.fit.sample.profile, self._positions(x)
+        return self.fit.gamma * (np.ones(np.shape(positions)) if profile is None else profile(positions))
+
+    @property
+    def noise(self) -> NoiseModel:
+        return self.fit.noise
+
+    @property
+    def noise_sentence(self) -> str:
+        """What was found of the noise and outliers, or nothing if they were taken as stated."""
+        return self.noise.sentence(len(self.fit.sample.outliers.x))
+
+    @property
+    def outliers(self) -> Bools:
+        """Which points of `prepared.fitted` were set aside."""
+        points, found = self.prepared.fitted, self.fit.sample.outliers
+        return np.isin(points.to_fit_axis(points.x), found.x) & np.isin(points.y, found.y)
+
+    @property
+    def errors(self) -> Floats:
+        """The errors of `prepared.fitted` as the fit takes them: stated, rescaled or estimated."""
+        points, sample = self.prepared.fitted, self.fit.sample
+        if points.sigma is not None:
+            return points.sigma * self.noise.scale
+        return np.interp(points.to_fit_axis(points.x), sample.x, sample.errors)
+
     def _positions(self, x: Any) -> Floats:
         return self.prepared.series.to_fit_axis(self.prepared.fitted.x if x is None else x)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Everything said on the way, from reading to measuring."""
-        return tuple(dict.fromkeys(self.series.notes + self.prepared.series.notes + self.warnings))
+        notes = (*self.series.notes, *self.prepared.series.notes, self.noise_sentence, *self.warnings)
+        return tuple(dict.fromkeys(filter(None, notes)))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -104,6 +134,11 @@ class Result:
             "chi2": fit.chi2,
             "chi2_per_dof": fit.chi2_per_dof,
             "converged": fit.converged,
+            "penalty": "uniform" if fit.sample.profile is None else self.analysis.estimator.penalty,
+            "noise": "estimated" if fit.noise.is_estimated else "stated",
+            "noise_scale": fit.noise.scale,
+            "noise_correlation": (*fit.noise.correlation, 0.0)[0],
+            "outliers": len(fit.sample.outliers.x),
             "fit_axis": "1e4 log10(x)" if self.prepared.series.log_axis else "x",
         }
 
@@ -123,6 +158,7 @@ class Result:
                 "replicates": len(drawn),
                 "seed": drawn.seed,
                 "level": level,
+                "band_kind": drawn.band_kind,
             }
         if self.measurement.findings:
             found["findings"] = self.measurement.findings

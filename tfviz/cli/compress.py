@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         if has_budget:
             smoothest = Fit.of(sample, sample.problem(settings.k).largest_gamma or 1, k=settings.k)
             start = smoothest.with_phi(1 if settings.phi is None else settings.phi)
-            analysis = analysis.with_options(gamma=_within_budget(start, arguments).gamma)
+            analysis = analysis.with_gamma(_within_budget(start, arguments).gamma)
         result = pipeline.resample(analysis, progress) if has_band else pipeline.fit(analysis, progress)
     content = compressed(result, band=has_band, band_points=arguments.band_points).to_bytes()
     write_output(arguments.out, content)

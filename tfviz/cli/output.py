@@ -16,10 +16,8 @@ def print_json(value: Any) -> None:
 
 
 def print_line(text: str) -> None:
-    """Text from a file cannot send control codes to the terminal, nor fail on its encoding."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in text.rstrip())
-    encoding = sys.stdout.encoding or "utf-8"
-    print(shown.encode(encoding, "replace").decode(encoding))
+    """Text from a file cannot send control codes to the terminal."""
+    print("".join(letter if letter.isprintable() else " " for letter in text.rstrip()))
 
 
 def print_rows(rows: Sequence[Sequence[object]]) -> None:

@@ -1,7 +1,9 @@
 """The settings of a fit and its bootstrap."""
 
+import math
 from dataclasses import dataclass
 
+from tfviz.errors import InputError
 from tfviz.options import option
 
 MOST_REPLICATES = 100_000
@@ -26,6 +28,25 @@ class FitOptions:
         label="Degree k",
         choices=(0, 1, 2, 3),
     )
+    penalty: str = option(
+        "auto",
+        "Let γ adapt along x, or use the paper's single γ; a γ given alone is single, on the stated errors.",
+        choices=("auto", "adaptive", "uniform"),
+    )
+    brush: tuple[str, ...] = option(
+        (), "Multiply γ between two x, as in 6500:6620:0.1 for rougher or 4000:4500:10 for smoother."
+    )
+    noise: str = option(
+        "auto",
+        "Estimate the noise's size and correlation from the data, or take the errors as stated.",
+        choices=("auto", "estimated", "stated"),
+    )
+    outliers: str = option(
+        "auto",
+        "Set aside cosmic rays and bad pixels, or fit every point.",
+        choices=("auto", "reject", "keep"),
+    )
+    restore: tuple[float, ...] = option((), "Fit the point nearest this x, even if it looks like an outlier.")
     method: str = option(
         "auto",
         "How the risk of each γ is judged: weighted SURE, the paper's SURE, or cross-validation.",
@@ -51,6 +72,12 @@ class FitOptions:
         "How replicates are made: rows drawn again, Gaussian noise, or rescaled residuals.",
         choices=("auto", "nonparametric", "parametric", "wild"),
     )
+    band_kind: str = option(
+        "auto",
+        "A band that also allows for smoothing bias, or the paper's band of variability alone.",
+        label="Band",
+        choices=("auto", "bias_aware", "variability"),
+    )
     replicates: int = option(
         500,
         "The number of bootstrap replicates; 0 for no band or intervals.",
@@ -61,3 +88,20 @@ class FitOptions:
         0.95, "The share of replicates inside the band and the intervals.", minimum=0.5, maximum=0.999
     )
     seed: int = option(0, "The seed of the bootstrap and of random folds.", minimum=0, maximum=2**31 - 1)
+
+    def __post_init__(self) -> None:
+        for text in self.brush:
+            parse_stroke(text)
+
+
+def parse_stroke(text: str) -> tuple[float, float, float]:
+    """One `brush`: the ends of its stretch, and its factor."""
+    try:
+        low, high, factor = map(float, text.split(":"))
+    except ValueError:
+        low = high = factor = math.nan
+    if not (-math.inf < low < high < math.inf and 0 < factor < math.inf):
+        raise InputError(
+            f"A brush is two x, the lower first, and a factor above zero, as in 6500:6620:0.1, not {text!r}."
+        )
+    return low, high, factor

@@ -1,6 +1,7 @@
 """What a kind of analysis does at each step. The base class is a plain fit that measures nothing."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -10,6 +11,7 @@ from tfviz.errors import InputError
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.parameters import Measurement
 from tfviz.series import Series
+from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import Folding, RelaxationCurve, tune_relaxation
 from tfviz.stats.inputs import as_sample
@@ -69,6 +71,12 @@ class Task:
     rule: ClassVar[str] = "minimum"
     relax: ClassVar[bool] = False
     bootstrap: ClassVar[str] = "auto"
+    penalty: ClassVar[str] = "uniform"  # or "adaptive"
+    noise: ClassVar[str] = "stated"  # or "estimated"
+    outliers: ClassVar[str] = "keep"  # or "reject"
+    band_kind: ClassVar[str] = "variability"  # or "bias_aware"
+    # What version 1 of saved work meant by leaving an option out, where today's default differs.
+    version_1_options: ClassVar[Mapping[str, Any]] = {}
 
     def __init__(self, options: Any) -> None:
         self.options = options
@@ -83,6 +91,30 @@ class Task:
         if len(points) < 2:
             raise InputError(f"A fit needs at least 2 points, but the mask and range leave {len(points)}.")
         return as_sample(points.to_fit_axis(points.x), points.y, points.sigma)
+
+    @classmethod
+    def estimator(cls, settings: FitOptions) -> Estimator:
+        """The settings with "auto" worked out. A gamma given alone is the paper's, on the stated errors."""
+        is_gamma_alone = settings.gamma is not None and settings.penalty == "auto"
+        usual: Any = Estimator() if is_gamma_alone else cls
+        penalty = usual.penalty if settings.penalty == "auto" else settings.penalty
+        noise = usual.noise if settings.noise == "auto" else settings.noise
+        outliers = "keep" if settings.noise == "stated" else usual.outliers
+        band_kind = "variability" if (penalty, settings.noise) == ("uniform", "stated") else usual.band_kind
+        return Estimator(
+            penalty,
+            noise,
+            outliers if settings.outliers == "auto" else settings.outliers,
+            band_kind if settings.band_kind == "auto" else settings.band_kind,
+        )
+
+    def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
+        """`sample` with its noise model, its outliers set aside and its profile. Later steps get this."""
+        restored = np.zeros(len(sample), dtype=bool)
+        for x in settings.restore:
+            distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
+            restored |= distance == distance.min()
+        return adapt(sample, self.estimator(settings), settings.k, restored=restored, progress=progress)
 
     def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
         tuning = tune_sample(
@@ -116,7 +148,8 @@ class Task:
 
     def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
         method = self.bootstrap if settings.bootstrap == "auto" else settings.bootstrap
-        drawn = bootstrap(fit, method, settings.replicates, settings.seed, progress=progress)
+        kind = self.estimator(settings).band_kind
+        drawn = bootstrap(fit, method, settings.replicates, settings.seed, band_kind=kind, progress=progress)
         return drawn if method == settings.bootstrap else replace(drawn, reason=_USUAL)
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
@@ -142,6 +175,15 @@ class Task:
             replicates.progress("Measuring replicates", index / len(replicates.fits))
             found.append(self.measure_replicate(fit, prepared, measured) if fit.converged else Measurement())
         return found
+
+
+class FitTask(Task):
+    """Denoising, with nothing measured."""
+
+    penalty = "adaptive"
+    noise = "estimated"
+    outliers = "reject"
+    band_kind = "bias_aware"
 
 
 def folding(settings: FitOptions) -> Folding:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tfviz.solver.problem import Solution
 from tfviz.solver.spline import Spline
+from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma, checked_phi
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Ints
@@ -56,6 +57,15 @@ class Fit:
     @property
     def gamma(self) -> float:
         return self.solution.gamma
+
+    @property
+    def profile(self) -> Floats:
+        """For each row of D, the multiple of `gamma` that a knot costs there. Row j lies at `x[j + k]`."""
+        return self.sample.problem(self.k).profile
+
+    @property
+    def noise(self) -> NoiseModel:
+        return self.sample.noise_model
 
     @property
     def x(self) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfviz.solver.problem import Problem, Solution
+from tfviz.solver.problem import Solution
 from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import checked_choice, checked_count
 from tfviz.stats.sample import Sample
@@ -20,7 +20,8 @@ class Fold:
 
     def __init__(self, sample: Sample, k: int, held_out: Ints, loss: str) -> None:
         x, y, w, _ = sample.merged
-        self.problem = Problem(np.delete(x, held_out), np.delete(y, held_out), np.delete(w, held_out), k)
+        kept = np.delete(np.arange(len(x)), held_out)
+        self.problem = sample.problem_on(x[kept], y[kept], w[kept], k)
         self._x, self._y, self._root_w = x[held_out], y[held_out], np.sqrt(w[held_out])
         self._loss, self._bend = loss, _HUBER_BEND * sample.noise
 

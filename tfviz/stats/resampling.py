@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from tfviz.stats.threads import thread_map, threads_for
 from tfviz.types import Floats, Progress, no_progress
 
 BOOTSTRAPS = ("auto", "nonparametric", "parametric", "wild")
+BAND_KINDS = ("variability", "bias_aware")
 _ROOT_FIVE = math.sqrt(5)
 _VALUES_AT_ONCE = 4_000_000
 
@@ -40,6 +41,7 @@ class Bootstrap:
     seed: int
     _draw: Callable[[int], Sample]
     _replicates: list[_Replicate]
+    band_kind: str = "variability"
 
     def __len__(self) -> int:
         return len(self._replicates)
@@ -58,6 +60,29 @@ class Bootstrap:
     @property
     def unconverged(self) -> int:
         return sum(not replicate.converged for replicate in self._replicates)
+
+    def resized(
+        self, replicates: int, *, threads: int | None = None, progress: Progress = no_progress
+    ) -> "Bootstrap":
+        """The same bootstrap with more or fewer replicates. Only those that it lacks are fitted."""
+        more = thread_map(
+            self._replicate,
+            range(len(self), checked_count("replicates", replicates, 2)),
+            threads=threads or threads_for(len(self.fit.x)),
+            on_step=lambda done: progress("Bootstrapping", done + (1 - done) * len(self) / replicates),
+        )
+        return replace(self, _replicates=(self._replicates + more)[:replicates])
+
+    def _replicate(self, index: int) -> _Replicate:
+        fit = self.fit
+        found = Fit.of(self._draw(index), fit.gamma, k=fit.k, phi=fit.phi, near=fit)
+        solutions = [found.solution] if fit.phi == 1 else [found.solution, found.refit]
+        if found.x is not fit.x:
+            solutions = [solution._replace(spline=solution.spline.compact()) for solution in solutions]
+        spline = (
+            solutions[0].spline if fit.phi == 1 else solutions[0].spline.blend(solutions[1].spline, fit.phi)
+        )
+        return _Replicate(solutions[0], solutions[1:], spline, found.converged)
 
     def values(self, x: Any = None) -> Floats:
         """One row for each replicate: its values at `x`, by default the fit's own."""
@@ -89,6 +114,7 @@ def bootstrap(
     replicates: int = 500,
     seed: int = 0,
     *,
+    band_kind: str = "variability",
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Bootstrap:
@@ -102,25 +128,9 @@ def bootstrap(
         raise InputError(f"bootstrap needs a Fit, such as tune(...).fit, not a {type(fit).__name__}.")
     method, reason = choose_bootstrap(fit.sample, method)
     replicates, seed = checked_count("replicates", replicates, 2), checked_count("seed", seed, 0)
-    draw = _sampler(fit, method, seed)
-
-    def replicate(index: int) -> _Replicate:
-        found = Fit.of(draw(index), fit.gamma, k=fit.k, phi=fit.phi, near=fit)
-        solutions = [found.solution] if fit.phi == 1 else [found.solution, found.refit]
-        if found.x is not fit.x:
-            solutions = [solution._replace(spline=solution.spline.compact()) for solution in solutions]
-        spline = (
-            solutions[0].spline if fit.phi == 1 else solutions[0].spline.blend(solutions[1].spline, fit.phi)
-        )
-        return _Replicate(solutions[0], solutions[1:], spline, found.converged)
-
-    kept = thread_map(
-        replicate,
-        range(replicates),
-        threads=threads or threads_for(len(fit.x)),
-        on_step=lambda done: progress("Bootstrapping", done),
-    )
-    return Bootstrap(fit, method, reason, seed, draw, kept)
+    band_kind = checked_choice("band_kind", band_kind, BAND_KINDS)
+    empty = Bootstrap(fit, method, reason, seed, _sampler(fit, method, seed), [], band_kind)
+    return empty.resized(replicates, threads=threads, progress=progress)
 
 
 def choose_bootstrap(sample: Sample, method: str) -> tuple[str, str]:
@@ -149,8 +159,9 @@ def _sampler(fit: Fit, method: str, seed: int) -> Callable[[int], Sample]:
         rng = np.random.default_rng([seed, index])
         if method == "nonparametric":
             rows = np.sort(rng.integers(count, size=count))
-            return Sample(data.x[rows], data.y[rows], None if data.sigma is None else data.sigma[rows])
-        multipliers = rng.standard_normal(count) if method == "parametric" else wild_multipliers(rng, count)
-        return data.with_similar_y(centre + spread * multipliers, fit.k)
+            sigma = None if data.sigma is None else data.sigma[rows]
+            return data.with_points(data.x[rows], data.y[rows], sigma)
+        multipliers = data.noise_model.draw if method == "parametric" else wild_multipliers
+        return data.with_similar_y(centre + spread * multipliers(rng, count), fit.k)
 
     return draw

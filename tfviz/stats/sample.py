@@ -1,14 +1,16 @@
 """The points that a fit is made to."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tfviz.solver.problem import Problem
+from tfviz.stats.adaptive.noise_model import NoiseModel
+from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.noise import estimate_noise
-from tfviz.types import Floats
+from tfviz.types import Bools, Floats, Ints
 
 
 class Merged(NamedTuple):
@@ -20,6 +22,14 @@ class Merged(NamedTuple):
     scatter: float  # the weighted squares that merging removed
 
 
+class Outliers(NamedTuple):
+    """Points that were set aside."""
+
+    rows: Ints = np.empty(0, dtype=np.int64)  # among the points as they were given
+    x: Floats = np.empty(0)
+    y: Floats = np.empty(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Finite points in order of x, which may repeat. Without `sigma` every weight is one."""
@@ -28,6 +38,9 @@ class Sample:
     y: Floats
     sigma: Floats | None = None
     notes: tuple[str, ...] = ()
+    noise_model: NoiseModel = field(default_factory=NoiseModel)
+    profile: Profile | None = None  # None for one gamma everywhere
+    outliers: Outliers = field(default_factory=Outliers)  # not among x and y
     _problems: dict[int, Problem] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -66,9 +79,22 @@ class Sample:
         alike = np.abs(np.diff(steps)) < 0.1 * steps[1:]
         return len(alike) > 0 and bool(np.mean(alike) >= 0.7)
 
+    def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":
+        """Other points, such as a replicate's, under the same noise model and profile."""
+        return Sample(x, y, sigma, noise_model=self.noise_model, profile=self.profile)
+
+    def without(self, is_outlier: Bools) -> "Sample":
+        """The sample with these points set aside as its outliers."""
+        if not is_outlier.any():
+            return self
+        kept, rows = ~is_outlier, np.flatnonzero(is_outlier)
+        sigma = None if self.sigma is None else self.sigma[kept]
+        outliers = Outliers(rows, self.x[rows], self.y[rows])
+        return replace(self, x=self.x[kept], y=self.y[kept], sigma=sigma, outliers=outliers)
+
     def with_similar_y(self, y: Floats, k: int) -> "Sample":
         """The same points under other noise, sharing what was prepared for a fit of degree `k`."""
-        other = Sample(self.x, y, self.sigma)
+        other = self.with_points(self.x, y, self.sigma)
         if len(self.merged.x) == len(self.x):
             vars(other)["merged"] = self.merged._replace(y=y)
             other._problems[k] = self.problem(k).with_similar_y(y)
@@ -76,5 +102,10 @@ class Sample:
 
     def problem(self, k: int) -> Problem:
         if k not in self._problems:
-            self._problems[k] = Problem(*self.merged[:3], k)
+            self._problems[k] = self.problem_on(*self.merged[:3], k)
         return self._problems[k]
+
+    def problem_on(self, x: Floats, y: Floats, w: Floats, k: int) -> Problem:
+        """The problem of other points, such as a fold's, under this sample's profile."""
+        problem = Problem(x, y, w, k)
+        return problem if self.profile is None else problem.with_profile(self.profile(problem.places))

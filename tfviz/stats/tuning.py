@@ -135,6 +135,14 @@ def tune_sample(
     )
 
 
+def retraced(tuning: Tuning, sample: Sample, folding: Folding, progress: Progress = no_progress) -> Tuning:
+    """The curve of `tuning` under another profile, with the same gamma chosen."""
+    curve = tune_sample(
+        sample, method=tuning.method, k=tuning.fit.k, folding=folding, gammas=tuning.gammas, progress=progress
+    )
+    return replace(curve, fit=curve.fit_at(tuning.gamma), reason=tuning.reason, notes=tuning.notes)
+
+
 def _choose_method(sample: Sample, method: str) -> tuple[str, str]:
     if method != "auto":
         return method, "as asked"
@@ -151,7 +159,7 @@ def _doubts(sample: Sample, method: str, curve: RiskCurve) -> tuple[str, ...]:
         notes.append(
             f"There are no error bars: σ = {sample.noise:.3g} was estimated from neighbouring points."
         )
-    elif method != "cv" and len(sample) >= 50:
+    elif method != "cv" and len(sample) >= 50 and not sample.noise_model.is_estimated:
         ratio = robust_scatter(pseudo_residuals(sample.x, sample.y, sample.sigma**2))
         if abs(np.log(ratio or 1e-9)) > np.log(1.35) + 3 / np.sqrt(len(sample)):
             notes.append(

@@ -100,7 +100,7 @@ def test_numbers_that_have_moved_are_reported(saved):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda stored: stored.update(version=2), "version 2 of the format"),
+        (lambda stored: stored.update(version=3), "version 3 of the format"),
         (lambda stored: stored.update(format="other"), "not a saved analysis"),
         (lambda stored: stored.update(task="comet"), "no task 'comet'"),
         (lambda stored: stored["options"].update(gamma=-1), "gamma must be at least 0"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tfviz.analysis.description import Analysis
+from tfviz.analysis.description import VERSION, Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result, plain_json
 from tfviz.analysis.sharing.data_lookup import describe_data, find_data, in_saved_order, is_files
@@ -17,7 +17,7 @@ from tfviz.io import MAX_BYTES, ReadOptions, Upload
 from tfviz.types import Progress, no_progress
 from tfviz.version import __version__
 
-FORMAT, VERSION = "tfviz analysis", 1
+FORMAT = "tfviz analysis"
 
 Numbers = Mapping[str, list[float | None]]  # a value, and then its interval if it has one
 
@@ -70,7 +70,8 @@ def saved_bytes(result: Result, *, with_data: bool = False, folder: Path | None 
         "version": VERSION,
         "written_by": __version__,
         "task": analysis.task,
-        "options": analysis.keywords(),
+        "options": analysis.every_option(),
+        "estimator": analysis.estimator._asdict(),
         "numbers": _numbers(result),
         "data": describe_data(result, with_data=with_data, folder=folder),
     }
@@ -104,7 +105,7 @@ def open_saved(
         if source is None and not others:
             folder = file.parent if isinstance(file, Path) else None
             source = find_data(data, folder=folder, local_files=local_files, most_bytes=most_bytes)
-        analysis = Analysis.of(source or offered, stored["task"], **stored["options"])
+        analysis = Analysis.from_stored(source or offered, stored)
         numbers = {
             name: [None if one is None else float(one) for one in values]
             for name, values in stored["numbers"].items()
@@ -151,10 +152,10 @@ def _parsed(file: Path | Upload) -> dict[str, Any]:
         stored = None
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("This is not a saved analysis.")
-    if stored["version"] != VERSION:
+    if stored["version"] not in range(1, VERSION + 1):
         raise InputError(
-            f"It is in version {stored['version']} of the format, and this tfviz reads version {VERSION}. "
-            "Upgrade tfviz."
+            f"It is in version {stored['version']} of the format, and this tfviz reads up to version "
+            f"{VERSION}. Upgrade tfviz."
         )
     return stored
 

@@ -1,0 +1,71 @@
+"""The noise as it was found: its size beside the stated errors, and how neighbours share it."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from tfviz.types import Floats
+
+
+@dataclass(frozen=True)
+class NoiseModel:
+    """The default is noise as stated. A sample's `errors` already include `scale`."""
+
+    scale: float = 1.0  # the noise of one point over its stated error; 1 if none is stated
+    correlation: tuple[float, ...] = ()  # of points 1, 2, ... rows apart
+    is_estimated: bool = False
+    has_stated_errors: bool = True
+    sigma_range: tuple[float, float] | None = None  # of the estimated errors, if none are stated
+
+    @property
+    def inflation(self) -> float:
+        """The variance of a sum of many neighbours, over what it would be if they were independent."""
+        return 1 + 2 * sum(self.correlation)
+
+    def error_of_sum(self, terms: Floats) -> float:
+        """The error of `sum(a * y)` over consecutive points, given `terms = a * errors`."""
+        shared = sum(rho * (terms[lag:] @ terms[:-lag]) for lag, rho in enumerate(self.correlation, 1))
+        return float(np.sqrt(max(terms @ terms + 2 * shared, 0.0)))
+
+    def power(self, frequencies: Floats) -> Floats:
+        """The noise's spectrum, at frequencies in cycles a point. It is 1 for independent points."""
+        lags = np.arange(1, len(self.correlation) + 1)
+        return np.maximum(1 + 2 * np.cos(2 * np.pi * np.outer(frequencies, lags)) @ self.correlation, 0)
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        """Gaussian noise of variance 1 and this correlation, to be multiplied by the errors."""
+        if not self.correlation:
+            return rng.standard_normal(count)
+        return np.convolve(rng.standard_normal(count + len(self._kernel) - 1), self._kernel, "valid")
+
+    @functools.cached_property
+    def _kernel(self) -> Floats:
+        size = 4 * len(self.correlation) + 5
+        kernel = np.fft.fftshift(np.fft.irfft(np.sqrt(self.power(np.fft.rfftfreq(size))), size))
+        return kernel / np.linalg.norm(kernel)
+
+    def sentence(self, outliers: int = 0) -> str:
+        """What was found, or nothing if the errors were taken as stated."""
+        found = [self._size()] if self.is_estimated else []
+        if self.correlation:
+            found.append(f"neighbouring points are correlated by {self.correlation[0]:+.2f}")
+        elif self.is_estimated:
+            found.append("neighbouring points are independent")
+        if outliers:
+            found.append(
+                "1 outlier is set aside" if outliers == 1 else f"{outliers:,} outliers are set aside"
+            )
+        if not found:
+            return ""
+        text = ", and ".join(filter(None, (", ".join(found[:-1]), found[-1])))
+        return f"{text[0].upper()}{text[1:]}."
+
+    def _size(self) -> str:
+        if self.sigma_range is not None:
+            low, high = self.sigma_range
+            size = f"is {low:.3g}" if high < 1.05 * low else f"runs from {low:.3g} to {high:.3g}"
+            return f"there are no error bars, so σ is estimated: it {size}"
+        if self.scale == 1:
+            return "the error bars match the noise"
+        return f"the noise is {self.scale:.2f} times the error bars, which are rescaled"

@@ -1,0 +1,39 @@
+"""A gamma that changes along x."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.types import Floats
+
+
+class Stroke(NamedTuple):
+    """A stretch of x in which a user multiplies gamma by `factor`."""
+
+    low: float
+    high: float
+    factor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The multiple of gamma that a knot costs at any x. Its logarithm is linear between `x`."""
+
+    x: Floats
+    logs: Floats
+    strokes: tuple[Stroke, ...] = ()
+
+    @classmethod
+    def flat(cls) -> "Profile":
+        return cls(np.zeros(1), np.zeros(1))
+
+    def __call__(self, x: Floats) -> Floats:
+        logs = np.interp(x, self.x, self.logs)
+        for low, high, factor in self.strokes:
+            logs = logs + np.log(factor) * ((low <= x) & (x <= high))
+        return np.exp(np.clip(logs, -60, 60))
+
+    def brushed(self, strokes: Sequence[Stroke]) -> "Profile":
+        return replace(self, strokes=(*self.strokes, *strokes))
