@@ -80,7 +80,18 @@ def test_the_spline_agrees_with_scipys_own_choice():
     )
 
 
-@pytest.mark.parametrize("name", ["spline", "gp", "loess"])
+def test_wavelets_follow_the_local_noise_and_not_its_stated_scale():
+    x, random = np.arange(1000.0), np.random.default_rng(0)
+    sigma = np.where(x < 500, 0.02, 1.0)
+    truth = 0.3 * np.exp(-0.5 * ((x - 400) / 2) ** 2)  # far below the noise of the other half
+    y = truth + sigma * random.normal(size=len(x))
+    found = smooth("wavelet", Sample(x, y, sigma))
+    assert found.values[400] == pytest.approx(0.3, abs=0.04)
+    assert np.std(found.values[550:]) < 0.15
+    np.testing.assert_allclose(smooth("wavelet", Sample(x, y, sigma / 3)).values, found.values, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["spline", "gp", "loess", "wavelet"])
 def test_repeated_and_nearly_equal_x(name):
     sample, truth = uneven(regular=False)
     x = np.concatenate([sample.x, sample.x[::2], sample.x[1::2] + 1e-10])

@@ -16,6 +16,9 @@ from tfviz.types import Floats, Progress, no_progress
 _FEWEST_POINTS = 12
 _PROBES = 32
 _WIDE_GAP = 5  # in typical steps
+_WAVELETS = ("haar", "db2", "sym4", "sym8")
+_THRESHOLDS = (2.5, 3.0, 3.5, 4.0, 4.5)  # in sigma
+_NUDGE = 0.05  # in sigma
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,6 +234,29 @@ def _gaussian_process(judge: _Judge) -> Smoothed:
     return smoothed(best.x)
 
 
+def _wavelets(judge: _Judge) -> Smoothed:
+    from tfviz.stats.wavelets import WaveletDenoiser, noise_scale
+
+    x, y, w, _ = judge.sample.merged
+    sigma = w**-0.5
+    sigma = sigma * (noise_scale(y, sigma) or 1e-9 * (np.ptp(y) or 1.0) / sigma.mean())
+    # The filter is not linear, so df comes from its response to small random nudges (Ramani et al. 2008).
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (min(1 + 4_000 // len(x), 8), len(x)))
+    tried = []
+    for index, wavelet in enumerate(_WAVELETS):
+        judge.report(index / len(_WAVELETS))
+        denoise = WaveletDenoiser(wavelet, sigma)
+        for threshold in _THRESHOLDS:
+            values = denoise(y, threshold)
+            nudged = np.array([denoise(y + _NUDGE * sigma * probe, threshold) for probe in signs])
+            df = float(np.sum(signs * (nudged - values) / sigma)) / (_NUDGE * len(signs))
+            setting = f"{wavelet}, threshold {threshold:g}σ"
+            found = Smoothed(values, df, setting, functools.partial(np.interp, xp=x, fp=values))
+            sure = float(np.sum(((y - values) / sigma) ** 2)) + 2 * df
+            tried.append((sure if judge.truth is None else judge(found), found))
+    return min(tried, key=lambda one: one[0])[1]
+
+
 class Rival(NamedTuple):
     label: str
     most_points: int  # beyond this, tuning would take more than some seconds
@@ -242,12 +268,15 @@ RIVALS = {
     "gp": Rival("Gaussian process", 100_000, _gaussian_process),
     "loess": Rival("LOESS", 10_000, _loess),
     "savgol": Rival("Savitzky–Golay", 500_000, _savitzky_golay),
+    "wavelet": Rival("Wavelets", 100_000, _wavelets),
 }
 
 
 def criterion(name: str, sample: Sample) -> str:
     """What `smooth` tunes a rival by, when it is not given the truth."""
-    return "marginal likelihood" if name == "gp" else "SURE" if _trusts_errors(sample) else "GCV"
+    if name == "gp":
+        return "marginal likelihood"
+    return "SURE" if name == "wavelet" or _trusts_errors(sample) else "GCV"
 
 
 def smooth(

@@ -21,7 +21,7 @@ from tfviz.ui.state.analysis_job import explain
 from tfviz.ui.state.latest_request import LatestWins, Ticket
 from tfviz.ui.state.tab import TabState
 
-_COLOURS = dict(zip(RIVALS, (style.BLUE, style.KNOT, style.MASKED, style.SOURCES[7]), strict=True))
+_COLOURS = dict(zip(RIVALS, (style.SOURCES[index] for index in (0, 1, 2, 7, 6)), strict=True))
 
 
 class Rivals(Component):

@@ -6,9 +6,9 @@ from typing import Any
 
 from tfviz.errors import InputError
 from tfviz.options import Option, checked, describe, option, unknown_option
-from tfviz.stats.rivals import RIVALS
 
 MOST_REPLICATES = 200
+ONE_WIDTH = ("spline", "gp", "loess", "savgol")  # the rivals that do not adapt
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class State:
         choices=(0, 1, 2, 3),
     )
     signal: str = option("flare", "The true curve under the noise.", choices=("flare", "chirp", "wave"))
-    rival: str = option("spline", "The smoother drawn beside trend filtering.", choices=tuple(RIVALS))
+    rival: str = option("spline", "The smoother drawn beside trend filtering.", choices=ONE_WIDTH)
     tuned_by: str = option(
         "data",
         "Each smoother picks its setting from the data, as in practice, or by its distance from the truth.",

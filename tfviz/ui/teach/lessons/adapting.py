@@ -6,7 +6,7 @@ from tfviz.stats.fit import Fit
 from tfviz.stats.rivals import RIVALS, Smoothed, criterion, smooth
 from tfviz.ui.plots import style
 from tfviz.ui.teach.scene import Layer, Lesson, Scene, brief
-from tfviz.ui.teach.state import State
+from tfviz.ui.teach.state import ONE_WIDTH, State
 from tfviz.ui.teach.trial import GRID, Trial, knots, shared
 
 _OWN = "Trend filtering"
@@ -15,7 +15,7 @@ _OWN = "Trend filtering"
 @shared
 def _rivals(trial: Trial, tuned_by: str) -> dict[str, Smoothed]:
     truth = trial.truth if tuned_by == "truth" else None
-    return {name: smooth(name, trial.sample, truth=truth) for name in RIVALS}
+    return {name: smooth(name, trial.sample, truth=truth) for name in ONE_WIDTH}
 
 
 @shared
