@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from celerite2 import GaussianProcess, terms
 
-from tfviz.stats.oscillator import Oscillator
+from tfviz.stats.rivals.oscillator import Oscillator
 
 
 @pytest.mark.parametrize("quality", [0.02, 0.3, 0.5, 0.6, 30.0])

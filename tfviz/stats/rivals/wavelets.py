@@ -1,6 +1,6 @@
 """Denoising by the stationary wavelet transform, as a rival to trend filtering.
 
-A threshold gives a pilot estimate, whose coefficients then set a Wiener filter (Ghael, Sayeed & Baraniuk 1997).
+A threshold gives a pilot estimate, which then sets a Wiener filter (Ghael, Sayeed & Baraniuk 1997).
 """
 
 import math
@@ -51,7 +51,7 @@ class WaveletDenoiser:
 
 def _smooth_step(ratio: Floats) -> Floats:
     """Nearly a hard threshold at 1, but with the derivative that SURE needs."""
-    return -np.expm1(-np.minimum(ratio, 10) ** 3)
+    return -np.expm1(-(np.minimum(ratio, 10) ** 3))
 
 
 def noise_scale(y: Floats, sigma: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Other smoothers, from their own libraries, each tuned on the data so that a comparison is fair."""
+"""Other smoothers, each tuned on the data so that a comparison is fair."""
 
 import functools
 import math
@@ -182,8 +182,9 @@ def _odd(count: float) -> int:
 
 def _gaussian_process(judge: _Judge) -> Smoothed:
     """A damped oscillator's kernel, which runs from rough through Matérn 3/2 (Q = 1/2) to nearly periodic."""
-    from celerite2 import GaussianProcess, driver, terms
     from scipy.optimize import minimize
+
+    from tfviz.stats.rivals.oscillator import Oscillator
 
     x, y, w, _ = judge.sample.merged
     origin, span, level, scale = x[0], x[-1] - x[0], float(np.average(y, weights=w)), float(y.std()) or 1.0
@@ -194,30 +195,25 @@ def _gaussian_process(judge: _Judge) -> Smoothed:
     bounds = np.log([(1e-3, 1e2), (shortest, 1e2), (0.02, 1e3), (0.1, 10)])
     free = 3 if _trusts_errors(judge.sample) or judge.truth is not None else 4
 
-    def process(logs: Floats) -> GaussianProcess:
+    def model(logs: Floats) -> tuple[Oscillator, tuple[Floats, Floats, Floats]]:
         amplitude, period, quality, *errors = np.exp(logs)
-        made = GaussianProcess(terms.SHOTerm(sigma=amplitude, rho=period, Q=quality))
-        made.compute(position, diag=variance * math.prod(errors) ** 2, check_sorted=False)
-        return made
+        return Oscillator(amplitude, period, quality), (position, data, variance * math.prod(errors) ** 2)
 
     def smoothed(logs: Floats) -> Smoothed:
-        made = process(logs)
+        process, given = model(logs)
 
         def curve(at: Floats) -> Floats:
-            order = np.argsort(at)
-            return (made.predict(data, t=(at[order] - origin) / span) * scale + level)[np.argsort(order)]
+            return process.predict(*given, (at - origin) / span) * scale + level
 
-        setting = f"oscillator kernel, Q = {math.exp(logs[2]):.2g}"
-        return Smoothed(made.predict(data) * scale + level, None, setting, curve)
+        setting = f"oscillator kernel, Q = {process.quality:.2g}"
+        return Smoothed(process.predict(*given) * scale + level, None, setting, curve)
 
     calls = iter(range(10**9))
 
     def cost(logs: Floats) -> float:
         judge.report(min(next(calls) / 500, 0.95))
-        try:
-            value = -process(logs).log_likelihood(data) if judge.truth is None else judge(smoothed(logs))
-        except driver.LinAlgError:
-            return 1e300
+        process, given = model(logs)
+        value = -process.log_likelihood(*given) if judge.truth is None else judge(smoothed(logs))
         return value if math.isfinite(value) else 1e300
 
     # The likelihood has a peak for each period that fits, so both a broad and a sharp kernel are tried.
@@ -230,12 +226,12 @@ def _gaussian_process(judge: _Judge) -> Smoothed:
         polished.append(minimize(cost, start, method="Nelder-Mead", bounds=bounds[:free], options=options))
     best = min(polished, key=lambda found: found.fun)
     if best.fun >= 1e300:
-        raise InputError("Its library found no usable fit to these points.")
+        raise InputError("No setting gives a usable fit to these points.")
     return smoothed(best.x)
 
 
 def _wavelets(judge: _Judge) -> Smoothed:
-    from tfviz.stats.wavelets import WaveletDenoiser, noise_scale
+    from tfviz.stats.rivals.wavelets import WaveletDenoiser, noise_scale
 
     x, y, w, _ = judge.sample.merged
     sigma = w**-0.5
