@@ -32,7 +32,12 @@ def assert_draws_its_fit(tab, series):
     known = np.isfinite(x)
     assert known.sum() > 1000
     np.testing.assert_allclose(y[known], fit(series.to_fit_axis(x[known])), atol=1e-7 * np.ptp(series.y))
-    np.testing.assert_allclose(tab.column("knots", "x"), series.from_fit_axis(fit.knots))
+    knots, density = series.from_fit_axis(fit.knots), tab.column("knots density", "y")
+    if len(density):
+        centre = np.average(tab.column("knots density", "x"), weights=density)
+        assert centre == pytest.approx(knots.mean(), rel=0.002)
+    else:
+        np.testing.assert_allclose(tab.column("knots", "x"), knots)
     expect(tab.page.get_by_label("gamma readout")).to_have_text(f"df {fit.df}")
     return fit
 

@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 import numpy as np
-from bokeh.models import CustomJS, Range1d
+from bokeh.models import CustomJS
 from bokeh.plotting import figure
 
 from tfviz.analysis.result import Result
@@ -14,6 +14,7 @@ from tfviz.types import Floats, Interval
 from tfviz.ui.controls.displays import script
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank, source
+from tfviz.ui.plots.rug import Rug
 from tfviz.ui.plots.thinning import curve_positions, visible_rows
 from tfviz.ui.state.latest_request import LatestWins, Ticket
 from tfviz.ui.state.tab import TabState
@@ -37,9 +38,7 @@ class FitLayers:
         # The overlay is a canvas of its own: what is on it moves without the data being painted again.
         line = {"color": style.FIT, "line_width": 1.5, "line_join": "bevel", "level": "overlay"}
         self.line = plot.line("x", "y", source=source("fit", "x", "y"), name="fit line", **line)
-        plot.extra_y_ranges["frame"] = Range1d(0, 1, bounds=(0, 1), min_interval=1)
-        rug = {"y0": 0, "y1": 0.025, "y_range_name": "frame", "level": "overlay"}
-        self.knots = plot.segment(x0="x", x1="x", source=source("knots", "x"), color=style.KNOT, **rug)
+        self.knots = Rug(plot, "knots", style.KNOT)
         self._misses = residuals.scatter(
             "x",
             "y",
@@ -59,8 +58,9 @@ class FitLayers:
 
     def clear(self) -> None:
         self._drawn.clear()
-        for layer in (self.band, self.line, self.knots, self._misses):
+        for layer in (self.band, self.line, self._misses):
             layer.data_source.update(data=blank("x", "y"), tags=[])
+        self.knots.clear()
         self._path.update(data=blank("x"), tags=[])
 
     def wait(self) -> None:
@@ -113,8 +113,7 @@ class FitLayers:
 
         most = _MOST_MARKS_IN_DRAG if self._tab.is_dragging else _MOST_MARKS
         knots = points.from_fit_axis(fit.knots)
-        knots = knots[(points.x[0] <= knots) & (knots <= points.x[-1])]
-        self.knots.data_source.data = {"x": knots[visible_rows(knots, knots, view, most=most)] * factor}
+        self.knots.draw(knots[(points.x[0] <= knots) & (knots <= points.x[-1])], view, factor)
 
         sigma = fit.sample.noise if points.sigma is None else points.sigma
         misses = (points.y - values) / sigma if fit.sample.noise > 0 else np.zeros(len(values))

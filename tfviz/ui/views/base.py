@@ -24,6 +24,8 @@ class View:
     # Of the task's generated controls, those always in sight and those left out. The rest are folded away.
     main_options: ClassVar[tuple[str, ...]] = ()
     hidden_options: ClassVar[tuple[str, ...]] = ()
+    # Parameters that are folded away under the table, such as the paper's variants and χ².
+    folded_parameters: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         self.tab, self.plot = tab, plot
@@ -44,6 +46,10 @@ class View:
     def summary(self) -> Any:
         """A panel to take the place of the table of parameters, or None."""
         return None
+
+    def headline(self, result: Result) -> Sequence[str]:
+        """The two or three parameters that stand beside the title, and first in the table."""
+        return [name for name in result.parameters if name not in self.folded_parameters][:3]
 
     def tabs(self) -> Mapping[str, Any]:
         """Panels beside the measurements, by their short titles."""
