@@ -1,6 +1,6 @@
 """Everything on the page that shows and steers one analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel as pn
@@ -8,6 +8,7 @@ import panel as pn
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import TASKS, task_class
 from tfviz.options import changed, describe
+from tfviz.series import Series
 from tfviz.ui.controls.displays import Activity, Text
 from tfviz.ui.controls.downloads import FIT_DOWNLOADS, Download, DownloadButtons
 from tfviz.ui.controls.drag_modes import DragModes
@@ -46,6 +47,7 @@ class AnalysisPanels:
         self._task: str | None = None
         self._guessed: dict[str, str] = {}
         self._shown: tuple[Any, Any] = (None, None)
+        self._added_tabs: dict[str, tuple[Any, Callable[[str, Series], bool]]] = {}
 
         self.task_menu = Select(label="Measure", description="What to measure.", width=205)
         self.task_menu.param.watch(self._choose_task, "value")
@@ -75,6 +77,10 @@ class AnalysisPanels:
         tab.param.watch(self._follow, ["analysis", "series", "prepared", "result"], precedence=1)
         tab.param.watch(self._report, ["activity", "message"])
         self._follow()
+
+    def add_tab(self, name: str, body: Any, is_offered: Callable[[str, Series], bool]) -> None:
+        """A tab after the view's own, for the tasks and data that suit it. Add it before data are opened."""
+        self._added_tabs[name] = body, is_offered
 
     def _lay_out(self) -> pn.Column:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
@@ -158,6 +164,9 @@ class AnalysisPanels:
         shared = {"Results": self._measurements} | (
             {} if task in ("fit", "spectrum") else {"Distributions": self.distributions}
         )
-        self.tabs.offer(shared | dict(view.tabs()))
+        added = {
+            name: body for name, (body, suits) in self._added_tabs.items() if suits(task, self.tab.series)
+        }
+        self.tabs.offer(shared | dict(view.tabs()) | added)
         self.drags.offer(view.drags())
         self.downloads.offer([*view.downloads(), *self._common_downloads])
