@@ -1,5 +1,6 @@
 """A spectrum, light curve or other series, with what is known about it."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -24,6 +25,21 @@ class Points:
     y: Floats = field(default_factory=_empty)
 
 
+def _no_labels() -> NDArray[np.str_]:
+    return np.empty(0, dtype=str)
+
+
+@dataclass(frozen=True, eq=False)
+class OtherBands:
+    """The detections in a file's other bands, on the series' own clock and in its units."""
+
+    x: Floats = field(default_factory=_empty)
+    y: Floats = field(default_factory=_empty)
+    sigma: Floats = field(default_factory=_empty)
+    bands: NDArray[np.str_] = field(default_factory=_no_labels)
+    sources: NDArray[np.str_] = field(default_factory=_no_labels)  # "" where there is none
+
+
 @dataclass(frozen=True)
 class Metadata:
     """What the file says about the object and the observation. None is "not stated"."""
@@ -34,7 +50,7 @@ class Metadata:
     redshift: float | None = None
     object_class: str | None = None  # as the file spells it: "QSO", "GALAXY", "STAR", "SN Ia"
     medium: Literal["air", "vacuum"] | None = None
-    ebv: float | None = None  # Galactic E(B-V)
+    ebv: float | None = None  # Galactic E(B-V), on the scale of Schlafly & Finkbeiner (2011)
     time_system: str | None = None  # "BJD", "BKJD", "BTJD", "HJD", "JD", "MJD", ...
     time_zero: float | None = None  # the Julian date at x = 0
     exposure: float | None = None  # days
@@ -44,6 +60,23 @@ class Metadata:
     band: str | None = None
     is_simulated: bool = False
     zero_point: float | None = None  # for fluxes: the magnitude of a flux of 1
+    date: float | None = None  # of a spectrum: the MJD of the observation
+    phase: float | None = None  # of a supernova's spectrum: rest-frame days from maximum light
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A guess that may be wrong, and the read option that gives the other reading."""
+
+    reason: str
+    action: str  # what the option does, as a button would say it
+    option: str
+    value: str
+
+    @property
+    def note(self) -> str:
+        flag = f"--{self.option.replace('_', '-')} {shlex.quote(self.value)}"
+        return f"{self.reason} To {self.action[:1].lower()}{self.action[1:]}, use {flag}."
 
 
 @dataclass(frozen=True)
@@ -57,6 +90,7 @@ class Report:
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: number of rows
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # read option: values on offer
     chosen: Mapping[str, str] = field(default_factory=dict)  # read option: the value in force
+    doubts: tuple[Doubt, ...] = ()  # each is among the series' notes too
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +111,12 @@ class Series:
     report: Report = field(default_factory=Report)
     limits: Points = field(default_factory=Points)  # upper limits on the brightness
     rejected: Points = field(default_factory=Points)  # flagged by the file's own mask; y may be NaN
+    other_bands: OtherBands = field(default_factory=OtherBands)
     # One value for each point:
     sources: NDArray[np.str_] | None = None  # the observer, instrument, quarter or file
     masked: Bools | None = None  # set aside by the user or by clipping: drawn, not fitted
     source_x: Floats | None = None  # x before folding, so that a mask drawn on a fold finds its rows
+    regressors: Mapping[str, Floats] = field(default_factory=dict)  # airmass, seeing and so on; all finite
 
     def __len__(self) -> int:
         return len(self.x)
@@ -95,7 +131,10 @@ class Series:
         """The points at `rows`: indices, a slice or a boolean array."""
         per_point = ("x", "y", "sigma", "sources", "masked", "source_x")
         columns = {name: getattr(self, name) for name in per_point}
-        return self.replace(**{name: values[rows] for name, values in columns.items() if values is not None})
+        return self.replace(
+            **{name: values[rows] for name, values in columns.items() if values is not None},
+            regressors={name: values[rows] for name, values in self.regressors.items()},
+        )
 
     def with_masked(self, rows: Bools) -> "Series":
         """Mask `rows`, as well as the points already masked."""

@@ -30,6 +30,9 @@ def reading_rows(series: Series) -> list[tuple[str, str]]:
         "Wavelengths": about.medium and f"in {about.medium}",
         "Redshift": None if about.redshift is None else f"{about.redshift:.6g}",
         "Position": position,
+        "Observed": about.date and f"MJD {about.date:.2f}",
+        "Phase": None if about.phase is None else f"{about.phase:+.1f} d from maximum",
+        "Regressors": ", ".join(series.regressors),
         "Exposure": about.exposure and f"{about.exposure * 86400:.5g} s",
         "Period": about.period and f"{about.period:.9g} d",
     }

@@ -36,6 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
         "y_median": np.median(series.y),
         "sigma_median": None if series.sigma is None else np.median(series.sigma),
         "upper_limits": len(series.limits.x),
+        "regressors": list(series.regressors),
         "notes": series.notes,
     }
     print_json(

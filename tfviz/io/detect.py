@@ -7,7 +7,7 @@ from tfviz.io.options import ReadOptions
 from tfviz.io.source import File
 from tfviz.io.tables import arrays
 from tfviz.io.tables.sheet import Sheet
-from tfviz.io.text import delimited
+from tfviz.io.text import delimited, keywords
 from tfviz.io.text.decoding import Text
 
 
@@ -33,6 +33,12 @@ def _read(file: File, options: ReadOptions) -> Sheet:
     if (sheet := numpy_files.read(file)) is not None:
         return sheet
     text = Text(file)
+    sheet = _read_text(text, options)
+    keywords.describe(sheet, file.name)
+    return sheet
+
+
+def _read_text(text: Text, options: ReadOptions) -> Sheet:
     for read_text in registry.TEXT_READERS:
         if (sheet := read_text(text, options)) is not None:
             return sheet

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.source import File
-from tfviz.io.tables import cells, times
+from tfviz.io.tables import cells, times, units
 from tfviz.io.tables.sheet import Choice, Sheet, choose, parsing
 
 
@@ -69,6 +69,7 @@ class Fits:
 
     def describe(self, sheet: Sheet, hdu: Any) -> None:
         redshift = self.number("REDSHIFT", "Z", hdu=hdu)
+        sfd = self.number("SFD_EBV", hdu=hdu)
         sheet.describe(
             name=self.text("TARGNAME", "OBJECT", "OBJNAME", hdu=hdu) or None,
             ra=cells.degrees(
@@ -79,9 +80,11 @@ class Fits:
             ),
             redshift=redshift if redshift is not None and -0.1 < redshift < 30 else None,
             object_class=self.text("CLASS", hdu=hdu) or None,
-            ebv=self.number("SFD_EBV", "EBV", hdu=hdu),
+            ebv=self.number("EBV", hdu=hdu) if sfd is None else units.SFD_SCALE * sfd,
             medium=self._medium(hdu),
             period=self.number("PERIOD", hdu=hdu),
+            date=times.as_mjd(self.number("MJD-OBS", "MJD_OBS", "MJD", "JD", "JD-OBS", hdu=hdu))
+            or cells.date(self.text("DATE-OBS", hdu=hdu)),
         )
 
     def _medium(self, hdu: Any) -> str | None:

@@ -30,6 +30,7 @@ class ReadOptions:
     )
     y_unit: str | None = option(None, "The unit that y has in the file.")
     redshift: float | None = option(None, "The redshift, in place of the file's.", minimum=-0.1, maximum=30)
+    phase: float | None = option(None, "For a supernova's spectrum, the rest-frame days from maximum light.")
     brightness: str | None = option(
         None, "Whether y is a flux or a magnitude.", choices=("flux", "magnitude")
     )

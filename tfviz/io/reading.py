@@ -63,7 +63,9 @@ def _read_one(source: Any, options: ReadOptions, files: tuple[Path | Upload, ...
 def _overruled(series: Series, options: ReadOptions) -> Series:
     """A series has no columns to choose, but what is known of it can be corrected."""
     given = changed(options)
-    facts: dict[str, Any] = {name: given.pop(name) for name in ("redshift", "medium") if name in given}
+    facts: dict[str, Any] = {
+        name: given.pop(name) for name in ("redshift", "medium", "phase") if name in given
+    }
     if "exposure" in given:
         facts["exposure"] = given.pop("exposure") / 86400
     if "brightness" in given:

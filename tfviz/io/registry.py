@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from tfviz.io.fits import Fits
 from tfviz.io.formats import (
+    aavso,
     astropy_tables,
     desi,
     eso,
@@ -16,6 +17,7 @@ from tfviz.io.formats import (
     photometry,
     picca,
     sdss,
+    snana,
     stsci,
     supernovae,
     surveys,
@@ -36,6 +38,7 @@ FITS_READERS: tuple[Callable[[Fits, ReadOptions], Sheet | None], ...] = (
     eso.read,
     kepler.read_cdips,
     kepler.read,
+    snana.read_fits,
     fits_table.read,
     image.read,
     fits_table.read_any,
@@ -47,7 +50,7 @@ TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
     astropy_tables.read_text,
     ipac.read,
     json_files.read,
-    supernovae.read_snana,
+    snana.read_text,
     supernovae.read_snoopy,
     supernovae.read_salt2,
     surveys.read_asas,
@@ -57,7 +60,9 @@ TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
 SURVEYS: tuple[Callable[[Sheet, str], bool], ...] = (
     surveys.gaia_xp,
     surveys.kepler_eb,
-    surveys.aavso,
+    aavso.download,
+    aavso.extended_report,
+    aavso.exoplanet_report,
     surveys.asas_sn,
     surveys.atlas,
     surveys.ogle,

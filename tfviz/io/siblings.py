@@ -23,8 +23,12 @@ def _error_names(name: str) -> list[str]:
 
 
 def errors_of(file: File) -> Path | Upload | None:
+    return named(file, _error_names(file.name))
+
+
+def named(file: File, names: list[str]) -> Path | Upload | None:
     """Among the files given with it, or else beside it on disk."""
-    for name in _error_names(file.name):
+    for name in names:
         for companion in file.companions:
             if name_of(companion) == name:
                 return companion

@@ -12,7 +12,7 @@ from tfviz.io import limits
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import axes, merging, units
 from tfviz.io.tables.sheet import counted, listing
-from tfviz.series import Metadata, Points, Report, Series
+from tfviz.series import Metadata, OtherBands, Points, Report, Series
 
 _SAME_PLACE = 1 / 60  # degrees
 
@@ -93,7 +93,9 @@ def _separation(one: Metadata, other: Metadata) -> float:
 
 
 def _moved(part: Series, *, shift: float = 0.0, scale: float = 1.0) -> Series:
+    others = part.other_bands
     return part.replace(
+        other_bands=replace(others, x=others.x + shift, y=others.y * scale, sigma=others.sigma * scale),
         x=part.x + shift,
         y=part.y * scale,
         sigma=None if part.sigma is None else part.sigma * scale,
@@ -193,6 +195,14 @@ def _concatenated(parts: Sequence[Series], notes: list[str]) -> Series:
         if any(part.masked is not None for part in parts)
         else None,
         source_x=None,
+        regressors={
+            name: np.concatenate([part.regressors[name] for part in parts])
+            for name in parts[0].regressors
+            if all(name in part.regressors for part in parts)
+        },
+        other_bands=OtherBands(
+            *(np.concatenate([getattr(p.other_bands, f.name) for p in parts]) for f in fields(OtherBands))
+        ),
     )
 
 
@@ -257,6 +267,7 @@ def _report(parts: Sequence[Series]) -> Report:
         rows_read=sum(report.rows_read for report in reports),
         dropped=dict(sum((Counter(report.dropped) for report in reports), Counter())),
         choices=choices,
+        doubts=tuple(dict.fromkeys(doubt for report in reports for doubt in report.doubts)),
     )
 
 

@@ -36,7 +36,8 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     sheet.describe(
         **{fact: cells.finite(fibres[name][rows[0]]) for fact, name in facts.items() if name in fibres.names}
     )
-    sheet.describe(name=f"DESI {choice.value}", medium="vacuum")
+    ebv = sheet.metadata.ebv
+    sheet.describe(name=f"DESI {choice.value}", medium="vacuum", ebv=ebv and units.SFD_SCALE * ebv)
     for table in fits.tables_with("TARGETID", "Z", "SPECTYPE"):
         for found in table.data[table.data["TARGETID"] == int(choice.value)][:1]:
             sheet.describe(redshift=cells.finite(found["Z"]), object_class=str(found["SPECTYPE"]).strip())

@@ -51,13 +51,22 @@ def add_calibrated(
     sheet.errors |= {name: f"{name} error" for name in ("calibrated flux", "calibrated mag")}
     sheet.units |= {"calibrated flux": unit, "calibrated flux error": unit}
     sheet.zero_points["calibrated flux"] = common
-    is_limit = ~detected & np.isfinite(flux)
+    is_limit = ~detected & (error > 0)  # some leave the flux of a non-detection blank
     sheet.limits["calibrated mag"] = np.where(is_limit, common - 2.5 * np.log10(_DETECTION * error), np.nan)
     sheet.column_notes["calibrated flux"] = f"The fluxes are scaled to one zero point, {common:g}."
     sheet.column_notes["calibrated mag"] = (
         "The magnitudes are computed from the fluxes and their zero points; a flux below 3 sigma gives a "
         "3 sigma limit. Set brightness to flux to fit every point."
     )
+
+
+def leave_flags(sheet: Sheet, name: str | None) -> None:
+    """For flags whose bits change from release to release, and one of which marks a detection."""
+    if name is not None:
+        quality.flag(sheet, sheet.columns[name], 0)
+        if sheet.numbers(name).any():
+            reason = f"The column {name!r} is not applied, since the meaning of its bits is not known."
+            sheet.doubt(reason, "Leave out every flagged point", "quality_mask", "strict")
 
 
 def name_bands(sheet: Sheet, codes: Any) -> None:
@@ -84,7 +93,7 @@ def with_zero_points(sheet: Sheet, file: str) -> bool:
     found = [
         sheet.find(*names)
         for names in (
-            ("time", "mjd", "jd", "date", "mjdobs"),
+            ("time", "mjd", "jd", "date", "mjdobs", "mjd_obs", "jdobs", "jd_obs"),
             ("band", "filter", "bandpass", "flt"),
             ("flux", "f"),
             ("flux_err", "fluxerr", "flux_error", "fluxerror", "fe"),
@@ -103,13 +112,7 @@ def with_zero_points(sheet: Sheet, file: str) -> bool:
     add_calibrated(sheet, fluxes, errors, zero_points, common, unit)
     sheet.claim("light_curve", time, "calibrated mag")
     name_bands(sheet, sheet.labels(band))
-    if flags := sheet.find("flags", "flag"):
-        # The bits change from release to release, and one of them marks a detection.
-        quality.flag(sheet, sheet.columns[flags], 0)
-        if sheet.numbers(flags).any():
-            sheet.notes.append(
-                f"The column {flags!r} is not applied, since the meaning of its bits is not known."
-            )
+    leave_flags(sheet, sheet.find("flags", "flag"))
     if name := re.match(r"ZTF\d\d[a-z]{7}", file):
         sheet.describe(name=name[0])
     sheet.preferred_bands = _SUPERNOVA_BANDS

@@ -21,6 +21,8 @@ def read_spec(fits: Fits, options: ReadOptions) -> Sheet | None:
         name: units.SDSS_FLUX for name in sheet.columns if name.lower() in ("flux", "sky", "model")
     }
     quality.flag(sheet, sheet.column("and_mask"), quality.SDSS)
+    if sheet.has("or_mask"):
+        sheet.suspect = (sheet.numbers("and_mask") != 0) | (sheet.numbers("or_mask") != 0)
     sheet.describe(name=_name(fits), medium="vacuum")
     for summary in fits.tables_with("CLASS", "Z")[:1]:
         if len(summary.data):
@@ -29,23 +31,26 @@ def read_spec(fits: Fits, options: ReadOptions) -> Sheet | None:
 
 
 def _describe(sheet: Sheet, summary: np.recarray) -> None:
-    present = {name.upper() for name in summary.dtype.names or ()}
-    first = {
-        name: summary[name][0]
-        for name in ("CLASS", "Z", "ZWARNING", "EXTINCTION", "EBV", "PLUG_RA", "PLUG_DEC")
-        if name in present
-    }
+    first = {name.upper(): summary[name][0] for name in summary.dtype.names or ()}
+    # Quasar templates fit the faint galaxies of BOSS too readily (Bolton et al. 2012).
+    is_galaxy_target = str(first.get("OBJTYPE", "")).strip() == "GALAXY" and "CLASS_NOQSO" in first
+    suffix = "_NOQSO" if is_galaxy_target and cells.finite(first.get("Z_NOQSO")) else ""
+    redshift, other = cells.finite(first[f"Z{suffix}"]), cells.finite(first["Z"])
+    if redshift is not None and other is not None and abs(redshift - other) > 0.005:
+        reason = f"This is a BOSS galaxy target, so Z_NOQSO = {redshift:.5g} is read; Z is {other:.5g}."
+        sheet.doubt(reason, "Take the redshift that allows quasars", "redshift", f"{other:.6g}")
+    sfd = cells.finite(first.get("EBV"))
+    if np.size(first.get("EXTINCTION", 0)) == 5 and first["EXTINCTION"][2] > 0:
+        sfd = float(first["EXTINCTION"][2]) / _R_BAND_EXTINCTION
     sheet.describe(
-        redshift=cells.finite(first["Z"]),
-        object_class=str(first["CLASS"]).strip() or None,
+        redshift=redshift,
+        object_class=str(first[f"CLASS{suffix}"]).strip() or None,
         ra=cells.finite(first.get("PLUG_RA")),
         dec=cells.finite(first.get("PLUG_DEC")),
-        ebv=cells.finite(first.get("EBV")),
+        ebv=sfd and units.SFD_SCALE * sfd,
     )
-    if np.size(first.get("EXTINCTION", 0)) == 5 and first["EXTINCTION"][2] > 0:
-        sheet.describe(ebv=float(first["EXTINCTION"][2]) / _R_BAND_EXTINCTION)
-    if first.get("ZWARNING"):
-        sheet.notes.append(f"The SDSS pipeline doubts its redshift (ZWARNING = {first['ZWARNING']}).")
+    if warning := first.get(f"ZWARNING{suffix}"):
+        sheet.notes.append(f"The SDSS pipeline doubts its redshift (ZWARNING{suffix} = {warning}).")
 
 
 def read_spspec(fits: Fits, options: ReadOptions) -> Sheet | None:

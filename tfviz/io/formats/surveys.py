@@ -1,7 +1,6 @@
 """Surveys and archives whose tables have conventions of their own."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
@@ -59,22 +58,6 @@ def _period(time: Floats, phase: Floats) -> float | None:
     cycles = advance + np.round(rate * elapsed - advance)  # counted across the gaps
     period = elapsed.sum() / cycles.sum()
     return float(period) if period > 0 and np.abs(elapsed / period - cycles).max() < 1e-3 else None
-
-
-def aavso(sheet: Sheet, file: str) -> bool:
-    if not sheet.has("jd", "magnitude", "band", "observer_code"):
-        return False
-    sheet.format = "AAVSO"
-    sheet.claim("light_curve", "jd", "magnitude", "uncertainty")
-    sheet.bands, sheet.sources = sheet.labels("band"), sheet.labels("observer_code")
-    sheet.bad = np.zeros(len(sheet), dtype=bool)
-    # Observations marked as discrepant or deleted; magnitudes relative to a comparison star.
-    for name, values in (("validation_flag", ("T", "N", "Y")), ("measurement_method", ("DIF", "STEP"))):
-        sheet.bad |= sheet.has(name) and np.isin(sheet.labels(name).tolist(), values)
-    if sheet.has("star_name"):  # observers use the star's various names
-        name = Counter(sheet.labels("star_name").tolist()).most_common(1)[0][0]
-        sheet.describe(name=name or None, object_class="SN" if re.match(r"SN ?\d{4}", name) else None)
-    return True
 
 
 def asas_sn(sheet: Sheet, file: str) -> bool:

@@ -1,7 +1,7 @@
 """From a sheet to a series: the one place where options are applied and rows are judged."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.options import MASKS, ReadOptions
-from tfviz.io.tables import axes, cells, guess, merging, names, selection, times, units
+from tfviz.io.tables import axes, cells, guess, merging, names, regressors, selection, times, units
 from tfviz.io.tables.sheet import Sheet, choose, counted, distinct
-from tfviz.series import Kind, Points, Report, Series
+from tfviz.series import Kind, OtherBands, Points, Report, Series
 from tfviz.types import Bools, Floats
 
 _NO_MAGNITUDE = 90.0  # 99.9 and its like stand for "not measured"
@@ -46,7 +46,7 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
         guess.limits(sheet, y_name)
     sheet.notes += [sheet.column_notes[y_name]] if y_name in sheet.column_notes else []
     rows_read = len(sheet) + sum(sheet.dropped.values())
-    selection.select(sheet, y_name, options)
+    elsewhere = selection.select(sheet, y_name, options)
     others = rows_read - len(sheet) - sum(sheet.dropped.values())
 
     axis = _axis(sheet, x_name, x_unit, kind, options)
@@ -90,10 +90,12 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     columns = {"x": x_name, "y": y_name} | (
         {"error": error_name} if error_name and points[2] is not None else {}
     )
+    # An option that is set leaves no doubt.
+    doubts = tuple(doubt for doubt in dict.fromkeys(sheet.doubts) if getattr(options, doubt.option) is None)
     return Series(
         *points,
         kind=kind,
-        notes=tuple(dict.fromkeys(sheet.notes)),
+        notes=tuple(dict.fromkeys([doubt.note for doubt in doubts] + sheet.notes)),
         x_label=axis.label,
         x_unit=axis.unit,
         y_label=_y_label(sheet, y_name, kind),
@@ -108,11 +110,45 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
             rows.dropped,
             sheet.choices,
             sheet.chosen,
+            doubts,
         ),
         limits=_points(x, upper, is_limit),
         rejected=_points(x, y, rejected),
         sources=None if sheet.sources is None else _plain_text(sheet.sources[order]),
+        regressors=regressors.find(sheet, used, order) if kind == "light_curve" else {},
+        other_bands=_other_bands(elsewhere, sheet, used, axis, options)
+        if kind == "light_curve"
+        else OtherBands(),
     )
+
+
+def _other_bands(
+    others: Sheet | None,
+    sheet: Sheet,
+    used: tuple[str, str, str | None],
+    axis: axes.Axis,
+    options: ReadOptions,
+) -> OtherBands:
+    x_name, y_name, error_name = used
+    if others is None or others.bands is None or error_name is None:
+        return OtherBands()
+    others.metadata = sheet.metadata
+    guess.mask(others, used, None)
+    try:
+        sigma = _sigma(others, error_name, y_name, options)
+    except InputError:  # text in a band that is not read is no reason to refuse this one
+        return OtherBands()
+    x = others.numbers(x_name) * axis.scale
+    y, upper = _upper_limits(others, y_name, others.numbers(y_name), sigma)
+    good = np.isfinite(x + y + sigma) & (sigma > 0) & np.isnan(upper) & (others.bands != selection.NO_BAND)
+    if others.bad is not None and options.quality_mask != "none":
+        good &= ~others.bad
+    rows = np.flatnonzero(good)[np.argsort(x[good], kind="stable")]
+    if not len(rows):
+        return OtherBands()
+    scale = 1e-3 if (options.y_unit or guess.unit_of(sheet, y_name)) == "mmag" else 1.0
+    sources = np.full(len(rows), "") if others.sources is None else _plain_text(others.sources[rows])
+    return OtherBands(x[rows], scale * y[rows], scale * sigma[rows], _plain_text(others.bands[rows]), sources)
 
 
 def _axis(sheet: Sheet, name: str, unit: str, kind: Kind, options: ReadOptions) -> axes.Axis:
@@ -286,8 +322,12 @@ def _overrule(sheet: Sheet, options: ReadOptions, kind: Kind) -> None:
     stated = sheet.metadata.redshift
     if options.redshift is not None and stated is not None and options.redshift != stated:
         sheet.notes.append(f"The redshift is set to {options.redshift:g}, in place of the file's {stated:g}.")
+    if kind != "spectrum":
+        sheet.metadata = replace(sheet.metadata, date=None, phase=None)
     sheet.describe(
-        redshift=options.redshift, exposure=None if options.exposure is None else options.exposure / 86400
+        phase=options.phase,
+        redshift=options.redshift,
+        exposure=None if options.exposure is None else options.exposure / 86400,
     )
     sheet.chosen["kind"] = kind
     if kind == "spectrum" and sheet.metadata.medium is not None:

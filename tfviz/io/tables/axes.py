@@ -18,6 +18,7 @@ class Axis(NamedTuple):
     values: Floats
     label: str
     unit: str
+    scale: float = 1.0  # of times: the days in one of the file's units
 
 
 def wavelength(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOptions) -> Axis:
@@ -87,10 +88,10 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
     clock = _clock(sheet, name, known, unit, options)
     if clock is None:
         sheet.metadata = replace(sheet.metadata, time_system=None, time_zero=None)
-        return Axis(values, "Time", "d")
+        return Axis(values, "Time", "d", days)
     sheet.set_clock(clock)
     sheet.chosen["time_system"] = clock.name
-    return Axis(values, "Time", clock.name)
+    return Axis(values, "Time", clock.name, days)
 
 
 def _clock(sheet: Sheet, name: str, known: Floats, unit: str, options: ReadOptions) -> times.Clock | None:

@@ -91,6 +91,7 @@ def is_magnitude(sheet: Sheet, name: str) -> bool:
 def _guess_x(sheet: Sheet, free: list[str]) -> str | None:
     # "f_lambda" and "flux_nu" are fluxes; a column of one value (the date of a spectrum) is no axis.
     free = [name for name in free if names.words(name)[0] not in ("f", "flux") and _varies(sheet, name)]
+    free = [name for name in free if np.isfinite(sheet.numbers(name)).any()]
     wavelength, time = names.best(free, names.WAVELENGTHS), names.best(free, names.TIMES)
     if wavelength and time:  # photometry lists the wavelength of each band
         few = len(np.unique(sheet.numbers(wavelength))) < len(np.unique(sheet.numbers(time)))
@@ -130,7 +131,7 @@ def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) ->
             )
     if len(left) < missing and len(free) + 2 - missing < 2:
         raise InputError("The table needs two columns of numbers, and has fewer.")
-    if len(left) != missing and (sheet.has_names or not missing <= len(left) <= missing + 1):
+    if len(left) != missing and (sheet.has_names or len(left) < missing):
         raise sheet.needs_columns("The names of the columns do not say which to read.")
     x, y = x or left.pop(0), y or left.pop(0)
     sheet.notes.append(f"By their position, {x!r} is read as x and {y!r} as y.")
@@ -152,7 +153,7 @@ def _guess_error(sheet: Sheet, numeric: list[str], x: str, y: str) -> str | None
                 f"No errors are read, as it is not clear that {listing(unused, 3)} belongs to {y!r}."
             )
         return found
-    if numeric[:2] != [x, y] or len(numeric) != 3:
+    if numeric[:2] != [x, y] or len(numeric) < 3:
         return None
     third = sheet.numbers(numeric[2])
     if np.mean(third < 0) > 0.1:

@@ -17,7 +17,8 @@ TESS = 1 | 2 | 4 | 8 | 16 | 32 | 128 | 16384
 MISSIONS = {"Kepler": KEPLER, "K2": KEPLER, "TESS": TESS}
 # SDSS bits 0 to 15 describe the whole fibre, and 16 only says that a bad pixel is near. The rest are faults
 # of the pixel itself, of which the commonest, BRIGHTSKY, leaves residuals that a fit would take for lines.
-SDSS = (1 << 29) - (1 << 17)
+# LOWFLAT (18) is no fault: it can cover most of a spectrum, whose errors already allow for it.
+SDSS = (1 << 29) - (1 << 17) - (1 << 18)
 EVERY_BIT = -1
 
 

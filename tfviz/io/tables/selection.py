@@ -11,13 +11,17 @@ from tfviz.io.tables.sheet import NotOffered, Sheet, choose, distinct, listing
 NO_BAND = "unknown"
 
 
-def select(sheet: Sheet, y: str, options: ReadOptions) -> None:
+def select(sheet: Sheet, y: str, options: ReadOptions) -> Sheet | None:
+    """Narrow the sheet. Returns the same target's rows in other bands, if it has any."""
+    others = None
     if sheet.targets is not None:
         target = sheet.record(choose("target", distinct(sheet.targets), options.target))
         sheet.describe(name=target or None)
         sheet.keep(sheet.targets == target)
     if sheet.bands is not None:
+        others = replace(sheet, notes=[], doubts=[], chosen={}, choices={})
         _select_band(sheet, y, options.band)
+        others.keep(others.bands != sheet.chosen["band"])
     if sheet.orders is not None and "order" not in sheet.chosen:
         order = sheet.record(choose("order", ["all", *distinct(sheet.orders)], options.order))
         if order != "all":
@@ -36,6 +40,7 @@ def select(sheet: Sheet, y: str, options: ReadOptions) -> None:
         if sheet.metadata.band is None:
             sheet.notes.append(f"The file names no band; all its points are taken as {options.band}.")
         sheet.describe(band=options.band)
+    return others or None
 
 
 def _select_band(sheet: Sheet, y: str, wanted: str | None) -> None:

@@ -13,7 +13,7 @@ from tfviz.errors import InputError
 from tfviz.io.tables import cells
 from tfviz.io.tables.names import key
 from tfviz.io.tables.times import Clock
-from tfviz.series import Kind, Metadata
+from tfviz.series import Doubt, Kind, Metadata
 from tfviz.types import Bools, Floats
 
 PREVIEW_ROWS = 8
@@ -72,6 +72,7 @@ class Sheet:
     zero_points: dict[str, float] = field(default_factory=dict)  # flux column: the magnitude of a flux of 1
     metadata: Metadata = field(default_factory=Metadata)
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     column_notes: dict[str, str] = field(default_factory=dict)  # y column: said only if it is read
     dropped: dict[str, int] = field(default_factory=dict)  # rows that never reached the columns
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -123,6 +124,10 @@ class Sheet:
         self.metadata = replace(
             self.metadata, **{name: fact for name, fact in facts.items() if fact is not None}
         )
+
+    def doubt(self, reason: str, action: str, option: str, value: str) -> None:
+        """Say that a guess may be wrong, and which option gives the other reading."""
+        self.doubts.append(Doubt(reason, action, option, value))
 
     def keep(self, rows: Any) -> None:
         self.columns = {name: values[rows] for name, values in self.columns.items()}

@@ -41,6 +41,13 @@ def named(text: str) -> Clock | None:
     return None if match is None else clock(match[1], float(match[2] or 0))
 
 
+def as_mjd(date: float | None) -> float | None:
+    """A JD or an MJD, told apart by size, as an MJD."""
+    if date is None:
+        return None
+    return next((mjd for mjd in (date, date - _MJD) if 15_000 < mjd < 90_000), None)
+
+
 def checked(stated: Clock | None, times: Floats) -> Clock | None:
     """The system that the size of the times allows. Columns named JD or MJD often have an offset off."""
     typical = float(np.median(times))

@@ -44,7 +44,7 @@ class ReadingPanel:
     def _overrule(self, name: str, value: Any) -> None:
         # Gamma and the range are in the units of the data, which most of these options change.
         afresh: dict[str, Any] = (
-            {} if name in ("redshift", "medium", "exposure") else {"gamma": None, "x_range": None}
+            {} if name in ("redshift", "medium", "exposure", "phase") else {"gamma": None, "x_range": None}
         )
         if name in ("x_column", "x_unit", "target"):
             afresh["masks"] = None
