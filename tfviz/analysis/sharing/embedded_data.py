@@ -11,7 +11,7 @@ import numpy as np
 
 from tfviz.analysis.result import plain_json
 from tfviz.errors import InputError
-from tfviz.series import Kind, Metadata, Points, Report, Series
+from tfviz.series import Doubt, Kind, Metadata, OtherBands, Points, Report, Series
 
 _ARRAYS = {"x": "<f8", "y": "<f8", "sigma": "<f8", "masked": "?", "source_x": "<f8"}
 _TEXTS = ("kind", "x_label", "x_unit", "y_label", "y_unit")
@@ -28,14 +28,22 @@ def pack_series(series: Series) -> dict[str, Any]:
     def packed(values: Any, layout: str = "<f8") -> str | None:
         return None if values is None else pack(np.asarray(values, dtype=layout).tobytes())
 
+    def labels(values: Any) -> dict[str, Any]:
+        names, rows = np.unique(values, return_inverse=True)
+        return {"names": names, "rows": packed(rows, "<u4")}
+
     stored = {name: getattr(series, name) for name in (*_TEXTS, "notes", "log_axis")}
-    stored |= {"metadata": vars(series.metadata), "report": vars(series.report)}
+    stored |= {"metadata": vars(series.metadata), "report": dataclasses.asdict(series.report)}
     stored |= {name: packed(getattr(series, name), layout) for name, layout in _ARRAYS.items()}
     for name in _POINTS:
         stored[name] = [packed(getattr(series, name).x), packed(getattr(series, name).y)]
     if series.sources is not None:
-        names, rows = np.unique(series.sources, return_inverse=True)
-        stored["sources"] = {"names": names, "rows": packed(rows, "<u4")}
+        stored["sources"] = labels(series.sources)
+    if series.regressors:
+        stored["regressors"] = {name: packed(values) for name, values in series.regressors.items()}
+    if len((others := series.other_bands).x):
+        stored["other_bands"] = [*map(packed, (others.x, others.y, others.sigma))]
+        stored["other_bands"] += [labels(others.bands), labels(others.sources)]
     return plain_json(stored)
 
 
@@ -65,10 +73,14 @@ class Unpacker:
         }
         parts |= {name: Points(*map(self._array, stored[name])) for name in _POINTS}
         if "sources" in stored:
-            names = np.array(_texts(stored["sources"]["names"]))
-            rows = self._array(stored["sources"]["rows"], "<u4")
-            self._spend(names.itemsize * len(rows))
-            parts["sources"] = names[rows]
+            parts["sources"] = self._labels(stored["sources"])
+        if "other_bands" in stored:
+            x, y, sigma, bands, sources = stored["other_bands"]
+            parts["other_bands"] = OtherBands(
+                self._array(x), self._array(y), self._array(sigma), self._labels(bands), self._labels(sources)
+            )
+        regressors = dict(stored.get("regressors", {}))
+        parts["regressors"] = {str(name): self._array(packed) for name, packed in regressors.items()}
         series = Series(
             notes=_texts(stored["notes"]),
             log_axis=bool(stored["log_axis"]),
@@ -81,6 +93,11 @@ class Unpacker:
 
     def _array(self, packed: str, layout: str = "<f8") -> Any:
         return np.frombuffer(self.content(packed), dtype=layout).copy()
+
+    def _labels(self, stored: Mapping[str, Any]) -> Any:
+        names, rows = np.array(_texts(stored["names"])), self._array(stored["rows"], "<u4")
+        self._spend(names.itemsize * len(rows))
+        return names[rows]
 
     def _spend(self, count: int) -> None:
         self._left -= count
@@ -114,17 +131,19 @@ def _report(stored: Mapping[str, Any]) -> Report:
         each("dropped", int),
         each("choices", _texts),
         each("chosen", str),
+        tuple(Doubt(**{k: str(v) for k, v in dict(doubt).items()}) for doubt in stored.get("doubts", ())),
     )
 
 
 def _check(series: Series) -> None:
-    columns = [getattr(series, name) for name in (*_ARRAYS, "sources")]
+    columns = [getattr(series, name) for name in (*_ARRAYS, "sources")] + list(series.regressors.values())
     is_whole = (
         series.kind in typing.get_args(Kind)
         and len(series) > 0
         and all(column is None or len(column) == len(series) for column in columns)
         and all(len(points.x) == len(points.y) for points in (series.limits, series.rejected))
-        and np.isfinite([series.x, series.y]).all()
+        and len({len(values) for values in vars(series.other_bands).values()}) == 1
+        and np.isfinite([series.x, series.y, *series.regressors.values()]).all()
         and (np.diff(series.x) >= 0).all()
     )
     if not is_whole:
