@@ -75,6 +75,7 @@ class RelaxationCurve:
     phis: Floats
     risk: Floats
     standard_error: Floats
+    difference_error: Floats  # of the risk less that at the best phi, which the same folds measure better
 
     @property
     def phi(self) -> float:
@@ -90,7 +91,7 @@ def tune_relaxation(
     """Cross-validate phi at the fit's gamma, with knots chosen afresh inside each fold."""
     folds = (folding or Folding()).split(fit.sample, fit.k)
     if not folds:
-        return RelaxationCurve(np.empty(0), np.empty(0), np.empty(0))
+        return RelaxationCurve(*np.empty((4, 0)))
     phis = np.arange(51) / 50
 
     def scores(fold: Fold) -> list[float]:
@@ -101,4 +102,6 @@ def tune_relaxation(
     table = thread_map(
         scores, folds, threads=threads_for(len(fit.x)), on_step=lambda done: progress("Tuning φ", done)
     )
-    return RelaxationCurve(phis, *mean_and_error(np.array(table)))
+    found = np.array(table)
+    risk, error = mean_and_error(found)
+    return RelaxationCurve(phis, risk, error, mean_and_error(found - found[:, [np.argmin(risk)]])[1])

@@ -115,6 +115,7 @@ def bootstrap(
     seed: int = 0,
     *,
     band_kind: str = "variability",
+    draw_y: Callable[[np.random.Generator], Floats] | None = None,
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Bootstrap:
@@ -122,14 +123,14 @@ def bootstrap(
 
     "auto" draws rows with replacement ("nonparametric") if x is irregular. If it is regular, it adds to
     the fit Gaussian noise ("parametric") when errors are known, and its own rescaled residuals ("wild")
-    when they are not.
+    when they are not. With `draw_y`, which makes one replicate's y at `fit.sample.x`, `method` is a label.
     """
     if not isinstance(fit, Fit):
         raise InputError(f"bootstrap needs a Fit, such as tune(...).fit, not a {type(fit).__name__}.")
-    method, reason = choose_bootstrap(fit.sample, method)
+    method, reason = choose_bootstrap(fit.sample, method) if draw_y is None else (method, "as asked")
     replicates, seed = checked_count("replicates", replicates, 2), checked_count("seed", seed, 0)
     band_kind = checked_choice("band_kind", band_kind, BAND_KINDS)
-    empty = Bootstrap(fit, method, reason, seed, _sampler(fit, method, seed), [], band_kind)
+    empty = Bootstrap(fit, method, reason, seed, _sampler(fit, method, seed, draw_y), [], band_kind)
     return empty.resized(replicates, threads=threads, progress=progress)
 
 
@@ -150,13 +151,17 @@ def wild_multipliers(rng: np.random.Generator, count: int) -> Floats:
     return np.where(is_low, (1 - _ROOT_FIVE) / 2, (1 + _ROOT_FIVE) / 2)
 
 
-def _sampler(fit: Fit, method: str, seed: int) -> Callable[[int], Sample]:
+def _sampler(
+    fit: Fit, method: str, seed: int, draw_y: Callable[[np.random.Generator], Floats] | None
+) -> Callable[[int], Sample]:
     data, count = fit.sample, len(fit.sample)
     centre = fit.spline(data.x)
     spread = data.errors if method == "parametric" else data.y - centre
 
     def draw(index: int) -> Sample:
         rng = np.random.default_rng([seed, index])
+        if draw_y is not None:
+            return data.with_similar_y(draw_y(rng), fit.k)
         if method == "nonparametric":
             rows = np.sort(rng.integers(count, size=count))
             sigma = None if data.sigma is None else data.sigma[rows]
