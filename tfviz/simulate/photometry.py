@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tfviz.series import Metadata, Report, Series
+from tfviz.simulate.limb_darkening import hidden_light
 from tfviz.types import Floats
 
 FIRST_TIME = 1325.0
@@ -20,12 +21,11 @@ def overlap(
 
     `impact` and `distance` are in units of the hidden star's radius.
     """
-    from exoplanet_core import quad_limbdark_light_curve
-
     angle = 2 * np.pi * phase
     separation = np.hypot(distance * np.sin(angle), impact * np.cos(angle))
-    hidden = -quad_limbdark_light_curve(*limb_darkening, separation, radius_ratio)
-    return np.where(np.cos(angle) > 0, hidden, 0.0)
+    hidden, is_touching = np.zeros(np.shape(phase)), (np.cos(angle) > 0) & (separation < 1 + radius_ratio)
+    hidden[is_touching] = hidden_light(separation[is_touching], radius_ratio, *limb_darkening)
+    return hidden
 
 
 def contact_width(radius_ratio: float, impact: float, distance: float) -> float:

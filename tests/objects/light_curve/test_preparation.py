@@ -7,15 +7,16 @@ from hypothesis import strategies as st
 
 import tfviz
 from tfviz.objects.light_curve.detrend import find_trend
-from tfviz.objects.light_curve.epochs import convert_epoch
 from tfviz.objects.light_curve.normalise import relative_flux
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import find_outliers
 from tfviz.objects.light_curve.phases import is_folded, wrapped
+from tfviz.objects.light_curve.timing.epochs import convert_epoch
 from tfviz.objects.supernova.prepare import nightly, with_error_floor
 from tfviz.objects.transit.prepare import TransitOptions, fold_transit
 from tfviz.series import Metadata, Series
 from tfviz.simulate import example
+from tfviz.simulate.limb_darkening import hidden_light
 from tfviz.simulate.photometry import contact_width, exposed, overlap
 
 TIME = np.arange(1000) / 48
@@ -113,3 +114,13 @@ def test_nights_are_merged_and_understated_errors_get_a_floor():
     assert with_error_floor(nights).sigma == pytest.approx(0.05, rel=0.15)
     honest = nights.replace(sigma=np.full(200, 0.05))
     assert with_error_floor(honest) is honest
+
+
+@given(st.floats(0.005, 3), st.floats(0, 0.7), st.floats(0, 0.3))
+def test_the_hidden_light_is_that_of_exoplanet_core(ratio, linear, quadratic):
+    peer = pytest.importorskip("exoplanet_core")
+    separation = np.linspace(0, 1.01 + ratio, 57)
+    expected = -peer.quad_limbdark_light_curve(linear, quadratic, separation, ratio)
+    for nodes, share in ((8, 2e-4), (32, 1e-6)):
+        found = hidden_light(separation, ratio, linear, quadratic, nodes)
+        np.testing.assert_allclose(found, expected, atol=share * expected.max())

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.light_curve.events import offsets, shaped
+from tfviz.objects.light_curve.matching import Expectation
 from tfviz.objects.light_curve.normalise import robust_spread
-from tfviz.objects.light_curve.occultation import Dip, Expectation
+from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.types import Floats
 

@@ -1,16 +1,18 @@
 """The depths, widths and phases of a binary's eclipses, from a fit to its fold."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
-from tfviz.objects.light_curve.contacts import generator_for, read_dip
-from tfviz.objects.light_curve.ephemeris import ephemeris_definitions, ephemeris_values
-from tfviz.objects.light_curve.occultation import Dip, Expectation
+from tfviz.objects.light_curve.contacts import Reading, binned_near, generator_for, read_dip
+from tfviz.objects.light_curve.matching import Expectation
+from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
+from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
 from tfviz.objects.parameters import Measurement
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
@@ -28,6 +30,7 @@ class Eclipse(NamedTuple):
     edges: tuple[float, float] | None  # the contacts or, in a rounded curve, the points of half depth
     level: float  # the flux from which the depth counts
     bottom: float | None
+    reading: Reading | None = None  # of a distinct eclipse
 
 
 def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> Floats:
@@ -39,15 +42,20 @@ def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> F
     return share * onward + (1 - share) * curve(seam + 1 + np.minimum(near, OVERLAP / 2))
 
 
-def measure_binary(fit: Fit, fold: BinaryFold, *, is_replicate: bool = False) -> Measurement:
+def measure_binary(fit: Fit, fold: BinaryFold, *, like: Measurement | None = None) -> Measurement:
     """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`. `detail` holds the eclipses.
 
-    A replicate is also given a random share of the doubts that drawing rows again cannot show.
+    A replicate starts from `like`, the measurement of the real data. It is also given a random share of
+    the doubts that drawing rows again cannot show.
     """
-    rng = generator_for(fit) if is_replicate else None
+    rng = None if like is None else generator_for(fit)
     eclipses = {}
     if fold.reason is None:
-        eclipses = _rounded(fit, fold) if fold.eclipses.is_rounded else _distinct(fit, fold, rng)
+        eclipses = (
+            _rounded(fit, fold)
+            if fold.eclipses.is_rounded
+            else _distinct(fit, fold, rng, like and like.detail)
+        )
     found = ephemeris_values(fold, None)
     for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
         eclipse = eclipses.get(name)
@@ -94,7 +102,9 @@ def _definitions(is_rounded: bool) -> dict[str, Definition]:
     return definitions
 
 
-def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> dict[str, Eclipse]:
+def _distinct(
+    fit: Fit, fold: BinaryFold, rng: np.random.Generator | None, known: dict[str, Eclipse] | None
+) -> dict[str, Eclipse]:
     guesses = dict(zip(("primary", "secondary"), fold.eclipses.found, strict=False))
     is_in = {name: np.abs(wrapped(fit.x - dip.centre)) < dip.reach for name, dip in guesses.items()}
     is_outside = fold.is_in_cycle(fit.x) & ~np.any(list(is_in.values()), axis=0)
@@ -103,13 +113,19 @@ def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> di
     mean_level = float(np.average(fit.values[is_outside], weights=fit.sample.merged.w[is_outside]))
     eclipses = {}
     for name, guess in guesses.items():
-        is_near = np.abs(fit.x - guess.centre) < min(4 * guess.reach, 0.25)
-        for other in set(guesses) - {name}:
-            is_near &= ~is_in[other]
-        expected = Expectation.of_stars()
+        earlier = known[name].reading if known and name in known else None
+        data = earlier.data if earlier else None
+        if known is None:
+            is_near = np.abs(fit.x - guess.centre) < min(4 * guess.reach, 0.25)
+            for other in set(guesses) - {name}:
+                is_near &= ~is_in[other]
+            data = binned_near(fit, guess, is_near)
+        expected = replace(Expectation.of_stars(), width=guess.width)
         if name == "secondary":
             expected = Expectation.of_secondary(guesses["primary"], guess.centre)
-        reading = read_dip(fit, guess, expected.drawn(rng), is_near, is_curved=True)
+        reading = data and read_dip(
+            fit, earlier.dip if earlier else guess, expected.drawn(rng), data, is_curved=True
+        )
         if reading is not None:
             start, end = reading.contacts.tolist()
             # A trend that is higher under one slope than under the other moves the eclipse.
@@ -120,6 +136,7 @@ def _distinct(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> di
                 # An eclipse on the crest of a reflection wave may not even reach the mean level.
                 level=max(mean_level, float(reading.baseline(reading.contacts).mean())),
                 bottom=reading.level - reading.dip.depth if reading.has_bottom else None,
+                reading=reading,
             )
     return eclipses
 

@@ -1,6 +1,6 @@
 """polyfit (Prša et al. 2008): four quadratic pieces that meet at knots found by a random search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from tfviz.types import Floats, Ints
 
 PIECES = 4
 FEWEST_IN_PIECE = 3
+KICKS_AT_ONCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ def polyfit(
     sigma: Floats | None = None,
     *,
     knots: Sequence[float] = (-0.1, 0.1, 0.4, 0.6),
-    steps: int = 2000,
+    steps: int = 4000,
     seed: int = 0,
 ) -> Polyfit:
     """Weighted least squares, with `knots` kicked at random `steps` times and kept where that helps."""
@@ -42,14 +43,13 @@ def polyfit(
     if len(coarse.x) < PIECES * FEWEST_IN_PIECE:
         raise InputError(f"polyfit needs at least {PIECES * FEWEST_IN_PIECE} distinct phases.")
     starts = np.sort(np.asarray(knots) % 1), np.quantile(coarse.x, (np.arange(PIECES) + 0.5) / PIECES)
-    best = starts[0] if np.isfinite(_misfit(coarse, starts[0])) else starts[1]
-    least = _misfit(coarse, best)
+    misfits = _misfits_of(coarse)
+    best = starts[0] if np.isfinite(misfits(starts[0][None])[0]) else starts[1]
     rng = np.random.default_rng(seed)
-    for size in 10 ** rng.uniform(-3.5, -1, steps):
-        trial = np.sort((best + size * rng.normal(size=PIECES) * (rng.random(PIECES) < 0.5)) % 1)
-        misfit = _misfit(coarse, trial)
-        if misfit < least:
-            best, least = trial, misfit
+    for sizes in 10 ** rng.uniform(-3.5, -1, (steps // KICKS_AT_ONCE, KICKS_AT_ONCE, 1)):
+        kicks = sizes * rng.normal(size=(len(sizes), PIECES)) * (rng.random((len(sizes), PIECES)) < 0.5)
+        trials = np.vstack([best, np.sort((best + kicks) % 1)])
+        best = trials[np.argmin(misfits(trials))]
     return Polyfit(best, _least_squares(_design(data.x, best), data))
 
 
@@ -81,9 +81,39 @@ def _least_squares(design: Floats, data: Binned) -> Floats:
     return np.linalg.lstsq(loaded @ design, loaded @ data.y)[0].astype(float)
 
 
-def _misfit(data: Binned, knots: Floats) -> float:
-    before = np.searchsorted(data.x, knots)
-    if np.diff(before, append=before[0] + len(data.x)).min() < FEWEST_IN_PIECE:
-        return np.inf
-    design = _design(data.x, knots)
-    return float(data.weights @ (data.y - design @ _least_squares(design, data)) ** 2)
+def _misfits_of(data: Binned) -> Callable[[Floats], Floats]:
+    """A function that gives the misfit, less a constant, for each row of knots.
+
+    Running sums of the data's moments make its cost independent of their number.
+    """
+    phase, weights = np.append(data.x, data.x + 1) - 1, np.tile(data.weights, 2)
+    y = np.tile(data.y - np.average(data.y, weights=data.weights), 2)
+    terms = np.vstack(
+        [weights * phase ** np.arange(5)[:, None], weights * y * phase ** np.arange(3)[:, None]]
+    )
+    sums = np.vstack([np.zeros(len(terms)), np.cumsum(terms.T, axis=0)])
+    piece, hankel = np.arange(PIECES), np.add.outer(np.arange(3), np.arange(3))
+
+    def misfits(knots: Floats) -> Floats:
+        edges = np.column_stack([knots, knots[:, 0] + 1]) - 1
+        rows = np.searchsorted(phase, edges)
+        is_valid = np.diff(rows).min(axis=1) >= FEWEST_IN_PIECE
+        moments, edges = np.diff(sums[rows[is_valid]], axis=1), edges[is_valid]
+        start, end, length = edges[:, :-1], edges[:, 1:], np.diff(edges)
+        # Each basis curve on each piece, as a polynomial in phase.
+        curves = np.zeros((len(edges), PIECES, 2 * PIECES, 3))
+        curves[:, piece, piece, :2] = np.stack([end / length, -1 / length], -1)
+        curves[:, piece, (piece + 1) % PIECES, :2] = np.stack([-start / length, 1 / length], -1)
+        bulge = np.stack([-start * end, start + end, -np.ones_like(end)], -1)
+        curves[:, piece, PIECES + piece] = bulge / length[..., None] ** 2
+        normal = (curves @ moments[..., hankel] @ curves.swapaxes(-1, -2)).sum(axis=1)
+        loads = (curves @ moments[..., 5:, None]).sum(axis=1)
+        # The ridge outweighs the rounding of the sums, so that a sliver of a piece cannot win by it.
+        ridge = np.zeros((len(edges), 2 * PIECES))
+        ridge[:, PIECES:] = 1e-14 * sums[-1, 0] / length**4
+        solved = np.linalg.solve(normal + ridge[..., None] * np.eye(2 * PIECES), loads)
+        found = np.full(len(knots), np.inf)
+        found[is_valid] = -np.sum(loads * solved, axis=(1, 2))
+        return found
+
+    return misfits

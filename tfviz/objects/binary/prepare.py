@@ -7,13 +7,13 @@ import numpy as np
 from tfviz.objects.binary import search
 from tfviz.objects.binary.eclipses import Eclipses, find_eclipses
 from tfviz.objects.light_curve.detrend import Trend, divided, find_trend, is_continuous, stretches
-from tfviz.objects.light_curve.epochs import convert_epoch
 from tfviz.objects.light_curve.events import has_contacts, offsets, weighted
 from tfviz.objects.light_curve.fold import Fold, FoldOptions, normalised, period_note, rounding_of
 from tfviz.objects.light_curve.normalise import point_noise, robust_spread
 from tfviz.objects.light_curve.outliers import clipped, find_outliers
-from tfviz.objects.light_curve.periodograms import Periodogram
 from tfviz.objects.light_curve.phases import Binned, folded, is_folded
+from tfviz.objects.light_curve.timing.epochs import convert_epoch
+from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.series import Series
 from tfviz.types import Bools, Floats, Progress, no_progress
 

@@ -7,8 +7,13 @@ import numpy as np
 from tfviz.objects.binary.eclipses import find_eclipses
 from tfviz.objects.light_curve.detrend import divided, find_trend, is_continuous
 from tfviz.objects.light_curve.events import events_of, weighted
-from tfviz.objects.light_curve.periodograms import STAR_DURATIONS, Periodogram, lomb_scargle, search_boxes
 from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.objects.light_curve.timing.periodograms import (
+    STAR_DURATIONS,
+    Periodogram,
+    lomb_scargle,
+    search_boxes,
+)
 from tfviz.series import Series
 from tfviz.types import Floats, Progress, no_progress
 

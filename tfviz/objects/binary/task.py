@@ -64,7 +64,7 @@ class BinaryTask(FoldedTask):
         return replace(measured, parameters={**measured.parameters, **compared})
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
-        return measure_binary(replicate, prepared.context, is_replicate=True)
+        return measure_binary(replicate, prepared.context, like=measured)
 
     def export(self, result: "Result") -> dict[str, Floats] | None:
         return None if self.options.grid is None else phase_grid(result, self.options.grid)

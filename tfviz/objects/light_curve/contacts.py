@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.light_curve.events import has_contacts
-from tfviz.objects.light_curve.occultation import Dip, Expectation, match
+from tfviz.objects.light_curve.matching import Expectation, match
+from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.stats.fit import Fit
 from tfviz.types import Bools, Floats
@@ -23,6 +24,7 @@ class Reading:
     baseline: Callable[[Floats], Floats]
     has_contacts: bool  # whether there are data on and beyond both slopes
     has_bottom: bool
+    data: Binned  # where the fit was read, and how much each place counts
 
     @property
     def contacts(self) -> Floats:
@@ -51,26 +53,25 @@ def true_weights(fit: Fit) -> Floats:
     return merged.w / max(float(np.mean(misses**2)) / spare, floor, 1e-300)
 
 
+def binned_near(fit: Fit, guess: Dip, is_near: Bools) -> Binned | None:
+    """The fit's data at `is_near`, in bins fine enough for `guess`; None if they are too few to show it."""
+    x = fit.x[is_near]
+    if len(x) < 8 or np.sum(np.abs(x - guess.centre) < guess.reach) < 2:
+        return None
+    return binned(x, fit.sample.merged.y[is_near], true_weights(fit)[is_near], guess.width / BINS_PER_WIDTH)
+
+
 def read_dip(
-    fit: Fit,
-    guess: Dip,
-    expected: Expectation,
-    is_near: Bools,
-    *,
-    is_curved: bool = False,
+    fit: Fit, guess: Dip, expected: Expectation, data: Binned, *, is_curved: bool = False
 ) -> Reading | None:
-    """The dip that the fit draws near `guess`, from its points at `is_near`; None if it draws none.
+    """The dip that the fit draws near `guess`, at the places of `data`; None if it draws none.
 
     A spline rounds every corner, and the exposure rounds it again, so no feature of the fit marks a
     contact. Instead the limb-darkened shape, smeared by the exposure, is matched to the fit within the
     curves that the fit's knots can draw. The contacts are timed at phi = 0, since the penalty's shrinkage
     flattens the slopes and would lengthen the dip by 3 to 6%. The depth is that of the fit as it stands.
     """
-    x = fit.x[is_near]
-    if len(x) < 8 or np.sum(np.abs(x - guess.centre) < guess.reach) < 2:
-        return None
-    weights, step = true_weights(fit)[is_near], guess.width / BINS_PER_WIDTH
-    curve, refit = (binned(x, y, weights, step) for y in (fit.values[is_near], fit.refit.spline(x)))
+    curve, refit = data._replace(y=fit.spline(data.x)), data._replace(y=fit.refit.spline(data.x))
     within = _curves_on_knots(fit, curve.x)
     if within is not None and within.shape[1] < fit.k + 3:
         return None
@@ -80,7 +81,7 @@ def read_dip(
         return None
     has_bottom = dip.shape(curve.x).max() > 0.8 * dip.shape(np.array([dip.centre]))[0]
     dip = replace(dip, depth=_core_depth(curve, refit.y, dip, baseline))
-    return Reading(dip, baseline, has_contacts(curve.x, dip), bool(has_bottom))
+    return Reading(dip, baseline, has_contacts(curve.x, dip), bool(has_bottom), data)
 
 
 def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
@@ -95,7 +96,7 @@ def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
         return None
     ends = np.ones(fit.k + 1)
     all_knots = np.concatenate([x[0] * ends, knots, x[-1] * ends])
-    return BSpline(all_knots, np.eye(len(knots) + fit.k + 1), fit.k)(x)
+    return BSpline.construct_fast(all_knots, np.eye(len(knots) + fit.k + 1), fit.k)(x)
 
 
 def _core_depth(curve: Binned, refit: Floats, dip: Dip, baseline: Callable[[Floats], Floats]) -> float:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tfviz.objects.light_curve.matching import Expectation, match
 from tfviz.objects.light_curve.normalise import errors_of, robust_spread
-from tfviz.objects.light_curve.occultation import Dip, Expectation, match
+from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.series import Series
 from tfviz.types import Bools, Floats, Ints

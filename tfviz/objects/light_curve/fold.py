@@ -7,9 +7,9 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.detrend import divided
-from tfviz.objects.light_curve.epochs import EPOCH_SYSTEMS
 from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_flux
-from tfviz.objects.light_curve.periodograms import Periodogram
+from tfviz.objects.light_curve.timing.epochs import EPOCH_SYSTEMS
+from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.types import Floats

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tfviz.objects.light_curve.ephemeris import period_interval
+from tfviz.objects.light_curve.timing.ephemeris import period_interval
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Replicates, Task
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfviz.objects.light_curve.contacts import BINS_PER_WIDTH, Reading, true_weights
-from tfviz.objects.light_curve.occultation import Dip, Expectation, adjust
-from tfviz.objects.light_curve.phases import binned
-from tfviz.stats.fit import Fit
-from tfviz.types import Bools, Floats
+from tfviz.objects.light_curve.contacts import Reading
+from tfviz.objects.light_curve.matching import Expectation, adjust
+from tfviz.objects.light_curve.occultation import Dip
+from tfviz.objects.light_curve.phases import Binned
+from tfviz.types import Floats
 
 LEEWAY = 0.1  # how far the model's depth and duration may stray from the trend filter's
 
@@ -39,30 +39,27 @@ class TransitModel:
 
 
 def fit_limb_darkened(
-    fit: Fit, reading: Reading, is_near: Bools, rng: np.random.Generator | None = None
+    data: Binned, reading: Reading, rng: np.random.Generator | None = None, near: TransitModel | None = None
 ) -> TransitModel:
-    """Least squares on the data of `fit` at `is_near`. A replicate passes its `rng`."""
+    """Least squares on `data`. A replicate passes its `rng`, and starts `near` the model of the real data."""
     first = reading.dip
-    data = binned(
-        fit.x[is_near], fit.sample.merged.y[is_near], true_weights(fit)[is_near], first.width / BINS_PER_WIDTH
-    )
     root, depth = np.sqrt(data.weights), first.depth / reading.level
     stiffness = 30 * depth * np.sqrt(data.weights.sum())
 
-    def model_of(dip: Dip) -> tuple[Floats, float, Floats]:
-        light = 1 - dip.covered * dip.shape(data.x)
-        level = float(np.sum(data.weights * light * data.y) / np.sum(data.weights * light**2))
-        strays = np.abs(np.array([dip.covered / depth, dip.width / first.width]) - 1)
-        return level * light, level, np.maximum(strays - LEEWAY, 0)
+    def models(shapes: Floats, covered: Floats, widths: Floats) -> tuple[Floats, Floats, Floats]:
+        light = 1 - covered[:, None] * shapes
+        levels = light @ (data.weights * data.y) / (light**2 @ data.weights)
+        strays = np.abs(np.array([covered / depth, widths / first.width]).T - 1)
+        return levels[:, None] * light, levels, np.maximum(strays - LEEWAY, 0)
 
-    def misfit(dip: Dip) -> Floats:
-        flux, _, excess = model_of(dip)
-        return np.concatenate([(data.y - flux) * root, stiffness * excess])
+    def misfit(shapes: Floats, covered: Floats, widths: Floats) -> Floats:
+        flux, _, excess = models(shapes, covered, widths)
+        return np.concatenate([(data.y - flux) * root, stiffness * excess], axis=1)
 
     # The planet takes the size that the depth implies, and the impact parameter that keeps the ingress.
     growth = min(np.sqrt(depth / first.covered), 1 / first.radius_ratio)
     grazing = np.sqrt(np.clip(1 - growth * (1 - first.grazing**2), 0.1, 0.95))
-    start = replace(first, radius_ratio=growth * first.radius_ratio, grazing=grazing)
-    best = adjust(start, misfit, replace(Expectation.of_planet(depth), spread=0.5).drawn(rng))
-    _, level, excess = model_of(best)
-    return TransitModel(replace(best, depth=best.covered), level, bool(excess.any()))
+    start = near.dip if near else replace(first, radius_ratio=growth * first.radius_ratio, grazing=grazing)
+    best = adjust(start, data.x, misfit, replace(Expectation.of_planet(depth), spread=0.5).drawn(rng))
+    _, level, excess = models(best.shape(data.x)[None], np.array([best.covered]), np.array([best.width]))
+    return TransitModel(replace(best, depth=best.covered), float(level[0]), bool(excess.any()))

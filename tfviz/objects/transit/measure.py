@@ -1,17 +1,20 @@
 """A transit's depth, contacts and duration, from a fit to its fold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tfviz.objects.definitions import Definition, parameters_from
-from tfviz.objects.light_curve.contacts import Reading, generator_for, read_dip
-from tfviz.objects.light_curve.ephemeris import ephemeris_definitions, ephemeris_values
-from tfviz.objects.light_curve.occultation import Expectation
+from tfviz.objects.light_curve.contacts import BINS_PER_WIDTH, Reading, binned_near, generator_for, read_dip
+from tfviz.objects.light_curve.matching import Expectation
+from tfviz.objects.light_curve.occultation import Dip
+from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.transit.limb_darkened import LEEWAY, TransitModel, fit_limb_darkened
 from tfviz.objects.transit.prepare import HOURS, TransitFold
 from tfviz.stats.fit import Fit
+from tfviz.types import Bools
 
 PPM = 1e6
 BASELINE_REACH = 2.0  # durations on each side of mid-transit; the window beyond has no say
@@ -51,18 +54,19 @@ class TransitDetail:
     model: TransitModel | None
 
 
-def measure_transit(fit: Fit, fold: TransitFold, *, is_replicate: bool = False) -> Measurement:
+def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = None) -> Measurement:
     """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
 
-    A replicate is also given a random share of the doubts that drawing rows again cannot show: the
-    level that the detrending put under the transits, and the shape where the data leave it open.
+    A replicate starts from `like`, the measurement of the real data. It is also given a random
+    share of the doubts that drawing rows again cannot show: the level that the detrending put under the
+    transits, and the shape where the data leave it open.
     """
-    rng = generator_for(fit) if is_replicate else None
+    rng, known = (None, None) if like is None else (generator_for(fit), like.detail)
     guess = fold.dip
     is_near = np.abs(fit.x - guess.centre) < BASELINE_REACH * guess.width + guess.exposure
-    reading = None
-    if fold.reason is None:
-        reading = read_dip(fit, guess, Expectation.of_planet(guess.depth).drawn(rng), is_near)
+    data = None if fold.reason else known.reading.data if known else binned_near(fit, guess, is_near)
+    expected = replace(Expectation.of_planet(guess.depth), width=guess.width).drawn(rng)
+    reading = data and read_dip(fit, known.reading.dip if known else guess, expected, data)
     found = ephemeris_values(fold, None)
     detail, notes = None, tuple[str, ...]()
     if reading is not None:
@@ -71,8 +75,9 @@ def measure_transit(fit: Fit, fold: TransitFold, *, is_replicate: bool = False) 
         model = None
         if reading.has_contacts and reading.has_bottom:
             found |= ephemeris_values(fold, reading.dip.centre / HOURS)
-            model = fit_limb_darkened(fit, reading, is_near, rng)
-            found |= _from_model(fit, model, error)
+            data = reading.data if known is None else _binned_like(reading.data, fit, guess, is_near)
+            model = fit_limb_darkened(data, reading, rng, known and known.model)
+            found |= _from_model(model, error) | ({} if known else _misfits(fit, model))
         detail, notes = TransitDetail(reading, model), _notes(model)
 
     definitions = DEFINITIONS | ephemeris_definitions(fold, "mid-transit") | MODEL_DEFINITIONS
@@ -96,11 +101,21 @@ def _from_reading(fit: Fit, reading: Reading, level_error: float) -> dict[str, f
     return found
 
 
-def _from_model(fit: Fit, model: TransitModel, level_error: float) -> dict[str, float]:
+def _binned_like(data: Binned, replicate: Fit, guess: Dip, is_near: Bools) -> Binned:
+    x, y, weights = (column[is_near] for column in replicate.sample.merged[:3])
+    return binned(x, y, weights * data.weights.sum() / weights.sum(), guess.width / BINS_PER_WIDTH)
+
+
+def _from_model(model: TransitModel, level_error: float) -> dict[str, float]:
     return {
         "radius_ratio": model.dip.radius_ratio * np.sqrt(max(1 + level_error / model.dip.depth, 0)),
         "impact_parameter": model.impact_parameter,
         "ingress": model.ingress,
+    }
+
+
+def _misfits(fit: Fit, model: TransitModel) -> dict[str, float]:
+    return {
         "chi2_model": float(np.sum(((fit.sample.y - model(fit.sample.x)) / fit.sample.errors) ** 2)),
         "chi2_trend_filter": fit.chi2,
     }

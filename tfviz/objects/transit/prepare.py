@@ -6,7 +6,6 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.detrend import Trend, divided, find_trend, is_continuous, stretches
-from tfviz.objects.light_curve.epochs import convert_epoch
 from tfviz.objects.light_curve.events import (
     Events,
     cycles_of,
@@ -29,8 +28,9 @@ from tfviz.objects.light_curve.fold import (
 from tfviz.objects.light_curve.normalise import point_noise
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import clipped, find_outliers
-from tfviz.objects.light_curve.periodograms import SOLAR_DURATION, Periodogram
 from tfviz.objects.light_curve.phases import Binned, folded, is_folded, wrapped
+from tfviz.objects.light_curve.timing.epochs import convert_epoch
+from tfviz.objects.light_curve.timing.periodograms import SOLAR_DURATION, Periodogram
 from tfviz.objects.transit import search
 from tfviz.options import option
 from tfviz.series import Series

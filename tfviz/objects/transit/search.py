@@ -15,7 +15,8 @@ from tfviz.objects.light_curve.events import (
     weighted,
 )
 from tfviz.objects.light_curve.occultation import Dip
-from tfviz.objects.light_curve.periodograms import (
+from tfviz.objects.light_curve.phases import Binned
+from tfviz.objects.light_curve.timing.periodograms import (
     GLANCE,
     SOLAR_DURATION,
     Periodogram,
@@ -23,7 +24,6 @@ from tfviz.objects.light_curve.periodograms import (
     search_boxes,
     sharpen,
 )
-from tfviz.objects.light_curve.phases import Binned
 from tfviz.series import Series
 from tfviz.types import Floats, Progress, no_progress
 

@@ -24,7 +24,7 @@ class TransitTask(FoldedTask):
         return measure_transit(fit, prepared.context)
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
-        return measure_transit(replicate, prepared.context, is_replicate=True)
+        return measure_transit(replicate, prepared.context, like=measured)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         mark_places(axes, result, "contacts", "start", "end")

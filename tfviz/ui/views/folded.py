@@ -9,7 +9,7 @@ import panel as pn
 from bokeh import events, models
 
 from tfviz.objects.light_curve.fold import Fold
-from tfviz.objects.light_curve.periodograms import Periodogram
+from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
 from tfviz.types import Floats, Interval

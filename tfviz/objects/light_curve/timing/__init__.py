@@ -1,0 +1,1 @@
+"""When events happen: periods, epochs, and the time of each."""
