@@ -2,10 +2,10 @@
 
 from tfviz.errors import InputError
 from tfviz.io import fits, registry
-from tfviz.io.formats import numpy_files
+from tfviz.io.formats import data_frames, numpy_files
 from tfviz.io.options import ReadOptions
 from tfviz.io.source import File
-from tfviz.io.tables import arrays
+from tfviz.io.tables import arrays, dates
 from tfviz.io.tables.sheet import Sheet
 from tfviz.io.text import delimited, keywords
 from tfviz.io.text.decoding import Text
@@ -18,6 +18,7 @@ def read_sheet(file: File, options: ReadOptions) -> Sheet:
 def recognised(sheet: Sheet, name: str, options: ReadOptions) -> Sheet:
     """The sheet with a row for each point, and with what its survey's conventions add."""
     sheet = arrays.unpack(sheet, options)
+    dates.settle(sheet)
     if sheet.y is None and len(sheet):
         any(amend(sheet, name) for amend in registry.SURVEYS)
     return sheet
@@ -30,6 +31,8 @@ def _read(file: File, options: ReadOptions) -> Sheet:
                 if (sheet := read_fits(opened, options)) is not None:
                     return sheet
         raise InputError("This FITS file holds an image or cube, or nothing: no 1-D spectrum and no table.")
+    if (sheet := data_frames.read(file, options)) is not None:
+        return sheet
     if (sheet := numpy_files.read(file)) is not None:
         return sheet
     text = Text(file)

@@ -93,21 +93,6 @@ class Fits:
             return "vacuum" if vacuum else "air"
         return {"air": "air", "vac": "vacuum"}.get(self.text("AIRORVAC", hdu=hdu).lower()[:3])
 
-    def clock(self, hdu: Any) -> times.Clock | None:
-        """The time system that the reference keywords give."""
-        is_barycentric = self.text("TIMEREF", "TREFPOS", hdu=hdu).upper().startswith(("SOLAR", "BARY"))
-        for system in ("BJD", "JD", "MJD"):
-            whole = self.number(f"{system}REFI", f"{system}REF", hdu=hdu)
-            if whole is not None:
-                offset = (
-                    whole
-                    + (self.number(f"{system}REFF", hdu=hdu) or 0)
-                    + (self.number("TIMEZERO", hdu=hdu) or 0)
-                    * (1 / 86400 if self.text("TIMEUNIT", hdu=hdu).lower() == "s" else 1)
-                )
-                return times.clock("BJD" if system == "JD" and is_barycentric else system, offset)
-        return None
-
 
 @contextmanager
 def opened(file: File) -> Iterator[Fits]:

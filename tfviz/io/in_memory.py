@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.fits import plain
-from tfviz.io.tables import cells, quality, times
+from tfviz.io.tables import cells, quality, times, units
 from tfviz.io.tables.sheet import Sheet
 
 _UNCERTAINTIES = {"std": "error", "var": "variance", "ivar": "ivar"}
@@ -70,9 +70,19 @@ def describe(sheet: Sheet, meta: dict[str, Any]) -> None:
         ra=cells.degrees(meta.get("RA_OBJ", meta.get("RA")), hours=True),
         dec=cells.degrees(meta.get("DEC_OBJ", meta.get("DEC"))),
         redshift=cells.finite(meta.get("REDSHIFT")),
-        period=cells.finite(getattr(meta.get("PERIOD"), "value", meta.get("PERIOD"))),
+        period=_in_days(meta.get("PERIOD")),
         medium=meta.get("MEDIUM") if meta.get("MEDIUM") in ("air", "vacuum") else None,
     )
+    if "NORMALIZE_PHASE" in meta and (time := sheet.find("time")):  # folded by lightkurve
+        sheet.describe(is_folded=True)
+        if meta["NORMALIZE_PHASE"] in (True, "True"):
+            sheet.units[time] = "phase"
+
+
+def _in_days(period: Any) -> float | None:
+    days = units.in_days(str(getattr(period, "unit", "d")))
+    value = cells.finite(getattr(period, "value", period))
+    return value * days if value and days else None
 
 
 def _time(column: Any) -> tuple[NDArray[Any], str]:

@@ -21,6 +21,10 @@ class ReadOptions:
     error_kind: str | None = option(
         None, "What the error column holds; weights are inverse variances.", choices=ERROR_KINDS
     )
+    flag_column: str | None = option(None, 'The column that marks bad points, or "none" to keep them all.')
+    target_column: str | None = option(
+        None, 'The column that tells objects apart, or "none" to read every row as one.'
+    )
     kind: str | None = option(None, "What the data are.", choices=KINDS)
     band: str | None = option(None, "The band to read, where there are several.")
     target: str | None = option(None, "The object to read, where there are several.")

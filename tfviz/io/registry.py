@@ -9,6 +9,7 @@ from tfviz.io.formats import (
     desi,
     eso,
     fits_table,
+    gaia,
     image,
     ipac,
     json_files,
@@ -16,6 +17,7 @@ from tfviz.io.formats import (
     lamost,
     photometry,
     picca,
+    qdp,
     sdss,
     snana,
     stsci,
@@ -49,6 +51,7 @@ TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
     astropy_tables.read_votable,
     astropy_tables.read_text,
     ipac.read,
+    qdp.read,
     json_files.read,
     snana.read_text,
     supernovae.read_snoopy,
@@ -58,7 +61,9 @@ TEXT_READERS: tuple[Callable[[Text, ReadOptions], Sheet | None], ...] = (
 
 # Surveys known by their columns, whatever kind of file holds them. Each amends the sheet, and says if it did.
 SURVEYS: tuple[Callable[[Sheet, str], bool], ...] = (
-    surveys.gaia_xp,
+    gaia.xp,
+    gaia.epochs,
+    surveys.hat,
     surveys.kepler_eb,
     aavso.download,
     aavso.extended_report,
@@ -85,6 +90,7 @@ _TABLES = (
     ".ipac",
     ".list",
     ".lc",
+    ".qdp",
 )
 _PLAIN = (
     ".fits",
@@ -98,6 +104,9 @@ _PLAIN = (
     ".npz",
     ".npy",
     ".flm",
+    ".xlsx",
+    ".xls",
+    ".parquet",
     *_TABLES,
 )
 # In lower case. Files are told apart by content: these only say which files of a folder are worth trying.

@@ -17,8 +17,9 @@ def _error_names(name: str) -> list[str]:
     if match is None:
         return []
     stem, suffix = match.groups()
-    # A bare letter counts only after a digit: q0100f.fits, but not dwarf.fits.
-    endings = [(f, e) for f, e in _ENDINGS if stem.endswith(f) and (len(f) != 1 or stem[-2:-1].isdigit())]
+    # A bare letter counts after a digit, or as a capital after a small one: q01f or q_nF, but not dwarf.
+    is_apart = re.search(r"\d.$|[a-z]F$", stem) is not None
+    endings = [(f, e) for f, e in _ENDINGS if stem.endswith(f) and (len(f) != 1 or is_apart)]
     return [stem.removesuffix(flux) + error + suffix for flux, error in endings]
 
 
@@ -35,6 +36,14 @@ def named(file: File, names: list[str]) -> Path | Upload | None:
         if file.path is not None and file.path.with_name(name).is_file():
             return file.path.with_name(name)
     return None
+
+
+def flux_of(file: File) -> Path | Upload | None:
+    """The file whose errors this one is named as."""
+    match = _FITS_NAME.fullmatch(file.name)
+    stem, suffix = match.groups() if match else ("", "")
+    fluxes = [stem.removesuffix(error) + flux + suffix for flux, error in _ENDINGS if stem.endswith(error)]
+    return named(file, [name for name in fluxes if file.name in _error_names(name)])
 
 
 def holds_errors_of_another(source: Any, files: tuple[Path | Upload, ...]) -> bool:

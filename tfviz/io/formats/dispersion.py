@@ -11,6 +11,7 @@ from tfviz.io.tables import names, units
 from tfviz.types import Floats
 
 _STANDARD_UNITS = {"FREQ": "Hz", "ENER": "J", "WAVN": "1/m"}
+_VELOCITIES = ("VRAD", "VOPT", "VELO", "FELO", "VLSR")
 _NOT_SPECTRAL = re.compile(r"(RA|DEC|.LON|.LAT|..LN|..LT)(-|$)|PIXEL")
 
 
@@ -19,6 +20,7 @@ class Dispersion(NamedTuple):
     unit: str
     medium: str | None = None
     note: str | None = None
+    name: str = "wavelength"
 
 
 def stated_unit(fits: Fits, hdu: Any, axis: int = 1) -> str:
@@ -44,6 +46,8 @@ def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
     if not step or (step == 1 and fits.number(f"CDELT{axis}", hdu=hdu)):
         step = fits.number(f"CDELT{axis}", "COEFF1", "WPC", hdu=hdu)
         step = step and step * (fits.number(f"PC{axis}_{axis}", hdu=hdu) or 1)
+    if not step and (kind[:4] in ("WAVE", "AWAV", *_STANDARD_UNITS, *_VELOCITIES)):
+        step = fits.number(f"PC{axis}_{axis}", hdu=hdu) or 1.0  # the standard's default for CDELT
     medium = {"AWAV": "air", "WAVE": "vacuum"}.get(kind.partition("-")[0])
     length = hdu.shape[-axis]
     if re.fullmatch(r"(WAVE|AWAV|FREQ|ENER|WAVN)-(TAB|GRI|GRA|.2.)", kind):
@@ -60,6 +64,13 @@ def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
         return None
     reference = fits.number(f"CRPIX{axis}", hdu=hdu)
     offsets = step * (np.arange(1, length + 1) - (1 if reference is None else reference))
+    if kind.startswith(_VELOCITIES):
+        scale = units.ratio(fits.text(f"CUNIT{axis}", hdu=hdu).lower() or "m/s", "km/s")
+        return Dispersion((start + offsets) * (scale or 1), "km/s" if scale else unit, name="velocity")
+    rest = fits.number("RESTFRQ", "RESTFREQ", hdu=hdu)
+    if kind.startswith("FREQ") and unit == "Hz" and rest and abs(start) < 1e-3 * rest:
+        note = "The header's frequencies are offsets, as CLASS writes them, so the rest frequency is added."
+        return Dispersion(rest + start + offsets, unit, medium, note)
     could_be_logarithm = (
         2.5 < start < 5.5 and abs(step) < 0.005 and unit in ("", units.ANGSTROM, units.LOG_ANGSTROM)
     )

@@ -51,7 +51,7 @@ def _blocks(
     text: Text, start: int, header: list[str], bars: list[int], nulls: list[str], has_text: bool
 ) -> Iterator[delimited.Columns]:
     marks = [(place, null) for place, null in enumerate(nulls[: len(header)]) if null not in ("", "null")]
-    number = 0
+    number = ends_early = 0
     for block in text.blocks():
         above = min(len(block), max(0, start - number))
         first, number, block = number + above + 1, number + len(block), block[above:]
@@ -61,18 +61,24 @@ def _blocks(
         rows = []
         for line_number, line in enumerate(block, first):
             if row := line.split():
-                row = _by_position(line, bars, line_number) if has_text or len(row) != len(header) else row
+                # Blank last cells may be trimmed; a file that is cut off has one short line, its last.
+                ends_early += len(line) < bars[-2]
+                row = (
+                    _by_position(line, bars, line_number, ends_early > 1 or line_number < number)
+                    if has_text or len(row) != len(header)
+                    else row
+                )
                 for place, null in marks:
                     row[place] = "" if row[place] == null else row[place]
                 rows.append(row)
         yield list(zip(*rows, strict=True))
 
 
-def _by_position(line: str, bars: list[int], number: int) -> list[str]:
+def _by_position(line: str, bars: list[int], number: int, may_end_early: bool) -> list[str]:
     if any(line[bar - 1 : bar + 2].count(" ") == 0 for bar in bars[1:-1] if bar < len(line) - 1):
         raise InputError(f"The cells of line {number} do not keep between the bars of the IPAC header.")
-    if len(line) < bars[-2]:
+    if len(line) < bars[-2] and not may_end_early:
         raise InputError(f"Line {number} is incomplete. The IPAC table may be truncated.")
     # A character under a bar belongs to the cell that it touches.
-    edges = [0, *(bar + (line[bar - 1] != " ") for bar in bars[1:-1]), len(line)]
+    edges = [0, *(bar + (line[bar - 1 : bar].strip() != "") for bar in bars[1:-1]), len(line)]
     return [line[first:last].strip() for first, last in pairwise(edges)]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.formats import photometry
 from tfviz.io.options import ReadOptions
-from tfviz.io.tables import cells, times
+from tfviz.io.tables import cells, names, times
 from tfviz.io.tables.sheet import Sheet, choose
+from tfviz.io.text import delimited
 from tfviz.io.text.decoding import Text
 
 _COLUMNS = ("time", "magnitude", "e_magnitude", "band", "source", "upperlimit")
@@ -34,7 +36,8 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
     events = {
         name: event
         for name, event in events.items()
-        if isinstance(event, dict) and {"photometry", "sources"} & set(event)
+        if isinstance(event, dict)
+        and ("sources" in event or any("magnitude" in point for point in _records(event.get("photometry"))))
     }
     if not events:
         return _table(content)
@@ -46,23 +49,65 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
 
 
 def _table(content: Any) -> Sheet:
-    if records := _records(content):
-        names = list(dict.fromkeys(name for record in records[:1000] for name in record))
-        limits.check_columns(len(names))
-        content = {name: [record.get(name) for record in records] for name in names}
-    columns = (
-        {name: values for name, values in content.items() if isinstance(values, list)}
-        if isinstance(content, dict)
-        else {}
-    )
-    if len(columns) < 2 or len({len(values) for values in columns.values()}) > 1:
+    """The longest table, however deep it lies, of those whose names include an axis and a brightness."""
+    tables = list(_tables(content))
+    if not tables:
         raise InputError("The JSON holds no supernova photometry, list of records, or arrays of one length.")
-    limits.check_points(len(next(iter(columns.values()))))
-    return photometry.from_rows(
-        "JSON",
-        list(map(_text, columns)),
-        zip(*(map(_text, values) for values in columns.values()), strict=True),
+    _, columns = max(
+        tables, key=lambda item: (names.recognised(list(item[1])), len(next(iter(item[1].values()))))
     )
+    # Brokers keep the non-detections in a list of their own.
+    for key, more in tables:
+        if (
+            more is not columns
+            and re.search(r"non_?det|prv_cand", key)
+            and names.best(list(more), names.TIMES) in columns
+        ):
+            lengths = [len(next(iter(part.values()))) for part in (columns, more)]
+            columns = {
+                name: columns.get(name, [None] * lengths[0]) + more.get(name, [None] * lengths[1])
+                for name in columns | more
+            }
+    limits.check_points(len(next(iter(columns.values()))))
+    # Fink puts "i:" before each name.
+    header = delimited.unique([re.sub(r"^[a-z]:", "", _text(name)) for name in columns])
+    sheet = photometry.from_rows(
+        "JSON", header, zip(*(map(_text, values) for values in columns.values()), strict=True)
+    )
+    if isinstance(content, dict):
+        name = next((content[key] for key in ("objectId", "oid", "name", "object") if key in content), None)
+        sheet.describe(name=_text(name) if isinstance(name, str) else None)
+    return sheet
+
+
+def _tables(content: Any, key: str = "", depth: int = 0) -> Iterator[tuple[str, dict[str, list[Any]]]]:
+    """Each list of records, and each set of arrays of one length, with the key that it lies under."""
+    if records := [_flat(record) for record in _records(content)]:
+        found = list(dict.fromkeys(name for record in records[:1000] for name in record))
+        limits.check_columns(len(found))
+        if len(found) > 1:
+            yield key, {name: [record.get(name) for record in records] for name in found}
+        content = content[0] if len(content) == 1 else None
+    if not isinstance(content, dict) or depth > 4:
+        return
+    arrays = {
+        name: values
+        for name, values in content.items()
+        if isinstance(values, list) and not _records(values[:1])
+    }
+    longest = max(map(len, arrays.values()), default=0)
+    arrays = {name: values for name, values in arrays.items() if len(values) == longest}
+    if len(arrays) > 1 and longest:
+        yield key, arrays
+    for name, value in list(content.items())[:200]:
+        yield from _tables(value, name, depth + 1)
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """With the values of the records within it, as an alert has its candidate."""
+    inner = (value for value in record.values() if isinstance(value, dict))
+    merged = {name: value for part in inner for name, value in part.items()} | record
+    return {name: value for name, value in merged.items() if not isinstance(value, dict)}
 
 
 def _text(value: Any) -> str:

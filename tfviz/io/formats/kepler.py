@@ -7,17 +7,31 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io.fits import Fits
+from tfviz.io.formats import fits_times
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import quality, times
+from tfviz.io.tables.guessing import errors
 from tfviz.io.tables.sheet import Sheet
 
-# The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST, K2SFF, eleanor.
-_FLUXES = ("pdcsap_flux", "kspsap_flux", "det_flux", "fcor", "corr_flux", "flux", "sap_flux")
-_BORROWED_ERRORS = {"fcor": "fraw_err", "corr_flux": "flux_err"}
+# The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST and K2SFF, eleanor,
+# TGLC, PATHOS, TASOC, and Kepler's first layout.
+_FLUXES: tuple[str, ...] = ("pdcsap_flux", "kspsap_flux", "det_flux", "fcor", "corr_flux", "cal_psf_flux")
+_FLUXES += ("psf_flux_cor", "flux_corr", "ap_corr_flux", "flux", "sap_flux", "flux_raw", "ap_raw_flux")
+# A flux with no errors of its own: another column's errors, and the flux that they belong to.
+_BORROWED_ERRORS = [
+    ("fcor", "fraw_err", "fraw"),
+    ("corr_flux", "flux_err", "raw_flux"),
+    ("pca_flux", "flux_err", "raw_flux"),
+    ("sap_flux", "kspsap_flux_err", "kspsap_flux"),
+    ("sap_flux", "det_flux_err", "det_flux"),
+]
+_ERROR_CARDS = {"psf_flux": "PSF_ERR", "aperture_flux": "APER_ERR", "cal_psf_flux": "CPSF_ERR"}
+_ERROR_CARDS |= {"cal_aper_flux": "CAPE_ERR"}
+_MISSION_FLAGS = ("sap_quality", "tess_flags", "dquality", "pixel_quality", "quality")
 
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:
-    tables = fits.tables_with("TIME") or fits.tables_with("T", "FCOR")
+    tables = fits.tables_with("TIME") or fits.tables_with("T", "FCOR") or fits.tables_with("BARYTIME")
     mission = _mission(fits, tables[0]) if tables else None
     if mission is None:
         return None
@@ -28,17 +42,28 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
         )
     is_export = "lightkurve" in fits.text("CREATOR").lower()
     sheet = fits.sheet(table, f"{mission} light curve" + (" (lightkurve export)" if is_export else ""))
-    sheet.x, sheet.kind = sheet.find("time", "t"), "light_curve"
-    sheet.y = sheet.find(*(("flux", *_FLUXES) if is_export else _FLUXES))
-    for flux, error in _BORROWED_ERRORS.items():
-        if sheet.has(flux, error):
-            sheet.errors[str(sheet.find(flux))] = sheet.find(error)
-    if flags := sheet.find("sap_quality", "quality"):
-        quality.flag(sheet, sheet.columns[flags], quality.MISSIONS[mission])
-    own = times.BTJD if mission == "TESS" else times.BKJD
+    sheet.x, sheet.kind = sheet.find("time", "t", "barytime"), "light_curve"
+    fluxes = list(filter(None, map(sheet.find, ("flux", *_FLUXES) if is_export else _FLUXES)))
+    sheet.y = next(
+        (name for name in fluxes if np.isfinite(sheet.numbers(name)).any()), next(iter(fluxes), None)
+    )
+    if sheet.y == sheet.find("kspsap_flux", "det_flux") and sheet.y and (raw := sheet.find("sap_flux")):
+        reason = f"{sheet.y} is filtered for transits, which removes the star's slower variability."
+        sheet.doubt(reason, f"Read {raw}", "y_column", raw)
+    _add_errors(fits, table, sheet)
+    _flag(sheet, mission)
+    own = (
+        times.clock("BJD", 2400000)
+        if sheet.has("barytime")
+        else times.BTJD
+        if mission == "TESS"
+        else times.BKJD
+    )
     stated = times.named(sheet.units.get(str(sheet.x), ""))
-    clock = stated if stated and stated.zero else fits.clock(table) or own
-    sheet.set_clock(clock)
+    sheet.set_clock(stated if stated and stated.zero else fits_times.clock(fits, table) or own)
+    if "Folded" in fits.text("CREATOR"):
+        sheet.describe(is_folded=True)
+        sheet.units[str(sheet.x)] = "phase" if fits.card("PHNORM") is True else "d"
     sheet.describe(
         exposure=fits.number("TIMEDEL", hdu=table),
         band="TESS" if mission == "TESS" else "Kepler",
@@ -47,6 +72,30 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
         catalogue = {"Kepler": "KIC", "K2": "EPIC", "TESS": "TIC"}[mission]
         sheet.describe(name=f"{catalogue} {sheet.metadata.name}")
     return sheet
+
+
+def _add_errors(fits: Fits, table: Any, sheet: Sheet) -> None:
+    for flux, error, owner in _BORROWED_ERRORS:
+        if sheet.has(flux, error) and not sheet.has(f"{flux}_err"):
+            name, own = sheet.name_of(flux), sheet.name_of(error)
+            sheet.errors[name] = (
+                errors.scaled(sheet, own, sheet.name_of(owner), name) if sheet.has(owner) else own
+            )
+    for flux, card in _ERROR_CARDS.items():  # TGLC gives one error for the whole curve
+        if sheet.has(flux) and (error_of_all := fits.number(card, hdu=table)):
+            sheet.columns[card] = np.full(len(sheet), error_of_all)
+            sheet.errors[sheet.name_of(flux)] = card
+            sheet.error_kinds[card] = "sigma"
+
+
+def _flag(sheet: Sheet, mission: str) -> None:
+    if flags := sheet.find(*_MISSION_FLAGS):
+        quality.flag(sheet, sheet.columns[flags], quality.MISSIONS[mission])
+    # The pipeline's own flags: TGLC's, K2SFF's thruster firings, TASOC's bad data and manual exclusions.
+    own = {"tglc_flags": quality.EVERY_BIT, "moving": quality.EVERY_BIT}
+    for name, bits in (own | ({"quality": 3} if sheet.has("pixel_quality") else {})).items():
+        if sheet.has(name):
+            quality.flag(sheet, sheet.column(name), bits, add=True)
 
 
 def read_cdips(fits: Fits, options: ReadOptions) -> Sheet | None:

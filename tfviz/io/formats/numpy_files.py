@@ -35,7 +35,7 @@ def _archive(stream: IO[bytes]) -> dict[str, NDArray[Any] | None]:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
             if any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist()):
-                raise InputError("This is a spreadsheet. Save the table as CSV.")
+                raise InputError("This spreadsheet is of a kind that is not read. Save it as .xlsx or CSV.")
             raise InputError("This is a zip archive with no NumPy arrays in it. Unpack it first.")
         limits.check_bytes(sum(member.file_size for member in members))
         limits.check_columns(len(members))

@@ -8,6 +8,7 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io.tables import cells, quality
+from tfviz.io.tables.guessing import groups
 from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
@@ -112,6 +113,7 @@ def with_zero_points(sheet: Sheet, file: str) -> bool:
     add_calibrated(sheet, fluxes, errors, zero_points, common, unit)
     sheet.claim("light_curve", time, "calibrated mag")
     name_bands(sheet, sheet.labels(band))
+    sheet.targets = groups.named_targets(sheet)
     leave_flags(sheet, sheet.find("flags", "flag"))
     if name := re.match(r"ZTF\d\d[a-z]{7}", file):
         sheet.describe(name=name[0])

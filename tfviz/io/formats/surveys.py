@@ -12,26 +12,25 @@ from tfviz.io.tables.sheet import Sheet, listing
 from tfviz.io.text.decoding import Text
 from tfviz.types import Floats
 
-_GAIA_SAMPLING = np.linspace(336, 1020, 343)  # nm
 _REDUCED_HJD = times.clock("HJD", 2450000)
 
 
-def gaia_xp(sheet: Sheet, file: str) -> bool:
-    """Sampled BP/RP spectra. The archive's bulk files leave out the wavelengths, which never vary."""
-    if sheet.has("bp_coefficients"):
-        raise InputError("These are Gaia XP coefficients. Download XP_SAMPLED, or sample them with GaiaXPy.")
-    if list(map(str.lower, sheet.columns)) != ["flux", "flux_error"] or "target" not in sheet.chosen:
+def hat(sheet: Sheet, file: str) -> bool:
+    """HATNet and HATSouth: magnitudes in each aperture, raw (aim), decorrelated (aep) and filtered (atf)."""
+    time = sheet.find("bjd", "rjd")
+    magnitudes = [name for name in sheet.columns if re.fullmatch(r"a(ep|tf|rm|im)_00\d", name)]
+    if time is None or not magnitudes:
         return False
-    if len(sheet) != len(_GAIA_SAMPLING):
-        raise InputError(
-            "The spectrum has no wavelengths, and is not on the Gaia archive's grid of 343 samples."
-        )
-    sheet.format = f"Gaia XP ({sheet.format})"
-    sheet.columns = {"wavelength": _GAIA_SAMPLING} | sheet.columns
-    sheet.claim("spectrum", "wavelength", "flux", "flux_error")
-    sheet.units = {"wavelength": "nm", str(sheet.y): "W / (m2 nm)"}
-    sheet.describe(name=f"Gaia DR3 {sheet.chosen['target']}", medium="vacuum")
-    sheet.notes.append("Neighbouring samples of an XP spectrum have correlated errors.")
+    sheet.format = "HAT"
+    for name in magnitudes:
+        sheet.units[name], sheet.errors[name] = "mag", sheet.find(f"aie{name[3:]}")
+    best = re.search(r'"ap": \["(\d+)', "".join(sheet.preamble))
+    aperture = best[1] if best else "000"
+    # TFA also removes the star's own variability.
+    found = sheet.find(*(f"{stage}_{aperture}" for stage in ("aep", "arm", "aim")))
+    sheet.claim("light_curve", time, found or magnitudes[0])
+    if grades := sheet.find(f"aiq_{aperture}"):
+        sheet.bad = sheet.labels(grades) != "G"
     return True
 
 

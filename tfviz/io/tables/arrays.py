@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tfviz.io import limits
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names
+from tfviz.io.tables.guessing import groups
 from tfviz.io.tables.sheet import Sheet, choose, distinct
 
 _LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null)[^,]*,.*[\])]\s*")
@@ -32,9 +33,26 @@ def _parsed(values: NDArray[Any]) -> NDArray[Any]:
     return arrays
 
 
+def _single(name: str, values: NDArray[Any]) -> NDArray[Any]:
+    """One number for each row, where a cell holds only one, or the two parts or ends of a time."""
+    if values.ndim < 2 or len(values) < 2:
+        return values
+    if values.size == len(values):
+        return values.ravel()
+    if (
+        values.shape[1:] != (2,)
+        or len(values) < 3
+        or values.dtype.kind != "f"
+        or not names.best([name], names.TIMES)
+    ):
+        return values
+    is_split_date = values[0, 0] > 2e6 and abs(values[0, 1]) <= 1  # as astropy writes a Time
+    return np.asarray(values.sum(axis=1) / (1 if is_split_date else 2))
+
+
 def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
     """Give each point a row of its own. Arrays that do not fit the axis are left out."""
-    sheet.columns = {name: _parsed(values) for name, values in sheet.columns.items()}
+    sheet.columns = {name: _single(name, _parsed(values)) for name, values in sheet.columns.items()}
     packed = {name: _lengths(v) for name, v in sheet.columns.items() if v.ndim > 1 or v.dtype.kind == "O"}
     if not packed:
         return sheet
@@ -50,9 +68,13 @@ def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
         return sheet
     lengths = packed[axis] if axis in packed else Counter(packed.values()).most_common(1)[0][0]
     rows = _chosen_rows(sheet, options)
+    order = sheet.find(*names.ORDERS)
+    if order in flat and len(distinct(sheet.labels(order)[rows])) < 2:
+        order = None
+    if len(rows) > 1 and order is None and options.order is None and "target" not in sheet.chosen:
+        rows = _one_of_alike(sheet, axis if axis in packed else None, flat, options)
     counts = np.array(lengths, dtype=int)[rows]
     limits.check_points(int(counts.sum()))
-    order = sheet.find(*names.ORDERS)
     if len(rows) > 1:
         labels = sheet.labels(order)[rows] if order in flat else (rows + 1).astype(cells.TEXT)
         sheet.orders = np.repeat(labels, counts)
@@ -64,6 +86,20 @@ def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
     return sheet
 
 
+def _one_of_alike(sheet: Sheet, axis: str | None, flat: list[str], options: ReadOptions) -> NDArray[np.intp]:
+    """Rows over the same range are objects, apertures or integrations, and only one is read."""
+    if axis is None or cells.is_text(np.ravel(sheet.columns[axis][0])):
+        return np.arange(len(sheet))
+    grids = [grid[np.isfinite(grid) & (grid != 0)] for grid in map(np.ravel, sheet.columns[axis])]
+    spans = [(grid.min(), grid.max()) for grid in grids if len(grid)]
+    if len(spans) < 2 or groups.are_orders(spans):
+        return np.arange(len(sheet))
+    listed = (sheet.labels(name).tolist() for name in flat if sheet.columns[name].dtype.kind in "iuT")
+    numbers = [str(row + 1) for row in range(len(sheet))]
+    labels = next((found for found in listed if len(set(found)) == len(found)), numbers)
+    return np.array([labels.index(sheet.record(choose("target", labels, options.target)))])
+
+
 def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
     name = sheet.find(*names.TARGETS)
     if name is None or sheet.columns[name].ndim > 1 or len(sheet) == 0:
@@ -71,6 +107,6 @@ def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
     targets = sheet.labels(name)
     target = sheet.record(choose("target", distinct(targets), options.target))
     rows = np.flatnonzero(targets == target)
-    facts = {fact: sheet.find(fact) for fact in ("ra", "dec", "redshift")}
+    facts = {fact: sheet.find(fact, f"source_{fact}") for fact in ("ra", "dec", "redshift")}
     sheet.describe(name=target, **{f: cells.finite(sheet.columns[c][rows[0]]) for f, c in facts.items() if c})
     return rows

@@ -79,19 +79,50 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
     if is_phase or unit.lower() == "phase":
         sheet.metadata = replace(sheet.metadata, is_folded=True, time_system=None, time_zero=None)
         return Axis(values, "Phase", "")
-    in_name = [word for word in names.words(name)[1:] if word in units.IN_DAYS]
-    unit = unit or "".join(in_name[:1])
-    days = units.IN_DAYS.get(unit.lower(), 1.0)
+    in_name = [
+        word for word in names.words(name) if word in units.IN_DAYS and [word] != names.words(name)[:1]
+    ]
+    unit = unit or "".join(in_name[:1]) or ("yr" if {"year", "years"} & set(names.words(name)) else "")
+    is_stated = units.in_days(unit) is not None or bool({"day", "days", "phase"} & set(names.words(name)))
+    days = units.in_days(unit) or 1.0
+    if sheet.metadata.is_folded:  # by the format, whose times count from the epoch
+        is_folded = bool(sheet.metadata.period)
+        sheet.metadata = replace(sheet.metadata, is_folded=is_folded, time_system=None, time_zero=None)
+        return Axis(values * days, "Time from the epoch", "d", days)
+    if (
+        not unit
+        and sheet.metadata.time_zero is None
+        and 5e7 < np.median(known) < 2.5e9
+        and not times.named(name)
+    ):
+        unit, days, is_stated = "s", units.IN_DAYS["s"], True
+        sheet.doubt("From their size, the times are taken as seconds.", "Read them as days", "x_unit", "d")
     if days != 1.0:
         values, known = values * days, known * days
         sheet.notes.append(f"The times are converted from {unit} to days.")
-    clock = _clock(sheet, name, known, unit, options)
+    # A count of seconds or years that happens to be of the size of an MJD is none.
+    is_elapsed = days != 1.0 and sheet.metadata.time_zero is None and options.time_system is None
+    clock = None if is_elapsed else _clock(sheet, name, known, unit, options)
+    if clock is None and not is_stated and not times.named(f"{name} {unit}"):
+        _doubt_days(sheet, known, unit)
     if clock is None:
         sheet.metadata = replace(sheet.metadata, time_system=None, time_zero=None)
         return Axis(values, "Time", "d", days)
     sheet.set_clock(clock)
     sheet.chosen["time_system"] = clock.name
     return Axis(values, "Time", clock.name, days)
+
+
+def _doubt_days(sheet: Sheet, known: Floats, unit: str) -> None:
+    reason = (
+        f"The unit {unit!r} is not understood" if unit else "The file gives no unit of time"
+    ) + "; days are assumed."
+    if known.min() > 1800 and known.max() < 2100:
+        sheet.doubt(reason, "Read the times as years", "x_unit", "yr")
+    elif unit or np.ptp(known) > 1000 or (len(known) > 1 and np.median(np.diff(np.sort(known))) >= 10):
+        sheet.doubt(reason, "Read the times as seconds", "x_unit", "s")
+    else:
+        sheet.notes.append(reason)
 
 
 def _clock(sheet: Sheet, name: str, known: Floats, unit: str, options: ReadOptions) -> times.Clock | None:

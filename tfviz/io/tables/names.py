@@ -14,16 +14,32 @@ WAVELENGTHS: Words = ("wavelength", "wavelengths", "wave", "lambda", "λ", "lam"
 WAVELENGTHS += ("wavelen", "awav", "spectral", "angstrom", "angstroms", "loglam", "logwave", "loglambda")
 WAVELENGTHS += ("lnlam", "frequency", "freq", "nu", "energy", "wavenumber")
 TIMES: Words = ("time", "bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
-TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "phase")
+TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "dates")
+TIMES += ("barytime", "tmid", "midpointtai", "met", "year", "years", "phase")
 FLUXES: Words = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec", "spectrum")
-FLUXES += ("intensity", "counts", "count", "rate", "lc", "delta", "brightness", "ujy", "mjy", "signal", "f")
+FLUXES += (
+    "intensity",
+    "rate",
+    "rates",
+    "counts",
+    "count",
+    "lc",
+    "delta",
+    "brightness",
+    "ujy",
+    "mjy",
+    "signal",
+    "f",
+)
+FLUXES += ("cts", "cps", "sci", "irradiance", "luminosity")
 MAGNITUDES = ("mag", "magnitude", "mags", "magnitudes", "magpsf", "dmag", "m")
 PLAIN_Y = ("y", "value", "values", "data")
-AXES = (*WAVELENGTHS, *TIMES, "x")
+OTHER_AXES = ("velocity", "vel", "vlsr", "channel", "pixel")
+AXES = (*WAVELENGTHS, *TIMES, "x", *OTHER_AXES)
 VALUES = FLUXES + MAGNITUDES + PLAIN_Y
 
 SIGMAS = {"err", "error", "errors", "errs", "e", "sigma", "sig", "unc", "uncertainty", "uncertainties", "std"}
-SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "σ", "dy"}
+SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "σ", "dy", "sigmas"}
 VARIANCES = {"var", "variance"}
 INVERSE_VARIANCES = {"ivar", "invvar", "ivariance", "weight", "weights", "wt", "wgt"}
 _ERROR_WORDS = SIGMAS | VARIANCES | INVERSE_VARIANCES
@@ -39,19 +55,77 @@ _ERROR_FILLERS = {
     "1sigma",
     "of",
 }
-_FUSED_ERROR = re.compile(r"(flux|fluxcal|flam|mag|rate|y|f|m)(err|error|unc|sig|var|ivar)")
+_SIDES = {
+    "pos",
+    "neg",
+    "plus",
+    "minus",
+    "lo",
+    "hi",
+    "low",
+    "high",
+    "lower",
+    "upper",
+    "up",
+    "down",
+    "min",
+    "max",
+}
+# Words that are written together, tried in this order.
+_FUSED = [
+    re.compile(pattern)
+    for pattern in (
+        r"([^\W\d]{2,})(\d+)",
+        r"(flux|fluxcal|flam|mag|rate|y|f|m)(sig|var|ivar)",
+        r"(.+?)(errors?|errs?|unc|sigma)",
+        r"(.+)(lim|limit|flux|magnitude)",
+        r"(lim|err|flux|wavelength|wave|lambda)(.{2,})",
+        r"(.{4,})(mag)",
+        r"(obs|mid)(time|date|wave)",
+    )
+]
+_JULIAN = re.compile(r"\w*?(m?jd)(?:obs|mid|tdb|utc|tai|ate|hel|_\w+)?")
+_BAND = re.compile(
+    r"(?i:ztf|sdss|lsst|ps1)_*([ugrizy])|([UBVRIJHKYugrizy]['scp]?|W[1-4]|(?i:uv[wm][12])|[BR]P|G)"
+)
 _PREFIXED_ERROR = re.compile(r"(?:e|d|err|sig|sigma)(flux|flam|mag|magpsf|y|f|m|ujy|[a-z]mag)")
 _BY_PRODUCTS = {"bkg", "background", "sky", "model", "fit", "lim", "limit", "zp", "cont", "continuum", "flag"}
 _BY_PRODUCTS |= {"exposure", "exp", "quality", "mask", "airmass", "low", "high", "lower", "upper", "over"}
+_BY_PRODUCTS |= _SIDES | {
+    "trace",
+    "back",
+    "bg",
+    "residual",
+    "residuals",
+    "resid",
+    "zeropoint",
+    "comp",
+    "check",
+}
+_BY_PRODUCTS |= {"flags", "trend", "template", "telluric", "blaze", "flat", "delta_t", "dead", "snr", "eff"}
 
 BANDS: Words = ("band", "filter", "passband", "bandpass", "flt", "filt", "filtercode", "fid", "filter_name")
 BANDS += ("band_name", "phot_filter", "filter_id")
 TARGETS: Words = ("target", "targetid", "target_id", "source_id", "object", "object_id", "objectid", "objid")
 TARGETS += ("oid", "snid", "star", "star_id", "name", "event", "object_name", "target_name")
+TARGETS += (
+    "tic",
+    "ticid",
+    "tic_id",
+    "kic",
+    "kepid",
+    "epic",
+    "sourceid",
+    "source_name",
+    "starid",
+    "star_name",
+)
+TARGETS += ("diaobjectid", "obj_id", "objname", "sn_name", "specobjid", "sdss_id")
 ORDERS = ("order", "sporder", "echelle_order", "arm", "segment")
 SOURCES: Words = ("telescope", "observer", "observer_code", "instrument", "source", "camera")
 SOURCES += ("observatory", "quarter", "sector", "campaign")
 LABELS = frozenset(BANDS + TARGETS + ORDERS + SOURCES)
+_WHOLE_WORDS = {*AXES, *VALUES, *_ERROR_WORDS, *_ERROR_FILLERS, "log10"} - {"dy"}
 
 
 def split_unit(name: str) -> tuple[str, str]:
@@ -65,7 +139,7 @@ def split_unit(name: str) -> tuple[str, str]:
 @lru_cache(maxsize=8192)
 def key(name: str) -> str:
     """A name without its unit, letter case and punctuation."""
-    stem, unit = split_unit(unicodedata.normalize("NFKC", name))
+    stem, unit = split_unit(unicodedata.normalize("NFKC", name).replace("J.D.", "JD"))
     if stem.lower() in ("log", "log10", "ln", "err", "error", "sigma", "σ") and unit.lower() in _QUANTITIES:
         stem = f"{stem} {unit}"  # log10(wavelength), sigma(flux)
     return "_".join(re.findall(r"[^\W_]+", stem.lower()))
@@ -74,17 +148,22 @@ def key(name: str) -> str:
 _QUANTITIES = {*WAVELENGTHS[:7], "flux"}
 
 
+@lru_cache(maxsize=8192)
 def words(name: str) -> list[str]:
-    """The words of a name, with "fluxerr" and "dflux" taken apart."""
-    found: list[str] = []
-    for word in key(name).split("_"):
-        if fused := _FUSED_ERROR.fullmatch(word):
-            found += fused.groups()
-        elif word != "dmag" and (prefixed := _PREFIXED_ERROR.fullmatch(word)):
-            found += [prefixed[1], "err"]
-        else:
-            found.append(word)
-    return found
+    """The words of a name, with "fluxerr", "dflux" and "rate1" taken apart."""
+    return [part for word in key(name).split("_") for part in _parts(word)]
+
+
+def _parts(word: str, depth: int = 0) -> list[str]:
+    if word in _WHOLE_WORDS or len(word) > 40 or depth > 4:
+        return [word]
+    if prefixed := _PREFIXED_ERROR.fullmatch(word):
+        return [prefixed[1], "err"]
+    for pattern in _FUSED:
+        if fused := pattern.fullmatch(word):
+            return [part for half in fused.groups() for part in _parts(half, depth + 1)]
+    julian = _JULIAN.fullmatch(word)
+    return [julian[1] if julian else word]
 
 
 def is_error(name: str) -> bool:
@@ -98,21 +177,71 @@ def is_magnitude(name: str) -> bool:
     return parts == ["m"] or any(w in MAGNITUDES[:-1] or re.fullmatch(r"\w{1,3}mag", w) for w in parts)
 
 
-def best(names: Sequence[str], vocabulary: Sequence[str]) -> str | None:
-    """The name that best fits the vocabulary: a whole match before one that only contains a word."""
-    ranked = []
+def is_by_product(name: str) -> bool:
+    return bool(_BY_PRODUCTS & set(words(name)))
+
+
+def is_known(name: str) -> bool:
+    return (
+        is_by_product(name)
+        or key(name) in LABELS
+        or bool(band_of(name))
+        or best([name], AXES + VALUES) is not None
+    )
+
+
+def _plain_words(name: str) -> list[str]:
+    return ["mag" if len(word) > 3 and is_magnitude(word) else word for word in words(name)]
+
+
+def ranked(names: Sequence[str], vocabulary: Sequence[str]) -> list[str]:
+    """The names that fit the vocabulary, best first: a whole match before one that only contains a word."""
+    found = []
     for place, name in enumerate(names):
-        parts = words(name)
-        if is_error(name) or _BY_PRODUCTS & set(parts):
+        if is_error(name) or is_by_product(name):
             continue
-        parts = ["mag" if len(word) > 3 and is_magnitude(word) else word for word in parts]
+        parts = _plain_words(name)
         # One letter means something only at the start: "f_lambda", but not "teff_f".
         hits = [
             vocabulary.index(w) for i, w in enumerate(parts) if w in vocabulary and (len(w) > 1 or i == 0)
         ]
         if hits:
-            ranked.append((min(hits), len(parts) > 1, place))
-    return names[min(ranked)[2]] if ranked else None
+            is_second_best = "raw" in parts or any(
+                len(word) > 6 and word.isdigit() for word in parts
+            )  # JD-2400000
+            found.append((min(hits), is_second_best, len(parts) > 1, place))
+    return [names[entry[-1]] for entry in sorted(found)]
+
+
+def best(names: Sequence[str], vocabulary: Sequence[str]) -> str | None:
+    return next(iter(ranked(names, vocabulary)), None)
+
+
+def recognised(names: Sequence[str]) -> int:
+    """Of an axis and a brightness, how many these names include."""
+    return sum(best(names[:2000], known) is not None for known in (AXES, VALUES))
+
+
+def is_same_quantity(name: str, other: str) -> bool:
+    """Whether both are fluxes, or both magnitudes, and so on."""
+    shared = set(_plain_words(name)) & set(_plain_words(other)) & set(VALUES)
+    return bool(shared) and not (is_error(name) or is_by_product(name))
+
+
+def band_of(name: str) -> str | None:
+    """The band in a name such as "V", "Bmag", "mag_r" or "ztfg"."""
+    stem = re.sub(r"(?i)^mag(nitude)?[_ ]?|[_ ]?mag(nitude)?$", "", split_unit(name)[0].strip())
+    match = _BAND.fullmatch(stem)
+    return match and (match[2] or match[1].lower())
+
+
+def is_side_of(y: str, name: str) -> bool:
+    """Whether it is the upper or the lower error, or bound, of `y`."""
+    parts = set(words(name))
+    sides = _SIDES | ({"p", "m", "u", "l", "ve", "1", "2"} - set(words(y)) if is_error(name) else set())
+    about = parts - sides - _ERROR_WORDS - _ERROR_FILLERS
+    subject = {*words(y), "mag" if is_magnitude(y) else "flux"}
+    return bool(parts & sides) and about <= subject and bool(about or is_error(name))
 
 
 def error_of(y: str, names: Sequence[str]) -> str | None:
@@ -120,6 +249,8 @@ def error_of(y: str, names: Sequence[str]) -> str | None:
     own = [word for word in words(y) if word]
     ranked = []
     for place, name in enumerate(names):
+        if name != y and key(name) in (f"d{key(y)}", f"e{key(y)}", f"s{key(y)}", f"sig{key(y)}"):
+            ranked.append((False, 0, False, place))
         if name == y or not (is_error(name) or key(name) == "dmag"):
             continue
         about = [w for w in words(name) if w not in _ERROR_WORDS | _ERROR_FILLERS or w in own]

@@ -19,14 +19,18 @@ MISSIONS = {"Kepler": KEPLER, "K2": KEPLER, "TESS": TESS}
 # of the pixel itself, of which the commonest, BRIGHTSKY, leaves residuals that a fit would take for lines.
 # LOWFLAT (18) is no fault: it can cover most of a spectrum, whose errors already allow for it.
 SDSS = (1 << 29) - (1 << 17) - (1 << 18)
+# Bits 0 to 7 (bad, cosmic ray, saturated, ...) and 14 (too little of the PSF). The rest are warnings.
+APOGEE = 255 | 16384
 EVERY_BIT = -1
 
 
-def flag(sheet: Sheet, flags: NDArray[Any], bad_bits: int = EVERY_BIT) -> None:
+def flag(sheet: Sheet, flags: NDArray[Any], bad_bits: int = EVERY_BIT, *, add: bool = False) -> None:
     """Mark the rows that have any of `bad_bits` set as bad, and those with any bit as suspect."""
     numbers = np.nan_to_num(cells.to_numbers(flags), posinf=0, neginf=0)
     bits = np.clip(numbers, -(2.0**62), 2.0**62).astype(np.int64)
     if bad_bits != EVERY_BIT:
         bits[bits == -1] = 0  # a placeholder for "not known"
-    sheet.suspect = bits != 0
-    sheet.bad = (bits & bad_bits) != 0
+    suspect, bad = bits != 0, (bits & bad_bits) != 0
+    if add and sheet.suspect is not None and sheet.bad is not None:
+        suspect, bad = suspect | sheet.suspect, bad | sheet.bad
+    sheet.suspect, sheet.bad = suspect, bad

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfviz.errors import InputError
-from tfviz.io.tables import cells
-from tfviz.io.tables.names import key
+from tfviz.io.tables import cells, units
+from tfviz.io.tables.names import is_magnitude, key, split_unit
 from tfviz.io.tables.times import Clock
 from tfviz.series import Doubt, Kind, Metadata
 from tfviz.types import Bools, Floats
@@ -55,6 +55,7 @@ class Sheet:
     x: str | None = None
     y: str | None = None
     errors: dict[str, str | None] = field(default_factory=dict)  # y column: its error column
+    error_kinds: dict[str, str] = field(default_factory=dict)  # error column: what it is known to hold
     kind: Kind | None = None
     has_names: bool = True  # False: the file has no header, and the names are ours
     zero_error_is_bad: bool = False  # the format marks bad pixels so; elsewhere the error is just missing
@@ -94,6 +95,27 @@ class Sheet:
         if found is None:
             raise InputError(f"The {self.format} file has no column {wanted!r}.")
         return found
+
+    def asked_for(self, wanted: str | None) -> str | None:
+        """The column that an option names, or numbers from 1."""
+        if wanted is None or wanted in self.columns:
+            return wanted
+        listed = list(self.columns)
+        if wanted in map(str, range(1, len(listed) + 1)):
+            return listed[int(wanted) - 1]
+        found = self.find(key(wanted))
+        if found is None:
+            raise InputError(f"There is no column {wanted!r}. The file has: {listing(listed)}.")
+        return found
+
+    def numeric(self) -> list[str]:
+        return [name for name, values in self.columns.items() if cells.is_numeric(values)]
+
+    def unit_of(self, name: str) -> str:
+        return self.units.get(name) or split_unit(name)[1]
+
+    def is_magnitude(self, name: str) -> bool:
+        return units.is_magnitude(self.unit_of(name)) or is_magnitude(name)
 
     def column(self, name: str) -> NDArray[Any]:
         return self.columns[self.name_of(name)]
@@ -140,7 +162,9 @@ class Sheet:
         """Keep a choice for the report, and return the value chosen."""
         self.choices[choice.option], self.chosen[choice.option] = choice.offered, choice.value
         if choice.option == "target" and choice.is_default and len(choice.offered) > 1:
-            self.notes.append(f"The file holds {len(choice.offered):,} targets; {choice.value} is read.")
+            other = choice.offered[(choice.offered.index(choice.value) + 1) % len(choice.offered)]
+            reason = f"The file holds {len(choice.offered):,} targets; {choice.value} is read."
+            self.doubt(reason, f"Read {other}", "target", other)
         return choice.value
 
     def set_clock(self, clock: Clock) -> None:

@@ -17,7 +17,8 @@ _MJD = 2400000.5
 _ZEROS = {"BKJD": 2454833.0, "BTJD": 2457000.0, "BMJD": _MJD, "HMJD": _MJD, "MHJD": _MJD, "MJD": _MJD}
 _ZEROS |= {"RJD": 2400000.0, "BJD": 0.0, "HJD": 0.0, "JD": 0.0}
 _SYSTEM = re.compile(
-    rf"({'|'.join(_ZEROS)})(?:[_ (]*(?:TDB|UTC|TT)\)?)?(?:\s*(?:[-−_]|MINUS)\s*(\d{{5,7}}(?:\.\d+)?))?"
+    rf"({'|'.join(_ZEROS)})(?:[_ (]*(?:TDB|TCB|UTC|TT)\)?)?"
+    r"(?:\s*(?:[-−_]|MINUS)\s*(\d\.\d+E\+?0?[46]|\d{5,7}(?:\.\d+)?))?"
 )
 MJD, BKJD, BTJD = (Clock(name, _ZEROS[name]) for name in ("MJD", "BKJD", "BTJD"))
 
@@ -37,7 +38,9 @@ def clock(system: str, offset: float = 0.0) -> Clock:
 
 def named(text: str) -> Clock | None:
     """The system in a name or unit such as "time_bkjd" or "BJD - 2457000, days"."""
-    match = _SYSTEM.search(re.sub(r"JULIAN[ _]DA(TE|Y)", "JD", text.upper()).replace("MODIFIED JD", "MJD"))
+    match = _SYSTEM.search(
+        re.sub(r"JULIAN[ _]DA(TE|Y)", "JD", text.upper().replace("J.D.", "JD")).replace("MODIFIED JD", "MJD")
+    )
     return None if match is None else clock(match[1], float(match[2] or 0))
 
 

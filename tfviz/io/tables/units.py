@@ -36,8 +36,18 @@ IN_DAYS = {spelling: days for spellings, days in _DAYS.items() for spelling in s
 _NO_UNIT = ("", "none", "unitless", "dimensionless", "---", "-", "unknown", "n/a")
 
 
+def in_days(text: str) -> float | None:
+    """The length of a unit of time; None for any other text."""
+    if text.lower() in IN_DAYS:
+        return IN_DAYS[text.lower()]
+    parsed = parse(text) if re.fullmatch(r"[a-zA-Zµμ]{1,12}", text) else None
+    return float(parsed.to("d")) if parsed is not None and parsed.is_equivalent("d") else None
+
+
 def spectral(text: str) -> str | None:
     """The standard spelling of a unit of wavelength, frequency or energy; None for any other."""
+    if text.strip() in ("meV", "mHz"):  # only the case tells milli from mega
+        return text.strip()
     return _SPECTRAL.get(unicodedata.normalize("NFKC", text).lower().replace(" ", ""))
 
 

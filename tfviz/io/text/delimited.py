@@ -13,7 +13,7 @@ from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.tables import cells, names
 from tfviz.io.tables.sheet import Sheet, counted
-from tfviz.io.text import decimals, layout
+from tfviz.io.text import decimals, fixed_width, layout
 from tfviz.io.text.decoding import Text
 from tfviz.io.text.layout import SPACES, Layout, count_values, is_comment, is_value, split
 
@@ -27,7 +27,7 @@ Columns = list[Any]  # each a sequence of cells, or an array
 
 def read(text: Text, decimal_mark: str | None = None) -> Sheet:
     sample = list(islice(text.lines(), _SAMPLE_LINES))
-    found = layout.find(sample)
+    found = fixed_width.find(sample) or layout.find(sample)
     text.check_length(found.start)
     given = found.header or [""] * found.width
     header = unique(given)
@@ -37,7 +37,11 @@ def read(text: Text, decimal_mark: str | None = None) -> Sheet:
     for name, stated in zip(header, given, strict=True):
         if not stated and cells.is_text(columns[name]) and (cells.to_labels(columns[name]) == "").all():
             del columns[name]  # left by a trailing delimiter
-    sheet = Sheet(_FORMATS.get(found.delimiter, "text table"), columns, has_names=found.header is not None)
+    sheet = Sheet(
+        "fixed-width table" if found.edges else _FORMATS.get(found.delimiter, "text table"),
+        columns,
+        has_names=found.header is not None,
+    )
     sheet.units = dict(zip(header, found.units or (), strict=False))
     sheet.preamble = sample[: found.start]
     if found.unused_header:
@@ -93,6 +97,7 @@ class _RowReader:
     def __init__(self, found: Layout, header: list[str], marks: decimals.Marks) -> None:
         self.header, self.marks = header, marks
         self.delimiter, self.start, self.width = found.delimiter, found.start, len(header)
+        self.edges = found.edges
         # Free text, into which people type the delimiter.
         keys = [names.key(name) for name in header]
         self.remarks = next(
@@ -106,6 +111,8 @@ class _RowReader:
     def columns(self, block: list[str]) -> Columns:
         above = min(len(block), max(0, self.start - self.line))
         self.line, block = self.line + above, block[above:]
+        if self.edges:
+            block = [fixed_width.with_tabs(line, self.edges) for line in block]
         is_plain = (
             not self.open_quote and self.marks.mark != "comma" and not _NOT_PLAIN.search("".join(block))
         )

@@ -46,6 +46,9 @@ def describe(sheet: Sheet, file: str) -> None:
         phase = (date - peak) / (1 + (redshift or 0))
     elif supernova and (days := number("phase", "epoch")) is not None and -50 < days < 1500:
         phase = days  # "epoch" may also be an equinox
+    unit = text("bunit")
+    if unit and not sheet.has_names and "column 2" in sheet.columns:
+        sheet.units.setdefault("column 2", unit)
     facts = {
         "name": name or (supernova and f"SN{supernova[1]}"),
         "object_class": "SN" if supernova or peak else None,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.tables import cells, names, units
-from tfviz.io.text import decimals
+from tfviz.io.text import decimals, headings
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", "&", SPACES)  # in order of preference
@@ -18,6 +18,7 @@ _COMMENTS = ("#", "%", "!", "//", "\\")
 _NO_TABLE = "No table of numbers is found. It needs two columns or more, and a row for each point."
 _SPACED_CELL = re.compile(r'"[^"]*"|[<>]\s+\S+|\d{4}-\d\d-\d\d \d\d?:\S+|\S+')
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]))*|\S+')
+_CARD = re.compile(r"""[#%!\\\s]*[\w-]+\s*=\s*['"\d.+-]""")  # as of FITS: it names no columns
 _TWO_NUMBERS = re.compile(r"\d+(?:[eE][+-]?\d+)?[;\s|]+[-+<>]?\d+")
 
 
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
     header: list[str] | None = None
     units: list[str] | None = None
     unused_header: str | None = None  # a line that reads like a header, but does not fit the rows
+    edges: tuple[int, ...] = ()  # of a fixed-width table: where each column after the first starts
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -77,7 +79,7 @@ def find(sample: Sequence[str]) -> Layout:
         [(number, split(line, delimiter)) for number, line in filled[:500]], numeric, width, delimiter
     )
     filled_width = max(max(place for place, cell in enumerate(row, 1) if cell.strip()) for row in body)
-    return _with_header(Layout(delimiter, width, start), sample[:start], min(filled_width, width))
+    return with_header(Layout(delimiter, width, start), sample[:start], min(filled_width, width))
 
 
 def _start(rows: list[tuple[int, list[str]]], numeric: list[int], width: int, delimiter: str) -> int:
@@ -86,7 +88,7 @@ def _start(rows: list[tuple[int, list[str]]], numeric: list[int], width: int, de
         raise InputError(_NO_TABLE)
     # A title may look like a row, and the first row may be faulty; but the rows start below the header.
     for place, (number, row) in enumerate(rows):
-        if number < starts[-1] and len(row) >= width and not count_values(row) and _recognised(row) == 2:
+        if number < starts[-1] and len(row) >= width and not count_values(row) and names.recognised(row) == 2:
             below = (
                 n for n, later in rows[place:] if n in starts or (len(later) == width and count_values(later))
             )
@@ -141,9 +143,11 @@ def _is_aligned_by_tabs(rows: list[list[str]], lines: list[str]) -> bool:
     return len({line.count("\t") for line in tabbed}) > 1 and len({len(line.split()) for line in tabbed}) == 1
 
 
-def _with_header(layout: Layout, above: Sequence[str], filled_width: int) -> Layout:
+def with_header(layout: Layout, above: Sequence[str], filled_width: int) -> Layout:
     """Find the names, and perhaps a row of units, in the lines just above the data or at the very top."""
-    lines = [line for line in above if re.search(r"[^\W_]", line)]
+    if listed := headings.listed(above, layout.width):
+        return layout._replace(header=listed[0], units=listed[1])
+    lines = [line for line in above if re.search(r"[^\W_]", line) and not _CARD.match(line)]
     plain = [line for line in lines if not is_comment(line)]
     for pool in (plain[-3:], lines[-2:], lines[:1]):
         found = [(line, row) for line in pool if (row := _names(line, layout, filled_width))]
@@ -151,14 +155,14 @@ def _with_header(layout: Layout, above: Sequence[str], filled_width: int) -> Lay
             return layout._replace(header=found[-2][1], units=[_unit(cell) for cell in found[-1][1]])
         for line, row in reversed(found):
             # A comment or a title may have as many words as the table has columns, by chance.
-            if _recognised(row) or (line in plain[-1:] and not is_value(row[-1])):
+            if names.recognised(row) or (line in plain[-1:] and not is_value(row[-1])):
                 return layout._replace(header=row)
-    if plain and layout.delimiter != SPACES and _recognised(plain[-1].split(layout.delimiter)) == 2:
+    if plain and layout.delimiter != SPACES and names.recognised(plain[-1].split(layout.delimiter)) == 2:
         raise InputError(
             f"The header {plain[-1].strip()[:60]!r} does not name the {layout.width} columns of the rows. "
             "If commas are both decimal marks and separators, save the file with semicolons or points."
         )
-    if lines and _recognised(lines[-1].split()) == 2:
+    if lines and names.recognised(lines[-1].split()) == 2:
         return layout._replace(unused_header=lines[-1].strip())
     return layout
 
@@ -170,7 +174,9 @@ def _names(line: str, layout: Layout, filled_width: int) -> list[str] | None:
     if layout.delimiter != SPACES:
         row = [cell.strip().strip("\"'") for cell in split(line, layout.delimiter)]
         # Rows may end in a delimiter, or leave out their last, blank cells.
-        fits = filled_width <= len(row) <= layout.width or (len(row) > layout.width and _recognised(row) == 2)
+        fits = filled_width <= len(row) <= layout.width or (
+            len(row) > layout.width and names.recognised(row) == 2
+        )
         if fits and sum(map(bool, row)) >= 2 and 2 * count_values(row) < len(row):
             return row + [""] * (layout.width - len(row))
     spaced = _SPACED_NAME.findall(line)
@@ -180,19 +186,12 @@ def _names(line: str, layout: Layout, filled_width: int) -> list[str] | None:
     )
     for attempt in (line.split(","), spaced, re.split(r"\s{2,}|\t", line.strip()), ending_in_error):
         row = [cell.strip().strip("\"'") for cell in attempt]
-        is_plausible = (layout.delimiter == SPACES and attempt is not ending_in_error) or _recognised(
+        is_plausible = (layout.delimiter == SPACES and attempt is not ending_in_error) or names.recognised(
             row
         ) == 2
         if len(row) == layout.width and all(row) and 2 * count_values(row) < len(row) and is_plausible:
             return row
     return None
-
-
-def _recognised(row: Sequence[str]) -> int:
-    """Of an axis and a brightness, how many these names include."""
-    return sum(
-        names.best(row[: limits.MAX_COLUMNS], known) is not None for known in (names.AXES, names.VALUES)
-    )
 
 
 def _unit(cell: str) -> str:

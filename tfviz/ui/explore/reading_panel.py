@@ -1,4 +1,4 @@
-"""What was read, the controls that overrule it, and the column picker."""
+"""What was read, its doubts, the controls that overrule it, and the column picker."""
 
 from typing import Any
 
@@ -7,12 +7,14 @@ import panel as pn
 from tfviz.analysis.reading_summary import reading_rows
 from tfviz.io import ReadOptions
 from tfviz.options import changed
+from tfviz.series import Doubt
 from tfviz.ui.controls.displays import Table, Text
 from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Button, Select
 from tfviz.ui.state.tab import TabState
 
 _PICKS = ("band", "target", "order")
+_MOST_DOUBTS = 2  # the rest are among the notes
 _DIALOG = {
     "position": "fixed",
     "inset": "15% auto auto calc(50% - 380px)",
@@ -32,8 +34,10 @@ class ReadingPanel:
         self.table = Table(caption="What was read")
         self.notes = Text(tone="quiet")
         self.picks = pn.Column(sizing_mode="stretch_width")
-        self._pick_names: list[str] = []
+        self._laid_out: tuple[Any, ...] = ([], (), None)
         self._pick_form = self._form(only=())
+        self._switched: Doubt | None = None
+        self.switches: list[Button] = []
         self.overrides = self._form(skip=_PICKS)
         tab.param.watch(self._update, ["analysis", "series", "prepared"])
         self._update()
@@ -46,9 +50,23 @@ class ReadingPanel:
         afresh: dict[str, Any] = (
             {} if name in ("redshift", "medium", "exposure", "phase") else {"gamma": None, "x_range": None}
         )
-        if name in ("x_column", "x_unit", "target"):
+        if name in ("x_column", "x_unit", "target", "target_column", "kind"):
             afresh["masks"] = None
         self._tab.change(**{name: value}, **afresh)
+
+    def _switch(self, doubt: Doubt) -> Button:
+        """One click takes the other reading, and a second goes back."""
+        is_taken = doubt == self._switched
+
+        def click(_: Any) -> None:
+            self._switched = None if is_taken else doubt
+            value = float(doubt.value) if doubt.option == "redshift" else doubt.value
+            self._overrule(doubt.option, None if is_taken else value)
+
+        label = doubt.action if len(doubt.action) <= 36 else f"{doubt.action[:35]}…"
+        if is_taken:
+            return Button(label=f"Undo: {label}", description="Go back to the first reading.", on_click=click)
+        return Button(label=label, description=doubt.note, on_click=click)
 
     def _update(self, *_: Any) -> None:
         tab = self._tab
@@ -60,9 +78,21 @@ class ReadingPanel:
         self.notes.lines = list(dict.fromkeys(tab.series.notes + tab.prepared.series.notes))
 
         names = [name for name in _PICKS if len(report.choices.get(name, ())) > 1]
-        if names != self._pick_names:
-            self._pick_names, self._pick_form = names, self._form(only=names)
-            self.picks[:] = [self._pick_form] if names else []
+        # A menu of the bands, targets or orders answers a doubt about them better than a button.
+        doubts = tuple(doubt for doubt in report.doubts if doubt.option not in names)[:_MOST_DOUBTS]
+        if self._switched and getattr(tab.analysis.reading, self._switched.option) is not None:
+            doubts = (self._switched, *doubts)
+        else:
+            self._switched = None
+        if (names, doubts, self._switched) != self._laid_out:
+            self._laid_out = names, doubts, self._switched
+            self._pick_form = self._form(only=names)
+            self.switches = [self._switch(doubt) for doubt in doubts]
+            said = [
+                Text(lines=[doubt.reason] * (doubt != self._switched), tone="warning") for doubt in doubts
+            ]
+            rows_of_doubts = [part for pair in zip(said, self.switches, strict=True) for part in pair]
+            self.picks[:] = [*([self._pick_form] if names else []), *rows_of_doubts]
         about = tab.series.metadata
         guessed = {"redshift": about.redshift, "medium": about.medium, "time_system": about.time_system}
         for form in (self._pick_form, self.overrides):

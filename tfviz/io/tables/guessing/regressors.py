@@ -19,7 +19,7 @@ _MOST = 12
 
 def find(sheet: Sheet, used: tuple[str, str, str | None], rows: Any) -> dict[str, Floats]:
     """Their values at `rows`, which are in order of time. With no header, every further column may be one."""
-    found = {}
+    found: dict[str, Floats] = {}
     for name, column in sheet.columns.items():
         if name in used or (sheet.has_names and not _CONDITIONS.fullmatch(names.key(name))):
             continue
