@@ -111,12 +111,12 @@ class Series:
     report: Report = field(default_factory=Report)
     limits: Points = field(default_factory=Points)  # upper limits on the brightness
     rejected: Points = field(default_factory=Points)  # flagged by the file's own mask; y may be NaN
-    other_bands: OtherBands = field(default_factory=OtherBands)
     # One value for each point:
     sources: NDArray[np.str_] | None = None  # the observer, instrument, quarter or file
     masked: Bools | None = None  # set aside by the user or by clipping: drawn, not fitted
     source_x: Floats | None = None  # x before folding, so that a mask drawn on a fold finds its rows
     regressors: Mapping[str, Floats] = field(default_factory=dict)  # airmass, seeing and so on; all finite
+    other_bands: OtherBands = field(default_factory=OtherBands)
 
     def __len__(self) -> int:
         return len(self.x)
