@@ -74,9 +74,9 @@ class Tab:
         self.wait_for("fit", "model.document.is_idle && model.data.x.length > 0")
 
     def wait_for_band(self):
-        """Until the band matches the sliders."""
+        """Until the band matches the sliders, and has all its replicates."""
         self.wait_for(
-            "band area", "model.data_source.data.x.length > 0 && model.glyph.fill_alpha.value > 0.3"
+            "band area", "model.data_source.tags[0] == 'whole' && model.glyph.fill_alpha.value > 0.3"
         )
 
     def pixel(self, figure, x, y):

@@ -73,7 +73,7 @@ def test_a_failed_fit_leaves_no_numbers_and_can_be_undone(panels):
     tab.change(x_range=(200, 300))
     tab.wait()
     assert "leave 0" in panels.message.lines[0]
-    assert (tab.result, panels.readouts.headline.lines) == (None, [])
+    assert (tab.result, panels.readouts.details.rows) == (None, [])
     assert len(panels.plot.curves.line.data_source.data["x"]) == 0
     tab.change(x_range=None)
     tab.wait()
@@ -93,7 +93,7 @@ def test_an_unconverged_fit_is_marked(panels, monkeypatch):
     monkeypatch.setattr("tfviz.solver.problem._MOST_SOLVES", 1)
     panels.tab.change(gamma=1.234)
     panels.tab.wait()
-    assert panels.readouts.headline.lines[0].startswith("NOT CONVERGED")
+    assert panels.readouts.headline.alarm == "NOT CONVERGED"
     assert b"converged" in panels.downloads.make("Fit, CSV")[1]
 
 

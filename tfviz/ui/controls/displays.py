@@ -41,8 +41,20 @@ class Table(Component):
     rows = param.List()
     caption = param.String("", doc="A name for screen readers.")
     is_stale = param.Boolean(False)
+    fold = param.List(doc="How many rows are in sight, and the title that the rest are folded under.")
 
     _esm = script("table")
+
+
+class Figures(Component):
+    """The few numbers that matter most, large. An `alarm` takes their place."""
+
+    figures = param.List(doc="The label, value, what follows the value, and tooltip of each.")
+    level = param.String("", doc="What the intervals hold, since a bare ± would be read as one sigma.")
+    alarm = param.String("")
+    is_stale = param.Boolean(False)
+
+    _esm = script("figures")
 
 
 class Activity(Component):

@@ -1,4 +1,4 @@
-"""What a drag on the main plot does: zoom, mask, restore, or limit the fitted range."""
+"""What a drag on the main plot does: zoom, mask, restore, limit the fitted range, or brush gamma."""
 
 import re
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ _ENTRIES = {
     "x_range": ("Fit range", "The x to fit, as LOW to HIGH."),
     "masks": ("Mask", "The file's x to leave out: LOW to HIGH; …"),
 }
+_BRUSH = 10.0  # one stroke about halves or doubles the knots
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -28,6 +29,8 @@ class DragModes(pn.viewable.Viewer):
             "Mask": Drag(lambda x, y: tab.mask(plot.rows_in(x, y))),
             "Restore": Drag(lambda x, y: tab.mask(plot.rows_in(x, y), masked=False)),
             "Fit range": Drag(lambda x, _: tab.change(x_range=x), whole_height=True),
+            "Smoother": Drag(lambda x, _: tab.brush(x, _BRUSH), whole_height=True),
+            "Rougher": Drag(lambda x, _: tab.brush(x, 1 / _BRUSH), whole_height=True),
         }
         self._drags: dict[str, Drag | None] = dict(self._own)
         self.mode = Choice(
@@ -43,7 +46,7 @@ class DragModes(pn.viewable.Viewer):
             description="Remove your mask and range.",
             on_click=lambda _: tab.change(masks=None, x_range=None),
             margin=(2, 10, 2, 0),
-            disabled=True,
+            visible=False,
         )
         self.typed = Fields(self._type)
         self._layout = pn.Row(self.mode, self._reset)
@@ -74,7 +77,7 @@ class DragModes(pn.viewable.Viewer):
     def _update(self, *_: Any) -> None:
         if (analysis := self._tab.analysis) is None:
             return
-        self._reset.disabled = not (analysis.masks or analysis.x_range)
+        self._reset.visible = bool(analysis.masks or analysis.x_range)
         given = {"x_range": filter(None, [analysis.x_range]), "masks": analysis.masks}
         texts = {name: "; ".join(f"{low!r} to {high!r}" for low, high in given[name]) for name in given}
         self.typed.fields = [

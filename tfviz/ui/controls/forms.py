@@ -56,7 +56,11 @@ class OptionForm(pn.viewable.Viewer):
         ]
 
     def _state(self, one: Option, value: Any, choices: Sequence[Any] | None, guess: Any) -> Field:
-        automatic = _AUTO if guess is None else f"{_AUTO}: {_text(guess)}"
+        automatic = (
+            _AUTO
+            if guess is None
+            else f"{_AUTO}: {_text(guess).replace('_', ' ') if one.choices else _text(guess)}"
+        )
         self._menus.pop(one.name, None)
         if one.type is bool and one.default is not None:
             return {"value": bool(value)}

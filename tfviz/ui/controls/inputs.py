@@ -99,6 +99,10 @@ class Choice(Component):
 
     _esm = script("choice")
 
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        if message["option"] in self.options:
+            self.value = message["option"]
+
 
 class Slider(Component):
     """`value` follows a drag, and `value_throttled` is set when it ends."""

@@ -1,30 +1,40 @@
 """The numbers of a result, as tables."""
 
 import math
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
 import panel as pn
 
 from tfviz.analysis.result import Result
-from tfviz.lettering import unit_text
-from tfviz.objects.parameters import Parameter
-from tfviz.ui.controls.displays import Table, Text
+from tfviz.lettering import number, unit_text
+from tfviz.objects.parameters import Parameter, to_precision
+from tfviz.ui.controls.displays import Figures, Table, Text
+from tfviz.ui.plots.key import BAND_TIPS
+from tfviz.ui.state.analysis_job import is_provisional
 from tfviz.ui.state.tab import TabState
 
 _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-validation"}
 
 
 class Readouts:
-    """A line on the fit, a table of how it was made, a table of parameters, and warnings."""
+    """The headline numbers, a table of parameters, warnings, and a table of how the fit was made.
+
+    `leading` names a result's headline parameters, and `folded` those that are folded away.
+    """
 
     def __init__(self, tab: TabState) -> None:
         self._tab = tab
-        self.headline = Text()
+        self.leading: Callable[[Result], Sequence[str]] = lambda _: ()
+        self.folded: Collection[str] = ()
+        self.headline = Figures(sizing_mode=None)
         self.details = Table(caption="Fit")
         self.parameters = Table(caption="Measurements")
         self.warnings = Text(tone="warning")
-        tab.param.watch(self._update, ["result", "is_complete", "activity"])
+        # After the view has changed, since it orders the parameters.
+        tab.param.watch(self._update, ["result", "is_complete"], precedence=2)
+        tab.param.watch(self._fade, ["result", "activity"])
         self._update()
 
     def measurements(self, summary: Any = None) -> pn.Column:
@@ -33,28 +43,39 @@ class Readouts:
             return scrolling(self.warnings, summary, self.details)
         return scrolling(self.parameters, self.warnings, self.details)
 
+    def _fade(self, *_: Any) -> None:
+        tab = self._tab
+        is_behind = tab.result is not None and tab.result.analysis is not tab.analysis and bool(tab.activity)
+        self.headline.is_stale = self.details.is_stale = self.parameters.is_stale = is_behind
+
     def _update(self, *_: Any) -> None:
-        tab, result = self._tab, self._tab.result
+        result, is_complete = self._tab.result, self._tab.is_complete
         if result is None:
-            self.headline.lines = self.warnings.lines = self.details.rows = self.parameters.rows = []
-            self.parameters.header = []
+            self.headline.param.update(figures=[], level="", alarm="")
+            self.warnings.lines = self.details.rows = self.parameters.rows = self.parameters.header = []
             return
+        parameters = result.parameters
+        leading = [name for name in self.leading(result) if name in parameters]
         self.headline.param.update(
-            lines=[headline(result)], tone="plain" if result.fit.converged else "error"
+            figures=[_figure(name, parameters[name], result) for name in leading],
+            level=f"{result.analysis.settings.level * 100:g}%" + " so far" * is_provisional(result)
+            if any(parameters[name].low is not None for name in leading)
+            else "",
+            alarm="" if result.fit.converged else "NOT CONVERGED",
         )
         self.warnings.lines = list(dict.fromkeys(result.warnings))
-        is_behind = result.analysis is not tab.analysis and tab.activity is not None
-        self.details.param.update(rows=_detail_rows(result), is_stale=is_behind)
-        interval = f"{result.analysis.settings.level * 100:g}% interval"
-        usable = {"text": "Usable", "title": "The share of bootstrap replicates that gave a value."}
+        fold = [0, "How the fit was made"] if parameters else []
+        self.details.param.update(rows=_detail_rows(result), fold=fold)
+
+        names = list(dict.fromkeys([*leading, *parameters]))
+        rows = {name: _parameter_row(name, parameters[name], is_complete) for name in names}
         found = [[name, {"text": text, "span": 5}] for name, text in result.measurement.findings.items()]
+        shown = [row for name, row in rows.items() if name not in self.folded] + found
+        hidden = [row for name, row in rows.items() if name in self.folded]
+        usable = {"text": "Usable", "title": "The share of bootstrap replicates that gave a value."}
+        header = ["Parameter", "Value", _interval_name(result), "Unit", usable, "Replicates"]
         self.parameters.param.update(
-            header=["Parameter", "Value", interval, "Unit", usable, "Replicates"]
-            if result.parameters
-            else [],
-            rows=[_parameter_row(name, one, tab.is_complete) for name, one in result.parameters.items()]
-            + found,
-            is_stale=is_behind,
+            header=header if parameters else [], rows=shown + hidden, fold=[len(shown), f"{len(hidden)} more"]
         )
 
 
@@ -62,34 +83,55 @@ def scrolling(*parts: Any) -> pn.Column:
     return pn.Column(*parts, sizing_mode="stretch_both", styles={"overflow-y": "auto"})
 
 
-def headline(result: Result) -> str:
-    fit = result.fit
-    ratio = "undefined" if math.isnan(fit.chi2_per_dof) else f"{fit.chi2_per_dof:.3g}"
-    facts = f"{len(result.prepared.fitted):,} points · {len(fit.knots):,} knots · χ²/dof {ratio}"
-    return facts if fit.converged else f"NOT CONVERGED · {facts}"
+def _interval_name(result: Result) -> str:
+    return f"{result.analysis.settings.level * 100:g}% interval" + ", so far" * is_provisional(result)
+
+
+def _figure(name: str, parameter: Parameter, result: Result) -> list[str]:
+    label, (value, interval) = parameter.label or name, parameter.texts()
+    if parameter.value is None and parameter.upper_limit is None:
+        return [label, value, "", parameter.reason or ""]
+    rest = unit_text(parameter.unit)
+    if parameter.value is not None and parameter.low is not None and parameter.high is not None:
+        half = (parameter.high - parameter.low) / 2
+        below, above = parameter.value - parameter.low, parameter.high - parameter.value
+        _, minus, plus, both = to_precision([parameter.value, abs(below), abs(above), half], half)
+        signs = "−" if below >= 0 else "+", "+" if above >= 0 else "−"
+        spread = f"± {both}" if abs(above - below) <= 0.3 * half else f"{signs[0]}{minus} {signs[1]}{plus}"
+        rest = f"{spread} {rest}"
+    tip = f" {_interval_name(result)}: {interval}." if interval else ""
+    return [label, value, rest.strip(), f"{parameter.help}{tip}".strip()]
 
 
 def _detail_rows(result: Result) -> list[list[Any]]:
     fit, settings, tuning, drawn = result.fit, result.analysis.settings, result.tuning, result.bootstrap
-    gamma = f"{fit.gamma:.5g}, " + ("tuned" if settings.gamma is None else "set by you")
+    gamma = f"{number(fit.gamma)}, " + ("tuned" if settings.gamma is None else "set by you")
     if tuning is not None:
-        gamma += f" (minimum {tuning.gamma_minimum:.5g}, one SE {tuning.gamma_one_se:.5g})"
+        gamma += f" (minimum {number(tuning.gamma_minimum)}, one SE {number(tuning.gamma_one_se)})"
     phi = f"{fit.phi:g}" + (
         ", by cross-validation" if result.analysis.make_task().tunes_phi(settings) else ""
     )
     risk = "being computed" if tuning is None else f"{_METHODS[tuning.method]} ({tuning.reason})"
     band = "none" if settings.replicates == 0 else "out of date; being refreshed"
     if drawn is not None:
+        kind = drawn.band_kind.replace("_", "-")
         band = (
-            f"{settings.level * 100:g}% of {len(drawn)} {drawn.method} bootstrap replicates ({drawn.reason})"
+            f"{settings.level * 100:g}% {kind}, from {len(drawn)} {drawn.method} replicates ({drawn.reason})"
         )
+    if fit.sample.profile is not None:
+        points = result.prepared.fitted.x
+        local = result.local_gamma(points[:: 1 + len(points) // 20_000])
+        gamma += f"; along x it runs from {number(local.min(), 2)} to {number(local.max(), 2)}"
+    ratio = "undefined" if math.isnan(fit.chi2_per_dof) else f"{fit.chi2_per_dof:.3g}"
     axis = ", fitted in 10⁴ log₁₀ of wavelength" if result.prepared.series.log_axis else ""
+    pieces = f"{fit.df:,}: {len(fit.knots):,} knots between pieces of degree {fit.k}{axis}"
     rows = [
+        ("df", pieces, "Degrees of freedom: knots + degree + 1."),
         ("γ", gamma, "The penalty on knots: larger is smoother."),
         ("φ", phi, "Relaxation: 1 is plain trend filtering, 0 is least squares on the same knots."),
-        ("Pieces", f"degree {fit.k}, {fit.df:,} degrees of freedom (df){axis}", "df is knots + degree + 1."),
+        ("χ²/dof", ratio, "The misfit for each spare degree of freedom, with the errors that the fit used."),
         ("Risk", risk, "The estimate of prediction error that γ is tuned by. SURE is Stein's unbiased one."),
-        ("Band", band, "It shows how much the fit varies with the noise, and leaves out smoothing bias."),
+        ("Band", band, BAND_TIPS[result.analysis.estimator.band_kind]),
     ]
     return [
         [{"text": name, "tone": "quiet", "title": tip}, {"text": text, "title": tip}]

@@ -1,10 +1,11 @@
-"""The gamma and phi sliders."""
+"""The gamma and phi sliders, and the switch between an adaptive and a single gamma."""
 
 from typing import Any
 
 import param
 
 from tfviz.ui.controls.displays import Component, script
+from tfviz.ui.plots.gamma_scale import GammaScale
 from tfviz.ui.state.tab import TabState
 
 
@@ -27,6 +28,8 @@ class Sliders(Component):
             self._tab.change(
                 **({"gamma": None} if message["auto"] == "gamma" else {"phi": None, "relax": True})
             )
+        elif "penalty" in message:
+            self._tab.choose_penalty(message["penalty"])
         elif "typed" in message:
             self._type("gamma" if message["typed"] == "gamma" else "phi", str(message["text"]).strip())
         else:
@@ -45,15 +48,15 @@ class Sliders(Component):
 
     def _update(self, *_: Any) -> None:
         analysis, result = self._tab.analysis, self._tab.result
+        penalty = {"penalty": analysis and analysis.estimator.penalty}
         if result is None:
-            self.state = {"answered": self._asked, "gamma_is_auto": False, "phi_is_auto": False}
+            self.state = {"answered": self._asked, "gamma_is_auto": False, "phi_is_auto": False} | penalty
             return
-        state = self.state | {"df": result.fit.df}
+        state = self.state | {"df": result.fit.df} | penalty
         if result.analysis is analysis or self._tab.message:
             fit, settings = result.fit, result.analysis.settings
             if result.tuning is not None:
-                ends = [*result.tuning.gammas[[0, -1]].tolist(), *([fit.gamma] if fit.gamma > 0 else [])]
-                state["bounds"] = [min(ends), max(ends)]
+                state["stops"] = GammaScale.of(result.tuning).stops(fit.gamma)
             state |= {
                 "answered": self._asked,
                 "gamma": fit.gamma,

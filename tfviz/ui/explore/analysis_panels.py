@@ -12,6 +12,7 @@ from tfviz.series import Series
 from tfviz.ui.controls.displays import Activity, Text
 from tfviz.ui.controls.downloads import FIT_DOWNLOADS, Download, DownloadButtons
 from tfviz.ui.controls.drag_modes import DragModes
+from tfviz.ui.controls.findings import Findings
 from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Select
 from tfviz.ui.controls.readouts import Readouts
@@ -20,12 +21,18 @@ from tfviz.ui.controls.sliders import Sliders
 from tfviz.ui.explore.compression import COMPRESSED, CompressedSize
 from tfviz.ui.explore.reading_panel import ReadingPanel
 from tfviz.ui.plots.distributions import Distributions
-from tfviz.ui.plots.key import colour_key
+from tfviz.ui.plots.key import Key
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.risk import RiskPlots
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views import view_class
 from tfviz.ui.views.base import View
+
+_SET_ELSEWHERE = ("gamma", "phi", "relax", "k", "penalty")
+# Gamma's scale depends on the first two, and a new way of tuning is meant to be used.
+_RETUNED = ("k", "noise", "method", "rule", "folds", "loss", "random_folds")
+# The page sets this variable while the main plot fills the window.
+BESIDE_PLOT = {"display": "var(--beside-plot, flex)"}
 
 
 class AnalysisPanels:
@@ -38,12 +45,13 @@ class AnalysisPanels:
         self.sliders = Sliders(tab, self.plot.curves.preview.id)
         self.readouts, self.reading = Readouts(tab), ReadingPanel(tab)
         self.distributions = Distributions(tab)
+        self.findings, self.key = Findings(tab), Key(tab)
         self.size = CompressedSize(tab)
         self.drags = DragModes(tab, self.plot)
         self.downloads = DownloadButtons(tab, self._common_downloads)
         self.view = View(tab, self.plot)
-        self.title, self.message = Text(tone="title"), Text(tone="error")
-        self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the title's end
+        self.title, self.message = Text(tone="title", styles={"min-width": "0"}), Text(tone="error")
+        self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the key's end
         self._task: str | None = None
         self._guessed: dict[str, str] = {}
         self._shown: tuple[Any, Any] = (None, None)
@@ -52,7 +60,7 @@ class AnalysisPanels:
         self.task_menu = Select(label="Measure", description="What to measure.", width=205)
         self.task_menu.param.watch(self._choose_task, "value")
         self._degree = OptionForm(FitOptions, self._set, tab.refuse, only=["k"], width=90)
-        self._fit_form = OptionForm(FitOptions, self._set, tab.refuse, skip=["gamma", "phi", "relax", "k"])
+        self._fit_form = OptionForm(FitOptions, self._set, tab.refuse, skip=_SET_ELSEWHERE)
         self._task_forms: list[OptionForm] = []
         self._task_controls = pn.Column(sizing_mode="stretch_width")
         self._above = pn.Column(sizing_mode="stretch_width")
@@ -65,7 +73,7 @@ class AnalysisPanels:
             self.reading.brief,
             self.reading.picks,
             self.sliders,
-            self.size,
+            self.findings,
             pn.Row(self.task_menu, self._degree, sizing_mode="stretch_width"),
             self._task_controls,
             Section("What was read", lambda: [self.reading.table, self.reading.notes]),
@@ -86,26 +94,29 @@ class AnalysisPanels:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
         risk = pn.Column(self.risk, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
         return pn.Column(
-            pn.Row(self.title, self.activity, colour_key(), height=28, **row),
+            pn.Row(self.title, self.readouts.headline, height=28, **row),
             self.message,
-            pn.Row(self.readouts.headline, self.drags, height=32, **row),
+            pn.Row(self.key, self.activity, self.drags, height=30, **row),
             self._above,
-            pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "13 1 0"}),
+            pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "12 1 0"}),
             self._below,
-            pn.Row(risk, self.tabs, sizing_mode="stretch_both", min_height=170, styles={"flex": "8 1 0"}),
+            pn.Row(
+                risk,
+                self.tabs,
+                sizing_mode="stretch_both",
+                min_height=170,
+                styles={"flex": "6 1 0"} | BESIDE_PLOT,
+            ),
             sizing_mode="stretch_both",
         )
 
     def _set(self, name: str, value: Any) -> None:
-        """Gamma's units depend on the degree, and a new way of tuning is meant to be used."""
-        retune: dict[str, Any] = (
-            {"gamma": None} if name in ("k", "method", "rule", "folds", "loss", "random_folds") else {}
-        )
+        retune: dict[str, Any] = {"gamma": None} if name in _RETUNED else {}
         self.tab.change(**{name: value}, **retune)
 
     def _choose_task(self, event: Any) -> None:
         if event.new is not None and event.new != self.tab.analysis.task:
-            self.tab.show(self.tab.analysis.with_task(event.new))
+            self.tab.choose_task(event.new)
 
     def _open_tab(self, *_: Any) -> None:
         self.distributions.set_open(self.tabs.bar.value == "Distributions")
@@ -141,7 +152,7 @@ class AnalysisPanels:
         self.task_menu.param.update(options=offered, value=analysis.task)
         if result is not None and result.tuning is not None and result.bootstrap is not None:
             guessed = {"method": result.tuning.method, "bootstrap": result.bootstrap.method}
-            self._guessed = guessed | {"rule": task_class(analysis.task).rule}
+            self._guessed = guessed | analysis.estimator._asdict() | {"rule": task_class(analysis.task).rule}
         for form in (self._degree, self._fit_form):
             form.show(changed(analysis.settings), guessed=self._guessed)
         if analysis.task == self._task:
@@ -152,6 +163,7 @@ class AnalysisPanels:
         self.view.close()
         self._task, self._shown = task, (None, None)
         view = self.view = view_class(task)(self.tab, self.plot)
+        self.readouts.leading, self.readouts.folded = view.headline, view.folded_parameters
         options = task_class(task).Options
         main = OptionForm(options, self._set, self.tab.refuse, only=view.main_options)
         folded_away = {one.name for one in describe(options)} - {*view.main_options, *view.hidden_options}

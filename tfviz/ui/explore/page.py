@@ -11,7 +11,7 @@ from tfviz.stats.fit import Fit
 from tfviz.ui.controls.inputs import Select
 from tfviz.ui.controls.opener import Opener
 from tfviz.ui.controls.sections import Section
-from tfviz.ui.explore.analysis_panels import AnalysisPanels
+from tfviz.ui.explore.analysis_panels import BESIDE_PLOT, AnalysisPanels
 from tfviz.ui.explore.reading_panel import ColumnPicker
 from tfviz.ui.explore.rivals import Rivals
 from tfviz.ui.explore.saved_work import SavedWork
@@ -51,7 +51,7 @@ class Dashboard(pn.viewable.Viewer):
             self.examples,
             self.panels.controls,
             Section("Compare with other smoothers", lambda: [self.rivals]),
-            Section("Download", lambda: [self.panels.downloads], is_open=True),
+            Section("Download", lambda: [self.panels.downloads, self.panels.size], is_open=True),
             self.picker,
             sizing_mode="stretch_width",
             margin=(6, 0, 0, 0),
@@ -62,7 +62,9 @@ class Dashboard(pn.viewable.Viewer):
         self.saved_work.open(_FIRST_EXAMPLE if source is None else source, task, **options)
 
     def __panel__(self) -> Cell:
-        sidebar = pn.Column(self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True)
+        sidebar = pn.Column(
+            self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True, styles=BESIDE_PLOT
+        )
         both = pn.Row(sidebar, self.panels.main, sizing_mode="stretch_width", height=760)
         return Cell(self.toolbar, both, sizing_mode="stretch_width")
 

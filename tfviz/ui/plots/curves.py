@@ -10,12 +10,13 @@ from bokeh.plotting import figure
 from tfviz.analysis.result import Result
 from tfviz.io.export.coverage import Coverage
 from tfviz.stats.sample import Sample
-from tfviz.types import Floats, Interval
+from tfviz.types import Bools, Floats, Interval
 from tfviz.ui.controls.displays import script
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.rug import Rug
 from tfviz.ui.plots.thinning import curve_positions, visible_rows
+from tfviz.ui.state.analysis_job import is_provisional
 from tfviz.ui.state.latest_request import LatestWins, Ticket
 from tfviz.ui.state.tab import TabState
 
@@ -47,6 +48,11 @@ class FitLayers:
             fill_color=style.DATA,
             line_color=None,
         )
+        ring = {"size": 8, "fill_color": None, "line_color": style.MASKED, "line_width": 1.5}
+        self._outliers = source("outliers", "x", "y", "miss")
+        plot.scatter("x", "y", source=self._outliers, **ring)
+        # Here they are held at the frame, so that those beyond the main plot's are seen too.
+        residuals.scatter("x", "miss", source=self._outliers, **ring | {"size": 6})
         self._path = source("path", "x")
         self.preview = CustomJS(
             code=script("preview"),
@@ -61,6 +67,7 @@ class FitLayers:
         for layer in (self.band, self.line, self._misses):
             layer.data_source.update(data=blank("x", "y"), tags=[])
         self.knots.clear()
+        self._outliers.data = blank("x", "y", "miss")
         self._path.update(data=blank("x"), tags=[])
 
     def wait(self) -> None:
@@ -115,11 +122,21 @@ class FitLayers:
         knots = points.from_fit_axis(fit.knots)
         self.knots.draw(knots[(points.x[0] <= knots) & (knots <= points.x[-1])], view, factor)
 
-        sigma = fit.sample.noise if points.sigma is None else points.sigma
+        sigma, is_outlier = self._errors_and_outliers(result)
         misses = (points.y - values) / sigma if fit.sample.noise > 0 else np.zeros(len(values))
         rows = visible_rows(points.x, misses, view, fill=True, most=most)
         self._misses.data_source.data = {"x": points.x[rows] * factor, "y": misses[rows].astype(np.float32)}
         self._misses.glyph.size = 4 if len(rows) < 400 else 1.6
+        if self._is_new("outliers", fit.sample, result.prepared, view, factor):
+            rows = np.flatnonzero(is_outlier)
+            rows = rows[visible_rows(points.x[rows], points.y[rows], view, fill=True, most=_MOST_MARKS)]
+            miss = np.clip(misses[rows], -4.2, 4.2)
+            self._outliers.data = {"x": points.x[rows] * factor, "y": points.y[rows], "miss": miss}
+
+    def _errors_and_outliers(self, result: Result) -> tuple[Floats, Bools]:
+        if self._is_new("noise", result.fit.sample, result.prepared):
+            self._noise = result.errors, result.outliers
+        return self._noise
 
     def _make_band(
         self, result: Result, view: Interval, factor: float, inputs: tuple, ticket: Ticket
@@ -140,7 +157,9 @@ class FitLayers:
             current = self._tab.result
             if self._drawn.get("band") == inputs:
                 self._drawn["band shown"] = inputs
-                self.band.data_source.data = outline
+                self.band.data_source.update(
+                    data=outline, tags=["early" if is_provisional(result) else "whole"]
+                )
                 if current is not None and current.bootstrap is result.bootstrap:
                     self.band.glyph.fill_alpha = style.BAND_ALPHA
 

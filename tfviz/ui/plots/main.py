@@ -9,13 +9,16 @@ from bokeh import events, models
 
 from tfviz.objects.task import Prepared
 from tfviz.types import Bools, Interval
+from tfviz.ui.controls.displays import script
 from tfviz.ui.plots import style
 from tfviz.ui.plots.curves import FitLayers
 from tfviz.ui.plots.points import PointLayers
+from tfviz.ui.plots.profile import ProfileStrip
 from tfviz.ui.plots.thinning import padded, y_extent
 from tfviz.ui.state.tab import TabState
 
 _AXIS_WIDTH = 80
+_SIGMAS = {-3: "−3σ", 3: "+3σ"}
 
 
 class Drag(NamedTuple):
@@ -53,8 +56,10 @@ class MainPlot(pn.viewable.Viewer):
         self.figure.toolbar.update(active_drag=self._zoom, active_scroll=wheel)
         self.figure.xaxis.visible = False
         self.residuals = style.new_figure("residual plot", y_range=(-5, 5), **margins)
-        self.residuals.update(sizing_mode="stretch_width", height=118)
-        self.residuals.yaxis.update(axis_label="Resid./σ", ticker=[-3, 0, 3])
+        self.residuals.update(sizing_mode="stretch_width", height=96, min_border_bottom=0)
+        self.residuals.xaxis.axis_label_standoff = 2
+        self.profile = ProfileStrip(**margins)
+        self.residuals.yaxis.update(axis_label="Resid.", ticker=[-3, 3], major_label_overrides=_SIGMAS)
         self.residuals.hspan([-3, 0, 3], color=style.DATA, alpha=[0.3, 0.8, 0.3])
         for axis in (self.figure.yaxis, self.residuals.xaxis):
             style.whole_numbers(axis)
@@ -63,18 +68,34 @@ class MainPlot(pn.viewable.Viewer):
         self.curves = FitLayers(tab, self.figure, self.residuals)
         self.figure.on_event(events.RangesUpdate, lambda event: self._look_at((event.x0, event.x1)))
         self.figure.on_event(events.DoubleTap, lambda _: self.reset_view())
-        self.figure.on_event(events.SelectionGeometry, self._dragged)
+        # On the next tick, so that a choice of mode made just before the drag is in force.
+        self.figure.on_event(
+            events.SelectionGeometry, lambda event: tab.publish(lambda: self._dragged(event))
+        )
+        self._add_hover()
         tab.param.watch(self._update, ["prepared", "result"])
         self._drawn: Prepared | None = None
         self._update()
         self._layout = pn.Column(
             pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0, min_height=120),
+            pn.pane.Bokeh(self.profile.figure, sizing_mode="stretch_width", margin=0),
             pn.pane.Bokeh(self.residuals, sizing_mode="stretch_width", margin=0),
             sizing_mode="stretch_both",
         )
 
     def __panel__(self) -> pn.Column:
         return self._layout
+
+    def _add_hover(self) -> None:
+        curves, data = self.curves, self.points.dots.data_source
+        layers = {"fit": curves.line.data_source, "band": curves.band, "data": data}
+        hover = models.CustomJS(
+            code=script("hover"),
+            module=True,
+            args={"plot": self.figure, "axis": self.residuals.xaxis[0], **layers},
+        )
+        for event in (events.MouseMove, events.MouseLeave, events.PanStart, events.MouseWheel):
+            self.figure.js_on_event(event, hover)
 
     @property
     def drag(self) -> Drag | None:
@@ -120,6 +141,7 @@ class MainPlot(pn.viewable.Viewer):
         prepared, result = self._tab.prepared, self._tab.result
         if result is None:
             self.curves.clear()
+            self.profile.clear()
         if prepared is None:
             return
         if prepared is not self._drawn:
@@ -129,8 +151,8 @@ class MainPlot(pn.viewable.Viewer):
                 self.reset_view()
             else:
                 self._redraw()
-        elif result is not None:
-            self.curves.draw(result, self._view, self.x_factor)
+        else:
+            self._draw_result()
 
     def _frame(self, prepared: Prepared) -> bool:
         """Title the axes, and say whether these data are too different to keep the user's zoom."""
@@ -163,8 +185,12 @@ class MainPlot(pn.viewable.Viewer):
     def _redraw(self) -> None:
         if self._drawn is not None:
             self.points.draw(self._drawn, self._view, self.x_factor)
+        self._draw_result()
+
+    def _draw_result(self) -> None:
         if (result := self._tab.result) is not None and result.prepared is self._drawn:
             self.curves.draw(result, self._view, self.x_factor)
+            self.profile.draw(result, self._view, self.x_factor)
 
     def _dragged(self, event: events.SelectionGeometry) -> None:
         box = event.geometry

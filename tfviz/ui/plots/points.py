@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
 from tfviz.objects.task import Prepared
@@ -48,11 +48,6 @@ class PointLayers:
             fill_alpha=0,
             **at,
         )
-        tips = [("x", "@x{%.10g}"), ("y", "@y{%.6g}"), ("σ", "@sigma{%.3g}")]
-        formats = dict.fromkeys(("@x", "@y", "@sigma"), "printf")
-        plot.add_tools(
-            HoverTool(renderers=[self.dots], tooltips=tips, formatters=formats, limit=1, visible=False)
-        )
 
     def draw(self, prepared: Prepared, view: Interval, factor: float) -> None:
         """`view` is in the series' own x, and `factor` takes that to the axis."""
@@ -64,10 +59,9 @@ class PointLayers:
         sigma = np.full(len(rows), np.nan) if points.sigma is None else points.sigma[rows]
 
         self.dots.data_source.data = {"x": x * factor, "y": y, "sigma": sigma}
-        # Under a trace the dots are unseen, but still answer the pointer.
+        self.dots.visible = not as_trace
         self.dots.glyph.update(
-            size=5 if in_view <= _MOST_ERROR_BARS or as_trace else 3 if in_view < 3000 else 2,
-            fill_alpha=0 if as_trace else 0.8,
+            size=5 if in_view <= _MOST_ERROR_BARS else 3 if in_view < 3000 else 2, fill_alpha=0.8
         )
         self._trace.data_source.data = _broken(x * factor, y, np.diff(rows)) if as_trace else blank("x", "y")
         has_bars = in_view <= _MOST_ERROR_BARS and points.sigma is not None

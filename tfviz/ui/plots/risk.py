@@ -11,19 +11,23 @@ from tfviz.stats.folds import RelaxationCurve
 from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats
 from tfviz.ui.plots import style
+from tfviz.ui.plots.gamma_scale import GammaScale
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.state.tab import TabState
 
 _RISK_TITLES = {"sure": "SURE", "sure_paper": "SURE (paper's)", "cv": "CV error"}
 
+_PERCENT = "return tick < 0 ? '' : `${tick ? '+' : ''}${+tick.toPrecision(3)}%`"
+
 
 class _Curve:
-    """A risk with its standard error, the best value, and a line at the current one."""
+    """A risk and its error, in percent above its least, with the best value and a line at the current one."""
 
     def __init__(self, name: str, title: str, **options: Any) -> None:
         ranges = {"x_range": models.Range1d(0.1, 1), "y_range": models.Range1d(0, 1)}
         self.figure: figure = style.new_figure(f"{name} plot", x_axis_label=title, **ranges | options)
-        self.figure.yaxis.ticker.desired_num_ticks = 4
+        self.figure.yaxis.ticker.update(desired_num_ticks=4, num_minor_ticks=0)
+        self.figure.yaxis.formatter = models.CustomJSTickFormatter(code=_PERCENT)
         self.source = source(name, "x", "y", "low", "high")
         self.marks = source(f"{name} minimum", "x", "y")
         self.area = self.figure.varea("x", "low", "high", source=self.source, color=style.BLUE, alpha=0.18)
@@ -36,13 +40,16 @@ class _Curve:
         self.drawn: Any = None
 
     def draw(self, x: Floats, risk: Floats, error: Floats, best: float, ceiling: float) -> None:
-        least = float(np.min(risk))
-        height = (ceiling - least) or abs(least) or 1.0
+        least = float(np.nanmin(risk))
+        percent = 100 / (abs(least) or ceiling or 1.0)
+        height = (ceiling - least) * percent or 1.0
         # Far from the minimum, risk can be too large for a canvas to place.
-        y, low, high = np.clip([risk, risk - error, risk + error], least - 50 * height, least + 50 * height)
+        y, low, high = np.clip(
+            percent * (risk - least + [0 * error, -error, error]), -50 * height, 50 * height
+        )
         self.source.data = {"x": x, "y": y, "low": low, "high": high}
-        self.marks.data = {"x": [best], "y": [least]}
-        self.figure.y_range.update(start=least - 0.25 * height, end=least + 1.05 * height)
+        self.marks.data = {"x": [best], "y": [0.0]}
+        self.figure.y_range.update(start=-0.15 * height, end=1.05 * height)
 
     def fade(self, is_stale: bool) -> None:
         self.line.glyph.line_alpha = self.best.glyph.fill_alpha = 0.25 if is_stale else 1.0
@@ -56,10 +63,11 @@ class RiskPlots(pn.viewable.Viewer):
     def __init__(self, tab: TabState) -> None:
         super().__init__()
         self._tab = tab
-        self.gamma = _Curve("risk", "γ (click to set)", x_axis_type="log")
+        self.gamma = _Curve("risk", "df (click to set γ)", x_axis_type="log")
         self.phi = _Curve("relaxation", "φ (click to set)", x_range=(-0.03, 1.03), y_axis_label="CV error")
         self.phi.figure.xaxis.ticker = [0, 0.5, 1]
-        self._decades = self.gamma.figure.xaxis.ticker = models.FixedTicker()
+        self._dfs = self.gamma.figure.xaxis.ticker = models.FixedTicker()
+        self.gamma.figure.xaxis.major_label_policy = models.AllLabels()
         self._one_se = source("risk one-SE", "x", "y")
         plot = self.gamma.figure
         one_se = plot.scatter("x", "y", source=self._one_se, marker="diamond", color=style.KNOT, size=12)
@@ -83,7 +91,7 @@ class RiskPlots(pn.viewable.Viewer):
             pn.Column(
                 pn.pane.Bokeh(curve.figure, margin=0), sizing_mode="stretch_both", styles={"flex": share}
             )
-            for curve, share in ((self.gamma, "8 1 0"), (self.phi, "5 1 0"))
+            for curve, share in ((self.gamma, "7 1 0"), (self.phi, "5 1 0"))
         ]
         self._layout = pn.Row(*panes, sizing_mode="stretch_both")
 
@@ -99,7 +107,7 @@ class RiskPlots(pn.viewable.Viewer):
         tuning = self.gamma.drawn
         if tuning is None or not event.x or event.x <= 0:
             return
-        reach = 0.015 * np.log(tuning.gammas[0] / tuning.gammas[-1])
+        reach = 0.02 * np.log(self.gamma.figure.x_range.end / self.gamma.figure.x_range.start)
         marked = min(
             (tuning.gamma_minimum, tuning.gamma_one_se), key=lambda gamma: abs(np.log(gamma / event.x))
         )
@@ -120,23 +128,28 @@ class RiskPlots(pn.viewable.Viewer):
         self.phi.fade(result.relaxation is None)
         if not self._tab.is_dragging:  # during a drag the browser moves them, ahead of these fits
             self.gamma.current.location, self.phi.current.location = result.fit.gamma or None, result.fit.phi
+            if result.tuning is not None:
+                self._frame(GammaScale.of(result.tuning), result.fit.gamma)
 
     def _draw_tuning(self, tuning: Tuning) -> None:
-        gammas, risk, best = tuning.gammas, tuning.risk, int(np.argmin(tuning.risk))
-        near = np.abs(np.log10(gammas / gammas[best])) <= 2
-        rise = min(risk[near].max() - risk[best], risk[best])
-        ceiling = risk[best] + max(rise, 4 * tuning.standard_error[best])
-        self.gamma.draw(gammas, risk, tuning.standard_error, tuning.gamma_minimum, float(ceiling))
-        self._one_se.data = {"x": [tuning.gamma_one_se], "y": risk[gammas == tuning.gamma_one_se]}
-        self.gamma.figure.x_range.update(start=gammas[-1] / 1.3, end=gammas[0] * 1.3)
-        powers = np.arange(np.ceil(np.log10(gammas[-1])), np.log10(gammas[0]))
-        self._decades.ticks = (10 ** powers[:: 1 + len(powers) // 6]).tolist()
+        gammas, ceiling = tuning.gammas, GammaScale.of(tuning).ceiling
+        self.gamma.draw(gammas, tuning.risk, tuning.standard_error, tuning.gamma_minimum, ceiling)
+        heights = self.gamma.source.data["y"]
+        self._one_se.data = {"x": [tuning.gamma_one_se], "y": heights[gammas == tuning.gamma_one_se][:1]}
         self.gamma.figure.yaxis.axis_label = _RISK_TITLES[tuning.method]
         self.gamma.drawn = tuning
 
+    def _frame(self, scale: GammaScale, gamma: float) -> None:
+        low, high = min(scale.low, gamma or scale.low) / 1.3, max(scale.high, gamma) * 1.3
+        self.gamma.figure.x_range.update(start=low, end=high)
+        labels = scale.df_ticks(low, high)
+        self._dfs.ticks, self.gamma.figure.xaxis.major_label_overrides = list(labels), labels
+
     def _draw_relaxation(self, curve: RelaxationCurve) -> None:
         if len(curve.phis):
-            self.phi.draw(curve.phis, curve.risk, curve.standard_error, curve.phi, float(curve.risk.max()))
+            # The folds' scores move together, so only their differences say whether phi matters.
+            error = curve.difference_error
+            self.phi.draw(curve.phis, curve.risk, error, curve.phi, float(np.max(curve.risk + error)))
         else:
             self.phi.clear()
         self.phi.drawn = curve

@@ -28,7 +28,7 @@ def new_figure(name: str, **options: Any) -> figure:
     plot = figure(name=name, **defaults | options)
     plot.toolbar.logo = None
     plot.axis.axis_label_text_font_style = "normal"
-    plot.styles = {"font-size": "12px"}  # the page's theme sizes all text from this
+    plot.styles = {"font-size": "var(--plot-font, 12px)"}  # the page's theme sizes all text from this
     plot.grid.visible = False
     return plot
 

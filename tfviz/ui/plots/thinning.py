@@ -52,14 +52,16 @@ def y_extent(series: Series) -> Interval:
     """The range that shows lines and eclipses whole, but not lone spikes or the wildest errors."""
     y = series.y
     if len(y) > 300:
-        if series.sigma is not None:
-            y = y[series.sigma <= 4 * np.median(series.sigma)]
-        # A point counts up to twice as far from the level as its neighbours bear out.
-        level, left, right = np.median(y), y[:-2], y[2:]
+        level, scatter = np.median(y), np.median(np.abs(np.diff(y)))
+        if series.sigma is not None:  # a bright line has large errors too, but stands far above them
+            y = y[(series.sigma <= 4 * np.median(series.sigma)) | (np.abs(y - level) > 8 * series.sigma)]
+        # A point counts up to twice as far from the level as its neighbours bear out, or whole if they
+        # stand well out of the noise themselves.
+        below, above = np.maximum(y[:-2], y[2:]) - level, np.minimum(y[:-2], y[2:]) - level
         despiked = np.clip(
             y[1:-1],
-            np.minimum(2 * np.minimum(left, right) - level, level),
-            np.maximum(2 * np.maximum(left, right) - level, level),
+            np.where(below < -10 * scatter, -np.inf, level + np.minimum(2 * below, 0)),
+            np.where(above > 10 * scatter, np.inf, level + np.maximum(2 * above, 0)),
         )
         y = np.concatenate([np.quantile(y, [0.001, 0.999]), despiked])
     return padded((y.min(), y.max()), 0.08)

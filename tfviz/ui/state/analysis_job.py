@@ -117,11 +117,14 @@ class Job:
             self._ticket.pause(0.05)
         if not pipeline.has_resampled(analysis):
             self._ticket.pause(_REST_IN_DRAG if self._dragging else _REST)
+        wanted = analysis.settings.replicates
         for curve in (pipeline.tune, pipeline.relaxation):
             curve(analysis, progress)
             self._post(result=pipeline.fit(analysis))
-        self._post(result=pipeline.resample(analysis, progress))
-        self._post(result=pipeline.run(analysis, progress), activity=None, is_complete=True)
+        for result in pipeline.in_stages(analysis, progress):
+            if is_provisional(result):
+                self._post(result=result, activity=("Bootstrapping", len(result.bootstrap or ()) / wanted))
+        self._post(result=result, activity=None, is_complete=True)
         return_freed_memory()
 
     def _progress(self, stage: str, fraction: float) -> None:
@@ -130,6 +133,11 @@ class Job:
             self._last_report = time.monotonic()
             self._post(activity=(stage, fraction), **self._unposted)
             self._unposted = {}
+
+
+def is_provisional(result: Result) -> bool:
+    """Whether its band and intervals rest on only the first of the replicates."""
+    return result.bootstrap is not None and len(result.bootstrap) < result.analysis.settings.replicates
 
 
 def explain(error: Exception) -> str:

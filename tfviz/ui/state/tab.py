@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +16,7 @@ from tfviz.analysis.result import Result
 from tfviz.errors import InputError
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
-from tfviz.types import Bools
+from tfviz.types import Bools, Interval
 from tfviz.ui.state.analysis_job import Job, Limits, Unguessed
 from tfviz.ui.state.latest_request import LatestWins, loading, publisher, rebuilding
 
@@ -74,15 +75,30 @@ class TabState(param.Parameterized):
             self._submit(analysis, dragging=dragging)
 
     def change(self, *, dragging: bool = False, **options: Any) -> None:
-        """Change options, as `Analysis.with_options` does. While `dragging`, slow steps wait longer."""
+        """Change options; a new gamma keeps the estimator. While `dragging`, slow steps wait longer."""
         if self.analysis is None:
             return
         try:
-            analysis = self.analysis.with_options(**options)
+            analysis = _changed(self.analysis, options)
         except InputError as error:
             self.refuse(str(error))
         else:
             self.show(analysis, dragging=dragging)
+
+    def choose_task(self, task: str) -> None:
+        self.show(_changed(self.analysis, {"gamma": None}).with_task(task))
+
+    def choose_penalty(self, penalty: str) -> None:
+        """Go to "adaptive" or to "uniform", tuned afresh and without the brush."""
+        self.change(penalty=penalty, gamma=None, brush=None)
+
+    def brush(self, stretch: Interval, factor: float) -> None:
+        """Multiply gamma over a stretch of the drawn x."""
+        low, high = stretch
+        if low < high:
+            digits = 3 - math.floor(math.log10(high - low))
+            stroke = f"{round(low, digits)!r}:{round(high, digits)!r}:{factor:g}"
+            self.change(brush=(*self.analysis.settings.brush, stroke))
 
     def refuse(self, message: str) -> None:
         """Say why a request was not met, and have the controls show again what is in force."""
@@ -90,11 +106,15 @@ class TabState(param.Parameterized):
         self.param.trigger("analysis")
 
     def mask(self, rows: Bools, *, masked: bool = True) -> None:
-        """Mask or restore rows of `prepared.series`."""
-        drawn = self.prepared.series
+        """Mask or restore rows of `prepared.series`. Outliers among them are restored too."""
+        drawn, result, restore = self.prepared.series, self.result, self.analysis.settings.restore
         chosen = (drawn.x if drawn.source_x is None else drawn.source_x)[rows]
+        if not masked and result is not None and result.prepared is self.prepared:
+            outliers = self.prepared.fitted.x[result.outliers & rows[self.prepared.is_fitted]]
+            restore = tuple(sorted({*restore, *outliers.tolist()}))
         if len(chosen):
-            self.change(masks=edit_mask(self.series.x, self.analysis.masks, chosen, masked=masked))
+            masks = edit_mask(self.series.x, self.analysis.masks, chosen, masked=masked)
+            self.change(masks=masks, restore=restore)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Block until the background work is done. Outside a server, the parameters are then up to date."""
@@ -161,3 +181,13 @@ class TabState(param.Parameterized):
         with rebuilding() if task != self._task else contextlib.nullcontext():
             self._task = task
             self.param.update(news)
+
+
+def _changed(analysis: Analysis, options: dict[str, Any]) -> Analysis:
+    if "gamma" not in options:
+        return analysis.with_options(**options)
+    others = {name: value for name, value in options.items() if name != "gamma"}
+    moved = analysis.with_options(**others).with_gamma(options["gamma"])
+    # A gamma names its penalty. Once it is tuned again, that name must not follow into other tasks.
+    usual = moved.with_options(penalty=None)
+    return usual if options["gamma"] is None and usual.estimator == moved.estimator else moved

@@ -74,9 +74,10 @@ function slide(view, marker, value, colour) {
   const isAhead = value !== undefined && value !== marker.location
   if (isAhead) {
     const { bbox, x_scale } = view.frame
+    const x = Math.min(Math.max(x_scale.compute(value), bbox.left), bbox.right)
     line.value = value
     line.style.cssText = `position:absolute;pointer-events:none;left:-1px;top:${bbox.top}px;width:2px;
-      height:${bbox.height}px;background:${colour};transform:translateX(${x_scale.compute(value)}px)`
+      height:${bbox.height}px;background:${colour};transform:translateX(${x}px)`
   } else if (!line.hidden && line.value !== undefined) marker.setv({ location: value ?? line.value }, local)
   line.hidden = !isAhead
   marker.setv({ visible: !isAhead }, local)

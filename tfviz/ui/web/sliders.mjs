@@ -2,24 +2,49 @@
 const PACE = 220 // the least milliseconds between requests during a drag
 const REST = 100 // milliseconds for which a held slider is still, before its preview gives way
 
-const slider = (name, symbol, caption, tip, left, right) => `
+const slider = (name, symbol, caption, tip, left, right, between = "") => `
   <div class="slider" data-name="${name}">
     <span title="${tip}"><b>${symbol}</b> ${caption}</span>
+    <output aria-label="${name} readout" title="Degrees of freedom: how many numbers the fit takes from the data."></output>
     <input type="text" inputmode="decimal" aria-label="${name} value" title="Type an exact ${symbol}, then press Enter.">
     <button aria-label="Auto ${name}" title="Choose ${symbol} from the data.">Auto</button>
     <input type="range" aria-label="${name}" title="${tip}" step="any">
-    <div class="quiet"><span>${left}</span><output aria-label="${name} readout"></output><span>${right}</span></div>
+    <div class="quiet"><span>${left}</span>${between}<span>${right}</span></div>
   </div>`
+
+const PENALTIES = `
+  <span class="choice" role="group" aria-label="Penalty">
+    <button value="adaptive" title="Let γ change along x, as the data ask; the slider scales it everywhere.">Adaptive</button>
+    <button value="uniform" title="One γ everywhere, as in the paper.">Single γ</button>
+  </span>`
+
+// Linear between `stops`, which are pairs in rising order: from column `from` to the other.
+function along(stops, from, value) {
+  const next = stops.findIndex((stop) => stop[from] >= value)
+  if (next <= 0) return stops.at(next)[1 - from]
+  const [a, b] = [stops[next - 1], stops[next]]
+  return a[1 - from] + ((value - a[from]) / (b[from] - a[from])) * (b[1 - from] - a[1 - from])
+}
+
+function brief(value) {
+  const short = Number(value.toPrecision(5))
+  return short && (short < 0.01 || short >= 1e6) ? short.toExponential().replace("+", "") : String(short)
+}
 
 export function render({ model, el, view }) {
   el.innerHTML =
-    slider("gamma", "γ", "smoothing", "The penalty on knots: a larger γ gives a smoother fit.", "rough", "smooth") +
+    slider("gamma", "γ", "smoothing", "The penalty on knots: a larger γ gives a smoother fit.", "rough", "smooth", PENALTIES) +
     slider("phi", "φ", "relaxation", "A lower φ restores the peaks and dips that the penalty shrank.", "refit", "plain")
   const [gamma, phi] = [...el.children].map((box) => {
     const [text, range] = box.querySelectorAll("input")
     return { name: box.dataset.name, text, range, auto: box.querySelector("button"), out: box.querySelector("output") }
   })
-  Object.assign(gamma, { toRange: Math.log10, fromRange: (at) => Number((10 ** at).toPrecision(4)) })
+  let stops = [[0, 0], [1, 1]] // shares of the track, and their log γ
+  gamma.toRange = (value) => along(stops, 1, Math.log10(value))
+  gamma.fromRange = (at) => Number((10 ** along(stops, 0, at)).toPrecision(4))
+  Object.assign(gamma.range, { min: 0, max: 1 })
+  const penalties = el.querySelectorAll(".choice button")
+  for (const button of penalties) button.onclick = () => model.send_msg({ penalty: button.value })
   Object.assign(phi, { toRange: (value) => value, fromRange: (at) => Number(at.toFixed(2)) })
   Object.assign(phi.range, { min: 0, max: 1, step: 0.01 })
 
@@ -48,7 +73,7 @@ export function render({ model, el, view }) {
 
   function write(control, value) {
     if (el.getRootNode().activeElement !== control.text || !control.edited) {
-      control.text.value = value == null ? "" : String(Number(value.toPrecision(5)))
+      control.text.value = value == null ? "" : brief(value)
     }
     control.range.setAttribute("aria-valuetext", control.text.value)
   }
@@ -62,16 +87,17 @@ export function render({ model, el, view }) {
       if (held) resting = setTimeout(() => preview(null), REST)
       else preview(null)
     }
-    if (!held && state.bounds) [gamma.range.min, gamma.range.max] = state.bounds.map(Math.log10)
+    if (!held && state.stops) stops = state.stops
+    for (const button of penalties) button.setAttribute("aria-pressed", button.value === state.penalty)
     for (const control of [gamma, phi]) {
       const value = state[control.name]
-      control.range.disabled = value == null || !state.bounds
+      control.range.disabled = value == null || !state.stops
       control.auto.setAttribute("aria-pressed", state[`${control.name}_is_auto`] && !(control.name in wanted))
       if (control.name in wanted) continue
       write(control, value)
       if (!held && value != null) control.range.value = value > 0 ? control.toRange(value) : control.range.min
     }
-    gamma.out.textContent = state.df == null ? "" : `df ${state.df}`
+    gamma.out.textContent = state.df == null ? "" : `df ${state.df.toLocaleString("en")}`
     sendWhenFree()
   }
 

@@ -26,15 +26,26 @@ function row(cells, tag) {
 
 export function render({ model }) {
   const table = document.createElement("table")
-  const draw = () => {
+  const toggle = Object.assign(document.createElement("button"), { title: "Show or hide these.", ariaExpanded: false })
+  const fold = Object.assign(row([{ span: 99 }], "td"), { className: "fold" })
+  fold.firstChild.append(toggle)
+  toggle.onclick = () => {
+    toggle.ariaExpanded = toggle.ariaExpanded !== "true"
+    draw()
+    toggle.focus()
+  }
+  function draw() {
+    const rows = model.rows.map((cells) => row(cells, "td"))
+    const [shown = rows.length, title] = model.fold
+    if (shown < rows.length) {
+      toggle.textContent = title
+      rows.splice(shown, toggle.ariaExpanded === "true" ? 0 : rows.length, fold)
+    }
     table.setAttribute("aria-label", model.caption)
     table.className = model.is_stale ? "stale" : ""
-    table.replaceChildren(
-      ...(model.header.length ? [row(model.header, "th")] : []),
-      ...model.rows.map((cells) => row(cells, "td")),
-    )
+    table.replaceChildren(...(model.header.length ? [row(model.header, "th")] : []), ...rows)
   }
-  model.on(["header", "rows", "is_stale"], draw)
+  model.on(["header", "rows", "is_stale", "fold"], draw)
   draw()
   return table
 }

@@ -58,11 +58,12 @@ export function render({ model, el, view }) {
     <span role="status"></span>
     <button title="Take back the last change (${COMMAND}Z).">Undo</button>
     <button title="Make the change again (${COMMAND}Shift+Z).">Redo</button>
+    <button class="enlarge" title="Let the main plot fill the window, or go back (F)." aria-keyshortcuts="f">Enlarge</button>
     <dialog aria-label="Code" closedby="any">
       <p></p><textarea readonly aria-label="Code to copy" spellcheck="false"></textarea>
       <form method="dialog"><button title="Go back to the page.">Close</button></form>
     </dialog>`
-  const [status, undo, redo, dialog] = el.children
+  const [status, undo, redo, enlarge, dialog] = el.children
   const [advice, text] = dialog.children
   const ask = (action) => () => model.send_msg({ action })
   undo.onclick = ask("undo")
@@ -105,9 +106,24 @@ export function render({ model, el, view }) {
     } catch {}
   }
 
+  const frame = model.is_served ? document.documentElement : view.root.el
+  enlarge.onclick = () => {
+    const isOn = frame.toggleAttribute("data-enlarged")
+    frame.style.setProperty("--beside-plot", isOn ? "none" : "")
+    frame.style.setProperty("--plot-font", isOn ? "15px" : "")
+    enlarge.textContent = isOn ? "Back" : "Enlarge"
+    enlarge.classList.toggle("alone", isOn && model.is_served)
+  }
+
   function onKey(event) {
-    if (!(event.ctrlKey || event.metaKey) || event.altKey || isTyping(event.composedPath()[0])) return
+    const [target] = event.composedPath()
+    if (event.altKey || isTyping(target)) return
     const key = event.key.toLowerCase()
+    if (!(event.ctrlKey || event.metaKey)) {
+      const toggles = key === "f" || (key === "escape" && frame.hasAttribute("data-enlarged"))
+      if (toggles && !event.repeat && target.tagName !== "SELECT") enlarge.click()
+      return
+    }
     if (key !== "z" && !(key === "y" && event.ctrlKey)) return
     event.preventDefault()
     event.stopPropagation()

@@ -1,0 +1,50 @@
+"""The stretch of a tuning's gammas in which fits differ, which the slider and the risk plot are spent on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.stats.tuning import Tuning
+
+_ROUGH_TAIL, _SMOOTH_TAIL = 0.06, 0.16  # the most of the slider that lies beyond the stretch
+_TICK_SPACING = 0.2  # of the stretch
+
+
+class GammaScale(NamedTuple):
+    low: float
+    high: float
+    ceiling: float  # the greatest risk worth showing
+    tuning: Tuning
+
+    @classmethod
+    def of(cls, tuning: Tuning) -> "GammaScale":
+        gammas, risk, best = tuning.gammas, tuning.risk, int(np.nanargmin(tuning.risk))
+        near = np.abs(np.log10(gammas / gammas[best])) <= 2
+        rise = min(np.nanmax(risk[near]) - risk[best], risk[best])
+        ceiling = risk[best] + max(rise, 4 * tuning.standard_error[best])
+        dfs = np.array([fit.df for fit in tuning.path])
+        differs = (dfs > dfs[0]) & (dfs < 0.9 * len(tuning.fit.x))
+        shown = np.append(np.flatnonzero((risk <= ceiling) & differs), best)
+        first, last = max(shown.min() - 1, 0), min(shown.max() + 1, len(gammas) - 1)
+        return cls(float(gammas[last]), float(gammas[first]), float(ceiling), tuning)
+
+    def stops(self, gamma: float) -> list[list[float]]:
+        """Shares of the slider with their log10 gamma, between which it is linear. It reaches `gamma`."""
+        ends = [*self.tuning.gammas[[0, -1]].tolist(), gamma or self.low]
+        logs = np.log10([min(ends), self.low, self.high, max(ends)])
+        whole = (logs[3] - logs[0]) or 1.0
+        rough = min((logs[1] - logs[0]) / whole, _ROUGH_TAIL)
+        smooth = min((logs[3] - logs[2]) / whole, _SMOOTH_TAIL)
+        return np.column_stack([[0, rough, 1 - smooth, 1], logs]).tolist()
+
+    def df_ticks(self, low: float, high: float) -> dict[float, str]:
+        """Gammas between `low` and `high` at which df is a round number, well apart, with those numbers."""
+        dfs = np.maximum.accumulate([fit.df for fit in self.tuning.path])
+        dfs, firsts = np.unique(dfs, return_index=True)
+        logs, room = np.log(self.tuning.gammas[firsts]), _TICK_SPACING * np.log(high / low)
+        found: dict[float, int] = {}
+        for df in (digit * 10**power for digit in (1, 3, 5, 2, 4, 6, 8) for power in range(7)):
+            at = float(np.interp(np.log(df), np.log(dfs), logs, left=np.nan, right=np.nan))
+            if np.log(low) <= at <= np.log(high) and all(abs(at - other) >= room for other in found):
+                found[at] = df
+        return {float(f"{np.exp(at):.4g}"): f"{df:,}" for at, df in sorted(found.items())}
