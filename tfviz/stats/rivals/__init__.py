@@ -120,7 +120,11 @@ def _pooled(sample: Sample) -> tuple[Floats, Floats, Floats]:
 
 def _loess(judge: _Judge) -> Smoothed:
     from scipy.interpolate import PchipInterpolator
-    from skmisc.loess import loess
+
+    try:
+        from skmisc.loess import loess
+    except ImportError:
+        raise InputError("LOESS needs scikit-misc, which is not installed.") from None
 
     x, y, w, _ = judge.sample.merged
     origin, span, level = x[0], x[-1] - x[0], float(y.mean())

@@ -1,7 +1,6 @@
 """Which points are worth drawing. Only the display is thinned, never the fit."""
 
 import numpy as np
-from tsdownsample import MinMaxDownsampler
 
 from tfviz.io.export.coverage import Coverage
 from tfviz.series import Series
@@ -26,11 +25,18 @@ def _thin(x: Floats, y: Floats, most: int, fill: bool) -> Ints:
     if len(x) <= most:
         return np.arange(len(x))
     bins = most // 8 if fill else most // 3
-    extremes = MinMaxDownsampler().downsample(
-        np.ascontiguousarray(x), np.ascontiguousarray(y), n_out=2 * bins
-    )
     inside = np.linspace(0, len(x) - 1, most - 2 * bins if fill else 2)
-    return np.union1d(extremes.astype(np.int64), inside.astype(np.int64))
+    return np.union1d(_extremes(x, y, bins), inside.astype(np.int64))
+
+
+def _extremes(x: Floats, y: Floats, bins: int) -> Ints:
+    """The rows of the lowest and the highest point in each of `bins` equal steps of x."""
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False)))
+    counts, found = np.diff(starts, append=len(x)), []
+    for most in (np.fmin, np.fmax):
+        rows = np.flatnonzero(y == np.repeat(most.reduceat(y, starts), counts))
+        found.append(rows[np.diff(np.searchsorted(starts, rows, side="right"), prepend=0) > 0])
+    return np.concatenate(found)
 
 
 def curve_positions(points: Series, values: Floats, coverage: Coverage, view: Interval) -> Floats:
