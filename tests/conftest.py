@@ -5,9 +5,14 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.offline import sitecustomize as guard
 from tfviz.solver.compiling import prepare_solver
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(Path(guard.__file__).parent), os.environ.get("PYTHONPATH")])
+)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
@@ -20,6 +25,23 @@ def unavailable(reason):
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def refusals(tmp_path_factory):
+    """The file that lists the hosts which the guard refused. The user's own cache is kept out of reach."""
+    folder = tmp_path_factory.mktemp("offline")
+    os.environ.update(TFVIZ_REFUSALS=str(folder / "refused"), TFVIZ_ARCHIVE_CACHE=str(folder / "cache"))
+    return folder / "refused"
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(refusals):
+    yield
+    if refusals.exists():
+        hosts = sorted(set(refusals.read_text(encoding="utf-8").split()))
+        refusals.unlink()
+        pytest.fail(f"This test tried to reach {', '.join(hosts)}.")
 
 
 @pytest.fixture(scope="session")
