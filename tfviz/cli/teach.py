@@ -13,7 +13,6 @@ from tfviz.io import MAX_POINTS, MAX_UPLOAD_BYTES
 from tfviz.io.limits import restrict_bytes
 from tfviz.objects.fit_options import MOST_REPLICATES
 from tfviz.options import build, option
-from tfviz.solver.compiling import prepare_solver
 
 _UNPACKED_PER_UPLOADED = 4
 
@@ -49,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--address is empty. Give an address of this machine, or 0.0.0.0 for all of them.")
 
     from tfviz.ui.state.analysis_job import Limits
-    from tfviz.ui.teach.classroom import make_page
+    from tfviz.ui.teach.classroom import make_page, prepare_for_class
 
     limits, place = Limits(), {}
     if arguments.address is not None:
@@ -68,10 +67,5 @@ def run(arguments: argparse.Namespace) -> None:
             f"with {caps.max_replicates:,} replicates. Traffic is not encrypted.",
             file=sys.stderr,
         )
-    threading.Thread(target=_prepare_every_degree, daemon=True).start()
+    threading.Thread(target=prepare_for_class, args=(limits,), daemon=True).start()
     serve_page(functools.partial(make_page, limits), arguments, **place)
-
-
-def _prepare_every_degree() -> None:
-    for k in (2, 0, 1, 3):
-        prepare_solver(k)

@@ -16,6 +16,7 @@ def script(name: str) -> str:
 
 class Component(JSComponent):
     __abstract = True
+    _bundle_path = None  # or Panel searches the disk for a bundle, several times for each element
     _stylesheets: ClassVar[list[Any]] = [STYLE]
 
     def __init__(self, **params: Any) -> None:

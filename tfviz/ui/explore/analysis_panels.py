@@ -12,9 +12,10 @@ from tfviz.series import Series
 from tfviz.ui.controls.displays import Activity, Text
 from tfviz.ui.controls.downloads import FIT_DOWNLOADS, Download, DownloadButtons
 from tfviz.ui.controls.drag_modes import DragModes
-from tfviz.ui.controls.findings import Findings
+from tfviz.ui.controls.findings import findings
 from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Select
+from tfviz.ui.controls.offers import Offers
 from tfviz.ui.controls.readouts import Readouts
 from tfviz.ui.controls.sections import Section, Tabs
 from tfviz.ui.controls.sliders import Sliders
@@ -45,7 +46,7 @@ class AnalysisPanels:
         self.sliders = Sliders(tab, self.plot.curves.preview.id)
         self.readouts, self.reading = Readouts(tab), ReadingPanel(tab)
         self.distributions = Distributions(tab)
-        self.findings, self.key = Findings(tab), Key(tab)
+        self.findings, self.offers, self.key = Offers(tone="quiet"), Offers(), Key(tab)
         self.size = CompressedSize(tab)
         self.drags = DragModes(tab, self.plot)
         self.downloads = DownloadButtons(tab, self._common_downloads)
@@ -96,6 +97,7 @@ class AnalysisPanels:
         return pn.Column(
             pn.Row(self.title, self.readouts.headline, height=28, **row),
             self.message,
+            self.offers,
             pn.Row(self.key, self.activity, self.drags, height=30, **row),
             self._above,
             pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "12 1 0"}),
@@ -138,6 +140,8 @@ class AnalysisPanels:
             self.view.show_prepared(tab.prepared)
         if (tab.prepared, tab.result) != self._shown:
             self.view.show_result(tab.result)
+            self.findings.show([] if tab.result is None else findings(tab.result, tab))
+            self.offers.show([] if tab.result is None else self.view.offers(tab.result))
         self._shown = (tab.prepared, tab.result)
         if not tab.is_dragging:
             self._show_settings()

@@ -20,9 +20,10 @@ from tfviz.ui.serving.notebook import Cell
 from tfviz.ui.serving.page_frame import SIDEBAR_WIDTH, Page
 from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.state.latest_request import is_served
+from tfviz.ui.state.shared_examples import SHARED_EXAMPLES
 from tfviz.ui.state.tab import TabState
 
-_FIRST_EXAMPLE = f"{EXAMPLE_PREFIX}quasar"
+FIRST_EXAMPLE = f"{EXAMPLE_PREFIX}quasar"
 _OWN_FILE = "your own data"
 
 
@@ -33,7 +34,7 @@ class Dashboard(pn.viewable.Viewer):
         self, source: Any = None, task: str | None = None, *, limits: Limits | None = None, **options: Any
     ) -> None:
         super().__init__()
-        tab = self.tab = TabState(limits)
+        tab = self.tab = TabState(limits, SHARED_EXAMPLES if is_served() else None)
         self.panels = AnalysisPanels(tab)
         self.saved_work = SavedWork(self.panels)
         self.toolbar = Toolbar(self.saved_work, is_served=is_served())
@@ -59,7 +60,7 @@ class Dashboard(pn.viewable.Viewer):
         tab.param.watch(self._name_source, "analysis")
         if is_served():
             pn.state.on_session_destroyed(lambda _: tab.close())
-        self.saved_work.open(_FIRST_EXAMPLE if source is None else source, task, **options)
+        self.saved_work.open(FIRST_EXAMPLE if source is None else source, task, **options)
 
     def __panel__(self) -> Cell:
         sidebar = pn.Column(

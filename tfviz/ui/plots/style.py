@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bokeh.models import BasicTickFormatter, PlainText
+from bokeh.models import BasicTickFormatter, GlyphRenderer, PlainText
 from bokeh.plotting import figure
 
 from tfviz import lettering
@@ -30,7 +30,15 @@ def new_figure(name: str, **options: Any) -> figure:
     plot.axis.axis_label_text_font_style = "normal"
     plot.styles = {"font-size": "var(--plot-font, 12px)"}  # the page's theme sizes all text from this
     plot.grid.visible = False
+    plot.on_change("renderers", _drop_unused_glyphs)
     return plot
+
+
+def _drop_unused_glyphs(_: str, old: list[Any], new: list[Any]) -> None:
+    """Nothing is ever selected or muted, and the glyphs for that would be a third of a page's models."""
+    for renderer in new:
+        if isinstance(renderer, GlyphRenderer) and renderer not in old:
+            renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
 
 
 def whole_numbers(axis: Any) -> None:

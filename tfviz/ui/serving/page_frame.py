@@ -45,6 +45,10 @@ class Page(pn.Template):
         self.add_variable("heading", title)
         self.add_variable("sidebar_width", SIDEBAR_WIDTH)
 
+    def __repr__(self) -> str:
+        """Panel describes the whole page whenever a part is added."""
+        return "Page()"
+
     def server_doc(self, *arguments: Any, **options: Any) -> Any:
         with rebuilding():
             return super().server_doc(*arguments, **options)

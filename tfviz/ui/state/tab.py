@@ -19,6 +19,7 @@ from tfviz.series import Series
 from tfviz.types import Bools, Interval
 from tfviz.ui.state.analysis_job import Job, Limits, Unguessed
 from tfviz.ui.state.latest_request import LatestWins, loading, publisher, rebuilding
+from tfviz.ui.state.shared_examples import SharedExamples
 
 
 class TabState(param.Parameterized):
@@ -36,9 +37,10 @@ class TabState(param.Parameterized):
     message = param.String("", doc="Why the last request failed.")
     unguessed = param.ClassSelector(class_=Unguessed, doc="A table whose columns the user must pick.")
 
-    def __init__(self, limits: Limits | None = None) -> None:
+    def __init__(self, limits: Limits | None = None, examples: SharedExamples | None = None) -> None:
         super().__init__()
-        self.limits = limits or Limits()
+        self.limits, self._examples = limits or Limits(), examples
+        self._opening = 0  # the request that opened data with nothing set
         self._publish = publisher()
         # With no event loop, as in a script, results arrive on the worker's own thread.
         self._changing = threading.RLock()
@@ -64,7 +66,13 @@ class TabState(param.Parameterized):
             return
         with self._changing:
             self.param.update(unguessed=None, is_complete=False, message="")
-            self._submit(analysis, suggest_task=task is None)
+            is_plain = task is None and not options
+            finished = self._examples and self._examples.find(analysis.source.example, self.limits)
+            if is_plain and finished:
+                self._adopt(*finished)
+            else:
+                self._submit(analysis, suggest_task=task is None)
+                self._opening = self._request * is_plain
 
     def show(self, analysis: Analysis, *, pipeline: Pipeline | None = None, dragging: bool = False) -> None:
         """Go to another analysis. Handing over a `pipeline` that has already run it makes that immediate."""
@@ -160,6 +168,14 @@ class TabState(param.Parameterized):
         self._job = Job(analysis, self._pipeline, post, is_loading=self._is_loading, **details)
         self._worker.submit(self._job)
 
+    def _adopt(self, analysis: Analysis, pipeline: Pipeline) -> None:
+        """Show at once what `pipeline` has already run, so that a new page is built only once."""
+        self._request += 1
+        self._worker.submit(lambda _: None)
+        self._pipeline, self.is_dragging, result = pipeline, False, pipeline.run(analysis)
+        known = {"analysis": analysis, "series": result.series, "prepared": result.prepared}
+        self._receive(self._request, known | {"result": result, "activity": None, "is_complete": True})
+
     def _receive(self, request: int, values: dict[str, Any]) -> None:
         if request != self._request:
             # A drag runs a little ahead of its fits. They are still the best there is to show.
@@ -169,6 +185,8 @@ class TabState(param.Parameterized):
             return
         if values.pop("unread", False) and self._readable is not None:
             self.show(self._readable)
+        if self._examples and values.get("is_complete") and request == self._opening:
+            self._examples.keep(self.analysis, self.limits, self._pipeline)
         self._readable = values.get("analysis", self._readable)
         if values.get("prepared", self.prepared) is not self.prepared:
             values.setdefault("result", None)

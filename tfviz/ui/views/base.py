@@ -8,6 +8,7 @@ from bokeh.models import GlyphRenderer
 from tfviz.analysis.result import Result
 from tfviz.objects.task import Prepared
 from tfviz.ui.controls.downloads import Download
+from tfviz.ui.controls.offers import Offer
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.state.tab import TabState
 
@@ -50,6 +51,10 @@ class View:
     def headline(self, result: Result) -> Sequence[str]:
         """The two or three parameters that stand beside the title, and first in the table."""
         return [name for name in result.parameters if name not in self.folded_parameters][:3]
+
+    def offers(self, result: Result) -> Sequence[Offer]:
+        """Suggestions under the title, each one click. Asked for at every fit, so it should be quick."""
+        return ()
 
     def tabs(self) -> Mapping[str, Any]:
         """Panels beside the measurements, by their short titles."""

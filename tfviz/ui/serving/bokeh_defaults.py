@@ -1,0 +1,48 @@
+"""What Bokeh repeats for every model of every page, and a server of many pages need do only once."""
+
+import functools
+from typing import Any
+
+from bokeh.core.has_props import HasProps
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.settings import settings
+
+
+@functools.cache
+def quicken_bokeh() -> None:
+    """This changes the whole process, so it is for our own server and never for a user's notebook."""
+    # These check the program, which is the same for every visitor.
+    settings.perform_document_validation = settings.perform_error_diagnostics = False
+    HasProps._overridden_defaults = classmethod(functools.cache(HasProps._overridden_defaults.__func__))
+    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
+    _remember_defaults()
+
+
+def _remember_defaults() -> None:
+    """Bokeh works a default out at each reading. Those that it must make anew, such as lists, stay so."""
+    read, is_unstable = PropertyDescriptor._get, PropertyDescriptor.has_unstable_default
+    constants: dict[tuple[type, str], Any] = {}
+    unstable: dict[tuple[type, str], bool] = {}
+
+    def has_unstable_default(descriptor: PropertyDescriptor, model: Any) -> bool:
+        key = type(model), descriptor.name
+        if key not in unstable:
+            unstable[key] = is_unstable(descriptor, model)
+        return unstable[key]
+
+    def get(descriptor: PropertyDescriptor, model: Any) -> Any:
+        name, state = descriptor.name, vars(model)
+        if "_property_values" not in state or name in state.get("__themed_values__", ()):
+            return read(descriptor, model)
+        for known in (state["_property_values"], state["_unstable_default_values"]):
+            if name in known:
+                return known[name]
+        key = type(model), name
+        if key not in constants:
+            if has_unstable_default(descriptor, model):
+                return read(descriptor, model)
+            constants[key] = read(descriptor, model)
+        return constants[key]
+
+    PropertyDescriptor._get = get
+    PropertyDescriptor.has_unstable_default = has_unstable_default
