@@ -88,12 +88,11 @@ class AnalysisPanels:
         self._follow()
 
     def add_tab(self, name: str, body: Any, is_offered: Callable[[str, Series], bool]) -> None:
-        """A tab after the view's own, for the tasks and data that suit it. Add it before data are opened."""
+        """A full-width tab after the view's own, for tasks and data that suit it. Add it before opening."""
         self._added_tabs[name] = body, is_offered
 
     def _lay_out(self) -> pn.Column:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
-        risk = pn.Column(self.risk, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
         return pn.Column(
             pn.Row(self.title, self.readouts.headline, height=28, **row),
             self.message,
@@ -103,7 +102,7 @@ class AnalysisPanels:
             pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "12 1 0"}),
             self._below,
             pn.Row(
-                risk,
+                self.risk,
                 self.tabs,
                 sizing_mode="stretch_both",
                 min_height=170,
@@ -122,6 +121,7 @@ class AnalysisPanels:
 
     def _open_tab(self, *_: Any) -> None:
         self.distributions.set_open(self.tabs.bar.value == "Distributions")
+        self.risk.layout.visible = self.tabs.bar.value not in self._added_tabs
 
     def _report(self, *_: Any) -> None:
         stage, fraction = self.tab.activity or ("", 0.0)

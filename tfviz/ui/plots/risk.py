@@ -93,10 +93,10 @@ class RiskPlots(pn.viewable.Viewer):
             )
             for curve, share in ((self.gamma, "7 1 0"), (self.phi, "5 1 0"))
         ]
-        self._layout = pn.Row(*panes, sizing_mode="stretch_both")
+        self.layout = pn.Row(*panes, sizing_mode="stretch_both", styles={"flex": "5 1 0"})
 
     def __panel__(self) -> pn.Row:
-        return self._layout
+        return self.layout
 
     @property
     def markers(self) -> dict[str, list[Any]]:
