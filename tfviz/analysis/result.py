@@ -82,9 +82,13 @@ class Result:
     def errors(self) -> Floats:
         """The errors of `prepared.fitted` as the fit takes them: stated, rescaled or estimated."""
         points, sample = self.prepared.fitted, self.fit.sample
-        if points.sigma is not None:
-            return points.sigma * self.noise.scale
-        return np.interp(points.to_fit_axis(points.x), sample.x, sample.errors)
+        x, is_kept = points.to_fit_axis(points.x), ~self.outliers
+        errors = (
+            np.interp(x, sample.x, sample.errors) if points.sigma is None else points.sigma * self.noise.scale
+        )
+        if self.noise.is_estimated and np.array_equal(x[is_kept], sample.x):
+            errors[is_kept] = sample.errors
+        return errors
 
     def _positions(self, x: Any) -> Floats:
         return self.prepared.series.to_fit_axis(self.prepared.fitted.x if x is None else x)
@@ -103,7 +107,7 @@ class Result:
         judged = self.fit
         if self.tuning and self.analysis.settings.gamma is None and self.tuning.gamma != self.fit.gamma:
             judged = self.tuning.fit
-        spare, ratio = len(judged.sample) - judged.df, judged.chi2_per_dof
+        spare, ratio = judged.spare, judged.chi2_per_dof
         chance = 4 * math.sqrt(2 / max(spare, 1))
         if self.fit.sample.sigma is None:
             if self.tuning is None:

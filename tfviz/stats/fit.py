@@ -126,6 +126,8 @@ class Fit:
     @property
     def chi2(self) -> float:
         """The sum of squared residuals in sigma, with an estimated sigma if none was given."""
+        if self.sample.data_share < 1:
+            return float(np.sum(self.residuals**2))
         misfit = self.solution.misfit
         if self.phi < 1:
             # The refit's residuals are orthogonal to every spline on these knots.
@@ -134,10 +136,14 @@ class Fit:
         return (misfit + self.sample.merged.scatter) / noise**2 if noise > 0 else math.nan
 
     @property
+    def spare(self) -> float:
+        """The degrees of freedom left in the residuals."""
+        return len(self.sample) - self.df * self.sample.data_share
+
+    @property
     def chi2_per_dof(self) -> float:
         """`chi2 / (n - df)`, or NaN for a fit through every point."""
-        spare = len(self.sample) - self.df
-        return self.chi2 / spare if spare > 0 else math.nan
+        return self.chi2 / self.spare if self.spare > 0 else math.nan
 
 
 def trend_filter(x: Any, y: Any, sigma: Any = None, gamma: float = 10.0, k: int = 2, phi: float = 1.0) -> Fit:

@@ -1,5 +1,7 @@
 """The noise of a series, judged without fitting it."""
 
+import math
+
 import numpy as np
 
 from tfviz.types import Floats
@@ -32,3 +34,30 @@ def robust_scatter(residuals: Floats) -> float:
 def estimate_noise(x: Floats, y: Floats) -> float:
     """Sigma of white noise on a smooth signal, or 0 where there is no scatter to judge by."""
     return robust_scatter(pseudo_residuals(x, y))
+
+
+def differences(x: Floats, y: Floats, errors: Floats | None = None, lag: int = 1) -> Floats:
+    """Fourth divided differences of points `lag` apart, scaled like `pseudo_residuals`."""
+    count = len(x) - 4 * lag
+    if count <= 0:
+        return np.empty(0)
+    parts = [slice(step * lag, step * lag + count) for step in range(5)]
+    span = x[parts[4]] - x[parts[0]]
+    # Equal x are moved a little apart, which leaves the plain difference between them.
+    places = [
+        (x[part] - x[parts[0]]) / np.where(span > 0, span, 1) + 1e-6 * step for step, part in enumerate(parts)
+    ]
+    total, variance = np.zeros((2, count))
+    for place, part in zip(places, parts, strict=True):
+        weight = 1 / math.prod(place - other for other in places if other is not place)
+        total += weight * (y[part] - y[parts[2]])
+        variance += (weight if errors is None else weight * errors[part]) ** 2
+    return total / np.sqrt(variance)
+
+
+def running_median(y: Floats, width: int) -> Floats:
+    """Of an odd number of points. Near an end, of the first or last so many."""
+    if len(y) <= width:
+        return np.full(len(y), np.median(y))
+    windows = np.lib.stride_tricks.sliding_window_view(y, width)
+    return np.pad(np.sort(windows)[:, width // 2], width // 2, "edge")

@@ -72,6 +72,11 @@ class Sample:
         """Sigma as given, or else as estimated."""
         return np.full(len(self.x), self.noise) if self.sigma is None else self.sigma
 
+    @property
+    def data_share(self) -> float:
+        """The share of the solver's weight that is the points' own: less where a task adds guide points."""
+        return 1.0
+
     @functools.cached_property
     def is_regular(self) -> bool:
         """Whether most spacings match their neighbour's. Gaps and a slowly changing step are allowed."""

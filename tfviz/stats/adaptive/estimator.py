@@ -73,4 +73,6 @@ def _profile(sample: Sample, k: int, progress: Progress) -> Profile:
         state /= state.sum()
         forward[block - 1] *= state
     logs = forward @ np.log(gammas) / forward.sum(axis=1)
-    return Profile(x[np.minimum(firsts + 2, len(x) - 1)], logs - logs.mean())
+    return Profile(
+        x[np.minimum(firsts + 2, len(x) - 1)], logs - logs.mean(), gamma=float(np.exp(logs.mean()))
+    )

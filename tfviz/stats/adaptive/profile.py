@@ -24,6 +24,7 @@ class Profile:
     x: Floats
     logs: Floats
     strokes: tuple[Stroke, ...] = ()
+    gamma: float | None = None  # that it was chosen for, if it was chosen from the data
 
     @classmethod
     def flat(cls) -> "Profile":
