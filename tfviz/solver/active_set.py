@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from tfviz.solver.dual import exact_peaks
-from tfviz.solver.exact import ExactFit, fit_exactly
-from tfviz.solver.jit import Terms, kernel
+from tfviz.solver.exact import fit_exactly
+from tfviz.solver.jit import Terms, outer_kernel
 from tfviz.solver.knots import Data, Knots, add_peaks, fingerprint, step_towards
 from tfviz.solver.sketch import sketch_fit, sketch_peaks
 
 DUAL_TOLERANCE = 1e-10
+_BOLD_ROUNDS = 5  # the first rounds change the most, and drop knots with the shortest reach
 _LOCAL_REACH = 2
 _GLOBAL_REACH = 1 << 60
 _PATIENCE = 40  # rounds without fewer violations, after which the reach grows
@@ -19,12 +20,12 @@ _MEMORY = 32  # rounds searched for a repeated knot set
 
 
 def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) -> Callable[..., Any]:
-    @kernel
+    @outer_kernel
     def iterate(
         data: Data, gamma: float, knots: Knots, fit: Any, most_solves: int, terms: Terms
     ) -> tuple[Knots, Any, float, int]:
         """Returns the knots, their fit, the share by which |u| still exceeds gamma, and the solves."""
-        reach, fewest, stalled, rounds, solves = _LOCAL_REACH, len(data.x), 0, 0, 0
+        reach, fewest, stalled, rounds, solves = np.int64(1), len(data.x), 0, 0, 0
         seen = np.zeros(_MEMORY, np.int64)
         while True:
             fit = fit_knots(data, gamma, knots, fit, terms)
@@ -60,15 +61,12 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
                     seen[slot] = 0
             seen[rounds % _MEMORY] = mark
             rounds += 1
+            if rounds == _BOLD_ROUNDS:
+                reach = max(reach, _LOCAL_REACH)
             knots = grown
 
     return iterate
 
 
-@kernel
-def _fit_afresh(data: Data, gamma: float, knots: Knots, previous: ExactFit, terms: Terms) -> ExactFit:
-    return fit_exactly(data, gamma, knots, terms)
-
-
 iterate_on_sketches = _iteration(sketch_fit, sketch_peaks)
-iterate_exactly = _iteration(_fit_afresh, exact_peaks)
+iterate_exactly = _iteration(fit_exactly, exact_peaks)

@@ -25,15 +25,18 @@ class Kernels(NamedTuple):
 
 
 @functools.cache
-def kernels(k: int) -> Kernels:
+def entry_points(k: int) -> Kernels:
     terms = (0,) * (k + 1)
 
     def search(data: tuple, gamma: float, start: tuple, most_solves: int) -> tuple:
-        """Knots that are probably optimal."""
-        knots, _fit, excess, solves = iterate_on_sketches(
+        """Knots that are probably optimal, or the start again if the sketches overflowed."""
+        knots, _fit, _excess, solves = iterate_on_sketches(
             Data(*data), gamma, Knots(*start), no_sketch(), most_solves, terms
         )
-        return (knots.starts, knots.pulls, knots.jumps), excess, solves
+        for jump in knots.jumps:
+            if not abs(jump) < np.inf:
+                return start, solves
+        return (knots.starts, knots.pulls, knots.jumps), solves
 
     def finish(data: tuple, gamma: float, start: tuple, most_solves: int) -> tuple:
         """The exact optimum, from knots that are near it; with one solve, the fit on those very knots."""
@@ -51,8 +54,8 @@ def kernels(k: int) -> Kernels:
     def tabulate(x: Floats, starts: Ints, coefficients: Floats) -> Floats:
         return newton_table(build_basis(x, starts, terms), starts, coefficients)
 
-    def evaluate(knots: Floats, nodes: Floats, table: Floats, x: Floats) -> Floats:
-        return evaluate_pieces(knots, nodes, table, x, terms)
+    def evaluate(grid: Floats, starts: Ints, table: Floats, x: Floats) -> Floats:
+        return evaluate_pieces(grid, starts, table, x, terms)
 
     return Kernels(
         entry_point(search, k), entry_point(finish, k), entry_point(tabulate, k), entry_point(evaluate, k)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.solver.basis import Basis, build_basis, level_coefficients, segment_end
-from tfviz.solver.jit import Terms, kernel, registers, summing_kernel, unsigned
+from tfviz.solver.jit import Terms, kernel, outer_kernel, registers, summing_kernel, unsigned
 from tfviz.solver.knots import Data, Knots
 from tfviz.types import Floats, Ints
 
@@ -25,9 +25,9 @@ class ExactFit(NamedTuple):
     error: float  # the last correction, in sigma: a bound on what rounding has done to any value
 
 
-@kernel
-def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFit:
-    """Solve the normal equations, then refine on the true residuals until nothing changes."""
+@outer_kernel
+def fit_exactly(data: Data, gamma: float, knots: Knots, previous: ExactFit, terms: Terms) -> ExactFit:
+    """Solve the normal equations, then refine on the true residuals. Nothing of `previous` is kept."""
     k = len(terms) - 1
     starts = knots.starts
     basis = build_basis(data.x, starts, terms)
@@ -40,7 +40,7 @@ def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFi
     count = len(factors)
     coefficients, correction, slope = np.zeros(count), np.zeros(count), np.empty(count)
     residuals = np.empty(len(data.x))
-    error = previous = np.inf
+    error = last_error = np.inf
     for attempt in range(_MOST_REFINEMENTS):
         for m in range(count):
             slope[m] = -penalties[k, m]
@@ -48,9 +48,9 @@ def fit_exactly(data: Data, gamma: float, knots: Knots, terms: Terms) -> ExactFi
         error = _substitute(factors, slope, correction, terms)
         for m in range(count):
             coefficients[m] += correction[m]
-        if attempt > 0 and (error < _SETTLED or not error < 0.7 * previous):
+        if attempt > 0 and (error < _SETTLED or not error < 0.7 * last_error):
             break
-        previous = error
+        last_error = error
     # A heavy point's residual is mostly the rounding of its fitted value, which the correction removes.
     misfit = _correct_residuals(data.w, functions, starts, correction, residuals, terms)
     jumps = _jumps(coefficients, basis.integrals, data.typical_y)

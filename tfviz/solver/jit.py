@@ -30,6 +30,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(function, fastmath={"contract"}, **_CALLED_FROM_KERNELS))
 
 
+def outer_kernel(function: Function) -> Function:
+    """A kernel that mostly calls others. Compiled apart, it would have them all optimised once more."""
+    return cast(Function, numba.njit(function, inline="always"))
+
+
 def summing_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they run on vector instructions."""
     flags = {"contract", "reassoc", "nsz"}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfviz.solver.entry import kernels
+from tfviz.solver.compiling import kernels
 from tfviz.solver.spline import Spline
 from tfviz.types import Floats, Ints
 
@@ -29,6 +29,7 @@ class Solution(NamedTuple):
     gamma: float
     spline: Spline
     signs: Floats  # one for each segment; the first has no knot, and is 0
+    jumps: Floats  # likewise
     misfit: float  # the sum of w (y - fit)^2
     converged: bool
     solves: int  # passes over the data, sketched and exact
@@ -108,9 +109,8 @@ class Problem:
             binned = self._binned.solve(gamma, start)
             start = binned if binned.converged else start
         first = _no_knots() if start is None else self._knots_like(start)
-        proposed, _, sketches = self._kernels.search(self._data, scaled, first, _MOST_SKETCHES)
-        solution = self._finish(gamma, proposed if np.isfinite(proposed[2]).all() else first, _MOST_SOLVES)
-        return solution._replace(solves=solution.solves + sketches)
+        proposed, sketches = self._kernels.search(self._data, scaled, first, _MOST_SKETCHES)
+        return self._finish(gamma, proposed, _MOST_SOLVES, sketches)
 
     def _is_worth_binning(self, start: Solution | None) -> bool:
         """Knots cross long segments in many small steps, which cost less on bins."""
@@ -137,7 +137,7 @@ class Problem:
         kept = (jumps != 0) | (starts == 0)
         return self._finish(0.0, (starts[kept], np.sign(jumps[kept]), jumps[kept]), 1)
 
-    def _finish(self, gamma: float, knots: _Knots, most_solves: int) -> Solution:
+    def _finish(self, gamma: float, knots: _Knots, most_solves: int, sketches: int = 0) -> Solution:
         scaled = min(gamma * self._gamma_scale, _LARGEST_GAMMA)
         (starts, pulls, jumps), coefficients, table, excess, error, misfit, _, solves = self._kernels.finish(
             self._data, scaled, knots, most_solves
@@ -152,7 +152,9 @@ class Problem:
         )
         converged = bool((optimal or gamma == 0) and accurate and np.isfinite(table).all())
         misfit *= self._y_scale**2 / self._w_scale
-        return Solution(gamma, spline, np.sign(pulls), misfit, converged, solves)
+        return Solution(
+            gamma, spline, np.sign(pulls), jumps * self._y_scale, misfit, converged, solves + sketches
+        )
 
     def _rounding(self) -> float:
         """What the rounding of y itself amounts to, in sigma."""
@@ -163,11 +165,7 @@ class Problem:
         spline, signs = solution.spline, solution.signs
         if spline.degree != self.degree:
             return _no_knots()
-        top = spline.top_derivative
-        jumps = np.zeros(len(top))
-        np.abs(top[1:] - top[:-1], out=jumps[1:])
-        jumps *= signs / self._y_scale
-        jumps[~np.isfinite(jumps)] = 0.0
+        jumps = np.copysign(solution.jumps / self._y_scale, signs) if solution.converged else 0.0 * signs
         if spline.grid is self.x:
             return spline.starts, signs * self._data[3][spline.starts], jumps
         starts = np.zeros(len(signs), dtype=np.int64)

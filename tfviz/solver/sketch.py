@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.solver.basis import segment_end
-from tfviz.solver.jit import Terms, kernel, registers, summing_kernel, unsigned
+from tfviz.solver.jit import Terms, kernel, outer_kernel, registers, summing_kernel, unsigned
 from tfviz.solver.knots import Data, Knots, Peaks
 from tfviz.types import Floats, Ints
 
@@ -34,7 +34,7 @@ def no_sketch() -> Sketch:
     return Sketch(np.empty(0), np.empty(0, np.int64), nothing, nothing, nothing)
 
 
-@kernel
+@outer_kernel
 def sketch_fit(data: Data, gamma: float, knots: Knots, previous: Sketch, terms: Terms) -> Sketch:
     summaries = _summarise_segments(data, knots.starts, previous, terms)
     costs = _accumulate_costs(summaries, gamma * _FACTORIALS[len(terms) - 1], knots.pulls, terms)

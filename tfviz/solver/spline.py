@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tfviz.solver.entry import kernels
+from tfviz.solver.compiling import kernels
 from tfviz.types import Floats, Ints
 
 
@@ -51,19 +51,11 @@ class Spline:
 
     def __call__(self, x: ArrayLike) -> Floats:
         x = np.asarray(x, dtype=float)
-        flat = np.require(x.ravel(), requirements=("C", "W"))
-        if np.all(flat[1:] >= flat[:-1]):
-            values = self.at_sorted(flat)
-        else:
-            order = np.argsort(flat)
-            values = np.empty(len(flat))
-            values[order] = self.at_sorted(flat[order])
-        values[np.isnan(flat)] = np.nan
-        return values.reshape(x.shape)
+        return self.at_sorted(x.ravel() if x.flags.writeable else x.flatten()).reshape(x.shape)
 
     def at_sorted(self, x: Floats) -> Floats:
-        """The values at `x`, which is contiguous and in order."""
-        return kernels(self.degree).evaluate(self.knots, self.grid[self._node_rows()], self.table, x)
+        """The values at `x`, which is a contiguous row."""
+        return kernels(self.degree).evaluate(self.grid, self.starts, self.table, x)
 
     def blend(self, other: "Spline", share: float) -> "Spline":
         """`share` of this spline plus the rest of `other`, which has the same knots."""
@@ -76,12 +68,8 @@ class Spline:
     def compact(self) -> "Spline":
         """The same function on only the grid points that define it: `degree` for each knot, and the ends."""
         needed = np.zeros(len(self.grid), dtype=bool)
-        needed[self._node_rows()] = True
+        needed[np.append(self.starts, len(self.grid) - self.degree)[:, None] + np.arange(self.degree)] = True
         needed[self.starts[1:] - 1 + self.degree] = True
         needed[[0, -1]] = True
         before = np.concatenate([[0], np.cumsum(needed)])
         return replace(self, grid=self.grid[needed], starts=before[self.starts])
-
-    def _node_rows(self) -> Ints:
-        firsts = np.append(self.starts, len(self.grid) - self.degree)
-        return firsts[:, None] + np.arange(self.degree)

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+import tfviz
+from tfviz.solver.compiling import prepare_solver
+from tfviz.solver.entry import entry_points
+from tfviz.solver.spline import Spline
+
+
+@pytest.mark.parametrize("k", range(4))
+def test_what_is_compiled_ahead_is_what_a_fit_calls(k):
+    prepare_solver(k)
+    x = np.arange(60)
+    fit = tfviz.trend_filter(x, np.sin(x / 5), gamma=0.1, k=k, phi=0.5)
+    frozen = np.linspace(0, 50, 8)
+    frozen.flags.writeable = False
+    for points in (3, x, frozen, frozen[::-2], np.ones((2, 3), dtype=np.float32)):
+        fit(points)
+    Spline.from_coefficients(x, fit.spline.starts, fit.spline.coefficients).compact()(x)
+    assert [len(entry.signatures) for entry in entry_points(k)] == [1, 1, 1, 1]
+
+
+@pytest.mark.parametrize("k", range(4))
+def test_the_order_of_points_does_not_change_their_values(k):
+    rng = np.random.default_rng(k)
+    x = np.sort(rng.uniform(0, 10, 200))
+    fit = tfviz.trend_filter(x, np.sin(3 * x) + rng.normal(0, 0.1, 200), gamma=0.02, k=k)
+    points = np.sort(np.concatenate([x, rng.uniform(-1, 11, 300), [np.nan]]))
+    order = rng.permutation(len(points))
+    assert np.isnan(fit(points)[-1])
+    np.testing.assert_array_equal(fit(points[order]), fit(points)[order])
