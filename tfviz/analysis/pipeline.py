@@ -66,7 +66,8 @@ class Pipeline:
     def _adapted(self, analysis: Analysis, progress: Progress) -> Sample:
         stated, prepared = self._stated(analysis, progress), self.prepare(analysis, progress)
         settings, task = analysis.settings, analysis.make_task()
-        inputs = stated, analysis.task, analysis.estimator[:3], settings.k, settings.restore
+        inputs: tuple = stated, analysis.task, analysis.estimator[:3], settings.k, settings.restore
+        inputs += (task.adapt_inputs(prepared),)
         return self._step("adapted", inputs, lambda: task.adapt(stated, prepared, settings, progress))
 
     def _stated(self, analysis: Analysis, progress: Progress) -> Sample:
@@ -113,7 +114,7 @@ class Pipeline:
         plain, phi = self._plain_fit(analysis, progress), analysis.settings.phi
         if phi is None:
             is_tuned = task.tunes_phi(analysis.settings)
-            phi = self.relaxation(analysis, progress).phi if is_tuned else task.usual_phi(prepared)
+            phi = self.relaxation(analysis, progress).phi if is_tuned else task.usual_phi(plain, prepared)
         fit = self._step("fit", (plain, phi), lambda: plain.with_phi(phi))
         measurement = self._step("measurement", (fit, prepared), lambda: task.measure(fit, prepared))
         tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))

@@ -116,6 +116,10 @@ class Task:
             restored |= distance == distance.min()
         return adapt(sample, self.estimator(settings), settings.k, restored=restored, progress=progress)
 
+    def adapt_inputs(self, prepared: Prepared) -> Any:
+        """What `adapt` reads besides the points and the settings. It is run again when this changes."""
+        return None
+
     def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
         tuning = tune_sample(
             sample,
@@ -132,7 +136,7 @@ class Task:
         """The gamma used when none is given."""
         return tuning.gamma
 
-    def usual_phi(self, prepared: Prepared) -> float:
+    def usual_phi(self, plain: Fit, prepared: Prepared) -> float:
         """The phi used when it is neither given nor tuned."""
         return 1.0
 

@@ -31,11 +31,13 @@ class LinesOptions(SpectrumOptions):
 class LinesTask(SpectrumTask):
     Options = LinesOptions
 
-    def usual_phi(self, prepared: Prepared) -> float:
+    def usual_phi(self, plain: Fit, prepared: Prepared) -> float:
         return suited_phi(self._model(prepared))
 
     def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
-        return unbiased_gamma(tuning.fit.with_phi(self.usual_phi(prepared)), self._model(prepared))
+        return unbiased_gamma(
+            tuning.fit.with_phi(self.usual_phi(tuning.fit, prepared)), self._model(prepared)
+        )
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         return measure_lines(fit, prepared.fitted, self._model(prepared))
