@@ -19,8 +19,8 @@ COLUMNS = ("peak_magnitude", "peak_time", "delta_m15")
 
 
 def across_bands(analysis: Analysis) -> Analysis:
-    """The analysis without what belongs to one band: its name, gamma and mask."""
-    return analysis.with_options(band=None, gamma=None, masks=())
+    """The analysis without what belongs to one band: its name, wavelength, gamma and marks."""
+    return analysis.with_options(band=None, band_wavelength=None, gamma=None, masks=(), brush=(), restore=())
 
 
 def measure_bands(analysis: Analysis, progress: Progress = no_progress) -> dict[str, Result | str]:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import tfviz
 from tfviz.objects.supernova.measure import measure_supernova
-from tfviz.objects.supernova.task import template
+from tfviz.objects.supernova.template import template
 from tfviz.simulate import example
 
 NAMES = ("peak_magnitude", "peak_time", "delta_m15")

@@ -6,24 +6,38 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tfviz.errors import InputError
+from tfviz.objects.dust import reddening
+from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.light_curve.normalise import in_days
 from tfviz.objects.light_curve.outliers import clipped
 from tfviz.objects.marks import mark_places
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.supernova.measure import loosened, measure_supernova, source_offsets
-from tfviz.objects.supernova.prepare import nightly, with_error_floor
-from tfviz.objects.task import Prepared, Task
+from tfviz.objects.supernova.guide.selection import other_bands
+from tfviz.objects.supernova.guided import GuidedSample, Surroundings, guided
+from tfviz.objects.supernova.intervals import (
+    POSTERIOR,
+    loosened,
+    posterior_replicates,
+    with_posterior_intervals,
+)
+from tfviz.objects.supernova.measure import measure_supernova
+from tfviz.objects.supernova.passbands import wavelength_of
+from tfviz.objects.supernova.prepare import dereddened, nightly, with_error_floor
+from tfviz.objects.supernova.sources import disagreement
+from tfviz.objects.supernova.template import template
+from tfviz.objects.task import Prepared, Replicates, Task
 from tfviz.options import option
-from tfviz.series import Series
+from tfviz.series import OtherBands, Series
 from tfviz.stats.fit import Fit
+from tfviz.stats.resampling import Bootstrap
+from tfviz.stats.sample import Sample
+from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats, Progress
 
 if TYPE_CHECKING:
     from tfviz.analysis.result import Result
 
 AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "µJy": 23.9, "nJy": 31.4}
-TEMPLATE_STEP = 0.5  # days
-NOTABLE_OFFSET = 3.0  # sigma
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +51,19 @@ class SupernovaOptions:
         None, "Added to the errors in quadrature; by default only if they are plainly too small.", minimum=0
     )
     zero_point: float | None = option(None, "The magnitude of unit flux, for a file that gives flux.")
+    other_bands: bool = option(True, "Let the two nearest bands of the file guide the fit.")
+    deredden: bool | None = option(
+        None, "Correct for Galactic dust, with E(B−V) as typed, from the file, or from the Schlafly map."
+    )
+    ebv: float | None = option(
+        None, "The Galactic E(B−V); giving it turns dereddening on.", label="E(B−V)", minimum=0, maximum=10
+    )
+    r_v: float = option(
+        3.1, "The Cardelli law's ratio of A(V) to E(B−V).", label="R(V)", minimum=2, maximum=6
+    )
+    band_wavelength: float | None = option(
+        None, "The band's effective wavelength in Angstrom, if its name does not tell.", minimum=1000
+    )
     template: bool = option(False, "Export the fit at even days from the peak, not at the data.")
 
 
@@ -44,11 +71,16 @@ class SupernovaTask(Task):
     Options = SupernovaOptions
     method = "cv"
     bootstrap = "nonparametric"
+    penalty = "adaptive"
+    noise = "estimated"
+    outliers = "reject"
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         if series.kind == "spectrum" or series.metadata.is_folded:
             raise InputError("A supernova is measured in a light curve against time, which this is not.")
-        series, unwanted = in_days(series), self.options.without_source
+        if in_days(series) is not series:
+            series = in_days(series).replace(other_bands=OtherBands())
+        unwanted = self.options.without_source
         known = [] if series.sources is None else np.unique(series.sources).tolist()
         for name in sorted(set(unwanted) - set(known)):
             missing = f"There is no source {name!r} to leave out. Sources: {', '.join(known) or 'none'}."
@@ -59,21 +91,60 @@ class SupernovaTask(Task):
             series = series.with_masked(np.isin(series.sources, unwanted))
         if self.options.merge_nights:
             series = nightly(series)
-        return Prepared(clipped(with_error_floor(series, self.options.error_floor), self.options.clip))
+        series = clipped(with_error_floor(series, self.options.error_floor), self.options.clip)
+        wavelength = self.options.band_wavelength or wavelength_of(series.metadata.band)
+        others = other_bands(series, unwanted) if self.options.other_bands else []
+        return Prepared(self._without_dust(series, wavelength), Surroundings(wavelength, others))
+
+    @property
+    def _dereddens(self) -> bool:
+        return self.options.ebv is not None if self.options.deredden is None else self.options.deredden
+
+    def _without_dust(self, series: Series, wavelength: float | None) -> Series:
+        if not self._dereddens:
+            return series
+        if wavelength is None:
+            band = f"the band {series.metadata.band!r}" if series.metadata.band else "an unnamed band"
+            raise InputError(f"Dust depends on wavelength, and that of {band} is not known: give band_wavelength.")
+        if (ebv := self.options.ebv) is None:
+            ebv, origin = reddening(series.metadata)
+            series = series.with_notes(origin)
+        return dereddened(series, wavelength, ebv, self.options.r_v)
+
+    def adapt_inputs(self, prepared: Prepared) -> Any:
+        return prepared.context
+
+    def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
+        return guided(sample, prepared.fitted, prepared.context, self.estimator(settings), settings.restore)
+
+    def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
+        if settings.method != "auto" or not isinstance(sample, GuidedSample):
+            return super().tune(sample, settings, progress)
+        tuning = super().tune(sample, replace(settings, method="sure"), progress)
+        return replace(tuning, reason="over the points and the guide")
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         measured = self._measure(fit, prepared.series)
-        offsets = source_offsets(fit, prepared.fitted)
-        if len(offsets) > 1:
-            (low, lowest), *_, (high, highest) = sorted(offsets.items(), key=lambda item: item[1].value)
-            apart = highest.value - lowest.value
-            if apart > NOTABLE_OFFSET * np.hypot(lowest.error, highest.error):
-                note = (
-                    f"The sources disagree: {high} and {low} lie {apart:.2g} {prepared.series.y_unit} apart. "
-                    "The intervals hold only part of that; switch sources off to see the rest."
-                )
-                return replace(measured, notes=(*measured.notes, note))
-        return measured
+        if (found := disagreement(fit, prepared.fitted)) is None:
+            return measured
+        sequel = "The intervals hold only part of that; switch sources off to see the rest."
+        if fit.noise.is_estimated:
+            sequel = "Each has its own fitted offset, and the fit keeps to their average."
+        return replace(measured, notes=(*measured.notes, f"{found} {sequel}"))
+
+    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
+        if settings.bootstrap != "auto" or self.estimator(settings)[:2] == ("uniform", "stated"):
+            return super().resample(fit, settings, progress)
+        if isinstance(fit.sample, GuidedSample):
+            return posterior_replicates(fit, fit.sample, settings, progress)
+        drawn = super().resample(fit, replace(settings, bootstrap="parametric"), progress)
+        return replace(drawn, reason="drawing rows again would lose the rise")
+
+    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+        drawn, sample = replicates.fits, replicates.fits.fit.sample
+        if drawn.method != POSTERIOR or not isinstance(sample, GuidedSample) or measured.detail is None:
+            return super().summarise(measured, replicates)
+        return with_posterior_intervals(measured, sample, len(drawn), drawn.seed, replicates.level)
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
         return self._measure(loosened(replicate), prepared.series)
@@ -94,26 +165,5 @@ class SupernovaTask(Task):
             zero_point=next((one for one in zero_points if one is not None), None),
             time_unit=series.x_unit,
             band=about.band,
+            is_dereddened=self._dereddens,
         )
-
-
-def template(result: "Result") -> dict[str, Floats]:
-    """The fit at even days from the peak, in the rest frame if there is a redshift, less long gaps."""
-    peak, about, x = result.measurement.detail, result.series.metadata, result.fit.x
-    if peak is None:
-        raise InputError(f"There is no template without a peak: {result.parameters['peak_time'].reason}.")
-    stretch = 1 + (about.redshift or 0.0)
-    first, last = (x[[0, -1]] - peak.time) / (stretch * TEMPLATE_STEP)
-    days = TEMPLATE_STEP * np.arange(np.ceil(first), np.floor(last) + 1)
-    after = np.clip(np.searchsorted(x, peak.time + stretch * days), 1, len(x) - 1)
-    days = days[x[after] - x[after - 1] < 30 * stretch]
-    time = peak.time + stretch * days
-    fit = result.curve(time)
-    columns = {"days_from_peak" if about.redshift is None else "rest_days_from_peak": days, "time": time}
-    columns |= {
-        "fit": fit,
-        "relative_to_peak": fit - peak.height if about.is_magnitude else fit / peak.height,
-    }
-    if result.bootstrap is not None:
-        columns["low"], columns["high"] = result.band(time)
-    return columns

@@ -13,7 +13,7 @@ from tfviz.analysis.supernova_bands import across_bands, band_table, band_texts,
 from tfviz.analysis.tables import table_bytes
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
-from tfviz.objects.supernova.task import template
+from tfviz.objects.supernova.template import template
 from tfviz.objects.task import Prepared
 from tfviz.ui.controls.displays import Component, Table, Text, script
 from tfviz.ui.controls.downloads import Download

@@ -1,0 +1,1 @@
+"""A smooth model of a whole light curve, which guides the fit where its points are few."""

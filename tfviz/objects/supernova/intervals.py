@@ -1,0 +1,84 @@
+"""Replicates of a supernova's fit, and of its peak and decline rate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.light_curve.contacts import generator_for
+from tfviz.objects.parameters import Measurement
+from tfviz.objects.supernova.guide.curve import Guide, each_at
+from tfviz.objects.supernova.guided import GuidedSample
+from tfviz.objects.supernova.peak import DECLINE_DAYS
+from tfviz.stats.fit import Fit
+from tfviz.stats.resampling import Bootstrap, bootstrap
+from tfviz.stats.sample import Sample
+from tfviz.types import Floats, Progress
+
+POSTERIOR = "posterior"
+
+
+def posterior_replicates(fit: Fit, sample: GuidedSample, settings: FitOptions, progress: Progress) -> Bootstrap:
+    """Fits to the points, each time moved as far as a curve that they allow lies from the guide.
+
+    No point is lost, as it is when rows are drawn again, and a gap is as doubtful as its width makes it.
+    """
+    guide, (x, y, weights, _) = sample.guide, sample.merged
+    is_guided = (guide.band.time[0] <= x) & (x <= guide.band.time[-1])
+    inside, errors = x[is_guided], weights**-0.5
+    centre, fitted = sample.in_units(guide.mean(inside)), fit(inside)
+
+    def draw_y(rng: np.random.Generator) -> Floats:
+        moves = errors * rng.standard_normal(len(x))
+        allowed = sample.in_units(guide.draws(rng, 1)(inside)[0])
+        # What smoothing took from the fit, it takes again from each replicate.
+        moves[is_guided] = allowed - centre + 2 * rng.random() * (centre - fitted)
+        return y + moves
+
+    same = Fit.of(sample.with_points(x, y, errors), fit.gamma, k=fit.k, phi=fit.phi, near=fit)
+    drawn = bootstrap(same, POSTERIOR, settings.replicates, settings.seed, draw_y=draw_y, progress=progress)
+    return replace(drawn, fit=fit, reason="curves that the errors and the gaps allow")
+
+
+def with_posterior_intervals(
+    measured: Measurement, sample: GuidedSample, count: int, seed: int, level: float
+) -> Measurement:
+    """Intervals from `count` curves that the points allow.
+
+    The curves scatter about the guide. Every other one is moved to scatter about the fit, so that an
+    interval spans both where they differ, as under a gamma that is too large.
+    """
+    guide, peak, parameters = sample.guide, measured.detail, dict(measured.parameters)
+    times, heights, declines = _measure_draws(guide, np.random.default_rng(seed), count)
+    # The zero point of a flux is in the measurement, and not in the guide.
+    brightest = peak.height if sample.is_magnitude else -2.5 * np.log10(max(peak.height, 1e-300))
+    zero_point = (parameters["peak_magnitude"].value or 0.0) - brightest
+    drawn = {"peak_time": times, "peak_magnitude": heights + zero_point, "delta_m15": declines}
+    drawn["peak_flux"] = sample.in_units(heights)
+    for name, parameter in measured.parameters.items():
+        if parameter.value is not None:
+            samples = drawn[name] + (np.arange(count) % 2) * (parameter.value - np.median(drawn[name]))
+            parameters[name] = parameter.with_samples(samples, level)
+    return replace(measured, parameters=parameters)
+
+
+def _measure_draws(guide: Guide, rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Floats]:
+    curves = guide.draws(rng, count)
+    times = guide.peaks(curves)
+    later_times = np.minimum(times + DECLINE_DAYS * guide.dilation, guide.grid[-1])
+    heights, later = each_at(curves, np.column_stack([times, later_times])).T
+    return times, heights, later - heights
+
+
+def loosened(replicate: Fit) -> Fit:
+    """A replicate at a random gamma down to a tenth of its own, and a random phi below its own.
+
+    Smoothing drags a lopsided peak towards its slow side, alike in every replicate. Smoothing them less,
+    by varying amounts, lets their spread take in that error. And drawing rows again shows only the noise
+    that is left in the residuals, so the share that the fit absorbed, df / n of the variance, is put back.
+    """
+    rng, rows = generator_for(replicate), replicate.sample
+    kicks = rng.normal(size=len(replicate.x))[np.searchsorted(replicate.x, rows.x)]
+    y = rows.y + kicks * rows.errors * np.sqrt(replicate.df / len(rows))
+    gamma, phi = replicate.gamma * 10 ** -rng.random(), replicate.phi * rng.random()
+    return Fit.of(Sample(rows.x, y, rows.sigma), gamma, k=replicate.k, phi=phi, near=replicate)
