@@ -4,8 +4,17 @@ import numpy as np
 
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.supernova.peak import Peak, find_peak, rival_peak
+from tfviz.objects.supernova.peak import Peak, find_peak, guided_gaps, rival_peak
+from tfviz.series import Series
 from tfviz.stats.fit import Fit
+
+AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "µJy": 23.9, "nJy": 31.4}
+
+
+def zero_point_of(series: Series) -> float | None:
+    """The magnitude of unit flux."""
+    stated = series.metadata.zero_point
+    return AB_ZERO_POINTS.get(series.y_unit) if stated is None else stated
 
 
 def measure_supernova(
@@ -55,6 +64,8 @@ def measure_supernova(
     if isinstance(peak, str):
         return Measurement(parameters_from(definitions, found, peak))
     notes = [note]
+    if (gaps := guided_gaps(fit, peak, 1 + (redshift or 0.0))) is not None:
+        notes.append(gaps)
     if (rival := rival_peak(fit, peak, is_magnitude)) is not None:
         notes.append(
             f"Another maximum, at {rival:.1f}, is nearly as bright. The brightest is measured: "

@@ -11,9 +11,9 @@ from tfviz.types import Floats
 
 # In rest-frame days:
 DECLINE_DAYS = 15.0
-WIDEST_GAP_AT_PEAK = 12.0
-WIDEST_GAP_IN_DECLINE = 16.0
-WIDEST_GUIDED_GAP_IN_DECLINE = 22.0
+WIDEST_GAPS = (12.0, 16.0)  # around the peak and around day 15, that a fit alone can cross
+WIDEST_GUIDED_GAPS = (22.0, 35.0)
+SEPARATE = 12.0  # from the peak, for another maximum to count
 RIVAL = 0.3  # mag below the peak, within which another maximum is pointed out
 CHANCE_PER_DF = 3.0  # the χ² that a knot placed on the noise can take up
 FAINTEST_TURN = 3.0  # sigma, for the rise to the peak and for the fall from it
@@ -36,18 +36,35 @@ def find_peak(fit: Fit, is_magnitude: bool, dilation: float) -> Peak | str:
     """The peak, or the reason that there is none."""
     sample, sign = fit.sample, 1.0 if is_magnitude else -1.0
     if isinstance(sample, GuidedSample):
-        x, widest = sample.x, WIDEST_GUIDED_GAP_IN_DECLINE
+        x, widest = sample.x, WIDEST_GUIDED_GAPS
         time = _guided_time(fit, sample, sign)
     else:
-        x, widest = fit.x, WIDEST_GAP_IN_DECLINE
+        x, widest = fit.x, WIDEST_GAPS
         time = _plain_time(fit, sign)
     if isinstance(time, str):
         return time
-    if _gap_around(x, time) > WIDEST_GAP_AT_PEAK * dilation:
+    if _gap_around(x, time) > widest[0] * dilation:
         return f"the peak falls in a gap of {_gap_around(x, time):.0f} days"
     later_time = time + DECLINE_DAYS * dilation
     height, later = fit(np.array([time, later_time])).tolist()
-    return Peak(time, height, later_time, later if _gap_around(x, later_time) <= widest * dilation else None)
+    return Peak(
+        time, height, later_time, later if _gap_around(x, later_time) <= widest[1] * dilation else None
+    )
+
+
+def guided_gaps(fit: Fit, peak: Peak, dilation: float) -> str | None:
+    """A warning, if the peak or day 15 lies in a gap that only the guide can cross."""
+    places = {"the peak": peak.time} | ({} if peak.later is None else {"day 15": peak.later_time})
+    gaps = [
+        f"{gap:.0f} days around {name}"
+        for (name, time), widest in zip(places.items(), WIDEST_GAPS, strict=False)
+        if (gap := _gap_around(fit.sample.x, time)) > widest * dilation
+    ]
+    return (
+        f"This band has no points for {' and '.join(gaps)}: the fit there rests on its guide."
+        if gaps
+        else None
+    )
 
 
 def _varies(values: Floats, weights: Floats, df: float) -> bool:
@@ -94,7 +111,7 @@ def rival_peak(fit: Fit, peak: Peak, is_magnitude: bool) -> float | None:
     scale = -1.0 if is_magnitude else 1.086 / (abs(peak.height) or 1.0)
     light, errors = scale * (fit.values - peak.height), abs(scale) * true_weights(fit) ** -0.5
     rows = find_peaks(light, height=-RIVAL, prominence=np.maximum(FAINTEST_TURN * errors, RIVAL / 2))[0]
-    rows = rows[np.abs(fit.x[rows] - peak.time) > WIDEST_GAP_AT_PEAK]
+    rows = rows[np.abs(fit.x[rows] - peak.time) > SEPARATE]
     return float(fit.x[rows[np.argmax(light[rows])]]) if len(rows) else None
 
 

@@ -58,7 +58,9 @@ def dereddened(series: Series, wavelength: float, ebv: float, r_v: float) -> Ser
     gain, shift = (1.0, -dimming) if series.metadata.is_magnitude else (10 ** (0.4 * dimming), 0.0)
     limits, rejected = (Points(one.x, gain * one.y + shift) for one in (series.limits, series.rejected))
     sigma = None if series.sigma is None else gain * series.sigma
-    return series.replace(y=gain * series.y + shift, sigma=sigma, limits=limits, rejected=rejected).with_notes(
+    return series.replace(
+        y=gain * series.y + shift, sigma=sigma, limits=limits, rejected=rejected
+    ).with_notes(
         f"Dereddened by {dimming:.3f} mag: the Cardelli law at {wavelength:.0f} Å, "
         f"with E(B−V) = {ebv:.4g} and R_V = {r_v:g}."
     )

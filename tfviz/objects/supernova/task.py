@@ -20,7 +20,7 @@ from tfviz.objects.supernova.intervals import (
     posterior_replicates,
     with_posterior_intervals,
 )
-from tfviz.objects.supernova.measure import measure_supernova
+from tfviz.objects.supernova.measure import measure_supernova, zero_point_of
 from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.prepare import dereddened, nightly, with_error_floor
 from tfviz.objects.supernova.sources import disagreement
@@ -36,8 +36,6 @@ from tfviz.types import Floats, Progress
 
 if TYPE_CHECKING:
     from tfviz.analysis.result import Result
-
-AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "µJy": 23.9, "nJy": 31.4}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +78,8 @@ class SupernovaTask(Task):
             raise InputError("A supernova is measured in a light curve against time, which this is not.")
         if in_days(series) is not series:
             series = in_days(series).replace(other_bands=OtherBands())
+        if self.options.zero_point is not None:
+            series = series.replace(metadata=replace(series.metadata, zero_point=self.options.zero_point))
         unwanted = self.options.without_source
         known = [] if series.sources is None else np.unique(series.sources).tolist()
         for name in sorted(set(unwanted) - set(known)):
@@ -105,7 +105,9 @@ class SupernovaTask(Task):
             return series
         if wavelength is None:
             band = f"the band {series.metadata.band!r}" if series.metadata.band else "an unnamed band"
-            raise InputError(f"Dust depends on wavelength, and that of {band} is not known: give band_wavelength.")
+            raise InputError(
+                f"Dust depends on wavelength, and that of {band} is not known: give band_wavelength."
+            )
         if (ebv := self.options.ebv) is None:
             ebv, origin = reddening(series.metadata)
             series = series.with_notes(origin)
@@ -157,12 +159,11 @@ class SupernovaTask(Task):
 
     def _measure(self, fit: Fit, series: Series) -> Measurement:
         about = series.metadata
-        zero_points = self.options.zero_point, about.zero_point, AB_ZERO_POINTS.get(series.y_unit)
         return measure_supernova(
             fit,
             redshift=about.redshift,
             is_magnitude=about.is_magnitude,
-            zero_point=next((one for one in zero_points if one is not None), None),
+            zero_point=zero_point_of(series),
             time_unit=series.x_unit,
             band=about.band,
             is_dereddened=self._dereddens,

@@ -54,6 +54,10 @@ class Guide:
         return self.best.unknowns
 
     @property
+    def estimates_noise(self) -> bool:
+        return Unknowns._fields.index("scale") in self.best.model.free
+
+    @property
     def rise(self) -> float:
         """In observed days."""
         return float(np.exp(self.unknowns.rise)) * self.dilation

@@ -125,7 +125,9 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
     if len(band.time) < 6:
         return None
     days = np.split(np.arange(len(band.time)), np.flatnonzero(np.diff((band.time - band.time[0]) // 1)) + 1)
-    time, magnitude = (np.array([np.median(one[rows]) for rows in days]) for one in (band.time, band.magnitude))
+    time, magnitude = (
+        np.array([np.median(one[rows]) for rows in days]) for one in (band.time, band.magnitude)
+    )
     error = np.array([max(np.median(band.error[rows]), np.std(band.magnitude[rows]), 0.01) for rows in days])
     faint, bright = magnitude - 2 * error, magnitude + 2 * error + COOLING_DEPTH
     early = np.flatnonzero(time[:-3] <= time[0] + LONGEST_COOLING * dilation)[1:]

@@ -1,0 +1,239 @@
+"""What the good matches say of a supernova: its type, peak and decline rate."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tfviz.errors import InputError
+from tfviz.objects.parameters import Parameter
+from tfviz.objects.supernova.guide.selection import Detections, detections, season
+from tfviz.objects.supernova.matching.scan import STRETCHES, ObservedBand, Scan
+from tfviz.objects.supernova.matching.templates import CurveTemplate, shapes_in
+from tfviz.objects.supernova.measure import zero_point_of
+from tfviz.objects.supernova.passbands import wavelength_of
+from tfviz.objects.supernova.peak import DECLINE_DAYS
+from tfviz.series import Series
+from tfviz.types import Floats
+
+# In rest-frame days:
+SEARCHED = (-35.0, 20.0)  # times of peak, from the brightest point
+PEAK_STEP = 0.5
+LATEST = 60.0  # after the brightest point; templates say little of later ones
+OWN_PEAK = 0.5  # the scatter of a supernova's peak about that of a template that fits it
+WIDEST_INTERVAL = 16.0
+UNSTATED_ERROR = 0.05  # mag
+WORST_EXCESS = 4.0  # χ² for each degree of freedom, beyond which nothing matches
+LIKELY = 0.8  # of the weight, for a type to be named
+FEW_TEMPLATES = 5
+DRAWS = 2000
+_LABELS = {"peak_time": "Time of peak", "peak_magnitude": "Peak magnitude", "delta_m15": "Δm15"}
+
+
+@dataclass(frozen=True, eq=False)
+class CurveMatch:
+    """One template at its best time of peak and stretch."""
+
+    index: int  # among the templates as given
+    bands: tuple[str, ...]  # those that it shares with the supernova
+    chi2: float
+    points: int
+    weight: float  # its share of all the matches' probability
+    stretch: float
+    peak_time: float
+    peak_magnitude: float | None
+    delta_m15: float
+    _row: int = field(repr=False)
+    _observed: Mapping[str, tuple[ObservedBand, bool]] = field(repr=False)
+
+    def curve(self, band: str, times: Floats) -> Floats:
+        """The template in the unit of the band's points, or NaN where it was not observed."""
+        if band not in self._observed:
+            return np.full(np.shape(times), np.nan)
+        observed, is_magnitude = self._observed[band]
+        positions = observed.positions(np.asarray(times, dtype=float), self.peak_time, self.stretch)
+        values = observed.shape(self._row, positions) + _offset(
+            observed, self._row, self.peak_time, self.stretch
+        )
+        is_known = observed.shapes.is_observed[self._row, positions.round().astype(int)]
+        is_known &= (positions > 0) & (positions < observed.shapes.is_observed.shape[1] - 2)
+        return np.where(is_known, values if is_magnitude else 10 ** (-0.4 * values), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class CurveMatches:
+    matches: tuple[CurveMatch, ...]  # best first
+    parameters: Mapping[str, Parameter]
+    object_class: str | None
+    notes: tuple[str, ...]
+
+
+def match_light_curve(
+    bands: Mapping[str, Series], templates: Sequence[CurveTemplate], band: str, *, level: float = 0.95
+) -> CurveMatches:
+    """Match the points of all `bands` to the templates, and report `band`."""
+    series = bands[band]
+    redshift, dilation = series.metadata.redshift, 1 + (series.metadata.redshift or 0.0)
+    peaks = {index: one.peak_time(band, redshift) for index, one in enumerate(templates)}
+    usable = {index: peak for index, peak in peaks.items() if peak is not None}
+    if not usable:
+        raise InputError(f"No template has a measured peak in the band {band!r}, or in one like it.")
+    chosen, found = [templates[index] for index in usable], _detections(band, series)
+    if len(found.time) == 0:
+        raise InputError(f"The band {band!r} has no detection to match.")
+    found = season(found, dilation)
+    brightest = found.time[found.brightest]
+    first, last = found.time[0] - 20 * dilation, brightest + LATEST * dilation
+
+    observed = {}
+    for name in (band, *(other for other in bands if other != band)):
+        points = _daily(_detections(name, bands[name]).between(first, last))
+        shapes = shapes_in(name, redshift, chosen, list(usable.values()))
+        if shapes is not None and (len(points.time) > 1 or name == band):
+            observed[name] = ObservedBand(points, shapes, dilation)
+    if band not in observed:
+        raise InputError(f"No template covers its own peak in the band {band!r}.")
+    scan = Scan.of(list(observed.values()), brightest + dilation * np.arange(*SEARCHED, PEAK_STEP))
+    units = {
+        name: (one, bands[name].metadata.is_magnitude) for name, one in zip(observed, scan.bands, strict=True)
+    }
+    zero_point = 0.0 if series.metadata.is_magnitude else zero_point_of(series)
+    matches = [_best_of(scan, row, index, units, zero_point) for row, index in enumerate(usable)]
+    matches.sort(key=lambda match: (-match.weight, match.chi2))
+
+    drawn = _draw(scan, zero_point)
+    reason = _objection(scan, drawn["peak_time"], dilation)
+    parameters = _parameters(drawn, reason, series, band, level)
+    object_class, type_note = (None, "") if reason else _likely_type(matches, templates)
+    notes = (
+        f"These values are from templates, not measured directly: {len(chosen)} were matched to "
+        f"{scan.points} points in {', '.join(observed)}.",
+        type_note,
+        "There is no redshift, so Δm15 is in the observer frame." * (redshift is None),
+        "So few templates cannot show how much supernovae differ: the intervals may be too narrow."
+        * (len(chosen) < FEW_TEMPLATES),
+    )
+    return CurveMatches(tuple(matches), parameters, object_class, tuple(filter(None, notes)))
+
+
+def _detections(name: str, series: Series) -> Detections:
+    found = detections(series.usable())._replace(name=name, wavelength=wavelength_of(name))
+    return found._replace(error=np.where(found.error > 0, found.error, UNSTATED_ERROR))
+
+
+def _daily(points: Detections) -> Detections:
+    """The median of each day's points, which share their errors."""
+    if len(points.time) == 0:
+        return points
+    days = np.split(
+        np.arange(len(points.time)), np.flatnonzero(np.diff((points.time - points.time[0] + 0.5) // 1)) + 1
+    )
+    time, magnitude, error = (
+        np.array([np.median(column[rows]) for rows in days])
+        for column in (points.time, points.magnitude, points.error)
+    )
+    return points.take(np.array([rows[0] for rows in days]))._replace(
+        time=time, magnitude=magnitude, error=error
+    )
+
+
+def _offset(band: ObservedBand, row: int, peak: float, stretch: float) -> float:
+    misses = band.points.magnitude - band.shape(row, band.positions(band.points.time, peak, stretch))
+    return float(np.average(misses, weights=1 / (band.points.error**2 + UNSTATED_ERROR**2)))
+
+
+def _best_of(
+    scan: Scan, row: int, index: int, units: Mapping[str, tuple[ObservedBand, bool]], zero_point: float | None
+) -> CurveMatch:
+    own, band = scan.probability[row], scan.bands[0]
+    best = np.unravel_index(np.argmax(own) if own.any() else np.argmin(scan.chi2[row]), own.shape)
+    peak, stretch = float(scan.peaks[best[0]]), float(STRETCHES[best[1]])
+    times = peak + np.array([0, DECLINE_DAYS * band.dilation])
+    height, later = band.shape(row, band.positions(times, peak, stretch)).tolist()
+    return CurveMatch(
+        index=index,
+        bands=tuple(name for name, (one, _) in units.items() if one.shapes.is_observed[row].any()),
+        chi2=float(scan.chi2[row][best]),
+        points=scan.points,
+        weight=float(own.sum()),
+        stretch=stretch,
+        peak_time=peak,
+        peak_magnitude=None
+        if zero_point is None
+        else zero_point + height + _offset(band, row, peak, stretch),
+        delta_m15=later - height,
+        _row=row,
+        _observed=units,
+    )
+
+
+def _draw(scan: Scan, zero_point: float | None) -> dict[str, Floats]:
+    """Matches drawn by their probability, each with a departure from its template that the points allow."""
+    rng, band = np.random.default_rng(0), scan.bands[0]
+    cells = rng.choice(scan.probability.size, DRAWS, p=scan.probability.ravel())
+    rows, peaks, stretches = (one[:, None] for one in np.unravel_index(cells, scan.chi2.shape))
+    peak, stretch, time = scan.peaks[peaks], STRETCHES[stretches], band.points.time
+    ends = np.array([0, DECLINE_DAYS * band.dilation])
+    misses = band.points.magnitude - band.shape(rows, band.positions(time, peak, stretch))
+    level = misses.mean(axis=1, keepdims=True)
+    cross = band.kernel(peak + ends, time)
+    gains = cross @ band.precision
+    covariance = band.kernel(ends, ends) - gains @ cross.transpose(0, 2, 1)
+    noise = np.linalg.cholesky(covariance + 1e-6 * np.eye(2)) @ rng.standard_normal((DRAWS, 2, 1))
+    departure = (gains @ (misses - level)[..., None] + np.sqrt(scan.excess) * noise)[..., 0]
+    height, later = (band.shape(rows, band.positions(peak + ends, peak, stretch)) + level + departure).T
+    drawn = {"peak_time": peak[:, 0] + OWN_PEAK * band.dilation * rng.standard_normal(DRAWS)}
+    drawn["delta_m15"] = later - height
+    return drawn if zero_point is None else drawn | {"peak_magnitude": zero_point + height}
+
+
+def _objection(scan: Scan, times: Floats, dilation: float) -> str | None:
+    """Why the matches should not be believed."""
+    if scan.points - len(scan.bands) < 2:
+        return "there are too few points to place a template"
+    if scan.excess > WORST_EXCESS:
+        return f"no template fits: the best leaves a χ² of {scan.excess:.1f} for each degree of freedom"
+    low, high = np.quantile(times, [0.025, 0.975])
+    is_at_edge = low < scan.peaks[2] or high > scan.peaks[-3]
+    if is_at_edge or high - low > WIDEST_INTERVAL * dilation:
+        return "the points do not fix the time of peak, as when they all lie on the tail"
+    return None
+
+
+def _parameters(
+    drawn: Mapping[str, Floats], reason: str | None, series: Series, band: str, level: float
+) -> dict[str, Parameter]:
+    units = {"peak_time": series.x_unit or "d"}
+    parameters = {}
+    for name, label in _LABELS.items():
+        why = reason or (None if name in drawn else "the file gives flux with no zero point")
+        parameter = Parameter(
+            None if why else float(np.median(drawn[name])),
+            units.get(name, "mag"),
+            f"{label} ({band}), from templates",
+            "The median over the matches, weighted by how well each fits.",
+            why,
+        )
+        parameters[name] = (
+            parameter if why else replace(parameter.with_samples(drawn[name], level), samples=None)
+        )
+    return parameters
+
+
+def _likely_type(matches: Sequence[CurveMatch], templates: Sequence[CurveTemplate]) -> tuple[str | None, str]:
+    """The type that holds most of the weight, and a sentence on how sure that is."""
+    weights: Counter[str] = Counter()
+    names: dict[str, str] = {}
+    for match in matches:
+        if key := templates[match.index].type_key:
+            weights[key] += match.weight  # type: ignore[assignment]
+            names.setdefault(key, templates[match.index].object_class)
+    if not weights:
+        return None, "No template has a type, so none can be given."
+    shares = ", ".join(f"{names[key]} {weight:.0%}" for key, weight in weights.most_common(3))
+    (best, most), typed = weights.most_common(1)[0], weights.total()
+    if most < LIKELY * typed or typed < 0.2:
+        return None, f"The type is not clear. The matches' weight is: {shares}."
+    alone = " No other type is among the templates." * (len(weights) == 1)
+    return names[best], f"The matches' weight is: {shares}.{alone}"
