@@ -69,9 +69,6 @@ class SupernovaTask(Task):
     Options = SupernovaOptions
     method = "cv"
     bootstrap = "nonparametric"
-    penalty = "adaptive"
-    noise = "estimated"
-    outliers = "reject"
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         if series.kind == "spectrum" or series.metadata.is_folded:
