@@ -10,11 +10,17 @@ from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analys
 from tfviz.cli.output import print_fit, print_json, print_notes, progress_bar
 from tfviz.errors import InputError
 from tfviz.files import check_output, write_output
+from tfviz.io.export.picca import ATTRIBUTES, picca_attributes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
-    parser.add_argument("--out", type=Path, required=True, help="The file to write: .fits or .fits.gz.")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        help=f"The file to write: delta-NAME.fits or .fits.gz. Its folder also gets picca's {ATTRIBUTES}.",
+    )
     parser.add_argument(
         "--los-id", type=int, metavar="N", help="The sightline's number; by default from its name."
     )
@@ -33,6 +39,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             f"--los-id must be a whole number from 0 that fits in 64 bits, not {arguments.los_id}."
         )
+    if name == ATTRIBUTES:
+        raise InputError(f"picca keeps the name {ATTRIBUTES} for another file: use one like delta-1.fits.")
     check_output(arguments.out, analysis.source.paths)
     pipeline = Pipeline()
     pipeline.prepare(analysis)
@@ -41,8 +49,20 @@ def run(arguments: argparse.Namespace) -> None:
     content = delta(result, los_id=arguments.los_id, place=arguments.place)
     write_output(arguments.out, gzip.compress(content, mtime=0) if name.endswith(".gz") else content)
     notes = (*result.notes, "These deltas are smoothed: neighbouring pixels' errors are correlated.")
+    notes += _complete_folder(arguments.out)
     if arguments.json:
         print_json({"fit": result.fit_summary(), "notes": notes})
     else:
         print_fit(result)
         print_notes(notes)
+
+
+def _complete_folder(out: Path) -> tuple[str, ...]:
+    """Attributes that are already there are left alone, since picca may have written them."""
+    notes, attributes = [], out.with_name(ATTRIBUTES)
+    if not attributes.exists():
+        write_output(attributes, picca_attributes())
+        notes.append(f"{attributes} was written too: picca reads the order of the continuum from it.")
+    if not out.name.startswith("delta-"):
+        notes.append(f"In a folder, picca finds only files named delta-*, and would pass over {out.name}.")
+    return tuple(notes)

@@ -1,6 +1,7 @@
-"""Each export, loaded by the tool that it is meant for."""
+"""Each export, run through the tool that it is meant for."""
 
 import importlib
+import itertools
 import warnings
 from dataclasses import replace
 
@@ -8,11 +9,16 @@ import numpy as np
 import pytest
 from astropy.io import fits
 from astropy.table import Table
+from scipy import sparse
 
 import tfviz
 from tests.conftest import unavailable
+from tests.library.making import add
 from tfviz.analysis.exports import delta, template
+from tfviz.cli.main import main
 from tfviz.errors import InputError
+from tfviz.library.records import Judgement
+from tfviz.library.store import Library
 from tfviz.objects.spectrum.frame import vacuum_to_air
 from tfviz.simulate import example
 
@@ -68,22 +74,59 @@ def test_specutils_reads_a_flux_without_a_unit_in_vacuum(tmp_path):
     assert spectrum.spectral_axis.value[0] == pytest.approx(series.x[0], abs=1e-4)
 
 
-def test_redrock_finds_another_galaxys_redshift_with_the_template(galaxy, tmp_path):
+def redrock_results(templates, series):
+    """As `rrdesi` runs it: every template in a folder, over all of each one's redshifts."""
+    targets = reader("redrock.targets")
+    count = len(series.x) // 4 * 4  # coarser pixels, for speed
+    x, y, variance = (
+        one[:count].reshape(-1, 4).mean(axis=1) for one in (series.x, series.y, series.sigma**2)
+    )
+    sharp = sparse.identity(len(x), format="dia")
+    spectrum = targets.Spectrum(x, y, 4 / variance, sharp, sharp.tocsr())
+    spread = targets.DistTargetsCopy([targets.Target(1, [spectrum])])
+    loaded = reader("redrock.templates").load_dist_templates(spread.wavegrids(), templates=str(templates))
+    return reader("redrock.zfind").zfind(spread, loaded)[1]
+
+
+def test_redrock_recovers_real_redshifts_from_an_exported_library(real_data, tmp_path):
+    library = Library(tmp_path / "library.sqlite", create=True)
+    for name in ("4055-55359-0010", "3655-55240-0030", "0266-51602-0107"):
+        entry = add(library, real_data / "sdss" / f"spec-{name}.fits", "spectrum", replicates=0)
+        library.judge(entry, Judgement("accepted"))
+    export = ["library", "export", "--library", str(library.path), "--format", "redrock"]
+    assert main([*export, "--out", str(tmp_path)]) == 0
+
+    quasar = tfviz.read(real_data / "sdss" / "spec-3655-55240-0388.fits")
+    found = redrock_results(tmp_path / "templates", quasar)
+    assert (found["spectype"][0], found["z"][0]) == ("QSO", pytest.approx(2.6186, abs=0.02))
+    assert len(set(found["subtype"])) == 3
+    galaxy = tfviz.read(real_data.parent / "trials" / "sdss" / "spec-0266-51630-0215.fits")
+    best = redrock_results(tmp_path / "templates", galaxy)[0]
+    assert (best["spectype"], best["z"]) == ("GALAXY", pytest.approx(galaxy.metadata.redshift, abs=3e-4))
+
+
+@pytest.mark.parametrize(("name", "redshift"), [("galaxy", 0.0), ("galaxy", 2.5), ("quasar", 9), ("star", 0)])
+def test_a_redrock_template_covers_a_survey_at_each_of_its_redshifts(tmp_path, name, redshift):
+    result = tfviz.analyse(example(name).series, "spectrum", gamma=50, replicates=0, redshift=redshift)
+    loaded = reader("redrock.templates").Template(
+        written(tmp_path / "t.fits", template(result).to_bytes("redrock"))
+    )
+    lowest, highest = loaded.redshifts[[0, -1]]
+    assert lowest < redshift < highest
+    assert loaded.wave[0] * (1 + highest) < 3400 and loaded.wave[-1] * (1 + lowest) > 10_500
+
+
+def test_a_redrock_template_says_where_it_was_measured(galaxy, tmp_path):
     path = written(tmp_path / "rrtemplate.fits", template(galaxy).to_bytes("redrock"))
     loaded = reader("redrock.templates").Template(path)
-    assert (loaded.template_type, loaded.nbasis, loaded.igm_model) == ("GALAXY", 1, "None")
-    other = example("galaxy", seed=1, redshift=0.1).series
-    other = other.take((other.x > 6300) & (other.x < 8000))
-    redshifts = np.arange(0.05, 0.15, 1e-4)
-    models = [loaded.eval(np.array([1.0]), other.x, redshift) for redshift in redshifts]
-    likeness = [np.corrcoef(model, other.y)[0, 1] for model in models]
-    assert redshifts[np.argmax(likeness)] == pytest.approx(0.1, abs=5e-5) and max(likeness) > 0.95
-
+    assert (loaded.template_type, loaded.nbasis, loaded.igm_model) == ("GALAXY", 3, "None")
     measured = fits.getdata(path, "MEASURED").astype(bool)
     flux, observed = loaded.flux[0] * fits.getval(path, "FLUXNORM"), loaded.wave * 1.08
-    np.testing.assert_allclose(observed[~measured][[0, -1]], [6000, 6200], atol=2)
     np.testing.assert_allclose(flux[measured], galaxy.curve(observed[measured]), rtol=1e-6)
-    np.testing.assert_allclose(np.diff(flux[~measured], 2), 0, atol=1e-5)
+    np.testing.assert_array_equal(np.isfinite(fits.getdata(path, "BAND")[0]), measured)
+    bridged = ~measured & (observed > observed[measured][0]) & (observed < observed[measured][-1])
+    np.testing.assert_allclose(observed[bridged][[0, -1]], [6000, 6200], atol=2)
+    np.testing.assert_allclose(np.diff(flux[bridged], 2), 0, atol=1e-5)
 
 
 def test_a_redrock_template_needs_a_class():
@@ -104,6 +147,27 @@ def test_picca_reads_the_delta(tmp_path):
     np.testing.assert_allclose(10**loaded.log_lambda, table["wavelength"])
     np.testing.assert_array_equal([loaded.delta, loaded.cont], [table["delta"], table["mean_flux"]])
     np.testing.assert_allclose(loaded.weights, (table["mean_flux"] / result.prepared.fitted.sigma) ** 2)
+
+
+def test_picca_reads_a_folder_of_deltas_with_its_defaults(real_data, tmp_path):
+    for fibre in ("0030", "0388"):
+        source = real_data / "sdss" / f"spec-3655-55240-{fibre}.fits"
+        assert main(["delta", str(source), "--out", str(tmp_path / f"delta-{fibre}.fits.gz")]) == 0
+    read_deltas, needed = reader("picca.io").read_deltas, (16, 1215.67, 2.9, 2.25, None)
+    pixels, count, lowest, highest = read_deltas(str(tmp_path), *needed, nproc=1)
+    assert count == 2 and 1.9 < lowest < highest < 2.63
+    for forest in itertools.chain(*pixels.values()):
+        assert forest.order == 1 and 0.1 < np.std(forest.delta) < 1
+        assert np.average(forest.delta, weights=forest.weights) == pytest.approx(0, abs=1e-9)
+    alone = str(tmp_path / "delta-0388.fits.gz")
+    assert read_deltas(alone, *needed, nproc=1, delta_attributes=alone)[1] == 1
+
+
+def test_attributes_that_picca_wrote_are_left_alone(tmp_path, capsys):
+    (tmp_path / "attributes.fits").write_bytes(b"theirs")
+    assert main(["delta", "example:quasar", "--gamma", "5", "--out", str(tmp_path / "mine.fits")]) == 0
+    assert (tmp_path / "attributes.fits").read_bytes() == b"theirs"
+    assert "only files named delta-*" in capsys.readouterr().out
 
 
 def test_a_delta_is_not_given_an_invented_place():

@@ -13,6 +13,9 @@ from tfviz.io.export.headers import describe_origin, fits_bytes, fits_unit
 from tfviz.series import Series
 from tfviz.types import Floats
 
+ATTRIBUTES = "attributes.fits"  # beside the deltas, where picca looks for it
+_ORDER = 1  # the local linear mean flux takes a sightline's mean and slope out of its deltas
+
 
 def picca_delta(
     series: Series,
@@ -59,8 +62,23 @@ def picca_delta(
     header["COMMENT"] = "DELTA is smoothed: its errors are correlated and it lacks small scales."
     header["COMMENT"] = "WEIGHT is the inverse noise variance of the unsmoothed pixel."
     primary = fits.PrimaryHDU()
+    _describe_continuum(primary.header)  # so that a delta on its own can stand in for the attributes
     describe_origin(primary.header, about, provenance or {})
     return fits_bytes(primary, sightline)
+
+
+def picca_attributes() -> bytes:
+    """What picca must know of the continuum fit in order to project a folder of deltas."""
+    from astropy.io import fits
+
+    metadata = fits.ImageHDU()
+    _describe_continuum(metadata.header)
+    return fits_bytes(fits.PrimaryHDU(), metadata)
+
+
+def _describe_continuum(header: Any) -> None:
+    header["EXTNAME"] = "FIT_METADATA"
+    header["FITORDER"] = (_ORDER, "order of the continuum's polynomial")
 
 
 def _identity(name: str | None) -> int:

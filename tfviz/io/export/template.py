@@ -1,22 +1,19 @@
 """A fit as a template for other tools: a spectrum in its rest frame, or a light curve as it was fitted."""
 
 import io
-import math
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
-import numpy as np
-
 from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed
 from tfviz.io.export.headers import describe_origin, fits_bytes, fits_unit
+from tfviz.io.export.redrock import redrock_template
 from tfviz.types import Floats
 from tfviz.version import __version__
 
 FORMATS = {"ecsv": ".ecsv", "specutils": ".fits", "redrock": ".fits"}
 VERSION = 1
-REDROCK_TYPES = ("GALAXY", "QSO", "STAR")
 _CORRELATED = "The errors of a smoothed curve are correlated between neighbouring rows."
 
 
@@ -38,7 +35,9 @@ class Template:
             return text.getvalue().encode()
         if self.wavelengths is None:
             raise InputError(f"Only a spectrum can be a {format} template: write this one as ecsv.")
-        return self._specutils() if format == "specutils" else self._redrock(self.wavelengths)
+        return (
+            self._specutils() if format == "specutils" else redrock_template(self, self.wavelengths, VERSION)
+        )
 
     def provenance(self) -> dict[str, Any]:
         fit, about = self.fit, self.fit.description.metadata
@@ -48,7 +47,7 @@ class Template:
             facts |= {"frame": "rest", "medium": "vacuum", "redshift": float(about.redshift or 0)}
         facts |= {"k": fit.k, "gamma": fit.gamma, "phi": fit.phi, "y_unit": fit.description.y_unit}
         if fit.band is not None:
-            facts |= {"band_level": fit.band.level, "warning": _CORRELATED}
+            facts |= {"band_level": fit.band.level, "warning": fit.provenance.get("warning", _CORRELATED)}
         return dict(fit.provenance) | facts
 
     def table(self) -> Any:
@@ -85,33 +84,3 @@ class Template:
         describe_origin(primary.header, self.fit.description.metadata, self.provenance())
         primary.header["Z"] = (0.0, "the wavelengths are at rest")
         return fits_bytes(primary, fits.table_to_hdu(table))
-
-    def _redrock(self, wavelengths: Floats) -> bytes:
-        """Its grid cannot have gaps: a straight line bridges each, and the extension MEASURED says where."""
-        from astropy.io import fits
-
-        if self.redrock_type not in REDROCK_TYPES:
-            raise InputError("A redrock template needs a class, and the file states none: give object_type.")
-        logarithms = np.log10(wavelengths)
-        span = logarithms[-1] - logarithms[0]
-        step = span / max(round(span / np.percentile(np.diff(logarithms), 10)), 1)
-        grid = logarithms[0] + step * np.arange(round(span / step) + 1)
-        x = np.interp(grid, logarithms, self.x)
-        is_measured = self.fit.covers(x)
-        flux = np.where(is_measured, self.fit(x), np.interp(x, self.x, self.fit(self.x)))
-
-        scale = math.sqrt(np.mean(flux**2)) or 1.0
-        basis = fits.PrimaryHDU(flux[None, :] / scale)
-        basis.header.update(
-            EXTNAME="BASIS_VECTORS", CRPIX1=1, CRVAL1=float(grid[0]), CDELT1=float(step), LOGLAM=1
-        )
-        basis.header.update(RRTYPE=self.redrock_type, RRSUBTYP="", RRMETHOD="PCA", VERSION=f"tfviz-{VERSION}")
-        basis.header["RRIGM"] = ("None", "the sightline's absorption is in the template")
-        basis.header["FLUXNORM"] = (scale, "multiply by this for the observed flux")
-        describe_origin(basis.header, self.fit.description.metadata, self.provenance())
-        extras = [fits.ImageHDU(is_measured.astype(np.uint8), name="MEASURED")]
-        if self.fit.band is not None:
-            extras.append(
-                fits.ImageHDU(np.where(is_measured, self.fit.band_at(x), np.nan) / scale, name="BAND")
-            )
-        return fits_bytes(basis, *extras)
