@@ -8,6 +8,7 @@ from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed, compress, gridded_band
 from tfviz.io.export.picca import picca_delta
 from tfviz.io.export.template import Template
+from tfviz.io.export.trimming import trimmed
 from tfviz.objects.forest.measure import Forest
 from tfviz.objects.spectrum.frame import CLASSES, Frame
 from tfviz.stats.fit import NOT_CONVERGED
@@ -25,10 +26,15 @@ def compressed(result: Result, *, band: bool = False, band_points: int | None = 
 
 
 def template(source: Result | Compressed) -> Template:
-    """Its `to_bytes` takes "ecsv", "specutils" or "redrock". It has a band if `source` has."""
+    """Its `to_bytes` takes "ecsv", "specutils" or "redrock". It has a band if `source` has.
+
+    A spectrum is trimmed to where the data support it.
+    """
     if isinstance(source, Result):
         stored = compressed(source, band=source.bootstrap is not None)
-        source = replace(stored, provenance=provenance(source))
+        source = trimmed(replace(stored, provenance=provenance(source)), source.fit.sample)
+    else:
+        source = trimmed(source)
     x, described = source.grid(), source.description
     if described.kind != "spectrum":
         return Template(source, x)

@@ -13,6 +13,7 @@ from tfviz.errors import InputError
 from tfviz.files import check_output, write_output
 from tfviz.io.export.compressed import SUFFIX, Compressed, decompress
 from tfviz.io.export.template import FORMATS
+from tfviz.io.export.trimming import trimming_note
 from tfviz.objects.spectrum.frame import CLASSES, Frame
 
 
@@ -43,6 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
     summary = {"format": chosen, "rows": len(x), "x_min": float(x[0]), "x_max": float(x[-1])}
     summary |= {key: value for key, value in made.provenance().items() if key in ("redshift", "gamma", "phi")}
     notes = list(source.notes) if isinstance(source, Result) else []
+    notes += filter(None, [trimming_note(made.fit)])
     if chosen == "redrock" and (gaps := len(made.fit.coverage.stretches) - 1):
         notes.append(f"Straight lines bridge the wide gaps ({gaps}), as a redrock template can have none.")
     if arguments.json:

@@ -30,7 +30,8 @@ def template_file(library: Library, entry: Entry, format: str) -> TemplateFile:
         stored = replace(stored, provenance={**stored.provenance, "verdict": verdict})
     if format == "tfz":
         return TemplateFile(stem + compressed.SUFFIX, stored.to_bytes())
-    described = stored.description
+    # A fit that was accepted untrimmed is exported as it was accepted.
+    stored, described = replace(stored, provenance={"trimmed": [], **stored.provenance}), stored.description
     if format == "ecsv" and described.kind == "spectrum" and Frame.of(described).redshift is None:
         note = f"{entry.label} has no redshift, so its x is the observed wavelength."
         return TemplateFile(f"{stem}-observed.ecsv", Template(stored, stored.grid()).to_bytes(format), note)
