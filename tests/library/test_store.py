@@ -13,14 +13,17 @@ from hypothesis import strategies as st
 
 import tfviz
 from tests.library.making import AWKWARD_COMMENTS, add, query, write_spectrum
-from tfviz.analysis.pipeline import analyse
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.pipeline import Pipeline, analyse
 from tfviz.errors import InputError
 from tfviz.library import store
-from tfviz.library.fitting import analysis_of, contents_of, identity_of
+from tfviz.library.fitting import analysis_of, contents_of, identity_of, is_stored_fit
 from tfviz.library.listing import csv_bytes, disagreements, listing, verdicts_csv
 from tfviz.library.merging import merge
 from tfviz.library.records import Judgement
 from tfviz.library.store import Library
+from tfviz.objects.registry import task_class
+from tfviz.stats.adaptive.estimator import Estimator
 
 
 def read_csv(content):
@@ -181,3 +184,22 @@ def test_a_library_of_version_1_still_opens(tmp_path):
         15.2, abs=0.05
     )
     assert failed["status"] == "failed"
+
+
+def test_a_row_of_version_1_reopens_with_the_estimator_that_made_it(tmp_path):
+    entry = Library(shutil.copy(Path(__file__).with_name("version-1.sqlite"), tmp_path)).entry(1)
+    analysis = analysis_of(entry, entry.fitted)
+    assert analysis.estimator == Estimator()
+    assert is_stored_fit(Pipeline().fit(analysis), entry.fitted)
+
+
+def test_a_new_row_outlives_a_change_of_defaults(library, monkeypatch):
+    entry = library.entry(1)
+    made_by = analysis_of(entry, entry.fitted).estimator
+    assert entry.fitted.analysis["options"].keys() >= {"k", "level", "seed", "penalty", "noise", "band"}
+    assert entry.fitted.changed == {"replicates": 10}
+    monkeypatch.setattr(
+        task_class("fit"), "penalty", {"adaptive": "uniform", "uniform": "adaptive"}[made_by.penalty]
+    )
+    assert Analysis.of(entry.path).estimator != made_by
+    assert is_stored_fit(Pipeline().fit(analysis_of(entry, entry.fitted)), entry.fitted)

@@ -9,7 +9,10 @@ from tfviz.cli.flags import add_json_flag
 from tfviz.cli.output import print_json, print_line, print_notes, print_rows
 from tfviz.errors import InputError
 from tfviz.files import check_output, write_output
+from tfviz.io.export.redrock import REDROCK_LIST
 from tfviz.library import database, exporting
+from tfviz.library.composites.stacking import STATISTICS
+from tfviz.library.composites.storing import chosen, store_composite
 from tfviz.library.listing import STATUSES, disagreements, listing, measurements_csv, verdicts_csv
 from tfviz.library.merging import merge
 from tfviz.library.store import Library
@@ -40,7 +43,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="ecsv",
         help="Of the templates. Default: %(default)s.",
     )
+    _add_composite_flags(parsers["composite"])
     parsers["merge"].add_argument("others", nargs="+", type=Path, metavar="OTHER", help="A library to add.")
+
+
+def _add_composite_flags(parser: argparse.ArgumentParser) -> None:
+    numbers = "As `tfviz library list` shows them. Default: every accepted template that the flags allow."
+    parser.add_argument("numbers", nargs="*", type=int, metavar="NUMBER", help=numbers)
+    parser.add_argument("--class", dest="object_class", metavar="NAME", help="Only this class.")
+    parser.add_argument("--band", metavar="B", help="Only supernova light curves in this band.")
+    phases = "Only supernova spectra at these rest-frame days from maximum light."
+    parser.add_argument("--phases", nargs=2, type=float, metavar=("LOW", "HIGH"), help=phases)
+    parser.add_argument("--statistic", choices=STATISTICS, default="median", help="Default: %(default)s.")
+    parser.add_argument("--name", help="What the library calls it. Default: from its class.")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -56,6 +71,8 @@ def _list(arguments: argparse.Namespace) -> None:
     table: list[tuple[str, ...]] = [("no.", "file", "status", "grade", "class", "redshift", "by", "")]
     for row in rows:
         said = [row.get("reason"), row.get("comment"), *row.get("flags", ()), *row.get("warnings", ())]
+        if row.get("phase") is not None:
+            said.insert(0, f"phase {row['phase']:+.1f} d")
         status = row["status"] + (" (disputed)" if row.get("disagreements") else "")
         cells = (row.get("number"), _label(row), status, *map(row.get, ("grade", "class", "redshift")))
         table.append(tuple(map(_text, (*cells, row.get("inspector"), " | ".join(filter(None, said))))))
@@ -68,7 +85,8 @@ def _export(arguments: argparse.Namespace) -> None:
     """Write the accepted templates, and CSV files of the verdicts and the measurements."""
     library, out = Library(arguments.library), arguments.out
     entries = library.entries()
-    written, notes = [], []
+    written: list[Path] = []
+    notes, count = [], 0
 
     def write(path: Path, content: bytes) -> None:
         check_output(
@@ -96,6 +114,9 @@ def _export(arguments: argparse.Namespace) -> None:
             else:
                 write(folder / name, content)
                 notes += [note] if note else []
+        count = len(written) - 2
+        if arguments.format == "redrock" and count:
+            write(folder / REDROCK_LIST, "".join(f"{path.name}\n" for path in written[2:]).encode())
         if disputed := sum(bool(entry.disagreements) for entry in accepted):
             notes.append(
                 f"The inspectors disagree on {disputed} of these: see `tfviz library disagreements`."
@@ -105,8 +126,21 @@ def _export(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json({"files": list(map(str, written)), "notes": notes})
     else:
-        templates = max(len(written) - 2, 0)
-        print_line(f"Wrote {templates} template{'s' * (templates != 1)} and the verdicts to {out}")
+        print_line(f"Wrote {count} template{'s' * (count != 1)} and the verdicts to {out}")
+        print_notes(notes)
+
+
+def _composite(arguments: argparse.Namespace) -> None:
+    """Combine accepted templates into a mean or median with its scatter, and store that as a template."""
+    library = Library(arguments.library)
+    members = chosen(library, arguments.numbers, arguments.object_class, arguments.band, arguments.phases)
+    entry = store_composite(library, members, arguments.statistic, arguments.name)
+    notes = library.measured(entry.fitted)["notes"]
+    if arguments.json:
+        listed = entry.fitted.analysis["members"]
+        print_json({"number": entry.number, "name": entry.label, "members": listed, "notes": notes})
+    else:
+        print_line(f"{entry.label} is number {entry.number} in {library.path}")
         print_notes(notes)
 
 
@@ -150,4 +184,10 @@ def _text(value: Any) -> str:
     return "" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
 
 
-_ACTIONS = {"list": _list, "export": _export, "merge": _merge, "disagreements": _disagreements}
+_ACTIONS = {
+    "list": _list,
+    "export": _export,
+    "composite": _composite,
+    "merge": _merge,
+    "disagreements": _disagreements,
+}

@@ -12,6 +12,7 @@ from tfviz.analysis.source import checksum
 from tfviz.analysis.tables import provenance
 from tfviz.errors import InputError
 from tfviz.io.export.compressed import Compressed, compress, gridded_band
+from tfviz.io.export.trimming import trimmed
 from tfviz.library.records import Contents, Entry, Fitted, Identity, digest
 from tfviz.library.vetting.similarity import profile_of
 from tfviz.library.vetting.warnings import doubts_of, is_supernova, signal_to_noise
@@ -32,7 +33,8 @@ def identity_of(result: Result) -> Identity:
 
 def outline_of(result: Result) -> Compressed:
     """The template without its band and provenance: quick, and enough to compare with others."""
-    return compress(result.fit, result.prepared.series, provenance={"peak_time": _peak_time(result)})
+    whole = compress(result.fit, result.prepared.series, provenance={"peak_time": _peak_time(result)})
+    return trimmed(whole, result.fit.sample)
 
 
 def contents_of(result: Result) -> Contents:
@@ -50,17 +52,19 @@ def contents_of(result: Result) -> Contents:
     groups = {"reading": analysis.reading, "task": analysis.make_task().options, "fit": analysis.settings}
     settings = plain_json({name: dataclasses.asdict(group) for name, group in groups.items()})
     settings |= plain_json({"masks": analysis.masks, "x_range": analysis.x_range})
-    made |= {"version": __version__, "settings": settings, **outline.provenance}
+    stored = plain_json(analysis.as_json(complete=True) | {"changed": analysis.keywords()})
+    del stored["source"]["paths"]
+    made |= {"analysis": stored, "version": __version__, "settings": settings, **outline.provenance}
     template = dataclasses.replace(outline, band=band, provenance=made).to_bytes()
     fitted = Fitted(
         uid=digest(found["parameters"], template),
         version=__version__,
-        analysis=made["analysis"],
+        analysis=stored,
         settings=settings,
-        summary=found["fit"] | plain_json({"signal_to_noise": signal_to_noise(result)}),
+        summary=found["fit"] | plain_json({"signal_to_noise": signal_to_noise(result), "phase": about.phase}),
         name=about.name or "",
         kind=result.prepared.series.kind,
-        object_class=about.object_class or ("SN" if is_supernova(result) else ""),
+        object_class=about.object_class or ("SN" if is_supernova(result) or about.phase is not None else ""),
         redshift=about.redshift,
         doubts=doubts_of(result),
     )
@@ -70,6 +74,8 @@ def contents_of(result: Result) -> Contents:
 
 def analysis_of(entry: Entry, fitted: Fitted) -> Analysis:
     """The analysis behind one of an entry's fits, on its file, which must be just as it was."""
+    if fitted.members:
+        raise InputError(f"This is a composite of {len(fitted.members)} templates.")
     source = fitted.analysis["source"]
     if source["example"] is None:
         if not Path(entry.path).is_file():

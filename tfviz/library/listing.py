@@ -27,6 +27,7 @@ def listing(library: Library) -> list[dict[str, Any]]:
         | {
             "kind": entry.fitted.kind,
             "task": entry.fitted.analysis["task"],
+            "members": entry.fitted.analysis.get("members", []),
             "warnings": [doubt.text for doubt in catalogue.doubts(entry)],
             "disagreements": entry.disagreements,
             "fit": entry.fitted.summary,
@@ -52,6 +53,7 @@ def verdicts_csv(entries: Iterable[Entry]) -> bytes:
     """One row for every verdict ever given. `state` tells the one in force from the rest."""
     automatic = [f"automatic_{name}" for name in _AUTOMATIC]
     columns = [*_OBJECT, *_VERDICT, "state", "disagreements", "options", *automatic, "checksum", "version"]
+    columns.append("phase")
     return csv_bytes(columns, (row for entry in entries for row in _history(entry)))
 
 
@@ -112,9 +114,10 @@ def _choices(fitted: Fitted) -> dict[str, Any]:
     return {
         "class": fitted.object_class,
         "redshift": fitted.redshift,
+        "phase": fitted.phase,
         "gamma": fitted.summary["gamma"],
         "phi": fitted.summary["phi"],
-        "options": {"task": fitted.analysis["task"], **fitted.analysis["options"]},
+        "options": {"task": fitted.analysis["task"], **fitted.changed},
         "version": fitted.version,
     }
 

@@ -50,14 +50,29 @@ class Fitted:
 
     uid: str
     version: str  # of tfviz
-    analysis: Mapping[str, Any]  # as `Analysis.as_json` gives it, without the folders
+    analysis: Mapping[str, Any]  # as `Analysis.as_json` gives it, complete and without the folders
     settings: Mapping[str, Any]  # every option, defaults included
-    summary: Mapping[str, Any]  # `Result.fit_summary`, with the signal to noise
+    summary: Mapping[str, Any]  # `Result.fit_summary`, with the signal to noise and the phase
     name: str
     kind: str
     object_class: str
     redshift: float | None
     doubts: tuple[Doubt, ...]
+
+    @property
+    def changed(self) -> Mapping[str, Any]:
+        """The options that were not their defaults. The first version of a row stored no others."""
+        return self.analysis.get("changed", self.analysis["options"])
+
+    @property
+    def phase(self) -> float | None:
+        """Of a supernova's spectrum: rest-frame days from maximum light."""
+        return self.summary.get("phase")
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        """The keys of the objects that a composite combines. Any other fit has none."""
+        return tuple(member["key"] for member in self.analysis.get("members", ()))
 
 
 class Contents(NamedTuple):
@@ -188,6 +203,10 @@ def part_name(part: Mapping[str, Any]) -> str:
 def class_key(object_class: str | None) -> str:
     """Classes are the same whatever their letter case and spacing."""
     return "".join((object_class or "").upper().split())
+
+
+def is_supernova_class(object_class: str | None) -> bool:
+    return class_key(object_class).startswith(("SN", "SLSN", "SUPERNOVA"))
 
 
 def digest(value: Any, content: bytes = b"") -> str:

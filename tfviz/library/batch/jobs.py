@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tfviz.analysis.description import Analysis
+from tfviz.analysis.description import VERSION, Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import plain_json
 from tfviz.analysis.source import EXAMPLE_PREFIX, Source
@@ -37,9 +37,12 @@ class Request:
         Analysis.of(Source(("",)), self.task or "fit", **self.options)
 
     def as_json(self) -> dict[str, Any]:
-        """Without what only restates a default, so that equal requests compare equal."""
+        """Without what only restates a default, so that equal requests compare equal.
+
+        The defaults of another version are other settings.
+        """
         options = Analysis.of(Source(("",)), self.task or "fit", **self.options).keywords()
-        return plain_json({"task": self.task, "options": options})
+        return plain_json({"task": self.task, "options": options, "version": VERSION})
 
 
 class Job(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from tfviz.library.records import Doubt, Entry, Profile
+from tfviz.library.records import Doubt, Entry, Profile, class_key
 from tfviz.library.store import Library, Revision
 from tfviz.library.vetting.similarity import Match, Templates
 from tfviz.library.vetting.warnings import weight
@@ -54,7 +54,20 @@ class Catalogue:
             profile or self._profiles[entry.fitted.uid], object_class, but=entry.number
         )
 
+    def alike(self, entry: Entry, profile: Profile | None, object_class: str) -> list[Entry]:
+        """The other accepted entries of this class, kind and band."""
+        wanted = (profile or self._profiles[entry.fitted.uid]).frame, class_key(object_class)
+        return [
+            one
+            for one in self.entries.values()
+            if one.status == "accepted"
+            and one.number != entry.number
+            and (self._profiles[one.fitted.uid].frame, class_key(one.object_class)) == wanted
+        ]
+
     def doubts(self, entry: Entry) -> tuple[Doubt, ...]:
+        if entry.fitted.members:  # it is bound to be like them
+            return ()
         if entry.number not in self._duplicates:
             self._duplicates[entry.number] = next(
                 (one for one in self.nearest(entry) if one.is_duplicate), None

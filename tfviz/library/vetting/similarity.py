@@ -76,6 +76,7 @@ def profile_of(template: Compressed, sample: Sample) -> Profile:
     values = samples.mean(axis=1)
     filled, group = np.unique(rows, return_inverse=True)
     errors = np.interp(bins, filled, sample.noise / np.sqrt(np.bincount(group, sample.merged.w)))
+    errors *= np.sqrt(sample.noise_model.inflation)
     if place.frame.startswith("days"):
         errors = np.hypot(errors, np.ptp(samples, axis=1) * _PEAK_ERROR / _SUPERNOVA_BIN)
     # Only shapes are compared, and single precision holds them at any scale of flux.
@@ -98,11 +99,11 @@ def aligned(other: Compressed, template: Compressed, x: Floats) -> Floats:
 
 
 class Templates:
-    """Accepted templates, arranged so that the nearest to a fit are found at once."""
+    """Accepted templates, but not composites, arranged so that the nearest to a fit are found at once."""
 
     def __init__(self, entries: Iterable[Entry], profiles: Mapping[str, Profile]) -> None:
         groups = defaultdict(list)
-        for entry in entries:
+        for entry in (one for one in entries if not one.fitted.members):
             profile = profiles[entry.fitted.uid]
             groups[profile.frame, class_key(entry.object_class)].append((entry, profile))
         self._groups = {name: _Group(members) for name, members in groups.items()}

@@ -9,6 +9,8 @@ from tfviz.analysis.result import Result
 from tfviz.library.records import Doubt
 
 CHI2_RANGE = (0.7, 1.3)
+ERROR_SCALE_RANGE = (0.7, 1.3)  # of the noise over the error bars
+OUTLIER_SHARE = 0.01
 CORRELATION = 0.3  # SDSS's resampled pixels alone give up to 0.2
 MASKED_SHARE = 0.2
 SIGNAL_TO_NOISE = 3.0
@@ -17,6 +19,8 @@ SIGNAL_TO_NOISE = 3.0
 KINDS = {
     "chi2": ("χ²", 2),
     "correlated": ("residuals", 2),
+    "errors": ("error bars", 1),
+    "outliers": ("outliers", 1),
     "edge": ("γ at edge", 3),
     "masked": ("masked", 1),
     "faint": ("low S/N", 2),
@@ -53,23 +57,40 @@ def is_supernova(result: Result) -> bool:
 
 def _chi2(result: Result) -> str | None:
     fit = result.fit
-    chance = 3 * math.sqrt(2 / max(len(fit.sample) - fit.df, 1))
+    repeats = 1 + 2 * sum(rho**2 for rho in fit.noise.correlation)
+    chance = 3 * math.sqrt(2 * repeats / max(len(fit.sample) - fit.df, 1))
     ratio = fit.chi2_per_dof
     if fit.sample.sigma is not None and (ratio > CHI2_RANGE[1] + chance or ratio < CHI2_RANGE[0] - chance):
         return f"χ² per degree of freedom is {ratio:.3g}, far from one."
     return None
 
 
+def _errors(result: Result) -> str | None:
+    """The fit allows for it, and χ² then shows nothing; but the file may be wrong in other ways too."""
+    scale = result.fit.noise.scale
+    if not ERROR_SCALE_RANGE[0] <= scale <= ERROR_SCALE_RANGE[1]:
+        return f"The noise is {scale:.2g} times the file's error bars, which were rescaled."
+    return None
+
+
+def _outliers(result: Result) -> str | None:
+    count = len(result.fit.sample.outliers.rows)
+    share = count / (count + len(result.fit.sample))
+    return f"{count} points, or {share:.1%}, were set aside as outliers." if share > OUTLIER_SHARE else None
+
+
 def _correlated(result: Result) -> str | None:
-    """A fit takes up the slowest part of white noise, which leaves a correlation of about -1.15 df / n."""
+    """A fit takes up the slowest part of the noise, which lowers the correlation by about 1.15 df / n."""
     residuals = np.clip(result.fit.residuals, -5, 5)
     count, power = len(residuals), float(residuals @ residuals)
     if not power > 0 or result.fit.df > 0.9 * count:
         return None
     found = float(residuals[1:] @ residuals[:-1]) / power
-    expected = max(-1.15 * result.fit.df / count, -0.6)
+    shared = next(iter(result.fit.noise.correlation), 0.0)
+    expected = shared + max(-1.15 * result.fit.df / count, -0.6)
     if found - expected > max(CORRELATION, 3 / math.sqrt(count)):
-        return f"Neighbouring residuals correlate at {found:+.2f}; independent noise gives {expected:+.2f}."
+        noise = "the noise alone" if shared else "independent noise"
+        return f"Neighbouring residuals correlate at {found:+.2f}; {noise} gives {expected:+.2f}."
     return None
 
 
@@ -113,6 +134,8 @@ def _late(result: Result) -> str | None:
 _CHECKS: dict[str, Callable[[Result], str | None]] = {
     "chi2": _chi2,
     "correlated": _correlated,
+    "errors": _errors,
+    "outliers": _outliers,
     "edge": _edge,
     "masked": _masked,
     "faint": _faint,

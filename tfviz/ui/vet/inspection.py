@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 from tfviz.analysis.description import Analysis
-from tfviz.analysis.result import Result, plain_json
+from tfviz.analysis.result import Result
 from tfviz.library.fitting import is_stored_fit
 from tfviz.library.records import FLAGS, LOWEST_ACCEPTED, Fitted, Judgement, Verdict
 from tfviz.library.store import Library
@@ -208,11 +208,8 @@ class Inspection(param.Parameterized):
     def _note_analysis(self, *_: Any) -> None:
         analysis = self.tab.analysis
         if self._is_own(analysis):
-            stored = self.shown.entry.fitted.analysis
-            is_stored = (analysis.task, plain_json(analysis.keywords())) == (
-                stored["task"],
-                stored["options"],
-            )
+            stored = self.shown.opened.analysis
+            is_stored = (analysis.task, analysis.keywords()) == (stored.task, stored.keywords())
             if not is_stored or self.draft.analysis is not None:
                 self.edit(analysis=None if is_stored else analysis)
 
@@ -240,4 +237,4 @@ def _draft_of(verdict: Verdict) -> Draft:
 
 
 def _as_fitted(opened: Opened, fitted: Fitted) -> Analysis:
-    return Analysis.of(opened.analysis.source, fitted.analysis["task"], **fitted.analysis["options"])
+    return Analysis.from_stored(opened.analysis.source, fitted.analysis)

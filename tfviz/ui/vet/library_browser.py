@@ -132,7 +132,9 @@ class LibraryDownloads(Component):
 
 
 def _settings(fitted: Fitted) -> str:
-    summary, options = fitted.summary, fitted.analysis["options"]
+    if fitted.members:
+        return f"{fitted.analysis['statistic']} of {len(fitted.members)} templates"
+    summary, options = fitted.summary, fitted.changed
     others = [f"{name} {value}" for name, value in options.items() if name not in ("gamma", "phi", "masks")]
     masks = [f"masks: {len(options['masks'])}"] if "masks" in options else []
     return ", ".join([f"γ {summary['gamma']:.4g}", f"φ {summary['phi']:g}", *others, *masks])
@@ -160,6 +162,9 @@ def _history(entry: Entry) -> Iterator[list[Any]]:
 
 def _provenance(shown: Shown) -> list[tuple[str, str]]:
     entry, template = shown.entry, shown.template
+    if members := entry.fitted.analysis.get("members"):
+        listed = [("Member", " ".join([one["file"], *one["part"].values()])) for one in members]
+        return [("Composite", _settings(entry.fitted)), ("Band", "the members' scatter, 68%"), *listed]
     automatic = entry.verdict.automatic if entry.verdict else entry.automatic
     drawn = template.provenance.get("bootstrap")
     rows = {
@@ -168,6 +173,10 @@ def _provenance(shown: Shown) -> list[tuple[str, str]]:
         "Task": entry.fitted.analysis["task"],
         "Fit": f"{template.points:,} points, {len(template.knots):,} knots, degree {template.k}",
         "Band": drawn and f"{drawn['level']:.0%} of {drawn['replicates']} {drawn['method']} replicates",
+        "Trimmed": ", ".join(
+            f"{low:.0f} to {high:.0f} Å" for low, high in template.provenance.get("trimmed", ())
+        ),
+        "Phase": entry.fitted.phase is not None and f"{entry.fitted.phase:+.1f} d",
         "Automatic": _settings(automatic),
         "Chosen": entry.verdict and _settings(entry.fitted),
         "tfviz": entry.fitted.version,

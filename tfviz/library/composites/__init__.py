@@ -1,0 +1,1 @@
+"""The mean or median of several templates, with their scatter."""
