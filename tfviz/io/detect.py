@@ -6,6 +6,7 @@ from tfviz.io.formats import data_frames, numpy_files
 from tfviz.io.options import ReadOptions
 from tfviz.io.source import File
 from tfviz.io.tables import arrays, dates
+from tfviz.io.tables.guessing import bins
 from tfviz.io.tables.sheet import Sheet
 from tfviz.io.text import delimited, keywords
 from tfviz.io.text.decoding import Text
@@ -21,6 +22,7 @@ def recognised(sheet: Sheet, name: str, options: ReadOptions) -> Sheet:
     dates.settle(sheet)
     if sheet.y is None and len(sheet):
         any(amend(sheet, name) for amend in registry.SURVEYS)
+        bins.add_middles(sheet)
     return sheet
 
 

@@ -21,6 +21,8 @@ _MOST_WEIGHED = 20
 
 def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     """Of the tables with an axis and a flux by name, the one whose values bear that out best."""
+    if options.y_column is None and any(_lists_events(fits, hdu) for hdu in fits.tables):
+        raise InputError("This is a list of photon events. Bin it into a light curve or a spectrum first.")
     layouts = defaultdict(list)
     for hdu in fits.tables:
         if hdu.header["NAXIS2"] and _is_named(fits, hdu):
@@ -37,8 +39,15 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
 
 
 def read_any(fits: Fits, options: ReadOptions) -> Sheet | None:
-    filled = [hdu for hdu in fits.tables if hdu.header["NAXIS2"]] or fits.tables
+    filled = [hdu for hdu in fits.tables if hdu.header["NAXIS2"] and "GTI" not in hdu.name] or fits.tables
     return _read(fits, sorted(filled, key=lambda hdu: not _is_named(fits, hdu)), options)
+
+
+def _lists_events(fits: Fits, hdu: Any) -> bool:
+    is_so_called = re.search(r"EVENT|STDEVT|^XTE_SE", f"{hdu.name} {fits.text('HDUCLAS1', hdu=hdu)}".upper())
+    return bool(
+        is_so_called and hdu in fits.tables_with("TIME") and not names.best(hdu.columns.names, names.VALUES)
+    )
 
 
 def _is_named(fits: Fits, hdu: Any) -> bool:

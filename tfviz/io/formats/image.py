@@ -39,7 +39,7 @@ def _read(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet | None:
     )
     # Bands (spectrum, sky, sigma, ...), lines (apertures or orders), pixels.
     shape = (1, 1, max(hdu.shape)) if math.prod(hdu.shape) == max(hdu.shape) else (1, *hdu.shape)[-3:]
-    if math.prod(shape) != math.prod(hdu.shape):
+    if math.prod(shape) != math.prod(hdu.shape) or shape[-1] < 2:
         return None
     fibres = _fibres(fits, shape[1]) if not (system or is_multispec) else None
     is_few = bool(system or is_multispec or fibres is not None or math.prod(shape[:2]) <= _MOST_ROWS)

@@ -16,7 +16,8 @@ from tfviz.types import Floats
 
 Planes = dict[str, NDArray[Any]]  # each with a row for each aperture, order or fibre
 
-_MASKS = ("DQ", "QUAL", "QUALITY", "MASK", "BPM", "FLAGS")
+_MASKS = ("DQ", "QUAL", "QUALITY", "MASK", "BPM", "FLAGS", "BADPIX")
+_WAVELENGTHS = [word for word in names.WAVELENGTHS if word not in names.FREQUENCIES]
 
 
 def role(fits: Fits, hdu: Any) -> str:
@@ -30,7 +31,7 @@ def role(fits: Fits, hdu: Any) -> str:
         kinds = {"VarianceUncertainty": "variance", "InverseVariance": "ivar"}
         return kinds.get(fits.text("UTYPE", hdu=hdu), "error")
     label = name or names.split_unit(str(hdu.header.get("BUNIT", "")))[0]
-    if names.best([label], names.WAVELENGTHS[:14]) and names.words(label)[0] not in ("f", "flux"):
+    if names.best([label], _WAVELENGTHS) and names.words(label)[0] not in ("f", "flux"):
         return "loglam" if "log" in label.lower() else "wavelength"
     if name:
         return name.lower()

@@ -13,10 +13,11 @@ from tfviz.io.tables import quality, times
 from tfviz.io.tables.guessing import errors
 from tfviz.io.tables.sheet import Sheet
 
-# The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST and K2SFF, eleanor,
-# TGLC, PATHOS, TASOC, and Kepler's first layout.
-_FLUXES: tuple[str, ...] = ("pdcsap_flux", "kspsap_flux", "det_flux", "fcor", "corr_flux", "cal_psf_flux")
+# The corrected flux of each pipeline comes first: SPOC, EVEREST and K2SFF, eleanor, TGLC, PATHOS, TASOC,
+# and Kepler's first layout. QLP's is SAP_FLUX, since its others are filtered for transits.
+_FLUXES: tuple[str, ...] = ("pdcsap_flux", "fcor", "corr_flux", "cal_psf_flux")
 _FLUXES += ("psf_flux_cor", "flux_corr", "ap_corr_flux", "flux", "sap_flux", "flux_raw", "ap_raw_flux")
+_FLUXES += ("kspsap_flux", "det_flux")
 # A flux with no errors of its own: another column's errors, and the flux that they belong to.
 _BORROWED_ERRORS = [
     ("fcor", "fraw_err", "fraw"),
@@ -47,9 +48,9 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     sheet.y = next(
         (name for name in fluxes if np.isfinite(sheet.numbers(name)).any()), next(iter(fluxes), None)
     )
-    if sheet.y == sheet.find("kspsap_flux", "det_flux") and sheet.y and (raw := sheet.find("sap_flux")):
-        reason = f"{sheet.y} is filtered for transits, which removes the star's slower variability."
-        sheet.doubt(reason, f"Read {raw}", "y_column", raw)
+    if (filtered := sheet.find("kspsap_flux", "det_flux")) not in (None, sheet.y):
+        reason = f"{sheet.y} is read, since {filtered} is filtered of the star's slower variability."
+        sheet.doubt(reason, f"Read {filtered}", "y_column", str(filtered))
     _add_errors(fits, table, sheet)
     _flag(sheet, mission)
     own = (

@@ -60,11 +60,20 @@ def _row(words: list[str], sides: dict[int, int]) -> list[str]:
 
 
 def _sheet(text: Text, rows: list[list[str]], heading: list[str], sides: dict[int, int]) -> Sheet:
-    is_swift = re.search(r"T_\+ve|Swift|(WT|PC) data", text.head) is not None
+    is_swift = re.search(r"T_\+ve|Swift|(WT|PC) data|!\s*(xrt|bat)", text.head) is not None
     at = 1 + sides.get(1, 0)
-    x, y = (heading[0], heading[at]) if len(heading) > at else ("Time", "Rate") if is_swift else ("x", "y")
+    x, y = (
+        (heading[0], heading[at])
+        if len(heading) > at
+        else ("Time", "Flux" if "flux" in text.head else "Rate")
+        if is_swift
+        else ("x", "y")
+    )
     sheet = photometry.from_rows("QDP", (x, y, f"{y} error", "dataset"), rows)
     sheet.x, sheet.y, sheet.errors = x, y, {y: f"{y} error"}
+    # Swift's burst analyser lists photon indices and conversion factors before the fluxes.
+    is_aside = np.array([bool(re.search(r"gamma|ecf", row[3], re.IGNORECASE)) for row in rows])
+    sheet.keep(np.argsort(is_aside, kind="stable"))
     times, datasets = sheet.numbers(x), sheet.labels("dataset")
     is_limit = np.strings.find(np.strings.lower(datasets), "limit") >= 0
     sheet.limits[y] = np.where(is_limit, sheet.numbers(y), np.nan)
@@ -72,7 +81,7 @@ def _sheet(text: Text, rows: list[list[str]], heading: list[str], sides: dict[in
         sheet.units[x] = "s"
     # Modes of the detector follow one another; hard and soft bands, and their ratio, share their times.
     spans = [(name, times[datasets == name]) for name in distinct(datasets[~is_limit])]
-    if any(
+    if is_aside.any() or any(
         np.isin(later, earlier).mean() > 0.5 for n, (_, later) in enumerate(spans) for _, earlier in spans[:n]
     ):
         sheet.targets = datasets

@@ -21,11 +21,11 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     limits.check_points(len(sheet))
     used = x_name, y_name, error_name = columns.find(sheet, options)
     x_unit = options.x_unit or sheet.unit_of(x_name)
-    kind = cast(Kind, options.kind or kinds.find(sheet, x_name, y_name, x_unit))
+    kind = cast(Kind, options.kind or kinds.find(sheet, x_name, y_name, x_unit, file or ""))
     groups.find(sheet, used, kind, options)
     if sheet.y is None:  # no format has claimed the table
         flags.find_limits(sheet, y_name)
-    sheet.notes += [sheet.column_notes[y_name]] if y_name in sheet.column_notes else []
+    sheet.notes += [sheet.column_notes[name] for name in (x_name, y_name) if name in sheet.column_notes]
     rows_read = len(sheet) + sum(sheet.dropped.values())
     elsewhere = selection.select(sheet, y_name, options)
     others = rows_read - len(sheet) - sum(sheet.dropped.values())

@@ -41,6 +41,10 @@ def wavelength(sheet: Sheet, name: str, values: Floats, unit: str, options: Read
         if inner not in (units.ANGSTROM, units.LOG_ANGSTROM):
             values, unit = 10**values, inner
     unit = units.spectral(unit) or unit or units.spectral_in_name(name) or _assumed_unit(sheet, name, values)
+    if unit == units.ANGSTROM and options.x_unit is None and np.nanmax(values) < 6:
+        # No grating stops there: X-ray spectra reach 20 Angstrom or more.
+        unit, reason = "um", "The wavelengths are too small for Angstrom, as labelled, and are taken as um."
+        sheet.doubt(reason, "Read them as Angstrom", "x_unit", units.ANGSTROM)
     sheet.chosen["x_unit"] = unit
     if unit not in (units.ANGSTROM, units.LOG_ANGSTROM):
         sheet.notes.append(
@@ -53,23 +57,31 @@ def wavelength(sheet: Sheet, name: str, values: Floats, unit: str, options: Read
 
 
 def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
-    if set(names.words(name)) & {"frequency", "freq", "nu", "energy", "wavenumber"}:
+    if set(names.words(name)) & set(names.FREQUENCIES):
         raise InputError(
             f"The column {name!r} has no unit. Give x_unit (Hz, GHz, keV, ...), or set kind to series."
         )
-    typical = np.median(values[np.isfinite(values)])
-    unit = (
-        "m"
-        if 0 < typical < 1e-4
-        else "um"
-        if 0.1 < typical < 40
-        else "nm"
-        if 300 < typical < 900
-        else units.ANGSTROM
-    )
-    sheet.notes.append(
-        f"The file gives no wavelength unit; from the size of the values it is taken as {unit}."
-    )
+    known = values[np.isfinite(values) & (values > 0)]
+    low, typical, high = np.quantile(known, [0, 0.5, 1]) if len(known) else (0, 0, 0)
+    unit, rival = units.ANGSTROM, None
+    if 0 < typical < 1e-4:
+        unit = "m"
+    elif 0.1 < typical < 40:
+        unit = "um"
+        # Optical spectra are often given in log10, in which they are evenly spaced.
+        if low > 3.4 and high < 4.1 and np.median(np.abs(np.diff(known))) < 5e-4:
+            rival = units.LOG_ANGSTROM
+    elif 40 <= typical <= 300:
+        rival = "um"
+    elif 300 < typical < 900 or (290 < low < 850 and high < 2600):  # little is observed below 900 Angstrom
+        unit = "nm"
+    elif typical >= 900 and high < 2600:
+        rival = "nm"
+    reason = f"The file gives no wavelength unit; from the size of the values it is taken as {unit}."
+    if rival is None:
+        sheet.notes.append(reason)
+    else:
+        sheet.doubt(reason, f"Read the wavelengths as {rival}", "x_unit", rival)
     return unit
 
 
@@ -152,7 +164,12 @@ def _clock(sheet: Sheet, name: str, known: Floats, unit: str, options: ReadOptio
     if clock is None and (cadence := times.mission_cadence(known)):
         clock = times.mission_clock(cadence[0], known)
     if clock is None and stated is not None:
-        sheet.notes.append(f"The times are too small for {stated.name}, and their offset is not known.")
+        reason = f"The times are too small for {stated.name}, and their offset is not known."
+        if 0 < np.median(known) < 13_000 and stated.name in ("JD", "HJD", "BJD"):
+            usual = f"{stated.name}-2450000"
+            sheet.doubt(reason, f"Take them as {usual}", "time_system", usual)
+        else:
+            sheet.notes.append(reason)
     elif clock is not None and clock != stated:
         sheet.notes.append(f"From their values, the times are taken as {clock.name}.")
     return clock

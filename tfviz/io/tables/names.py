@@ -11,8 +11,19 @@ _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\s/\s(.+))\s*")
 
 # Each in order of preference.
 WAVELENGTHS: Words = ("wavelength", "wavelengths", "wave", "lambda", "λ", "lam", "wl", "wav", "wvl")
-WAVELENGTHS += ("wavelen", "awav", "spectral", "angstrom", "angstroms", "loglam", "logwave", "loglambda")
-WAVELENGTHS += ("lnlam", "frequency", "freq", "nu", "energy", "wavenumber")
+WAVELENGTHS += (
+    "wavelen",
+    "wavl",
+    "awav",
+    "spectral",
+    "angstrom",
+    "angstroms",
+    "loglam",
+    "logwave",
+    "loglambda",
+)
+FREQUENCIES: Words = ("frequency", "freq", "nu", "energy", "wavenumber")
+WAVELENGTHS += ("lnlam", *FREQUENCIES)
 TIMES: Words = ("time", "bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
 TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "dates")
 TIMES += ("barytime", "tmid", "midpointtai", "met", "year", "years", "phase")

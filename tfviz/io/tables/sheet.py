@@ -74,7 +74,7 @@ class Sheet:
     metadata: Metadata = field(default_factory=Metadata)
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
-    column_notes: dict[str, str] = field(default_factory=dict)  # y column: said only if it is read
+    column_notes: dict[str, str] = field(default_factory=dict)  # column: said only if it is read
     dropped: dict[str, int] = field(default_factory=dict)  # rows that never reached the columns
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
     chosen: dict[str, str] = field(default_factory=dict)

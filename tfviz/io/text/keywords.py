@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from tfviz.io.tables import cells, names, times
+from tfviz.io.tables import cells, names, times, units
 from tfviz.io.tables.sheet import Sheet
 
 _CARD = re.compile(r"[#%!\\/\s]*([A-Za-z][\w .()-]{0,39}?)\s*[=:]\s*(.*)")
@@ -46,9 +46,13 @@ def describe(sheet: Sheet, file: str) -> None:
         phase = (date - peak) / (1 + (redshift or 0))
     elif supernova and (days := number("phase", "epoch")) is not None and -50 < days < 1500:
         phase = days  # "epoch" may also be an equinox
-    unit = text("bunit")
-    if unit and not sheet.has_names and "column 2" in sheet.columns:
-        sheet.units.setdefault("column 2", unit)
+    if not sheet.has_names:
+        for column, unit in (
+            ("column 1", units.spectral(text("xunits"))),
+            ("column 2", text("bunit", "yunits")),
+        ):
+            if unit and column in sheet.columns:
+                sheet.units.setdefault(column, unit)
     facts = {
         "name": name or (supernova and f"SN{supernova[1]}"),
         "object_class": "SN" if supernova or peak else None,

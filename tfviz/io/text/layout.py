@@ -18,7 +18,9 @@ _COMMENTS = ("#", "%", "!", "//", "\\")
 _NO_TABLE = "No table of numbers is found. It needs two columns or more, and a row for each point."
 _SPACED_CELL = re.compile(r'"[^"]*"|[<>]\s+\S+|\d{4}-\d\d-\d\d \d\d?:\S+|\S+')
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]))*|\S+')
-_CARD = re.compile(r"""[#%!\\\s]*[\w-]+\s*=\s*['"\d.+-]""")  # as of FITS: it names no columns
+_CARD = re.compile(
+    r"""[#%!\\\s]*[\w-]+\s*=\s*(['"\d.+-]|[TF]\b)|[#\s]*(HISTORY|COMMENT)\s"""
+)  # as of FITS: it names no columns
 _TWO_NUMBERS = re.compile(r"\d+(?:[eE][+-]?\d+)?[;\s|]+[-+<>]?\d+")
 
 

@@ -196,8 +196,10 @@ def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) ->
         if len(left) > (1 if sheet.has_names else 2):
             if len(sheet) < evidence.FEW or not is_axis or (sheet.has_names and rivals and not has_errors):
                 raise unclear
-            if rivals and not has_errors:
-                reason = f"With no header, {rivals[0]!r} may be the data as well as {y!r}."
+            if has_errors:
+                rivals = [] if sheet.has_names else errors.further_measurements(sheet, x, y)
+            if rivals:
+                reason = f"{y!r} is read, but {rivals[0]!r} may be the data too."
                 sheet.doubt(reason, f"Read {rivals[0]}", "y_column", rivals[0])
     elif left and sheet.has_names and (len(sheet) < evidence.FEW or evidence.orderliness(values[x]) < 0.99):
         raise unclear

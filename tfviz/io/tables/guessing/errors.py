@@ -12,6 +12,7 @@ _ALIKE = 2.5  # errors within this factor of the scatter fit it
 _TOO_LARGE = 5.0
 # Real structure adds to the scatter, so errors may fall far below it and still be right.
 _SMALL, _TOO_SMALL = 1 / 8, 1 / 300
+_UNSET = (9.99, 9.999, 99.0, 99.9, 99.99, 99.999, 999.0, 9999.0)
 
 
 def as_sigma(values: Floats, meaning: str) -> Floats:
@@ -58,14 +59,22 @@ def _after(sheet: Sheet, x: str, y: str) -> list[str]:
 def _is_positive(sheet: Sheet, name: str) -> bool:
     values = evidence.finite(evidence.sample(sheet, name))
     is_flag = evidence.is_code(values) and (values == 0).mean() > 0.3
-    return bool((values > 0).any() and np.mean(values < 0) <= 0.1 and not is_flag)
+    is_unset = np.isin(values, _UNSET).all()
+    return bool((values > 0).any() and np.mean(values < 0) <= 0.1 and not is_flag and not is_unset)
 
 
-def follow(sheet: Sheet, x: str, y: str) -> bool:
+def follow(sheet: Sheet, x: str, y: str, least: float = 1 / 100) -> bool:
     """Whether the column after y looks like its errors."""
     for name in _after(sheet, x, y)[:1]:
-        return _is_positive(sheet, name) and _is_of_size(sheet, name, x, y, 1 / 100)
+        return _is_positive(sheet, name) and _is_of_size(sheet, name, x, y, least)
     return False
+
+
+def further_measurements(sheet: Sheet, x: str, y: str) -> list[str]:
+    """The columns beyond y and its errors that are each followed by errors of their own, as bands are."""
+    after = _after(sheet, x, y)[1:11]
+    pairs = after[: len(after) // 2 * 2 : 2]
+    return pairs if all(follow(sheet, x, name, least=1 / 10) for name in pairs) else []
 
 
 def find(sheet: Sheet, numeric: list[str], x: str, y: str) -> str | None:

@@ -58,7 +58,7 @@ def _by_name(sheet: Sheet, used: tuple[str, str, str | None], kind: Kind) -> Non
         {"orders": names.ORDERS} if kind == "spectrum" else {"bands": names.BANDS}
     )
     for role, vocabulary in roles.items():
-        name = sheet.find(*vocabulary)
+        name = sheet.find(*vocabulary) or (_prefixed_band(sheet) if role == "bands" else None)
         if getattr(sheet, role) is not None or name is None or name in used:
             continue
         if role != "orders" or 2 * len(distinct(sheet.labels(name))) <= len(sheet):
@@ -75,6 +75,12 @@ def _by_name(sheet: Sheet, used: tuple[str, str, str | None], kind: Kind) -> Non
         if 2 * len(distinct(labels)) <= len(sheet) and (len(distinct(labels)) > 1 or not sheet.has_names):
             sheet.bands = labels
             sheet.notes.append(f"{name!r} is read as the band.")
+
+
+def _prefixed_band(sheet: Sheet) -> str | None:
+    """Such as "lsst_diaSource_band" or "Filter used"."""
+    named = (name for name in sheet.columns if set(names.words(name)) & set(names.BANDS[:6]))
+    return next((name for name in named if not cells.is_numeric(sheet.columns[name])), None)
 
 
 def _short_labels(sheet: Sheet, name: str) -> NDArray[Any]:

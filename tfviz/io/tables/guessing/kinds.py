@@ -1,5 +1,7 @@
 """What kind of data the columns hold, and whether a brightness is a flux or a magnitude."""
 
+import re
+
 import numpy as np
 
 from tfviz.io.tables import cells, names, times, units
@@ -8,8 +10,13 @@ from tfviz.io.tables.sheet import Sheet
 from tfviz.series import Kind
 from tfviz.types import Floats
 
+_HINTS: dict[Kind, re.Pattern[str]] = {
+    "spectrum": re.compile(r"\b(spec|spec1d|spectrum|spectra|sed|flm|wavelength|microns?|angstroms?)\b"),
+    "light_curve": re.compile(r"\b(s?lcs?|llc|light ?curves?|phot|photometry|transit|fold(ed)?|[bhm]?jd)\b"),
+}
 
-def find(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
+
+def find(sheet: Sheet, x: str, y: str, x_unit: str, file: str) -> Kind:
     parts = set(names.words(x))
     if sheet.kind is not None and sheet.x in (x, None):
         return sheet.kind
@@ -30,19 +37,38 @@ def find(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
     if sheet.has_names:
         is_julian = times.checked(None, axis) is not None and axis[0] > 2e6
         return "light_curve" if is_julian else "series"
-    found = _from_values(sheet, axis, y)
+    found = _from_values(sheet, axis, y, _hinted(sheet, file))
     if found != "series":
         sheet.notes.append(f"The file has no header; its values look like a {found.replace('_', ' ')}.")
     return found
 
 
-def _from_values(sheet: Sheet, axis: Floats, y: str) -> Kind:
+def _hinted(sheet: Sheet, file: str) -> Kind | None:
+    """The one kind that the file's name, or else the comments above the table, speak of."""
+    for text in (file, " ".join(sheet.preamble[:200])[:20_000]):
+        words = re.sub(r"[^a-z]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+        found = [kind for kind, pattern in _HINTS.items() if pattern.search(words)]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _from_values(sheet: Sheet, axis: Floats, y: str, hint: Kind | None) -> Kind:
     is_grid, span = len(axis) >= 50 and _is_smooth(axis), axis[-1] - axis[0]
     # Infrared wavelengths are of the size of MJDs, but span more than any evenly timed campaign.
     if is_grid and 900 < axis[0] < axis[-1] < 400_000 and span > 5000:
         return "spectrum"
     if times.checked(None, axis) or times.mission_cadence(axis):
         return "light_curve"
+    if (hint == "light_curve" and not (is_grid and axis[0] > 900 and span > 100)) or _could_be_clock(axis):
+        return "light_curve"
+    is_flux_density = 0 < np.nanmedian(sheet.numbers(y)) < 1e-8
+    if axis[0] > 0.05 and (hint == "spectrum" or (is_grid and is_flux_density)):
+        if axis[0] < 900:
+            sheet.doubt(
+                "With no header, x is taken as a wavelength.", "Read it as a plain series", "kind", "series"
+            )
+        return "spectrum"
     if is_grid and axis[0] > 900 and axis[-1] < 30_000:
         if span < 100 and axis[0] < 3000:
             sheet.doubt(
@@ -58,6 +84,12 @@ def _from_values(sheet: Sheet, axis: Floats, y: str) -> Kind:
         reason = "With no header, nothing says that x is a time."
         sheet.doubt(reason, "Read it as a light curve", "kind", "light_curve")
     return "series"
+
+
+def _could_be_clock(axis: Floats) -> bool:
+    """Seconds of a mission, or since 1970. Radio frequencies are of that size, but have no gaps."""
+    steps = np.diff(axis)
+    return bool(5e7 < axis[0] < 2.5e9 and (np.median(steps) < 100 or steps.max() > 10 * np.median(steps)))
 
 
 def _is_smooth(axis: Floats) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tfviz.io.tables import cells, names
+from tfviz.io.tables.guessing import errors
 from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
@@ -20,6 +21,8 @@ _MOST = 12
 def find(sheet: Sheet, used: tuple[str, str, str | None], rows: Any) -> dict[str, Floats]:
     """Their values at `rows`, which are in order of time. With no header, every further column may be one."""
     found: dict[str, Floats] = {}
+    if not sheet.has_names and errors.further_measurements(sheet, *used[:2]):
+        return found  # other bands or stars, which may share the signal
     for name, column in sheet.columns.items():
         if name in used or (sheet.has_names and not _CONDITIONS.fullmatch(names.key(name))):
             continue
