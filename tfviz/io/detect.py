@@ -19,6 +19,7 @@ def read_sheet(file: File, options: ReadOptions) -> Sheet:
 def recognised(sheet: Sheet, name: str, options: ReadOptions) -> Sheet:
     """The sheet with a row for each point, and with what its survey's conventions add."""
     sheet = arrays.unpack(sheet, options)
+    sheet.file = name
     dates.settle(sheet)
     if sheet.y is None and len(sheet):
         any(amend(sheet, name) for amend in registry.SURVEYS)

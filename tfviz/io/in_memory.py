@@ -106,7 +106,7 @@ def _filled(column: Any) -> NDArray[Any]:
         if any(isinstance(cell, np.ndarray | list) for cell in values.flat):
             arrays = np.empty(len(values), dtype=object)
             for row, cell in enumerate(values):
-                arrays[row] = np.ma.filled(np.ma.asarray(cell, dtype=float), np.nan)
+                arrays[row] = _array(cell)
             return arrays
         values = values.astype(str)
     if values.dtype.kind not in "fiubSUT":
@@ -115,6 +115,13 @@ def _filled(column: Any) -> NDArray[Any]:
     if isinstance(mask, np.ndarray) and mask.any():
         return np.where(mask, "" if cells.is_text(values) else np.nan, values)
     return values
+
+
+def _array(cell: Any) -> NDArray[Any]:
+    try:
+        return np.ma.filled(np.ma.asarray([] if cell is None else cell, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        return np.asarray(cell).astype(str).astype(cells.TEXT)
 
 
 def _spectrum(spectrum: Any) -> Sheet:

@@ -54,7 +54,7 @@ def _read_one(source: Any, options: ReadOptions, files: tuple[Path | Upload, ...
         return assemble(detect.recognised(in_memory.to_sheet(source), "", options), options)
     try:
         file = load(source, files)
-        return assemble(detect.read_sheet(file, options), options, file.name)
+        return assemble(detect.read_sheet(file, options), options)
     except InputError as error:
         error.args = (f"{name_of(source) or source}: {error}",)
         raise

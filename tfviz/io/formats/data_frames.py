@@ -3,7 +3,11 @@
 import csv
 import io
 import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io import in_memory, limits
@@ -42,13 +46,49 @@ def _parquet(file: File) -> Sheet:
         )
         limits.check_bytes(sum(max(8 * part.num_values, part.total_uncompressed_size) for part in parts))
         table = opened.read(use_threads=False)
-        while any(
-            column.type.num_fields and not hasattr(column.type, "value_type") for column in table.columns
-        ):
-            table = table.flatten()  # nested light curves
-        frame = table.to_pandas(ignore_metadata=True, use_threads=False)
-        kept = [name for name in frame if not str(name).startswith("__index_level")]
-        return in_memory.from_columns({str(name): _plain(frame[name]) for name in kept}, "Parquet")
+        leaves = [
+            leaf
+            for name, column in zip(table.column_names, table.columns, strict=True)
+            if not name.startswith("__index_level")
+            for leaf in _leaves((name,), column.combine_chunks())
+        ]
+        return in_memory.from_columns(_one_nest(leaves), "Parquet")
+
+
+def _leaves(path: tuple[str, ...], column: Any) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each field of a record, or of a list of records, as a column of values or of lists."""
+    import pyarrow as pa
+
+    item = getattr(column.type, "value_type", None) if pa.types.is_nested(column.type) else None
+    if pa.types.is_struct(column.type):
+        for field, values in zip(column.type, column.flatten(), strict=True):
+            yield from _leaves((*path, field.name), values)
+    elif item is not None and pa.types.is_struct(item):
+        offsets = np.append(0, np.cumsum(column.value_lengths().fill_null(0).to_numpy()))
+        for field, values in zip(item, column.flatten().flatten(), strict=True):
+            yield from _leaves((*path, field.name), pa.LargeListArray.from_arrays(offsets, values))
+    elif not pa.types.is_nested(item or column.type) and "binary" not in str(column.type):
+        yield path, column
+
+
+def _one_nest(leaves: list[tuple[tuple[str, ...], Any]]) -> dict[str, Any]:
+    """Catalogues nest each object's curves in its row. The fullest is kept, beside the plain columns."""
+    from pyarrow.types import is_nested
+
+    nests: dict[tuple[str, ...], dict[str, Any]] = defaultdict(dict)
+    columns: dict[str, Any] = {}
+    for path, column in leaves:
+        if is_nested(column.type):
+            nests[path[:-1]][path[-1]] = column
+        else:
+            columns[".".join(path) if path[-1] in columns else path[-1]] = column
+
+    def merit(nest: dict[str, Any]) -> tuple[int, int]:
+        return names.recognised(list(nest)), max(len(column.flatten()) for column in nest.values())
+
+    labels = {name: column for name, column in columns.items() if names.key(name) in names.TARGETS}
+    columns |= max(nests.values(), key=merit, default={}) | labels
+    return {name: _plain(column.to_pandas()) for name, column in columns.items()}
 
 
 def _plain(column: Any) -> Any:

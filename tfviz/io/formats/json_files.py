@@ -31,6 +31,11 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
         content = json.loads(whole)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The JSON file is damaged or truncated ({error}).") from None
+    tables = list(_tables(content))
+    if not any(names.recognised(list(columns)) == 2 for _, columns in tables) and (
+        grids := list(_grids(content))
+    ):
+        return _grid(grids, options)
     events = content if isinstance(content, dict) else {}
     events = {str(events.get("name", "")): events} if "photometry" in events else events
     events = {
@@ -40,7 +45,7 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
         and ("sources" in event or any("magnitude" in point for point in _records(event.get("photometry"))))
     }
     if not events:
-        return _table(content)
+        return _table(content, tables)
     choice = choose("target", list(events), options.target)
     sheet = _event(events[choice.value])
     sheet.record(choice)
@@ -48,9 +53,8 @@ def read(text: Text, options: ReadOptions) -> Sheet | None:
     return sheet
 
 
-def _table(content: Any) -> Sheet:
+def _table(content: Any, tables: list[tuple[str, dict[str, list[Any]]]]) -> Sheet:
     """The longest table, however deep it lies, of those whose names include an axis and a brightness."""
-    tables = list(_tables(content))
     if not tables:
         raise InputError("The JSON holds no supernova photometry, list of records, or arrays of one length.")
     _, columns = max(
@@ -101,6 +105,31 @@ def _tables(content: Any, key: str = "", depth: int = 0) -> Iterator[tuple[str, 
         yield key, arrays
     for name, value in list(content.items())[:200]:
         yield from _tables(value, name, depth + 1)
+
+
+def _grids(content: Any, depth: int = 0) -> Iterator[list[list[Any]]]:
+    """Each list of rows of numbers, as the Open Supernova Catalog keeps a spectrum."""
+    if isinstance(content, list) and len(content) >= 8 and isinstance(content[0], list):
+        width = len(content[0])
+        is_even = all(isinstance(row, list) and len(row) == width for row in content)
+        if is_even and 2 <= width <= 10 and all(cells.finite(cell) is not None for cell in content[0][:2]):
+            yield content
+            return
+    if isinstance(content, dict | list) and depth < 6:
+        for part in list(content.values() if isinstance(content, dict) else content)[:2000]:
+            yield from _grids(part, depth + 1)
+
+
+def _grid(grids: list[list[list[Any]]], options: ReadOptions) -> Sheet:
+    choice = choose("target", [str(place + 1) for place in range(len(grids))], options.target)
+    rows = grids[int(choice.value) - 1]
+    limits.check_points(len(rows))
+    sheet = photometry.from_rows(
+        "JSON", delimited.unique([""] * len(rows[0])), ([*map(_text, row)] for row in rows)
+    )
+    sheet.has_names = False
+    sheet.record(choice)
+    return sheet
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

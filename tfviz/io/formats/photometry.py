@@ -71,10 +71,16 @@ def leave_flags(sheet: Sheet, name: str | None) -> None:
 
 
 def name_bands(sheet: Sheet, codes: Any) -> None:
-    """ "MEGACAMPSF::g", "ZTF_g" and "p48g" are band g; what comes before the band is the source."""
+    """ "MEGACAMPSF::g", "ZTF_g" and "p48g" are band g; what comes before the band is the source.
+
+    Gaia's G and the bands of UVOT are unlike others of their letters, and keep their full names.
+    """
     parts = {}
     for code in set(codes.tolist()):
-        match = re.fullmatch(r"(.+)::(.+)|(?i:(ztf|p48|sdss|lsst|des|bessell))[_-]?([a-zA-Z])", code)
+        match = re.fullmatch(
+            r"(?!(?i:gaia|uvot))(.+)::(.+)|(?i:(ztf|p48|sdss|lsst|des|bessell|swope|csp))[_-]?([a-zA-Z])",
+            code,
+        )
         found = [group for group in match.groups() if group] if match else ["", code]
         parts[code] = (found[0], found[1].upper() if found[0].lower() == "bessell" else found[1])
     relabel(sheet, codes, parts)

@@ -71,15 +71,19 @@ def unpack(sheet: Sheet, options: ReadOptions) -> Sheet:
     order = sheet.find(*names.ORDERS)
     if order in flat and len(distinct(sheet.labels(order)[rows])) < 2:
         order = None
-    if len(rows) > 1 and order is None and options.order is None and "target" not in sheet.chosen:
+    band = sheet.find(*names.BANDS) if axis and names.best([axis], names.TIMES) else None
+    if band in flat:  # a light curve in each row
+        sheet.bands = np.repeat(sheet.labels(band)[rows], np.array(lengths)[rows])
+    elif len(rows) > 1 and order is None and options.order is None and "target" not in sheet.chosen:
         rows = _one_of_alike(sheet, axis if axis in packed else None, flat, options)
     counts = np.array(lengths, dtype=int)[rows]
     limits.check_points(int(counts.sum()))
-    if len(rows) > 1:
+    filled = rows[counts > 0]
+    if len(rows) > 1 and band not in flat:
         labels = sheet.labels(order)[rows] if order in flat else (rows + 1).astype(cells.TEXT)
         sheet.orders = np.repeat(labels, counts)
     sheet.columns = {
-        name: np.concatenate([np.ravel(sheet.columns[name][row]) for row in rows] or [np.empty(0)])
+        name: np.concatenate([np.ravel(sheet.columns[name][row]) for row in filled] or [np.empty(0)])
         for name in packed
         if packed[name] == lengths
     }
@@ -102,7 +106,12 @@ def _one_of_alike(sheet: Sheet, axis: str | None, flat: list[str], options: Read
 
 def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
     name = sheet.find(*names.TARGETS)
-    if name is None or sheet.columns[name].ndim > 1 or len(sheet) == 0:
+    if (
+        name is None
+        or sheet.columns[name].ndim > 1
+        or sheet.columns[name].dtype.kind == "O"
+        or not len(sheet)
+    ):
         return np.arange(len(sheet))
     targets = sheet.labels(name)
     target = sheet.record(choose("target", distinct(targets), options.target))

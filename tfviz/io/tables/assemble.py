@@ -15,13 +15,14 @@ from tfviz.series import Kind, OtherBands, Points, Report, Series
 from tfviz.types import Bools, Floats
 
 
-def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Series:
+def assemble(sheet: Sheet, options: ReadOptions) -> Series:
     if len(sheet) == 0:
         raise InputError("The table has no rows.")
     limits.check_points(len(sheet))
     used = x_name, y_name, error_name = columns.find(sheet, options)
-    x_unit = options.x_unit or sheet.unit_of(x_name)
-    kind = cast(Kind, options.kind or kinds.find(sheet, x_name, y_name, x_unit, file or ""))
+    kind = cast(
+        Kind, options.kind or kinds.find(sheet, x_name, y_name, options.x_unit or sheet.unit_of(x_name))
+    )
     groups.find(sheet, used, kind, options)
     if sheet.y is None:  # no format has claimed the table
         flags.find_limits(sheet, y_name)
@@ -30,7 +31,7 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
     elsewhere = selection.select(sheet, y_name, options)
     others = rows_read - len(sheet) - sum(sheet.dropped.values())
 
-    axis = _axis(sheet, x_name, x_unit, kind, options)
+    axis = _axis(sheet, x_name, options.x_unit or sheet.unit_of(x_name), kind, options)
     y_unit = _describe_y(sheet, used, kind, options)
     flags.find_mask(sheet, used, _mission(sheet, axis.values) if kind == "light_curve" else None, options)
     x, y = axis.values, sheet.measurements(y_name)
@@ -88,7 +89,7 @@ def assemble(sheet: Sheet, options: ReadOptions, file: str | None = None) -> Ser
         metadata=sheet.metadata,
         report=Report(
             sheet.format,
-            (file,) if file else (),
+            (sheet.file,) if sheet.file else (),
             roles,
             rows_read,
             rows.dropped,

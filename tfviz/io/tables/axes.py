@@ -68,9 +68,8 @@ def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
         unit = "m"
     elif 0.1 < typical < 40:
         unit = "um"
-        # Optical spectra are often given in log10, in which they are evenly spaced.
-        if low > 3.4 and high < 4.1 and np.median(np.abs(np.diff(known))) < 5e-4:
-            rival = units.LOG_ANGSTROM
+        if units.could_be_logarithms(known):
+            unit, rival = units.LOG_ANGSTROM, "um"
     elif 40 <= typical <= 300:
         rival = "um"
     elif 300 < typical < 900 or (290 < low < 850 and high < 2600):  # little is observed below 900 Angstrom
@@ -101,12 +100,9 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
         is_folded = bool(sheet.metadata.period)
         sheet.metadata = replace(sheet.metadata, is_folded=is_folded, time_system=None, time_zero=None)
         return Axis(values * days, "Time from the epoch", "d", days)
-    if (
-        not unit
-        and sheet.metadata.time_zero is None
-        and 5e7 < np.median(known) < 2.5e9
-        and not times.named(name)
-    ):
+    # A mission's clock, or more days than anyone has observed for.
+    is_large = 5e7 < np.median(known) < 2.5e9 or np.ptp(np.quantile(known, [0.1, 0.9])) > 60_000
+    if is_large and not (unit or is_stated or times.named(name) or sheet.metadata.time_zero is not None):
         unit, days, is_stated = "s", units.IN_DAYS["s"], True
         sheet.doubt("From their size, the times are taken as seconds.", "Read them as days", "x_unit", "d")
     if days != 1.0:

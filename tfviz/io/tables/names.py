@@ -50,7 +50,7 @@ AXES = (*WAVELENGTHS, *TIMES, "x", *OTHER_AXES)
 VALUES = FLUXES + MAGNITUDES + PLAIN_Y
 
 SIGMAS = {"err", "error", "errors", "errs", "e", "sigma", "sig", "unc", "uncertainty", "uncertainties", "std"}
-SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "σ", "dy", "sigmas"}
+SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "stdv", "σ", "dy", "sigmas"}
 VARIANCES = {"var", "variance"}
 INVERSE_VARIANCES = {"ivar", "invvar", "ivariance", "weight", "weights", "wt", "wgt"}
 _ERROR_WORDS = SIGMAS | VARIANCES | INVERSE_VARIANCES
@@ -116,7 +116,7 @@ _BY_PRODUCTS |= _SIDES | {
 _BY_PRODUCTS |= {"flags", "trend", "template", "telluric", "blaze", "flat", "delta_t", "dead", "snr", "eff"}
 
 BANDS: Words = ("band", "filter", "passband", "bandpass", "flt", "filt", "filtercode", "fid", "filter_name")
-BANDS += ("band_name", "phot_filter", "filter_id")
+BANDS += ("band_name", "phot_filter", "filter_id", "filterid", "filtername")
 TARGETS: Words = ("target", "targetid", "target_id", "source_id", "object", "object_id", "objectid", "objid")
 TARGETS += ("oid", "snid", "star", "star_id", "name", "event", "object_name", "target_name")
 TARGETS += (

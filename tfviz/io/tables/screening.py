@@ -40,7 +40,8 @@ def upper_limits(sheet: Sheet, name: str, y: Floats, sigma: Floats | None) -> tu
     if sheet.metadata.is_magnitude:
         y = np.where(np.abs(y) < _NO_MAGNITUDE, y, np.nan)
         if sigma is not None:
-            marked |= np.isfinite(sigma) & (sigma >= _NO_MAGNITUDE_ERROR)
+            is_weightless = np.isinf(sigma) & (sheet.chosen["error_kind"] != "sigma")
+            marked |= (sigma >= _NO_MAGNITUDE_ERROR) & ~is_weightless
     upper = np.where(marked, y, np.nan)
     if name in sheet.limits:
         upper = np.where(np.isfinite(sheet.limits[name]), sheet.limits[name], upper)

@@ -69,6 +69,7 @@ class Sheet:
     suspect: Bools | None = None  # flagged at all
     limits: dict[str, Floats] = field(default_factory=dict)  # y column: the upper limit, NaN if detected
     preferred_bands: tuple[str, ...] = ()
+    file: str = ""  # its name
     preamble: list[str] = field(default_factory=list)  # the lines above a text table
     zero_points: dict[str, float] = field(default_factory=dict)  # flux column: the magnitude of a flux of 1
     metadata: Metadata = field(default_factory=Metadata)

@@ -59,7 +59,7 @@ def checked(stated: Clock | None, times: Floats) -> Clock | None:
     family = stated.name[0] + "JD" if stated is not None and stated.name[0] in "BH" else "JD"
     if 2.4e6 < typical < 2.5e6:
         return clock(family)
-    if 40_000 < typical < 70_000:
+    if 40_000 < typical < 70_000 and np.quantile(times, 0.05) > 15_000:
         return MJD if stated is None else clock(family, 2400000.0)
     return None
 

@@ -60,6 +60,14 @@ def spectral_in_name(name: str) -> str | None:
     return next(filter(None, found), None)
 
 
+def could_be_logarithms(wavelengths: Floats) -> bool:
+    """Of Angstrom, evenly spaced. As microns, few spectrographs would sample so wide a range so finely."""
+    if len(wavelengths) < 100 or not 2.9 < wavelengths.min() < wavelengths.max() < 4.5:
+        return False
+    step = np.median(np.abs(np.diff(wavelengths)))
+    return bool(5e-5 < step < 3e-4 and np.mean(np.abs(np.abs(np.diff(wavelengths)) / step - 1) < 0.1) > 0.9)
+
+
 def to_angstrom(values: Floats, unit: str) -> Floats:
     unit = spectral(unit) or unit
     with np.errstate(all="ignore"):

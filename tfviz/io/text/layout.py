@@ -171,7 +171,7 @@ def with_header(layout: Layout, above: Sequence[str], filled_width: int) -> Layo
 
 def _names(line: str, layout: Layout, filled_width: int) -> list[str] | None:
     """The line as one name for each column, if it can be read so."""
-    line = line.strip().lstrip("#%!/\\ \t") if is_comment(line) else line
+    line = line.lstrip("#%!/\\ \t").rstrip(" ") if is_comment(line) else line
     line = line[:100_000]
     if layout.delimiter != SPACES:
         row = [cell.strip().strip("\"'") for cell in split(line, layout.delimiter)]

@@ -30,6 +30,7 @@ def find(sheet: Sheet, options: ReadOptions) -> tuple[str, str, str | None]:
         raise InputError(f"The column {x!r} cannot be both x and y.")
     if error is None and not no_errors:
         error = sheet.errors[y] if y in sheet.errors else errors.find(sheet, numeric, x, y)
+    sheet.doubts = [doubt for doubt in sheet.doubts if (doubt.option, doubt.value) != ("y_column", error)]
     if sheet.y is None and evidence.is_counter(evidence.sample(sheet, y)):
         other = next((name for name in free if name not in (y, error)), x)
         sheet.doubt(
@@ -47,6 +48,9 @@ def find(sheet: Sheet, options: ReadOptions) -> tuple[str, str, str | None]:
 
 def _of_brightness(sheet: Sheet, brightness: str | None) -> str | None:
     """Of the columns that the format knows, the first that is the flux or the magnitude asked for."""
+    if sheet.y == "calibrated mag" and brightness is None and not np.isfinite(sheet.numbers(sheet.y)).any():
+        sheet.notes.append("No point is a detection, so the fluxes are read in place of magnitudes.")
+        brightness = "flux"
     if brightness is None or sheet.y is None:
         return None
     known = (sheet.y, *sheet.errors)
@@ -100,19 +104,20 @@ def _of_band(sheet: Sheet, free: list[str], x: str | None, options: ReadOptions)
     for name in free:
         if (band := names.band_of(name)) and evidence.filled(sheet, name):
             bands.setdefault(band, name)
-    says_so = all(map(sheet.is_magnitude, bands.values()))
-    if (
-        len(bands) < 2
-        or options.brightness == "flux"
-        or not (says_so or _hold_magnitudes(sheet, bands, free))
-    ):
+    if len(bands) < 2:
+        return None
+    are_magnitudes = all(map(sheet.is_magnitude, bands.values())) or _hold_magnitudes(sheet, bands, free)
+    # One small letter may be a coordinate, but B, V and R together are bands, whatever they hold.
+    are_plain_bands = len(set(bands.values()) & set("UBVRIJHK")) > 1 and not names.best(free, names.FLUXES)
+    if not (are_plain_bands or (are_magnitudes and options.brightness != "flux")):
         return None
     fullest = max(bands, key=lambda band: int((np.abs(sheet.numbers(bands[band])) < 90).sum()))
     band = sheet.record(choose("band", list(bands), options.band, fullest))
     if options.band is None:
         sheet.notes.append(f"The file has a column for each of the bands {', '.join(bands)}; {band} is read.")
     sheet.describe(band=band)
-    sheet.units[bands[band]] = sheet.unit_of(bands[band]) or "mag"
+    if are_magnitudes:
+        sheet.units[bands[band]] = sheet.unit_of(bands[band]) or "mag"
     return bands[band]
 
 

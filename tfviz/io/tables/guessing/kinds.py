@@ -10,13 +10,14 @@ from tfviz.io.tables.sheet import Sheet
 from tfviz.series import Kind
 from tfviz.types import Floats
 
-_HINTS: dict[Kind, re.Pattern[str]] = {
-    "spectrum": re.compile(r"\b(spec|spec1d|spectrum|spectra|sed|flm|wavelength|microns?|angstroms?)\b"),
-    "light_curve": re.compile(r"\b(s?lcs?|llc|light ?curves?|phot|photometry|transit|fold(ed)?|[bhm]?jd)\b"),
+_KINDS = {
+    "spectrum": "spec|spectrum|spectra|flm|wave|wavelength|microns?|angstroms?",
+    "light_curve": "s?lcs?|llc|light ?curves?|phot|photometry|transit|fold|folded|[bhm]?jd",
 }
+_BRIGHTNESSES = {"magnitude": "[a-z]?mags?|magnitudes?", "flux": "flux|fluxes|[mu]?jy|counts"}
 
 
-def find(sheet: Sheet, x: str, y: str, x_unit: str, file: str) -> Kind:
+def find(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
     parts = set(names.words(x))
     if sheet.kind is not None and sheet.x in (x, None):
         return sheet.kind
@@ -37,53 +38,70 @@ def find(sheet: Sheet, x: str, y: str, x_unit: str, file: str) -> Kind:
     if sheet.has_names:
         is_julian = times.checked(None, axis) is not None and axis[0] > 2e6
         return "light_curve" if is_julian else "series"
-    found = _from_values(sheet, axis, y, _hinted(sheet, file))
+    found = _from_values(sheet, axis, x, y)
     if found != "series":
         sheet.notes.append(f"The file has no header; its values look like a {found.replace('_', ' ')}.")
     return found
 
 
-def _hinted(sheet: Sheet, file: str) -> Kind | None:
-    """The one kind that the file's name, or else the comments above the table, speak of."""
-    for text in (file, " ".join(sheet.preamble[:200])[:20_000]):
-        words = re.sub(r"[^a-z]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
-        found = [kind for kind, pattern in _HINTS.items() if pattern.search(words)]
-        if len(found) == 1:
-            return found[0]
-    return None
-
-
-def _from_values(sheet: Sheet, axis: Floats, y: str, hint: Kind | None) -> Kind:
+def _from_values(sheet: Sheet, axis: Floats, x: str, y: str) -> Kind:
     is_grid, span = len(axis) >= 50 and _is_smooth(axis), axis[-1] - axis[0]
+    hint = _hinted(sheet, _KINDS)
     # Infrared wavelengths are of the size of MJDs, but span more than any evenly timed campaign.
-    if is_grid and 900 < axis[0] < axis[-1] < 400_000 and span > 5000:
+    if is_grid and 900 < axis[0] < axis[-1] < 400_000 and span > 5000 and hint != "light_curve":
         return "spectrum"
-    if times.checked(None, axis) or times.mission_cadence(axis):
+    if times.checked(None, axis) or times.mission_cadence(axis) or _could_be_clock(axis):
         return "light_curve"
-    if (hint == "light_curve" and not (is_grid and axis[0] > 900 and span > 100)) or _could_be_clock(axis):
-        return "light_curve"
-    is_flux_density = 0 < np.nanmedian(sheet.numbers(y)) < 1e-8
-    if axis[0] > 0.05 and (hint == "spectrum" or (is_grid and is_flux_density)):
-        if axis[0] < 900:
-            sheet.doubt(
-                "With no header, x is taken as a wavelength.", "Read it as a plain series", "kind", "series"
-            )
-        return "spectrum"
-    if is_grid and axis[0] > 900 and axis[-1] < 30_000:
+    if is_grid and axis[0] > 900 and axis[-1] < 30_000 and not (hint == "light_curve" and span < 100):
         if span < 100 and axis[0] < 3000:
             sheet.doubt(
                 "These wavelengths could be times.", "Read it as a light curve", "kind", "light_curve"
             )
         return "spectrum"
-    if not _is_smooth(axis) and axis[0] >= 100 and _are_apparent_magnitudes(sheet.numbers(y)):
+    values = evidence.finite(sheet.numbers(y))
+    low, level, high = np.quantile(values, [0.05, 0.5, 0.95]) if len(values) else (0, 0, 0)
+    is_normalised, are_magnitudes = abs(level - 1) < 0.05, _are_apparent_magnitudes(values)
+    if (is_normalised or are_magnitudes or hint == "light_curve") and _spans_one_cycle(axis):
+        sheet.units[x] = "phase"
+        sheet.doubt("x spans one cycle, so it is taken as a phase.", "Read it as days", "x_unit", "d")
         return "light_curve"
-    if is_grid and (0.1 < axis[0] < axis[-1] < 40 or 90 < axis[0] < axis[-1] < 30_000):
+    if hint == "light_curve" or (
+        not _is_smooth(axis) and axis[0] >= 100 and (are_magnitudes or is_normalised)
+    ):
+        return "light_curve"
+    could_be_wavelength = is_grid and (0.1 < axis[0] < axis[-1] < 40 or 90 < axis[0] < axis[-1] < 30_000)
+    # A night's curve is nearly level, and a model's starts near zero.
+    is_like_spectrum = axis[0] > 0.3 and span > 0.5 * axis[0] and high - low > 0.3 * abs(level)
+    if (hint == "spectrum" and axis[0] > 0 and _is_smooth(axis)) or (
+        could_be_wavelength
+        and (0 < level < 1e-8 or units.could_be_logarithms(axis) or (is_like_spectrum and not are_magnitudes))
+    ):
+        sheet.doubt(
+            "With no header, x is taken as a wavelength.", "Read it as a plain series", "kind", "series"
+        )
+        return "spectrum"
+    if could_be_wavelength:
         reason = "With no header, x is not taken as a wavelength, though it could be one."
         sheet.doubt(reason, "Read it as a spectrum", "kind", "spectrum")
     elif len(axis) >= 20:
         reason = "With no header, nothing says that x is a time."
         sheet.doubt(reason, "Read it as a light curve", "kind", "light_curve")
     return "series"
+
+
+def _hinted(sheet: Sheet, hints: dict[str, str]) -> str | None:
+    """The one of these that the file's name speaks of, or else the comments above the table."""
+    for text in (sheet.file, " ".join(sheet.preamble[:200])[:20_000]):
+        words = re.sub(r"[^a-z]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+        found = [meaning for meaning, pattern in hints.items() if re.search(rf"\b({pattern})\b", words)]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _spans_one_cycle(axis: Floats) -> bool:
+    starts_as_phase = min(abs(axis[0] - start) for start in (0, -0.25, -0.5)) < 0.02
+    return bool(len(axis) >= 20 and starts_as_phase and 0.97 < axis[-1] - axis[0] <= 1)
 
 
 def _could_be_clock(axis: Floats) -> bool:
@@ -121,10 +139,12 @@ def is_magnitude(sheet: Sheet, used: tuple[str, str, str | None]) -> bool:
     is_mission = times.mission_cadence(evidence.finite(sheet.numbers(x))) is not None
     if abs(level - 1) < 0.02 or level > 28 or np.ptp(values) < 1e-4 or np.ptp(values) > 30:
         return False  # normalised, or in counts or physical units
-    if _are_apparent_magnitudes(values):
+    if hint := _hinted(sheet, _BRIGHTNESSES):
+        found, basis = hint == "magnitude", "description"
+    elif _are_apparent_magnitudes(values):
         found, basis = not (is_mission and lean < 0), "size"
-    elif level < -3 and np.ptp(values) < 10:
-        found, basis = True, "size"  # instrumental or absolute
+    elif (level < -3 or values.max() < -0.1) and np.ptp(values) < 10:
+        found, basis = True, "size"  # instrumental, differential or absolute
     else:
         found, basis = bool(lean > 0 and abs(level - 1) > 0.2 and np.ptp(values) < 5), "skew"
     # A column called "y" or "value" is seldom of magnitudes.
