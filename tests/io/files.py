@@ -86,3 +86,26 @@ def assert_sound(series):
     assert series.sources is None or len(series.sources) == len(series)
     assert series.report.rows_read == len(series) + sum(series.report.dropped.values())
     assert all(note.endswith(".") for note in series.notes)
+
+
+def doubted(series):
+    """The other readings on offer, as (option, value)."""
+    return [(doubt.option, doubt.value) for doubt in series.report.doubts]
+
+
+def read_switching(file, **options):
+    """Read a file, and check that the switch of each doubt gives another sound reading without that doubt."""
+    series = read(file, **options)
+    assert_sound(series)
+    for doubt in series.report.doubts:
+        assert doubt.note in series.notes
+        value = float(doubt.value) if doubt.option == "redshift" else doubt.value
+        other = read(file, **options | {doubt.option: value})
+        assert_sound(other)
+        assert doubt not in other.report.doubts and _essence(other) != _essence(series), doubt
+    return series
+
+
+def _essence(series):
+    sigma = None if series.sigma is None else series.sigma.tolist()
+    return series.x.tolist(), series.y.tolist(), sigma, series.kind, series.metadata

@@ -55,7 +55,7 @@ class Fits:
     def choose(self, hdus: list[Any], labels: list[str], target: str | None) -> tuple[Any, Choice]:
         """One of several HDUs that each hold a target. Labels that do not tell them apart are replaced."""
         if not all(labels) or len(set(labels)) < len(labels):
-            labels = [f"HDU {place}" for place, hdu in enumerate(self.hdus) if hdu in hdus]
+            labels = [f"HDU {self.hdus.index(hdu)}" for hdu in hdus]
         choice = choose("target", labels, target if len(hdus) > 1 else None)
         return hdus[labels.index(choice.value)], choice
 

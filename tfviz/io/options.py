@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tfviz.options import option
 
 KINDS = ("spectrum", "light_curve", "series")
-ERROR_KINDS = ("sigma", "variance", "inverse_variance")
+ERROR_KINDS = ("sigma", "variance", "inverse_variance", "relative")
 MASKS = ("default", "strict", "none")
 
 

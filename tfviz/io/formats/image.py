@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from tfviz.io.formats.image_planes import Planes, is_monotonic, role
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, quality
 from tfviz.io.tables.guessing import groups
-from tfviz.io.tables.sheet import Sheet, choose
+from tfviz.io.tables.sheet import Sheet, choose, joined
 from tfviz.types import Floats
 
+_ARM = re.compile(r"ORD(?:ER)?[-_ ]?0*(\d+)|(?:^|[-_ ])(B|R|Z|BLUE?|GREEN|RED|UVB|VIS|NIR)(?:$|[-_ ])")
 _MOST_ROWS = 10  # with more, and nothing to say what they are, it is a picture
 
 
@@ -25,11 +27,49 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
         is_flux = re.match(r"flux|sci|data|spec", name) is not None and not names.is_error(name)
         return not is_flux, name in ("mask", "wavelength", "loglam") or names.is_error(name)
 
-    for hdu in sorted(fits.images, key=rank)[:5]:
-        # A picture's errors and masks are no spectra either, but a spectrum may follow a finding chart.
-        if (not rank(hdu)[1] or len(fits.images) == 1) and (sheet := _read(fits, hdu, options)) is not None:
-            return sheet
+    # A picture's errors and masks are no spectra either, but a spectrum may follow finding charts.
+    candidates = [hdu for hdu in sorted(fits.images, key=rank) if not rank(hdu)[1] or len(fits.images) == 1]
+    for hdu in candidates[:10]:
+        rivals = [
+            other
+            for other in fits.images
+            if other is hdu or (other in candidates and _is_another(fits, hdu, other))
+        ]
+        if (sheet := _read(fits, hdu, options if len(rivals) == 1 else ReadOptions())) is not None:
+            return sheet if len(rivals) == 1 else _of_several(fits, rivals, hdu, options)
     return None
+
+
+def _is_another(fits: Fits, hdu: Any, other: Any) -> bool:
+    """Whether it is a second arm, slit or visit, and not the sky or some other by-product of the first."""
+    if math.prod(other.shape[:-1]) > _MOST_ROWS or names.is_by_product(other.name):
+        return False
+    if other.name and other.name == hdu.name:
+        return True
+    return dispersion.of_axis(fits, other) is not None and not image_planes.share_grid(hdu, other)
+
+
+def _of_several(fits: Fits, hdus: list[Any], likeliest: Any, options: ReadOptions) -> Sheet | None:
+    """Arms, if their names say so, or else targets."""
+    arms = [match and (match[1] or match[2]) for match in (_ARM.search(hdu.name) for hdu in hdus)]
+    if all(arms) and len(set(arms)) == len(arms):
+        sheets = [sheet for hdu in hdus if (sheet := _read(fits, hdu, ReadOptions())) is not None]
+        errors = [sheet.errors.get("flux") for sheet in sheets]
+        if (
+            len(sheets) == len(hdus)
+            and len({(sheet.x, sheet.units.get(str(sheet.x))) for sheet in sheets}) == 1
+        ):
+            for sheet, error in zip(sheets, errors, strict=True):
+                if error and all(errors):  # each arm's may have its own name
+                    sheet.columns[str(errors[0])] = sheet.columns.pop(error)
+            merged = joined(sheets, list(map(str, arms)))
+            merged.errors["flux"] = errors[0] if all(errors) else None
+            return merged
+    hdus = sorted(hdus, key=lambda hdu: hdu is not likeliest)
+    hdu, choice = fits.choose(hdus, [str(hdu.name) for hdu in hdus], options.target)
+    if (chosen := _read(fits, hdu, replace(options, target=None))) is not None:
+        chosen.record(choice)
+    return chosen
 
 
 def _read(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet | None:
@@ -64,7 +104,7 @@ def _read(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet | None:
             return _uncalibrated(fits, hdu, planes, sheet)
         if not system and fibres is None and options.order is None:
             planes = image_planes.from_rows(fits, hdu, planes, sheet) or planes
-        x, axis = found[0], np.broadcast_to(found[1], planes["flux"].shape)
+        x, axis = found[0], np.broadcast_to(planes.pop("wavelength", found[1]), planes["flux"].shape)
         labels = [(fits.text(f"APNUM{n}", hdu=hdu).split() or [str(n)])[0] for n in range(1, len(axis) + 1)]
     rows = _rows(sheet, axis, labels, fibres, options)
     sheet.columns = {name: plane[rows].ravel() for name, plane in ({x: axis} | planes).items()}

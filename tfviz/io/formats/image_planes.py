@@ -40,6 +40,11 @@ def role(fits: Fits, hdu: Any) -> str:
     return label.lower() if names.is_error(label) and "/" not in label and "-" not in label else ""
 
 
+def share_grid(hdu: Any, other: Any) -> bool:
+    starts = {hdu.header.get("CRVAL1"), other.header.get("CRVAL1")} - {None, 0, 1}
+    return bool(hdu.shape == other.shape and len(starts) < 2)
+
+
 def is_monotonic(values: Floats) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     return len(steps) > 1 and bool((steps > 0).all() or (steps < 0).all())
@@ -61,10 +66,11 @@ def find(fits: Fits, hdu: Any, shape: tuple[int, ...], sheet: Sheet) -> Planes:
     for number, band in enumerate(bands[1:], 2):
         name = re.split(r"\s+-|:", fits.text(f"BANDID{number}", hdu=hdu))[0].strip()
         planes[name if name and name not in planes else f"band {number}"] = band
-    for other in fits.images if shape[0] == 1 else ():
+    place = fits.images.index(hdu)  # where there are several spectra, each is followed by its own errors
+    for other in fits.images[place + 1 :] + fits.images[:place] if shape[0] == 1 else ():
         name = role(fits, other)
         is_shared_axis = name in ("wavelength", "loglam") and other.shape == shape[-1:]
-        if other is hdu or not (other.shape == hdu.shape or is_shared_axis):
+        if not (share_grid(hdu, other) or is_shared_axis):
             continue
         values = np.broadcast_to(plain(other.data).reshape(-1, shape[-1]), shape[1:])
         name = name or _by_values(f"HDU {fits.hdus.index(other)}", values, planes, sheet)
@@ -114,6 +120,8 @@ def from_rows(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> Planes | No
     found = {"flux": rows[:1]}
     for number, label in enumerate(labels[1:], 2):
         found[label if label and label not in found else f"row {number}"] = rows[number - 1 : number]
+    for name in [name for name, row in found.items() if name != "flux" and is_monotonic(row[0])][:1]:
+        found["wavelength"] = found.pop(name)  # 6dFGS joins its arms so
     if error_name(found, sheet) is not None:
         return found
     for name in list(found)[1:3]:
@@ -139,8 +147,7 @@ def _sibling_errors(sibling: Any, flux: Any) -> NDArray[Any] | None:
     try:
         with opened(source.load(sibling)) as fits:
             for hdu in fits.images[:1]:
-                starts = {hdu.header.get("CRVAL1"), flux.header.get("CRVAL1")} - {None}
-                return plain(hdu.data) if hdu.shape == flux.shape and len(starts) < 2 else None
+                return plain(hdu.data) if share_grid(flux, hdu) else None
     except InputError as error:
         raise InputError(f"Its errors, in {source.name_of(sibling)}, cannot be read. {error}") from None
     return None

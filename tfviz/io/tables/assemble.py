@@ -199,9 +199,9 @@ def _sigma(sheet: Sheet, name: str, y: str, meaning: str) -> Floats:
         return values * (units.ratio(unit, y_unit) or 1.0)
     if sheet.errors.get(y) != name:
         sheet.notes.append(
-            f"{name!r} is read as {meaning.replace('_', ' ')}, and converted to standard deviations."
+            f"{name!r} is read as {errors.IN_WORDS[meaning]}, and converted to standard deviations."
         )
-    return errors.as_sigma(values, meaning)
+    return errors.as_sigma(values, meaning, sheet.numbers(y))
 
 
 def _overrule(sheet: Sheet, options: ReadOptions, kind: Kind) -> None:

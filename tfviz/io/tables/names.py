@@ -59,6 +59,8 @@ _ERROR_FILLERS = {
     "inv",
     "standard",
     "stat",
+    "relative",
+    "fractional",
     "statistical",
     "dev",
     "deviation",

@@ -26,7 +26,7 @@ def select(sheet: Sheet, y: str, options: ReadOptions) -> Sheet | None:
         order = sheet.record(choose("order", ["all", *distinct(sheet.orders)], options.order))
         if order != "all":
             sheet.keep(sheet.orders == order)
-    for name in ("target", "order"):
+    for name in ("order",) if (options.target_column or "").lower() == "none" else ("target", "order"):
         if getattr(options, name) not in (None, "all", sheet.metadata.name) and name not in sheet.chosen:
             raise NotOffered(
                 f"There is no {name} {getattr(options, name)!r}: the file has no {name}s to choose from.",

@@ -34,6 +34,12 @@ def find(sample: Sequence[str]) -> Layout | None:
     if len(set(counts[:-1])) == 1 and (rule is None or len(rule.split()) == counts[0]):
         return None
     edges = _edges([rule] if rule else lines)
+    # A name that spans a gap shows that the gap is a space within a cell.
+    for heading in sample[: rows[0][0]][-1:] if rule is None else ():
+        if len(spanned := _edges([heading.replace("#", " "), *lines])) + 1 == len(
+            heading.strip("# ").split()
+        ):
+            edges = spanned
     if not edges or any(
         line[edge - 1 : edge + 1].count(" ") == 0 for line in lines for edge in edges if edge < len(line)
     ):

@@ -52,6 +52,8 @@ class ReadingPanel:
         )
         if name in ("x_column", "x_unit", "target", "target_column", "kind"):
             afresh["masks"] = None
+        if name == "target_column":
+            afresh["target"] = None
         self._tab.change(**{name: value}, **afresh)
 
     def _switch(self, doubt: Doubt) -> Button:

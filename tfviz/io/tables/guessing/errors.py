@@ -8,17 +8,26 @@ from tfviz.io.tables.guessing import evidence
 from tfviz.io.tables.sheet import Sheet, listing
 from tfviz.types import Floats
 
+IN_WORDS = {
+    "sigma": "standard deviation",
+    "variance": "variance",
+    "inverse_variance": "inverse variance",
+    "relative": "relative error",
+}
 _ALIKE = 2.5  # errors within this factor of the scatter fit it
 _TOO_LARGE = 5.0
 # Real structure adds to the scatter, so errors may fall far below it and still be right.
 _SMALL, _TOO_SMALL = 1 / 8, 1 / 300
+_RELATIVE = {"rel", "relative", "frac", "fractional"}
 _UNSET = (9.99, 9.999, 99.0, 99.9, 99.99, 99.999, 999.0, 9999.0)
 
 
-def as_sigma(values: Floats, meaning: str) -> Floats:
+def as_sigma(values: Floats, meaning: str, y: Floats) -> Floats:
     """Standard deviations: infinite where the weight is zero, NaN or not positive where there is none."""
     if meaning == "sigma":
         return values
+    if meaning == "relative":
+        return values * np.abs(y)
     if meaning == "variance":
         return np.sqrt(np.where(values < 0, 0, values))
     return 1 / np.sqrt(np.where(values <= 0, 0, values))
@@ -26,7 +35,7 @@ def as_sigma(values: Floats, meaning: str) -> Floats:
 
 def misfits(values: Floats, y: Floats) -> dict[str, float]:
     """For each thing that the values could be, how many times too large they are for `y`, in order of x."""
-    return {kind: evidence.against_scatter(as_sigma(values, kind), y) for kind in ERROR_KINDS}
+    return {kind: evidence.against_scatter(as_sigma(values, kind, y), y) for kind in ERROR_KINDS}
 
 
 def _misfits(sheet: Sheet, name: str, x: str, y: str) -> dict[str, float]:
@@ -36,7 +45,7 @@ def _misfits(sheet: Sheet, name: str, x: str, y: str) -> dict[str, float]:
 def _is_of_size(sheet: Sheet, name: str, x: str, y: str, least: float) -> bool:
     """Whether there is a scatter, and these errors lie between `least` times it and little more than it."""
     values, brightness = evidence.along(*(evidence.sample(sheet, column) for column in (x, name, y)))
-    ratio = evidence.against_scatter(as_sigma(values, names.error_kind(name)), brightness)
+    ratio = evidence.against_scatter(as_sigma(values, names.error_kind(name), brightness), brightness)
     return evidence.scatter(brightness) > 0 and least < ratio < _ALIKE
 
 
@@ -46,7 +55,7 @@ def _fits(ratio: float) -> bool:
 
 def likeliest_kind(ratios: dict[str, float], *, is_spectrum: bool = True) -> str:
     """Sigma, unless the scatter rules that out and bears another out."""
-    best = min(ratios, key=lambda kind: abs(np.log(ratios[kind])))
+    best = min(ERROR_KINDS[:3], key=lambda kind: abs(np.log(ratios[kind])))
     is_ruled_out = ratios["sigma"] > _TOO_LARGE or (is_spectrum and ratios["sigma"] < _TOO_SMALL)
     return best if is_ruled_out and _fits(ratios[best]) else "sigma"
 
@@ -58,7 +67,10 @@ def _after(sheet: Sheet, x: str, y: str) -> list[str]:
 
 def _is_positive(sheet: Sheet, name: str) -> bool:
     values = evidence.finite(evidence.sample(sheet, name))
-    is_flag = evidence.is_code(values) and (values == 0).mean() > 0.3
+    # Flags are mostly zero, and labels count from 0 or 1.
+    is_flag = evidence.is_code(values) and (
+        (values == 0).mean() > 0.3 or (values.min() < 2 <= values.max() < 6 and not names.is_error(name))
+    )
     is_unset = np.isin(values, _UNSET).all()
     return bool((values > 0).any() and np.mean(values < 0) <= 0.1 and not is_flag and not is_unset)
 
@@ -208,19 +220,25 @@ def meaning(sheet: Sheet, used: tuple[str, str, str], options: ReadOptions, *, i
     if stated:
         return stated
     kind = names.error_kind(name)
+    if (
+        _RELATIVE & set(names.words(name))
+        and not _RELATIVE & set(names.words(y))
+        and not sheet.is_magnitude(y)
+    ):
+        return "relative"
     if sheet.unit_of(name) not in ("", sheet.unit_of(y)):  # the sizes cannot be compared
         return kind
     ratios = _misfits(sheet, name, x, y)
     likeliest = likeliest_kind(ratios, is_spectrum=is_spectrum)
     if not names.is_error(name) and likeliest != "sigma":
-        reason = f"By its size against the scatter, {name!r} is taken as the {likeliest.replace('_', ' ')}."
+        reason = f"By its size against the scatter, {name!r} is taken as the {IN_WORDS[likeliest]}."
         sheet.doubt(reason, "Read it as standard deviations", "error_kind", "sigma")
         return likeliest
     is_small = is_spectrum and ratios[kind] < (_TOO_SMALL if names.is_error(name) else _SMALL)
     if ratios[kind] > 2 * _TOO_LARGE or is_small:
         size = f"{ratios[kind]:.3g} times the scatter"
         if fitting := [other for other in ratios if _fits(ratios[other])]:
-            words = fitting[0].replace("_", " ")
+            words = IN_WORDS[fitting[0]]
             reason = f"The errors are {size}, which {name!r} would match if it held the {words}."
             sheet.doubt(reason, f"Read it as the {words}", "error_kind", fitting[0])
         elif not _TOO_SMALL < ratios[kind] < 30:
