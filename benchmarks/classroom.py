@@ -22,7 +22,7 @@ from benchmarks.common import hardware, report
 from tests.browser.driver import running
 
 VISITORS = 20
-_LESSONS = range(1, 6)
+_LESSONS = range(1, 7)
 _STEPS = 10
 _PAUSE = 0.07  # seconds between requests: the page's own pace while it plays
 _PATIENCE = 300

@@ -48,7 +48,7 @@ def test_play_new_noise_every_lesson_and_a_link(classroom, open_tab):
     button(tab, "Auto gamma").click()
     expect(button(tab, "Play gamma")).to_have_attribute("aria-pressed", "false")
 
-    for number in (2, 3, 5, 4):
+    for number in (2, 3, 5, 6, 4):
         tab.page.get_by_title(f"Lesson {number}").click()
         tab.page.wait_for_url(f"**lesson={number}&**")
         expect(tab.page.get_by_role("heading", name=LESSONS[number].title)).to_be_visible()

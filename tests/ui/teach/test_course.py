@@ -45,7 +45,7 @@ def test_a_link_restores_what_is_drawn(number):
 @pytest.mark.parametrize(
     ("link", "cause"),
     [
-        ({"lesson": "9"}, "1 to 5"),
+        ({"lesson": "9"}, "1 to 6"),
         ({"points": "1000000"}, "points"),
         ({"points": "1e2"}, "whole number"),
         ({"gamma": "nan"}, "gamma"),

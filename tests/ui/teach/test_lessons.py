@@ -119,6 +119,17 @@ def test_the_band_leaves_out_bias(seed):
     assert len(stiff_missed) > 2 * len(missed)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_adaptive_fit_of_a_flare_beats_every_single_gamma(seed):
+    shown = scene(6, seed=seed)
+    errors, knots = last_column(shown), {row[0]: int(row[1]) for row in shown.table[1:]}
+    assert errors["Adaptive"] < errors["Best single γ"] <= errors["Single γ"]
+    assert knots["Adaptive"] < knots["Single γ"]
+    single, local = shown.lower.layers
+    assert local.x[local.y.argmin()] == pytest.approx(62, abs=3)  # the flare's rise
+    assert np.median(local.y) > single.y[0] + np.log10(3)
+
+
 @pytest.mark.parametrize("number", LESSONS)
 @pytest.mark.parametrize(("points", "noise", "k"), [(50, 0.5, 3), (50, 0.02, 0), (1000, 0.02, 3)])
 def test_the_ends_of_every_slider(number, points, noise, k):

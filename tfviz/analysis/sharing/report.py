@@ -12,10 +12,15 @@ from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
 from tfviz.analysis.sharing.figure import figure_bytes
 from tfviz.lettering import unit_text
+from tfviz.objects.fit_options import parse_stroke
 from tfviz.objects.registry import TASKS
 from tfviz.version import __version__
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_BANDS = {
+    "variability": "It shows variability, and leaves out smoothing bias.",
+    "bias_aware": "It allows for smoothing bias as well as variability.",
+}
 _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-validation"}
 
 
@@ -74,8 +79,8 @@ def _fit_rows(result: Result) -> list[tuple[str, str]]:
     band = "none"
     if drawn is not None:
         band = (
-            f"the central {analysis.settings.level * 100:g}% of {len(drawn)} {drawn.method} bootstrap "
-            f"replicates, seed {drawn.seed}. It shows variability, and leaves out smoothing bias."
+            f"{analysis.settings.level * 100:g}%, from {len(drawn)} {drawn.method} bootstrap "
+            f"replicates, seed {drawn.seed}. {_BANDS[drawn.band_kind]}"
         )
     axis = ", fitted in 10⁴ log₁₀ of wavelength" if result.prepared.series.log_axis else ""
     is_tuned = analysis.make_task().tunes_phi(analysis.settings)
@@ -83,6 +88,8 @@ def _fit_rows(result: Result) -> list[tuple[str, str]]:
         ("Points", f"{len(result.prepared.fitted):,}{axis}"),
         ("Pieces", f"degree {fit.k}, with {len(fit.knots):,} knots and {fit.df:,} degrees of freedom"),
         ("Smoothing γ", f"{fit.gamma:.6g}, {gamma}"),
+        ("Penalty", _penalty(result)),
+        ("Noise", result.noise_sentence or "taken as stated, with every point fitted"),
         ("Relaxation φ", f"{fit.phi:g}" + (", chosen by cross-validation" if is_tuned else "")),
         ("χ²", f"{fit.chi2:.6g}, or {fit.chi2_per_dof:.3g} for each degree of freedom left"),
         ("Converged", "yes" if fit.converged else "NO"),
@@ -90,12 +97,21 @@ def _fit_rows(result: Result) -> list[tuple[str, str]]:
     ]
 
 
+def _penalty(result: Result) -> str:
+    if result.fit.sample.profile is None:
+        return "one γ everywhere"
+    local, strokes = result.local_gamma(), map(parse_stroke, result.analysis.settings.brush)
+    brushed = "".join(f"; multiplied by {factor:g} from {low:g} to {high:g}" for low, high, factor in strokes)
+    return f"{result.analysis.estimator.penalty}{brushed}; γ runs from {local.min():.3g} to {local.max():.3g}"
+
+
 def _data(result: Result) -> list[str]:
     source = result.analysis.source
     files = [
         ("File", f"{name}, SHA-256 {one}") for name, one in zip(source.names, source.checksums, strict=False)
     ]
-    notes = [f"<li>{escape(note)}</li>" for note in result.notes if note not in result.warnings]
+    shown = (*result.warnings, result.noise_sentence)
+    notes = [f"<li>{escape(note)}</li>" for note in result.notes if note not in shown]
     listed = ["<ul>", *notes, "</ul>"] if notes else []
     return ["<h2>The data</h2>", _table(files + reading_rows(result.series)), *listed]
 

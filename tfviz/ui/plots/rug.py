@@ -4,12 +4,9 @@ import numpy as np
 from bokeh.models import Range1d
 from bokeh.plotting import figure
 
+from tfviz.analysis.sharing.crowding import density_if_crowded
 from tfviz.types import Floats, Interval
 from tfviz.ui.plots.points import blank, source
-
-_CELLS = 300  # across the view: about three pixels each
-_CROWDED = 0.4  # the share of cells with a tick, beyond which ticks merge into a bar
-_BINS = 120
 
 
 class Rug:
@@ -25,16 +22,11 @@ class Rug:
 
     def draw(self, x: Floats, view: Interval, factor: float = 1.0) -> None:
         """`view` is in the units of `x`, and `factor` takes both to the axis."""
-        low, high = sorted(view)
-        cells = np.floor((x[(low <= x) & (x <= high)] - low) / ((high - low) or 1.0) * _CELLS)
-        if len(np.unique(cells)) <= _CROWDED * _CELLS and len(cells) <= 4 * _CELLS:
-            self._show({"x": x[(low <= x) & (x <= high)] * factor}, blank("x", "y"))
-            return
-        counts, edges = np.histogram(x, 4 * _BINS, (low, high))
-        window = np.hanning(13)
-        density = np.convolve(np.pad(counts, 6, "symmetric"), window, "valid")
-        heights = (2.4 * self._height * density / density.max()).astype(np.float32)
-        self._show(blank("x"), {"x": (edges[:-1] + edges[1:]) / 2 * factor, "y": heights})
+        if (density := density_if_crowded(x, view)) is None:
+            self._show({"x": x[(min(view) <= x) & (x <= max(view))] * factor}, blank("x", "y"))
+        else:
+            heights = (2.4 * self._height * density[1]).astype(np.float32)
+            self._show(blank("x"), {"x": density[0] * factor, "y": heights})
 
     def clear(self) -> None:
         self._show(blank("x"), blank("x", "y"))

@@ -70,7 +70,8 @@ def y_extent(series: Series) -> Interval:
             np.where(above > 10 * scatter, np.inf, level + np.maximum(2 * above, 0)),
         )
         y = np.concatenate([np.quantile(y, [0.001, 0.999]), despiked])
-    return padded((y.min(), y.max()), 0.08)
+    low, high = padded((y.min(), y.max()), 0.08)
+    return low, high + 0.08 * (high - low) * (series.kind == "spectrum")  # room for the names of lines
 
 
 def padded(extent: Interval, share: float) -> Interval:

@@ -61,6 +61,9 @@ class Trial:
         tuning = self.tuning(state.k, method, rule)
         return tuning.fit if state.gamma is None else tuning.fit_at(state.gamma)
 
+    def nearest_truth(self, k: int) -> Fit:
+        return _nearest_truth(self, k)
+
     def gamma_range(self, k: int, *, to_interpolation: bool = False) -> Interval:
         low, high = gamma_range(self.sample, k)
         # The margin outlasts the slider's rounding, so that its end has no knots.
@@ -87,10 +90,13 @@ class Trial:
         y_range = (float(truth.min()) - margin, float(truth.max()) + margin)
         return Chart(common + layers, "", self.signal.y_label, _X_RANGE, y_range)
 
+    def lower_chart(self, y_label: str, y_range: Interval, *layers: Layer) -> Chart:
+        return Chart(layers, "Time (h)", y_label, _X_RANGE, y_range)
+
     def strip(self, y_label: str, y_range: Interval, *layers: Layer) -> Chart:
-        """A lower chart on the same x."""
+        """A lower chart about a line at zero."""
         zero = Layer("faint", "", INK, GRID[[0, -1]], np.zeros(2))
-        return Chart((zero, *layers), "Time (h)", y_label, _X_RANGE, y_range)
+        return self.lower_chart(y_label, y_range, zero, *layers)
 
     def misses(self, *curves: Layer) -> Chart:
         """A lower chart of how far each curve is from the truth."""
@@ -109,3 +115,8 @@ _trial = shared(Trial)
 @shared
 def _tuning(trial: Trial, k: int, method: str, rule: str) -> Tuning:
     return tune_sample(trial.sample, k=k, method=method, rule=rule)
+
+
+@shared
+def _nearest_truth(trial: Trial, k: int) -> Fit:
+    return min(trial.tuning(k).path, key=lambda fit: trial.error(fit.values))

@@ -1,7 +1,8 @@
 """The lessons, in order. Each is a module whose `LESSON` turns a state into a scene."""
 
-from tfviz.ui.teach.lessons import adapting, band, knots, relaxation, risk
+from tfviz.ui.teach.lessons import adapting, band, knots, local_gamma, relaxation, risk
 
 LESSONS = {
-    number: module.LESSON for number, module in enumerate((knots, risk, adapting, relaxation, band), start=1)
+    number: module.LESSON
+    for number, module in enumerate((knots, risk, adapting, relaxation, band, local_gamma), start=1)
 }

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tfviz.stats.fit import Fit
 from tfviz.stats.rivals import RIVALS, Smoothed, criterion, smooth
 from tfviz.ui.plots import style
 from tfviz.ui.teach.scene import Layer, Lesson, Scene, brief
@@ -18,14 +17,9 @@ def _rivals(trial: Trial, tuned_by: str) -> dict[str, Smoothed]:
     return {name: smooth(name, trial.sample, truth=truth) for name in ONE_WIDTH}
 
 
-@shared
-def _nearest_truth(trial: Trial, k: int) -> Fit:
-    return min(trial.tuning(k).path, key=lambda fit: trial.error(fit.values))
-
-
 def draw(state: State) -> Scene:
     trial, by_truth = Trial.of(state.signal, state), state.tuned_by == "truth"
-    fit = _nearest_truth(trial, state.k) if by_truth and state.gamma is None else trial.fit(state)
+    fit = trial.nearest_truth(state.k) if by_truth and state.gamma is None else trial.fit(state)
     rivals = _rivals(trial, state.tuned_by)
     shown, x = rivals[state.rival], np.union1d(GRID, fit.x)
     curves = (

@@ -5,7 +5,7 @@ function address(query) {
 }
 
 export function render({ model }) {
-  const nav = Object.assign(document.createElement("nav"), { ariaLabel: "Lessons" })
+  const nav = Object.assign(document.createElement("nav"), { ariaLabel: "Lessons", className: model.current ? "" : "beside-toolbar" })
   const add = (textContent, query, title) =>
     nav.appendChild(Object.assign(document.createElement("a"), { textContent, title, href: address(query) }))
 
