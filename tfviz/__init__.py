@@ -10,6 +10,8 @@ from tfviz.version import __version__
 _HOMES = {
     "Series": "tfviz.series",
     "read": "tfviz.io",
+    "search": "tfviz.io.archives.searching",
+    "fetch": "tfviz.io.archives.fetching",
     "Fit": "tfviz.stats.fit",
     "trend_filter": "tfviz.stats.fit",
     "solve_path": "tfviz.stats.path",

@@ -13,6 +13,7 @@ from tfviz.version import __version__
 
 # Only the chosen command's module is imported.
 COMMANDS = {
+    "fetch": ("tfviz.cli.fetch", "Find an object by name in the archives, and download it."),
     "info": ("tfviz.cli.info", "Say what was read from a file, and how."),
     "fit": ("tfviz.cli.fit", "Tune and fit a file; write the fit with its band."),
     "measure": ("tfviz.cli.measure", "Measure a transit, binary, supernova, emission lines or a forest."),
@@ -22,7 +23,7 @@ COMMANDS = {
     "template": ("tfviz.cli.template", "Write a fit as an ECSV, specutils or redrock template."),
     "delta": ("tfviz.cli.delta", "Write a Lyman-alpha forest as a picca delta."),
     "calibrate": ("tfviz.cli.calibrate", "Plot the forest's error against bandwidth, on simulations."),
-    "teach": ("tfviz.cli.teach", "Open five short lessons, for one person or a class."),
+    "teach": ("tfviz.cli.teach", "Open six short lessons, for one person or a class."),
     "batch": ("tfviz.cli.batch", "Fit and measure many files into a library's queue."),
     "vet": ("tfviz.cli.vet", "Grade objects by keyboard, into a library of templates."),
     "library": ("tfviz.cli.library", "List, export or merge libraries of templates and verdicts."),
@@ -68,6 +69,8 @@ def _with_files_expanded(arguments: argparse.Namespace) -> argparse.Namespace:
     for name, given in vars(arguments).items():
         if name in _FILE_LISTS and given:
             setattr(arguments, name, list(map(type(given[0]), expand_wildcards(list(map(str, given))))))
+    if any(str(one).startswith("archive:") for one in getattr(arguments, "files", None) or ()):
+        importlib.import_module("tfviz.cli.fetch").fetch_named(arguments)
     return arguments
 
 
