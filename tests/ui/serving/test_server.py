@@ -9,11 +9,13 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from bokeh.util.token import generate_jwt_token
+from bokeh.util.token import generate_jwt_token, get_token_payload
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from tests.browser.driver import running
+from tfviz import InputError
+from tfviz.ui.serving.proxy import Proxy
 
 
 @pytest.fixture(scope="module")
@@ -77,3 +79,31 @@ def test_the_websocket_needs_a_session_that_this_server_signed(server):
     with pytest.raises(HTTPClientError, match="403"):
         first_message(server, session, Origin="http://example.org")
     assert "ACK" in first_message(server, session)
+
+
+def test_the_page_does_not_repeat_the_cookies_of_whoever_asked(server):
+    page = get(server, f"/?{server.parts.query}", Cookie="login=secret", Authorization="token secret")[1]
+    assert "secret" not in str(get_token_payload(re.search(r'"token":"([^"]+)"', page)[1]))
+
+
+@pytest.mark.parametrize(
+    ("host", "prefix", "shown"),
+    [
+        ("Hub.example.org", "user/a%40b/proxy/{port}", "https://hub.example.org/user/a%40b/proxy/5006"),
+        ("https://hub.example.org:443/", "/", "https://hub.example.org"),
+        ("http://hub:8000", "/tfviz/", "http://hub:8000/tfviz"),
+        ("localhost:8888", "/proxy/{port}/", "http://localhost:8888/proxy/5006"),
+    ],
+)
+def test_a_proxy_is_named_as_the_browser_will_name_it(host, prefix, shown):
+    proxy = Proxy.of([host], prefix)
+    assert proxy.sites[0].geturl() + proxy.path(5006) == shown
+
+
+@pytest.mark.parametrize(
+    ("host", "prefix"),
+    [("*", ""), ("", ""), ("*.example.org", ""), ("hub/user", ""), ("hub", "https://hub/a")],
+)
+def test_a_wildcard_or_a_malformed_proxy_is_refused(host, prefix):
+    with pytest.raises(InputError, match="such as"):
+        Proxy.of([host], prefix)

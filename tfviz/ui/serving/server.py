@@ -19,9 +19,10 @@ from tornado.websocket import WebSocketClosedError
 
 from tfviz.errors import InputError
 from tfviz.ui.controls.displays import Text
-from tfviz.ui.serving.access import Intruders, Refusal
+from tfviz.ui.serving.access import PROXIED_TOKEN, Intruders, Refusal
 from tfviz.ui.serving.memory import settle_collector
 from tfviz.ui.serving.page_frame import Page
+from tfviz.ui.serving.proxy import Proxy, strip_prefix
 from tfviz.ui.state.analysis_job import explain
 
 LOOPBACK = "127.0.0.1"
@@ -34,12 +35,13 @@ def serve(
     *,
     port: int = 0,
     address: str = LOOPBACK,
+    proxy: Proxy | None = None,
     on_ready: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
 ) -> None:
     """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
     settle_collector()
-    asyncio.run(_serve(make_page, port, address, on_ready, stop or threading.Event()))
+    asyncio.run(_serve(make_page, port, address, proxy or Proxy(), on_ready, stop or threading.Event()))
 
 
 def open_browser(url: str) -> None:
@@ -51,13 +53,15 @@ async def _serve(
     make_page: Callable[[], Any],
     port: int,
     address: str,
+    proxy: Proxy,
     on_ready: Callable[[str], None] | None,
     stop: threading.Event,
 ) -> None:
     token, session_key = secrets.token_urlsafe(24), secrets.token_hex(32).encode()
     logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)  # it warns of "*", not knowing our check
     server = _bind(make_page, port, address, session_key)
-    server._tornado.add_handlers(r".*", [Rule(Intruders(address, token, session_key), Refusal)])
+    server._tornado.add_handlers(r".*", [Rule(Intruders(address, token, session_key, proxy), Refusal)])
+    strip_prefix(server._tornado, proxy.path(server.port))
     logging.getLogger("tornado.access").disabled = True  # its lines would hold the token
     if threading.current_thread() is threading.main_thread():
         for interruption in (signal.SIGINT, signal.SIGTERM):
@@ -65,14 +69,7 @@ async def _serve(
     _hush_harmless_reports()
     server.start()
 
-    host = (
-        socket.gethostname()
-        if address in ("0.0.0.0", "::")
-        else f"[{address}]"
-        if ":" in address
-        else address
-    )
-    url = f"http://{host}:{server.port}/?token={token}"
+    url = _url(address, server.port, proxy, token)
     if port not in (0, server.port):
         print(f"Port {port} is busy, so {server.port} is used.", file=sys.stderr)
     print(f"tfviz is running at {url}\nPress Ctrl+C to stop it.", flush=True)
@@ -80,6 +77,14 @@ async def _serve(
         threading.Thread(target=on_ready, args=(url,), daemon=True).start()
     while not stop.is_set():
         await asyncio.sleep(0.1)
+
+
+def _url(address: str, port: int, proxy: Proxy, token: str) -> str:
+    if address in ("0.0.0.0", "::"):
+        address = socket.gethostname()
+    own = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
+    site = proxy.sites[0].geturl() if proxy.sites else own
+    return f"{site}{proxy.path(port)}/?{PROXIED_TOKEN if proxy else 'token'}={token}"
 
 
 def _hush_harmless_reports() -> None:
@@ -115,6 +120,9 @@ def _bind(make_page: Callable[[], Any], port: int, address: str, session_key: by
                 sign_sessions=True,
                 secret_key=session_key,
                 session_token_expiration=86_400,
+                # Bokeh would copy these into the page, and behind a proxy they hold the user's login.
+                include_headers=[],
+                include_cookies=[],
             )
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
