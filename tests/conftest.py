@@ -1,4 +1,6 @@
 import os
+import socket
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -32,7 +34,10 @@ def refusals(tmp_path_factory):
     """The file that lists the hosts which the guard refused. The user's own cache is kept out of reach."""
     folder = tmp_path_factory.mktemp("offline")
     os.environ.update(TFVIZ_REFUSALS=str(folder / "refused"), TFVIZ_ARCHIVE_CACHE=str(folder / "cache"))
-    return folder / "refused"
+    with socket.socket() as deaf:  # bound, and never listening: an archive that no test has mocked is offline
+        deaf.bind(("127.0.0.1", 0))
+        os.environ["TFVIZ_ARCHIVE_MIRROR"] = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        yield folder / "refused"
 
 
 @pytest.fixture(autouse=True)
@@ -61,3 +66,22 @@ def pytest_configure(config):
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
         with ThreadPoolExecutor(4) as pool:
             list(pool.map(prepare_solver, range(4)))
+
+
+@pytest.fixture(scope="session")
+def archive_server(shared):
+    from tests.io.archives.mock import Archives
+
+    with Archives(shared) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def archives(archive_server, monkeypatch, tmp_path):
+    """The mock archives, and an empty cache."""
+    monkeypatch.setenv("TFVIZ_ARCHIVE_MIRROR", archive_server.url)
+    monkeypatch.setenv("TFVIZ_ARCHIVE_CACHE", str(tmp_path / "cache"))
+    yield archive_server
+    archive_server.reset()

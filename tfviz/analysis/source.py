@@ -1,5 +1,6 @@
 """Where an analysis gets its data."""
 
+import functools
 import hashlib
 import os
 from collections.abc import Mapping
@@ -9,10 +10,12 @@ from typing import Any
 
 from tfviz.errors import InputError
 from tfviz.io import MAX_BYTES, Upload, read
+from tfviz.io.archives.cache import Origin, origin_of
 from tfviz.series import Series
 from tfviz.simulate import example
 
 EXAMPLE_PREFIX = "example:"
+ARCHIVE_PREFIX = "archive:"  # on the command line alone: a `Source` never makes a request
 SAVED_SUFFIX = ".tfviz"
 
 
@@ -51,6 +54,11 @@ class Source:
     @property
     def label(self) -> str:
         return self.names[0] + (f" and {len(self.names) - 1} more" if len(self.names) > 1 else "")
+
+    @functools.cached_property
+    def origins(self) -> tuple[Origin | None, ...]:
+        """For each path, the product that it was fetched as."""
+        return tuple(map(origin_of, map(Path, self.paths), self.checksums))
 
     def read(self, options: Mapping[str, Any]) -> Series:
         """The series, with these options of `tfviz.read`."""

@@ -15,6 +15,7 @@ from tfviz.objects.registry import TASKS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help=f"{FILE_HELP} Or a saved analysis.")
     parser.add_argument("--task", choices=TASKS, help="What to measure. By default, what the file suggests.")
+    parser.set_defaults(ephemeris={})  # a known planet's, for archive:NAME
     add_server_flags(parser)
     add_options(parser, "reading (each overrules a guess)", ReadOptions)
 
@@ -32,6 +33,6 @@ def run(arguments: argparse.Namespace) -> None:
     from tfviz.ui.explore.page import Dashboard
 
     def make_page() -> Any:
-        return Dashboard(source, arguments.task, **options).page()
+        return Dashboard(source, arguments.task, **options, **arguments.ephemeris).page()
 
     serve_page(make_page, arguments)

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import os
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from tfviz.analysis.sharing.embedded_data import Unpacker, pack, pack_series
 from tfviz.analysis.source import EXAMPLE_PREFIX, Source, checksum
 from tfviz.errors import InputError
 from tfviz.io import MAX_UPLOAD_BYTES, Upload, siblings
+from tfviz.io.archives import cache
 from tfviz.io.source import File
 
 _MOST_CARRIED = MAX_UPLOAD_BYTES // 2  # so that the saved file, in base 64, can itself be uploaded
@@ -36,9 +38,12 @@ def describe_data(result: Result, *, with_data: bool, folder: Path | None) -> di
         return {"example": source.example}
     if not is_files(source):
         return {"name": source.label, "series": pack_series(result.series)}
-    entries = [
-        {"name": name, "sha256": one} for name, one in zip(source.names, source.checksums, strict=True)
-    ]
+    products = {one.sha256: {"product": _product(one)} for one in source.origins if one}
+
+    def entry_of(name: str, sha256: str) -> dict[str, Any]:
+        return {"name": name, "sha256": sha256} | products.get(sha256, {})
+
+    entries = list(map(entry_of, source.names, source.checksums))
     if source.paths and not with_data:
         places = (_places(path, folder) for path in source.paths)
         return {"files": [entry | place for entry, place in zip(entries, places, strict=True)]}
@@ -49,10 +54,15 @@ def describe_data(result: Result, *, with_data: bool, folder: Path | None) -> di
         return {"files": entries}
     return {
         "files": [
-            {"name": name, "sha256": hashlib.sha256(content).hexdigest(), "content": pack(content)}
+            entry_of(name, hashlib.sha256(content).hexdigest()) | {"content": pack(content)}
             for name, content in files
         ]
     }
+
+
+def _product(origin: cache.Origin) -> dict[str, Any]:
+    kept = ("archive", "identifier", "mission", "target", "pipeline", "cadence", "part")
+    return {name: getattr(origin.product, name) for name in kept} | {"fetched": origin.fetched}
 
 
 def _places(path: str, folder: Path | None) -> dict[str, str]:
@@ -121,7 +131,7 @@ def find_data(data: Mapping[str, Any], *, folder: Path | None, local_files: bool
     return Source(tuple(names), tuple(paths), sums)
 
 
-def _locate(name: str, entry: Mapping[str, str], folder: Path | None) -> Path:
+def _locate(name: str, entry: Mapping[str, Any], folder: Path | None) -> Path:
     """Nearest first, so that a copied folder uses its own data."""
     places = [] if folder is None else [folder / entry.get("relative", name), folder / name]
     places += [Path(entry["path"])] if "path" in entry else []
@@ -130,6 +140,11 @@ def _locate(name: str, entry: Mapping[str, str], folder: Path | None) -> Path:
         found[place] = checksum(place)
         if found[place] == entry["sha256"]:
             return place
+    if "product" in entry:  # a saved analysis may be a stranger's, so it never causes a request
+        if cached := cache.find_by_checksum(entry["sha256"]):
+            return cached
+        if not any(found.values()):
+            raise InputError(_to_fetch(name, entry["product"]))
     if changed := next((place for place, one in found.items() if one), None):
         raise InputError(
             f"Its data, {changed}, have changed since it was saved. "
@@ -137,3 +152,15 @@ def _locate(name: str, entry: Mapping[str, str], folder: Path | None) -> Path:
         )
     looked = f" It is not at {' or '.join(map(str, found))}." if found else ""
     raise InputError(f"Its data file {name} cannot be found.{looked} Open the two together.")
+
+
+def _to_fetch(name: str, product: Mapping[str, Any]) -> str:
+    words = [product["part" if product["mission"] == "SDSS" else "target"]]
+    if product["archive"] == "MAST":
+        words += ["--pipeline", product["pipeline"]]
+        words += ["--cadence", f"{product['cadence']:g}"] if product["cadence"] else []
+    command = "".join(filter(str.isprintable, shlex.join(["tfviz", "fetch", *words])))
+    return (
+        f"Its data file {name} is not in the cache as it was saved. Open it by name, or run: {command}. "
+        "If the archive's file has changed since, open the two together."
+    )
