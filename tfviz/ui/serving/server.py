@@ -20,6 +20,7 @@ from tornado.websocket import WebSocketClosedError
 from tfviz.errors import InputError
 from tfviz.ui.controls.displays import Text
 from tfviz.ui.serving.access import PROXIED_TOKEN, Intruders, Refusal
+from tfviz.ui.serving.bokeh_defaults import quicken_bokeh
 from tfviz.ui.serving.memory import settle_collector
 from tfviz.ui.serving.page_frame import Page
 from tfviz.ui.serving.proxy import Proxy, strip_prefix
@@ -41,6 +42,7 @@ def serve(
 ) -> None:
     """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
     settle_collector()
+    quicken_bokeh()
     asyncio.run(_serve(make_page, port, address, proxy or Proxy(), on_ready, stop or threading.Event()))
 
 
