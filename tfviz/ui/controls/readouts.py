@@ -69,9 +69,15 @@ class Readouts:
 
         names = list(dict.fromkeys([*leading, *parameters]))
         rows = {name: _parameter_row(name, parameters[name], is_complete) for name in names}
-        found = [[name, {"text": text, "span": 5}] for name, text in result.measurement.findings.items()]
-        shown = [row for name, row in rows.items() if name not in self.folded] + found
-        hidden = [row for name, row in rows.items() if name in self.folded]
+        found = {
+            name: [name[0].upper() + name[1:].replace("_", " "), {"text": text, "span": 5}]
+            for name, text in result.measurement.findings.items()
+        }
+        shown, hidden = [], []
+        for name, row in rows.items():
+            catalogued = found.pop(f"catalogue_{name}", None)
+            (hidden if name in self.folded else shown).extend(filter(None, (row, catalogued)))
+        shown += found.values()
         usable = {"text": "Usable", "title": "The share of bootstrap replicates that gave a value."}
         header = ["Parameter", "Value", _interval_name(result), "Unit", usable, "Replicates"]
         self.parameters.param.update(
@@ -115,9 +121,8 @@ def _detail_rows(result: Result) -> list[list[Any]]:
     band = "none" if settings.replicates == 0 else "out of date; being refreshed"
     if drawn is not None:
         kind = drawn.band_kind.replace("_", "-")
-        band = (
-            f"{settings.level * 100:g}% {kind}, from {len(drawn)} {drawn.method} replicates ({drawn.reason})"
-        )
+        band = f"{settings.level * 100:g}% {kind}, from {len(drawn)} {drawn.method} replicates"
+        band += "" if tuning and tuning.reason == drawn.reason else f" ({drawn.reason})"
     if fit.sample.profile is not None:
         points = result.prepared.fitted.x
         local = result.local_gamma(points[:: 1 + len(points) // 20_000])

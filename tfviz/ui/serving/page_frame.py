@@ -8,6 +8,7 @@ from typing import Any
 
 import panel as pn
 import param
+from panel.io.resources import LOCAL_DIST
 
 from tfviz.ui.controls.displays import WEB, Component, script
 from tfviz.ui.state.latest_request import rebuilding
@@ -49,6 +50,11 @@ class Page(pn.Template):
         """Panel describes the whole page whenever a part is added."""
         return "Page()"
 
-    def server_doc(self, *arguments: Any, **options: Any) -> Any:
+    def server_doc(self, doc: Any = None, *arguments: Any, **options: Any) -> Any:
+        # Panel points its styles at this server only as it writes the HTML. A browser that is slow to connect
+        # gets a session built afresh without that step, whose styles would come from the internet.
+        if (document := doc or pn.state.curdoc) is not None:
+            prefix = f"{pn.state.rel_path}/" if pn.state.rel_path else ""
+            document._template_variables["dist_url"] = prefix + LOCAL_DIST
         with rebuilding():
-            return super().server_doc(*arguments, **options)
+            return super().server_doc(doc, *arguments, **options)
