@@ -3,7 +3,7 @@
 import json
 import os
 import uuid
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -24,6 +24,7 @@ from tfviz.library.records import (
     part_name,
 )
 
+_READ_AT_ONCE = 100
 _FAILED = "FROM failures WHERE path = ? AND target IN ('', ?, ?, ?)"
 
 
@@ -84,10 +85,18 @@ class Library:
 
     def template(self, entry: Entry) -> Compressed:
         """The fit in force, with its band and the class that it was given. It needs no source file."""
-        stored = self._select("SELECT template FROM fits WHERE uid = ?", entry.fitted.uid)[0][0]
-        template = Compressed.from_bytes(stored, f"The template of {entry.label}")
-        metadata = replace(template.description.metadata, object_class=entry.object_class or None)
-        return replace(template, description=template.description.replace(metadata=metadata))
+        return next(self.templates([entry]))
+
+    def templates(self, entries: Sequence[Entry]) -> Iterator[Compressed]:
+        """Read many at a time, but never so many that a writer must wait."""
+        for first in range(0, len(entries), _READ_AT_ONCE):
+            some = entries[first : first + _READ_AT_ONCE]
+            query = "SELECT uid, template FROM fits WHERE uid IN (SELECT value FROM json_each(?))"
+            stored = dict(self._select(query, json.dumps([entry.fitted.uid for entry in some])))
+            for entry in some:
+                template = Compressed.from_bytes(stored[entry.fitted.uid], f"The template of {entry.label}")
+                metadata = replace(template.description.metadata, object_class=entry.object_class or None)
+                yield replace(template, description=template.description.replace(metadata=metadata))
 
     def measured(self, fitted: Fitted) -> dict[str, Any]:
         """The "parameters" and "notes" of a fit."""

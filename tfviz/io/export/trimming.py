@@ -51,11 +51,11 @@ def trimming_note(template: Compressed) -> str | None:
 def _start(fit: Floats, data: Floats, errors: Floats) -> int:
     """The first row past any padding and poor pixels, which may take up a third, and past any swing."""
     level, most = np.median(np.abs(fit)), len(fit) // 3
-    start = _run(median_filter(np.abs(data), 3) <= _PADDING * level, most)
+    start = _run(median_filter(np.abs(data[:most]), 3) <= _PADDING * level, most)
     if start:  # interpolation leaves a ramp between padding and flux
         start += _run(fit[start:] < np.median(fit[start : start + _NEIGHBOURS]) / 2, most - start)
     near = np.median(np.abs(fit[start:][:most]))
-    is_poor = median_filter(errors, 5) > max(_POOR_ERROR * np.median(errors), near)
+    is_poor = median_filter(errors[:most], 5) > max(_POOR_ERROR * np.median(errors), near)
     start += _run(is_poor[start:], most - start)
     return start + _swing(fit[start:])
 

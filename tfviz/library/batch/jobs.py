@@ -34,6 +34,8 @@ class Request:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def check(self) -> None:
+        if self.options.get("band") == EVERY_BAND and self.options.get("band_wavelength") is not None:
+            raise InputError("--band-wavelength is that of one band, so it cannot go with --band all.")
         Analysis.of(Source(("",)), self.task or "fit", **self.options)
 
     def as_json(self) -> dict[str, Any]:

@@ -56,8 +56,7 @@ def combine(
     if statistic not in STATISTICS:
         raise InputError(f"A composite is a {' or '.join(STATISTICS)}, not a {statistic!r}.")
     members, templates, notes = [], {}, []
-    for entry in entries:
-        template = library.template(entry)
+    for entry, template in zip(entries, library.templates(entries), strict=True):
         if reason := obstacle(template):
             notes.append(f"{entry.label} is left out: {reason}.")
         else:

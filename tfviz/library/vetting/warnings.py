@@ -58,7 +58,7 @@ def is_supernova(result: Result) -> bool:
 def _chi2(result: Result) -> str | None:
     fit = result.fit
     repeats = 1 + 2 * sum(rho**2 for rho in fit.noise.correlation)
-    chance = 3 * math.sqrt(2 * repeats / max(len(fit.sample) - fit.df, 1))
+    chance = 3 * math.sqrt(2 * repeats / max(fit.spare, 1))
     ratio = fit.chi2_per_dof
     if fit.sample.sigma is not None and (ratio > CHI2_RANGE[1] + chance or ratio < CHI2_RANGE[0] - chance):
         return f"χ² per degree of freedom is {ratio:.3g}, far from one."

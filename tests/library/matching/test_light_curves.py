@@ -1,0 +1,46 @@
+import json
+
+import pytest
+
+import tfviz
+from tests.library.making import add
+from tfviz.cli.main import main
+from tfviz.library.composites.storing import chosen, store_composite
+from tfviz.library.records import Judgement
+from tfviz.library.store import Library
+
+
+@pytest.fixture(scope="module")
+def carnegie(published, tmp_path_factory):
+    """B and V of six supernovae. Only the B of each is given a type."""
+    library = Library(tmp_path_factory.mktemp("sne") / "library.sqlite", create=True)
+    for path in [one for one in published("supernovae", "peak_time") if "CSP" in one.name][:6]:
+        for band, object_class in (("V", None), ("B", "SN Ia")):
+            entry = add(library, path, "supernova", band=band, replicates=0)
+            library.judge(entry, Judgement("accepted", object_class=object_class))
+    store_composite(library, chosen(library, band="B"))
+    return library
+
+
+def test_a_curve_cut_after_its_peak_gets_what_the_whole_one_measures(carnegie, real_data):
+    path = real_data / "sn" / "CSPDR3_2007af.DAT"
+    whole = tfviz.analyse(path, "supernova", band="B", replicates=0).parameters
+    series = tfviz.read(path, band="B")
+    late = series.take(series.x > whole["peak_time"].value + 3).replace(report=tfviz.series.Report())
+    matched = tfviz.match(late, carnegie)
+    for name, tolerance in (("peak_time", 2), ("peak_magnitude", 0.1), ("delta_m15", 0.2)):
+        assert matched.parameters[name].value == pytest.approx(whole[name].value, abs=tolerance)
+        assert "templates" in matched.parameters[name].label
+    assert (matched.object_class, matched.templates) == ("SN Ia", 6)
+
+
+def test_the_command_uses_every_shared_band_and_reports_the_one_named(carnegie, real_data, capsys):
+    found = {}
+    for band in "BV":
+        command = ["match", str(real_data / "sn" / "CSPDR3_2007af.DAT"), "--library", str(carnegie.path)]
+        assert main([*command, "--band", band, "--json"]) == 0
+        found[band] = json.loads(capsys.readouterr().out)
+        assert found[band]["band"] == band and {"B", "V"} <= set(found[band]["matches"][0]["bands"])
+    declines = [found[band]["parameters"]["delta_m15"]["value"] for band in "BV"]
+    assert declines == pytest.approx([1.2, 0.68], abs=0.15)
+    assert main(command) == 0 and "Stretch" in capsys.readouterr().out

@@ -1,0 +1,1 @@
+"""A new object set against the templates of a library."""
