@@ -26,7 +26,8 @@ COMMANDS = {
     "teach": ("tfviz.cli.teach", "Open six short lessons, for one person or a class."),
     "batch": ("tfviz.cli.batch", "Fit and measure many files into a library's queue."),
     "vet": ("tfviz.cli.vet", "Grade objects by keyboard, into a library of templates."),
-    "library": ("tfviz.cli.library", "List, export or merge libraries of templates and verdicts."),
+    "match": ("tfviz.cli.match", "Find a redshift, class or supernova peak from the templates of a library."),
+    "library": ("tfviz.cli.library", "List, export, combine or merge libraries of templates and verdicts."),
 }
 _DASHBOARD = (
     "tfviz.cli.explore",
