@@ -86,11 +86,12 @@ def exoplanet_report(sheet: Sheet, file: str) -> bool:
         else f"DETREND_{n}"
         for n, name in enumerate([*named, "", "", ""], 1)
     ]
-    _name_columns(sheet, ["DATE", "DIFF", "ERR", *further])
+    if not sheet.has("date", "diff") or sheet.find("date") == next(iter(sheet.columns)):
+        _name_columns(sheet, ["DATE", "DIFF", "ERR", *further])
     sheet.format = "AAVSO exoplanet report"
     sheet.claim("light_curve", "DATE", "DIFF", "ERR")
     if stated.get("measurement_type", "").lower() == "dmag":
-        sheet.units["DIFF"] = "mag"
+        sheet.units[str(sheet.y)] = "mag"
     if clock := times.named(stated.get("date_type", "")):
         sheet.set_clock(clock)
     seconds = cells.finite(stated.get("exposure_time"))

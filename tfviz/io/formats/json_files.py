@@ -112,7 +112,11 @@ def _grids(content: Any, depth: int = 0) -> Iterator[list[list[Any]]]:
     if isinstance(content, list) and len(content) >= 8 and isinstance(content[0], list):
         width = len(content[0])
         is_even = all(isinstance(row, list) and len(row) == width for row in content)
-        if is_even and 2 <= width <= 10 and all(cells.finite(cell) is not None for cell in content[0][:2]):
+        if (
+            is_even
+            and 2 <= width <= 10
+            and any(None not in map(cells.finite, row[:2]) for row in content[:8])
+        ):
             yield content
             return
     if isinstance(content, dict | list) and depth < 6:

@@ -44,7 +44,7 @@ def alerts(sheet: Sheet, file: str) -> bool:
     if time is None or not sheet.has("fid", "magpsf", "sigmapsf"):
         return False
     sheet.format = "ZTF alerts"
-    photometry.relabel(sheet, sheet.labels("fid"), _BANDS)
+    photometry.relabel(sheet, cells.to_labels(sheet.numbers("fid")), _BANDS)
     difference = sheet.numbers("magpsf")
     sheet.claim("light_curve", time, "magpsf", "sigmapsf")
     sheet.bad = np.zeros(len(sheet), dtype=bool)

@@ -101,6 +101,7 @@ _JULIAN = re.compile(r"\w*?(m?jd)(?:obs|mid|tdb|utc|tai|ate|hel|_\w+)?")
 _BAND = re.compile(
     r"(?i:ztf|sdss|lsst|ps1)_*([ugrizy])|([UBVRIJHKYugrizy]['scp]?|W[1-4]|(?i:uv[wm][12])|[BR]P|G)"
 )
+_SECOND_BEST = re.compile(r"\d{7}|_C\d+$")  # JD-2400000; a comparison star in AstroImageJ
 _PREFIXED_ERROR = re.compile(r"(?:e|d|err|sig|sigma)(flux|flam|mag|magpsf|y|f|m|ujy|[a-z]mag)")
 _BY_PRODUCTS = {"bkg", "background", "sky", "model", "fit", "lim", "limit", "zp", "cont", "continuum", "flag"}
 _BY_PRODUCTS |= {"exposure", "exp", "quality", "mask", "airmass", "low", "high", "lower", "upper", "over"}
@@ -219,9 +220,7 @@ def ranked(names: Sequence[str], vocabulary: Sequence[str]) -> list[str]:
             vocabulary.index(w) for i, w in enumerate(parts) if w in vocabulary and (len(w) > 1 or i == 0)
         ]
         if hits:
-            is_second_best = "raw" in parts or any(
-                len(word) > 6 and word.isdigit() for word in parts
-            )  # JD-2400000
+            is_second_best = "raw" in parts or _SECOND_BEST.search(name) is not None
             found.append((min(hits), is_second_best, len(parts) > 1, place))
     return [names[entry[-1]] for entry in sorted(found)]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tfviz.io.options import ReadOptions
+from tfviz.io.tables.guessing.evidence import FEW
 from tfviz.io.tables.sheet import NotOffered, Sheet, choose, distinct, listing
 
 NO_BAND = "unknown"
@@ -15,7 +16,10 @@ def select(sheet: Sheet, y: str, options: ReadOptions) -> Sheet | None:
     """Narrow the sheet. Returns the same target's rows in other bands, if it has any."""
     others = None
     if sheet.targets is not None:
-        target = sheet.record(choose("target", distinct(sheet.targets), options.target))
+        counts = Counter(sheet.targets.tolist())
+        enough = min(max(counts.values()), FEW)
+        default = next(name for name, count in counts.items() if count >= enough)
+        target = sheet.record(choose("target", list(counts), options.target, default))
         sheet.describe(name=target or None)
         sheet.keep(sheet.targets == target)
     if sheet.bands is not None:

@@ -15,6 +15,7 @@ from tfviz.io.text import decimals, headings
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", "&", SPACES)  # in order of preference
 _COMMENTS = ("#", "%", "!", "//", "\\")
+_SPREADSHEET_ERRORS = ("#N/A", "#VALUE!", "#DIV/0!", "#NUM!", "#REF!", "#NAME?")
 _NO_TABLE = "No table of numbers is found. It needs two columns or more, and a row for each point."
 _SPACED_CELL = re.compile(r'"[^"]*"|[<>]\s+\S+|\d{4}-\d\d-\d\d \d\d?:\S+|\S+')
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]))*|\S+')
@@ -50,7 +51,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def is_comment(line: str) -> bool:
     line = line.lstrip(' \t"')
-    return line.startswith(_COMMENTS) and not line.upper().startswith("#N/A")
+    return line.startswith(_COMMENTS) and not line.upper().startswith(_SPREADSHEET_ERRORS)
 
 
 def is_value(cell: str) -> bool:

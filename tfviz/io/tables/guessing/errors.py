@@ -115,6 +115,8 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
         else:  # a continuum, a sky or a second flux is larger than the whole spread of the first
             is_likely = ratio < 2 * _TOO_LARGE or np.nanmedian(values) < np.std(brightness)
             is_likely &= ratio < _TOO_LARGE or evidence.share_noise(values, evidence.sample(sheet, y)) < 0.9
+            if len(brightness) >= evidence.FEW and evidence.scatter(brightness) == 0:  # a model has none
+                is_likely = bool(np.nanmedian(values) < 0.5 * np.abs(brightness).max())
         if is_likely:
             if name != after[0]:
                 reason = f"{name!r} is read as the errors, since it is of the size of the scatter."
@@ -123,7 +125,7 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
             return name
     for name in after[:1]:
         if _is_positive(sheet, name):
-            _offer(sheet, f"{name!r} is far larger than the scatter, so it is not read as errors.", name)
+            _offer(sheet, f"{name!r} is too large, so it is not read as errors.", name)
         elif (evidence.sample(sheet, name) < 0).any():
             sheet.notes.append(f"{name!r} has negative values, so it is not read as errors.")
     return None
