@@ -10,7 +10,7 @@ _MOST_CHOICES = 12
 def reading_rows(series: Series) -> list[tuple[str, str]]:
     """Pairs of a heading and its text."""
     report, about = series.report, series.metadata
-    column = {role: f" (column {name})" for role, name in report.columns.items()}
+    column = {role: f" (column {name.removeprefix('column ')})" for role, name in report.columns.items()}
     position = None if about.ra is None or about.dec is None else f"{about.ra:.5f}°, {about.dec:+.5f}°"
     errors = (
         "none" if series.sigma is None else f"median {np.median(series.sigma):.4g}{column.get('error', '')}"

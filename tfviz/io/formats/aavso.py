@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from tfviz.errors import InputError
 from tfviz.io.tables import cells, times
 from tfviz.io.tables.sheet import Sheet
 from tfviz.io.text import keywords
@@ -65,7 +66,10 @@ def extended_report(sheet: Sheet, file: str) -> bool:
     _name_columns(sheet, _EXTENDED.split(","))
     sheet.format = "AAVSO extended report"
     sheet.claim("light_curve", "DATE", "MAG", "MERR")
-    sheet.targets, sheet.bands = sheet.labels("NAME"), sheet.labels("FILT")
+    sheet.targets, sheet.bands = (
+        np.array([" ".join(name.upper().split()) for name in sheet.labels("NAME")]),
+        sheet.labels("FILT"),
+    )
     if clock := times.named(stated.get("date", "")):
         sheet.set_clock(clock)
     return True
@@ -86,8 +90,9 @@ def exoplanet_report(sheet: Sheet, file: str) -> bool:
         else f"DETREND_{n}"
         for n, name in enumerate([*named, "", "", ""], 1)
     ]
-    if not sheet.has("date", "diff") or sheet.find("date") == next(iter(sheet.columns)):
-        _name_columns(sheet, ["DATE", "DIFF", "ERR", *further])
+    if sheet.find("diff") not in (None, *list(sheet.columns)[1:2]):
+        raise InputError("The columns of an AAVSO exoplanet report must start with DATE, DIFF and ERR.")
+    _name_columns(sheet, ["DATE", "DIFF", "ERR", *further])
     sheet.format = "AAVSO exoplanet report"
     sheet.claim("light_curve", "DATE", "DIFF", "ERR")
     if stated.get("measurement_type", "").lower() == "dmag":

@@ -14,7 +14,8 @@ from tfviz.ui.controls.inputs import Button, Select
 from tfviz.ui.state.tab import TabState
 
 _PICKS = ("band", "target", "order")
-_MOST_DOUBTS = 2  # the rest are among the notes
+_MOST_DOUBTS = 3  # the rest are among the notes, and move up as these are settled
+_MARGIN = (2, 10, 6, 10)
 _DIALOG = {
     "position": "fixed",
     "inset": "15% auto auto calc(50% - 380px)",
@@ -66,9 +67,10 @@ class ReadingPanel:
             self._overrule(doubt.option, None if is_taken else value)
 
         label = doubt.action if len(doubt.action) <= 36 else f"{doubt.action[:35]}…"
-        if is_taken:
-            return Button(label=f"Undo: {label}", description="Go back to the first reading.", on_click=click)
-        return Button(label=label, description=doubt.note, on_click=click)
+        label, about = (
+            (f"Undo: {label}", "Go back to the first reading.") if is_taken else (label, doubt.note)
+        )
+        return Button(label=label, description=about, on_click=click, margin=_MARGIN)
 
     def _update(self, *_: Any) -> None:
         tab = self._tab
