@@ -179,3 +179,12 @@ def test_sdss_keeps_a_low_flat_and_strict_heeds_the_or_mask():
 def test_boss_galaxies_take_the_redshift_without_quasar_templates(target, redshift, kind):
     series = read_switching(sdss(OBJTYPE=target, CLASS="QSO", Z=2.31, CLASS_NOQSO="GALAXY", Z_NOQSO=0.55))
     assert (series.metadata.redshift, series.metadata.object_class) == (redshift, kind)
+
+
+def test_single_dish_rows_have_their_own_axes():
+    keywords = {"CTYPE1": ["FREQ-OBS"] * 2, "CRVAL1": [1.42e9] * 2, "CRPIX1": [1.0, 2], "CDELT1": [-1e3] * 2}
+    file = fits_file(
+        primary(), table({"OBJECT": ["a", "a"], "DATA": stack(Y, OTHER)} | keywords, "SINGLE DISH")
+    )
+    assert_points(read_switching(file), 2.99792458e18 / (1.42e9 - 1e3 * PIXEL), Y)
+    assert_points(read(file, target="2"), 2.99792458e18 / (1.42e9 - 1e3 * (PIXEL - 1)), OTHER)

@@ -117,3 +117,10 @@ def test_events_are_refused_and_channels_are_no_energies():
         read(fits_file(fits.PrimaryHDU(np.zeros((1, 1))), events))
     series = read(fits_file(primary(), table({"CHANNEL": np.arange(N), "COUNTS": FLUX})))
     assert series.kind == "series" and said(series, "response")
+
+
+def test_julian_dates_in_single_precision_are_warned_of():
+    assert said(
+        read(fits_file(primary(), table({"HJD": np.float32(2457000 + 48 * TIME), "FLUX": FLUX}))), "single"
+    )
+    assert not said(read(fits_file(primary(), table({"T": np.float32(TIME - 1500), "FLUX": FLUX}))), "single")

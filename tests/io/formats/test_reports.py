@@ -193,3 +193,27 @@ def test_parquet_flat_and_nested():
 def test_a_truncated_workbook_or_parquet_file_is_refused(write):
     with pytest.raises(InputError, match="damaged or truncated"):
         read(Upload("a", saved("a", write).content[:-40]))
+
+
+def test_json_with_a_table_for_each_object_and_band():
+    def curve(offset):
+        return {"times": MJD.tolist(), "mag": (MAG + offset).tolist(), "errors": ERROR.tolist()}
+
+    objects = [
+        {"obj_id": name, "bands": {"ztfg": curve(n), "ztfr": curve(n + 1)}}
+        for name, n in (("a", 0), ("b", 2))
+    ]
+    file = text(json.dumps(objects))
+    assert_points(read_switching(file), MJD, MAG, ERROR)
+    assert_points(read(file, target="b", band="r"), MJD, MAG + 3, ERROR)
+
+
+def test_json_with_a_record_on_each_line():
+    assert_points(read(text(FRAME.to_json(orient="records", lines=True))), MJD, MAG, ERROR)
+
+
+def test_a_brokers_non_detections_are_limits():
+    found = [{"mjd": t, "fid": 1.0, "magpsf": m, "sigmapsf": 0.1} for t, m in zip(MJD, MAG, strict=True)]
+    content = {"detections": found, "non_detections": [{"mjd": 58_990, "fid": 1, "diffmaglim": 20.5}]}
+    series = read(text(json.dumps(content)))
+    assert (len(series), series.limits.y.tolist(), series.metadata.band) == (N, [20.5], "g")

@@ -257,3 +257,17 @@ def test_fixed_width_with_blank_cells_and_spaces_in_them(rule):
         for row, (time, mag) in enumerate(zip(SEASON, FLUX, strict=True))
     ]
     assert_points(read(text("MJD        seeing  mag      telescope\n" + rule + "".join(lines))), SEASON, FLUX)
+
+
+def test_frame_numbers_before_a_date_are_no_axis():
+    assert_points(table("", 2 + ROW // 3, NIGHT, FLUX, ERROR), NIGHT, FLUX, ERROR)
+
+
+def test_bands_with_times_of_their_own_are_offered():
+    first, second = (SEASON, 19 + 0.002 * NOISE, ERROR), (SEASON + 0.001, 18 + 0.002 * OTHER_NOISE, ERROR)
+    series = table("", *first, *second)
+    assert ("y_column", "column 5") in doubted(series) and not series.regressors
+
+
+def test_seasons_make_a_light_curve():
+    assert table("", SEASON - 59_500 + 300 * (ROW // 40), SPECTRUM, SIGMA).kind == "light_curve"

@@ -51,7 +51,9 @@ def _lists_events(fits: Fits, hdu: Any) -> bool:
 
 
 def _is_named(fits: Fits, hdu: Any) -> bool:
-    has_axis = names.best(hdu.columns.names, names.AXES) or fits.number("CRVAL", hdu=hdu) is not None
+    has_axis = (
+        names.best(hdu.columns.names, (*names.AXES, "crval")) or fits.number("CRVAL", hdu=hdu) is not None
+    )
     return bool(has_axis and names.best(hdu.columns.names, names.VALUES))
 
 
@@ -92,7 +94,9 @@ def _add_wavelengths(fits: Fits, hdu: Any, sheet: Sheet) -> None:
         return
     pixels = np.arange(sheet.columns[flux].shape[1])
     start, step = fits.number("CRVAL", hdu=hdu), fits.number("CDELT", hdu=hdu)
-    if sheet.has("wavelength", "deltaw"):
+    if sheet.has("crval1", "crpix1", "cdelt1", "ctype1"):
+        _single_dish(sheet, str(flux))
+    elif sheet.has("wavelength", "deltaw"):
         places = pixels - (sheet.numbers("startpix")[:, None] - 1 if sheet.has("startpix") else 0)
         count = sheet.numbers("npoints")[:, None] if sheet.has("npoints") else len(pixels)
         grid = sheet.numbers("wavelength")[:, None] + sheet.numbers("deltaw")[:, None] * places
@@ -104,6 +108,17 @@ def _add_wavelengths(fits: Fits, hdu: Any, sheet: Sheet) -> None:
         grid = start + step * (pixels + 1 - (fits.number("CRPIX", hdu=hdu) or 1))
         name = "loglam" if "LOG" in fits.text("CTYPE", hdu=hdu).upper() else "wavelength"
         sheet.columns[name] = np.tile(grid, (len(sheet), 1))
+
+
+def _single_dish(sheet: Sheet, flux: str) -> None:
+    """SDFITS: each row is a scan or a polarisation, with the keywords of its own axis."""
+    if not sheet.labels("ctype1")[0].startswith("FREQ"):
+        return
+    start, reference, step = (sheet.numbers(name)[:, None] for name in ("crval1", "crpix1", "cdelt1"))
+    spectra = sheet.columns[flux]
+    sheet.columns = {"frequency": start + step * (np.arange(spectra.shape[1]) + 1 - reference), flux: spectra}
+    sheet.format, sheet.units["frequency"] = "SDFITS", "Hz"
+    sheet.claim("spectrum", "frequency", flux)
 
 
 def _read(fits: Fits, tables: list[Any], options: ReadOptions) -> Sheet | None:

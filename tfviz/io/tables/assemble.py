@@ -67,6 +67,8 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
         if len(first) < len(order):
             rows.dropped["averaged with another at the same wavelength"] = len(order) - len(first)
         order, points = order[first], (points[0][first], mean, error)
+    if len(order) < 3:
+        sheet.notes.append(f"Warning: only {counted(len(order), 'point')} of {y_name!r} can be fitted.")
     if is_limit.any():
         sheet.notes.append(f"{counted(int(is_limit.sum()), 'upper limit')} will be drawn but not fitted.")
     if "repeated row" in rows.dropped:

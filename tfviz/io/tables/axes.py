@@ -86,6 +86,10 @@ def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
 
 def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOptions) -> Axis:
     known = values[np.isfinite(values)]
+    if sheet.columns[name].dtype == np.float32 and (
+        step := np.spacing(np.float32(known.max()))
+    ) > 1e-4 * np.ptp(known):
+        sheet.notes.append(f"Warning: {name!r} is stored in single precision, in steps of {step:.2g}.")
     is_phase = "phase" in names.words(name) and unit.lower() not in units.IN_DAYS and np.abs(known).max() <= 2
     if is_phase or unit.lower() == "phase":
         sheet.metadata = replace(sheet.metadata, is_folded=True, time_system=None, time_zero=None)

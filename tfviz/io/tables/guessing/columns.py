@@ -202,7 +202,7 @@ def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) ->
             if len(sheet) < evidence.FEW or not is_axis or (sheet.has_names and rivals and not has_errors):
                 raise unclear
             if has_errors:
-                rivals = [] if sheet.has_names else errors.further_measurements(sheet, x, y)
+                rivals = [] if sheet.has_names else list(errors.further_measurements(sheet, x, y))
             if rivals:
                 reason = f"{y!r} is read, but {rivals[0]!r} may be the data too."
                 sheet.doubt(reason, f"Read {rivals[0]}", "y_column", rivals[0])
@@ -225,6 +225,14 @@ def _likeliest_axis(sheet: Sheet, left: list[str], values: dict[str, np.ndarray]
         order = evidence.orderliness(values[name])
         if evidence.is_counter(values[name]) and abs(evidence.finite(values[name])[0]) < 2:
             return 1 + (len(left) == 2)  # row numbers, unless there is nothing else
+        if (
+            name == left[0]
+            and evidence.is_whole(evidence.finite(values[name]))
+            and not _is_dated(values[name])
+        ):
+            return 1 + (
+                order > 0.75 and not _is_dated(values[left[1 % len(left)]])
+            )  # frames, if a date follows
         if name == left[0]:
             return 2 * (order > 0.75 or _is_dated(values[name]))
         is_julian = _is_dated(values[name]) and (order > 0.75 or np.nanmedian(values[name]) > 2e6)

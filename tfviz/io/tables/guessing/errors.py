@@ -1,5 +1,7 @@
 """Which column holds the errors, and in what form."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tfviz.io.options import ERROR_KINDS, ReadOptions
@@ -82,11 +84,18 @@ def follow(sheet: Sheet, x: str, y: str, least: float = 1 / 100) -> bool:
     return False
 
 
-def further_measurements(sheet: Sheet, x: str, y: str) -> list[str]:
-    """The columns beyond y and its errors that are each followed by errors of their own, as bands are."""
-    after = _after(sheet, x, y)[1:11]
-    pairs = after[: len(after) // 2 * 2 : 2]
-    return pairs if all(follow(sheet, x, name, least=1 / 10) for name in pairs) else []
+def further_measurements(sheet: Sheet, x: str, y: str) -> dict[str, str]:
+    """The columns beyond y that have errors like its own after them, as bands do; and those errors."""
+    after = _after(sheet, x, y)[:30]
+    sizes = {
+        name: np.median(evidence.finite(np.abs(evidence.sample(sheet, name))).tolist() or 0) for name in after
+    }
+    found: dict[str, str] = {}
+    for name, error in pairwise(after[1:]):
+        is_alike = sizes[after[0]] / 5 < sizes[error] < 5 * sizes[after[0]]
+        if is_alike and name not in found.values() and follow(sheet, x, name, least=1 / 30):
+            found[name] = error
+    return found
 
 
 def find(sheet: Sheet, numeric: list[str], x: str, y: str) -> str | None:
@@ -120,6 +129,9 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
         if is_likely:
             if name != after[0]:
                 reason = f"{name!r} is read as the errors, since it is of the size of the scatter."
+                sheet.doubt(reason, "Read without errors", "error_column", "none")
+            elif ratio < _SMALL and len(sheet.columns) > 6 and not further_measurements(sheet, x, y):
+                reason = f"{name!r} is read as the errors, though it is far smaller than the scatter."
                 sheet.doubt(reason, "Read without errors", "error_column", "none")
             sheet.notes.append(f"By its position, {name!r} is read as the errors.")
             return name

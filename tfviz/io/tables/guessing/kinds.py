@@ -65,9 +65,9 @@ def _from_values(sheet: Sheet, axis: Floats, x: str, y: str) -> Kind:
         sheet.units[x] = "phase"
         sheet.doubt("x spans one cycle, so it is taken as a phase.", "Read it as days", "x_unit", "d")
         return "light_curve"
-    if hint == "light_curve" or (
-        not _is_smooth(axis) and axis[0] >= 100 and (are_magnitudes or is_normalised)
-    ):
+    is_late = axis[0] >= 100 and (are_magnitudes or is_normalised)
+    has_seasons = len(axis) >= 50 and np.mean(np.diff(axis) > 30 * np.median(np.diff(axis))) * len(axis) > 2
+    if hint == "light_curve" or (not _is_smooth(axis) and (is_late or has_seasons)):
         return "light_curve"
     could_be_wavelength = is_grid and (0.1 < axis[0] < axis[-1] < 40 or 90 < axis[0] < axis[-1] < 30_000)
     # A night's curve is nearly level, and a model's starts near zero.
@@ -126,23 +126,22 @@ def _are_apparent_magnitudes(values: Floats) -> bool:
 
 def is_magnitude(sheet: Sheet, used: tuple[str, str, str | None]) -> bool:
     """For a light curve with no word on it. Eclipses trail upward in magnitudes, and downward in flux."""
-    x, y, error = used
+    _, y, error = used
     values = sheet.numbers(y)
     errors = np.full(len(values), np.nan) if error is None else sheet.numbers(error)
     typical_error = float(np.median(evidence.finite(errors))) if np.isfinite(errors).any() else np.nan
     values = values[~(errors > 2 * typical_error)]  # the points with large errors would make the tails
     share = np.mean(np.abs(evidence.finite(values)) < 90) if np.isfinite(values).any() else 0
     values = values[np.abs(values) < 90]
-    if len(values) < 5 or share < 0.3 or typical_error > 1:
+    if len(values) < 5 or share < 0.3 or typical_error > (3 if _are_apparent_magnitudes(values) else 1):
         return False
     level, lean = float(np.median(values)), evidence.lean(values)
-    is_mission = times.mission_cadence(evidence.finite(sheet.numbers(x))) is not None
     if abs(level - 1) < 0.02 or level > 28 or np.ptp(values) < 1e-4 or np.ptp(values) > 30:
         return False  # normalised, or in counts or physical units
     if hint := _hinted(sheet, _BRIGHTNESSES):
         found, basis = hint == "magnitude", "description"
     elif _are_apparent_magnitudes(values):
-        found, basis = not (is_mission and lean < 0), "size"
+        found, basis = not typical_error > 1 or sheet.metadata.band is not None, "size"
     elif (level < -3 or values.max() < -0.1) and np.ptp(values) < 10:
         found, basis = True, "size"  # instrumental, differential or absolute
     else:

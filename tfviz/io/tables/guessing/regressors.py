@@ -21,10 +21,11 @@ _MOST = 12
 def find(sheet: Sheet, used: tuple[str, str, str | None], rows: Any) -> dict[str, Floats]:
     """Their values at `rows`, which are in order of time. With no header, every further column may be one."""
     found: dict[str, Floats] = {}
-    if not sheet.has_names and errors.further_measurements(sheet, *used[:2]):
-        return found  # other bands or stars, which may share the signal
+    # Other bands may share the signal.
+    bands = {} if sheet.has_names else errors.further_measurements(sheet, *used[:2])
+    taken = {*used, *bands, *bands.values()}
     for name, column in sheet.columns.items():
-        if name in used or (sheet.has_names and not _CONDITIONS.fullmatch(names.key(name))):
+        if name in taken or (sheet.has_names and not _CONDITIONS.fullmatch(names.key(name))):
             continue
         if len(rows) < 5 or len(found) == _MOST or not cells.is_numeric(column):
             continue
