@@ -99,7 +99,8 @@ class RiskSearch:
         if not self._folds and (n <= _FEW_POINTS or not self._weighted):
             # SURE is at least its penalty, which only grows from here.
             variance = 1.0 if self._weighted else np.mean(self._sample.errors**2)
-            return bool(2 * variance * last.df / len(self._sample) > curve.risk[curve.best])
+            penalty = 2 * variance * self._sample.fitted_noise(last.solution.spline)
+            return bool(penalty / len(self._sample) > curve.risk[curve.best])
         # Risk can rise for decades before the knots are dense enough to follow a fast signal.
         return last.df >= n / 2 or last.solution.misfit <= self._white_misfit
 
@@ -110,7 +111,8 @@ class RiskSearch:
         return float(np.mean(pseudo_residuals(x, y, 1 / w) ** 2) * (len(x) + math.sqrt(len(x))))
 
     def _sure(self, solution: Solution) -> float:
-        sample, df = self._sample, len(solution.spline.coefficients)
+        sample = self._sample
+        df = sample.fitted_noise(solution.spline)
         if self._weighted:
             squares = solution.misfit + sample.merged.scatter
             return (squares / (sample.noise or 1.0) ** 2 + 2 * df) / len(sample)

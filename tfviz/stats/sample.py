@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.solver.problem import Problem
+from tfviz.solver.spline import Spline
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.noise import estimate_noise
 from tfviz.types import Bools, Floats, Ints
+
+_DF_OF_A_CHOSEN_KNOT = 1.3
 
 
 class Merged(NamedTuple):
@@ -83,6 +86,17 @@ class Sample:
         steps = np.diff(self.x)
         alike = np.abs(np.diff(steps)) < 0.1 * steps[1:]
         return len(alike) > 0 and bool(np.mean(alike) >= 0.7)
+
+    def fitted_noise(self, spline: Spline) -> float:
+        """The covariance of a fit with the data, summed in sigma squared: what SURE charges for.
+
+        For the paper's estimator this is df. It is more under correlated noise, or a profile that was
+        chosen from the same data.
+        """
+        model, starts = self.noise_model, spline.starts
+        knots = float(model.knot_costs(starts, len(self.merged.x)).sum())
+        is_chosen = self.profile is not None and self.profile.gamma is not None
+        return (spline.degree + 1) * model.inflation + knots * (_DF_OF_A_CHOSEN_KNOT if is_chosen else 1)
 
     def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":
         """Other points, such as a replicate's, under the same noise model and profile."""

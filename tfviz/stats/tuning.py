@@ -146,6 +146,8 @@ def retraced(tuning: Tuning, sample: Sample, folding: Folding, progress: Progres
 def _choose_method(sample: Sample, method: str) -> tuple[str, str]:
     if method != "auto":
         return method, "as asked"
+    if sample.noise_model.is_estimated:
+        return "sure", "the noise is measured"
     if sample.sigma is None:
         return "cv", "the errors are not known"
     if not sample.is_regular:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfviz.types import Floats
+from tfviz.types import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,18 @@ class NoiseModel:
         """The noise's spectrum, at frequencies in cycles a point. It is 1 for independent points."""
         lags = np.arange(1, len(self.correlation) + 1)
         return np.maximum(1 + 2 * np.cos(2 * np.pi * np.outer(frequencies, lags)) @ self.correlation, 0)
+
+    def knot_costs(self, starts: Ints, points: int) -> Floats:
+        """The noise that each knot of a spline lets through, over that of independent points.
+
+        It is the mean power up to the frequency that knots so close together can follow.
+        """
+        if not self.correlation:
+            return np.ones(len(starts) - 1)
+        spacings = (np.append(starts[2:], points)[: len(starts) - 1] - starts[:-1]) / 2
+        edges, lags = np.geomspace(1e-3, np.pi, 40), np.arange(1, len(self.correlation) + 1)
+        passed = 1 + 2 * np.sinc(np.outer(edges, lags) / np.pi) @ self.correlation
+        return np.interp(np.pi / spacings, edges, passed)
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Gaussian noise of variance 1 and this correlation, to be multiplied by the errors."""

@@ -1,0 +1,187 @@
+"""Cosmic rays and bad pixels, told from narrow lines, flares and brief transits by their shape.
+
+Around each suspect the data are explained as a background of unknown roughness plus one event: nothing, one
+or two bad points, or something real. What is real has shoulders, a tail, or a third point. How common each
+kind of event is, is learnt from the series.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from tfviz.stats.noise import differences, running_median
+from tfviz.types import Bools, Floats, Ints
+
+_SUSPECT = 3.7  # sigma
+_REACH = 7  # points on either side of a suspect
+_END_REACH = 24
+_LONGEST_BAD_END = 5
+_SIZES = np.array([8.0, 40.0, 400.0, 1e4])  # of an event, in sigma
+_LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
+# The backgrounds: the width of their wiggles in points, and their height in sigma.
+_BACKGROUNDS = ((1, 0), (1.3, 2), (1.3, 7), (1.3, 30), (1.3, 200), (3, 5), (3, 30), (3, 300), (3, 5000))
+_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.035] * 8)
+_AT_ONCE = 500
+_BAD_SETS = ((0,), (0, 1), (-1, 0))
+# Before the series is seen, it is expected to hold this many of each bad set, and of each real family.
+_EXPECTED = np.array([0.6, 0.1, 0.1, 0.1, 1.0, 0.5, 0.5])
+
+
+class _Evidence(NamedTuple):
+    """For each window and background. With P the inverse covariance, and z the data in sigma:"""
+
+    precision: Floats  # P
+    pulls: Floats  # P z
+    log_likelihood: Floats  # without any event
+
+
+def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Bools:
+    """Runs of one or two points far from the running median: a first guess, which takes lines' cores too."""
+    is_far = np.abs(y - running_median(y, 7)) > least * errors
+    padded = np.pad(is_far, 2)
+    in_three = padded[:-2] & padded[1:-1] & padded[2:]
+    return is_far & ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
+
+
+def find_outliers(
+    x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], *, has_poor_ends: bool
+) -> Bools:
+    """`errors` are the true noise of each point."""
+    is_outlier = np.zeros(len(x), dtype=bool)
+    is_spike, centres = spikes(y, errors), _suspects(x, y, errors)
+    offsets = np.arange(-_REACH, _REACH + 1)
+
+    def log_ratios(centres: Ints) -> Floats:
+        rows = centres[:, None] + offsets
+        inside = rows.clip(0, len(x) - 1)
+        is_used = (rows == inside) & ~(is_spike[inside] & (np.abs(offsets) > 1))
+        seen = _evidence(x, y, errors, correlation, inside, is_used)
+        bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
+        real = [_of_shapes(seen, family) for family in _real_events()]
+        return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
+
+    if len(centres):
+        ratios = np.concatenate(
+            [log_ratios(part) for part in np.array_split(centres, 1 + len(centres) // _AT_ONCE)]
+        )
+        chances = _chances(ratios, len(x))
+        is_bad = chances[:, : len(_BAD_SETS)].sum(axis=1) > 0.5
+        for index, points in enumerate(_BAD_SETS):
+            chosen = centres[is_bad & (chances[:, : len(_BAD_SETS)].argmax(axis=1) == index)]
+            is_outlier[(chosen[:, None] + points).clip(0, len(x) - 1)] = True
+    if has_poor_ends and len(x) > 2 * _END_REACH:
+        for rows in (np.arange(_END_REACH), len(x) - 1 - np.arange(_END_REACH)):
+            is_used = ~is_outlier[rows] | (np.arange(_END_REACH) < _LONGEST_BAD_END)
+            seen = _evidence(x, y, errors, correlation, rows[None], is_used[None])
+            is_outlier[rows[: _bad_end(seen)]] = True
+    return is_outlier
+
+
+def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
+    """The median finds pairs, and fourth differences find hits on a steep flank."""
+    score = np.abs(y - running_median(y, 7)) / errors
+    sharpness = np.pad(np.abs(differences(x, y, errors)), 2)
+    is_sharpest = (sharpness >= np.roll(sharpness, 1)) & (sharpness >= np.roll(sharpness, -1))
+    score = np.pad(np.maximum(score, sharpness * is_sharpest), 1)
+    return np.flatnonzero((score[1:-1] > _SUSPECT) & (score[1:-1] >= score[:-2]) & (score[1:-1] > score[2:]))
+
+
+def _evidence(
+    x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], rows: Ints, is_used: Bools
+) -> _Evidence:
+    count = rows.shape[1]
+    steps = np.abs(np.diff(x[rows]))
+    step = np.maximum(np.quantile(steps, 0.8, axis=1), 1e-3 * steps.max(axis=1))[:, None]
+    places = (x[rows] - np.median(x[rows], axis=1, keepdims=True)) / np.where(step > 0, step, 1)
+    typical = np.median(errors[rows], axis=1, keepdims=True)
+    gains = is_used * typical / errors[rows]
+    z = is_used * (y[rows] - np.median(y[rows], axis=1, keepdims=True)) / errors[rows]
+
+    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
+    # Some independent noise is allowed for, since the least power of smoothed noise is poorly known.
+    shared = 0.9 * np.append(0.0, np.pad(correlation, (0, count)))[apart]
+    noise = np.eye(count) + shared * is_used[:, :, None] * is_used[:, None, :]
+    lines = places[:, :, None] * places[:, None, :] / count**2
+    trend = 1e3 * (1 + np.abs(z).max(axis=1)[:, None, None]) * (1 + lines) + 300 * lines**2
+    distances = (places[:, :, None] - places[:, None, :]) ** 2
+    wiggles = {width: np.exp(-distances / (2 * width**2)) for width, _ in _BACKGROUNDS}
+    signal = np.stack([trend + height**2 * wiggles[width] for width, height in _BACKGROUNDS], axis=1)
+    covariance = noise[:, None] + signal * (gains[:, :, None] * gains[:, None, :])[:, None]
+    covariance += 1e-12 * covariance * np.eye(count)
+
+    precision = np.linalg.inv(covariance)
+    pulls = np.einsum("wbij,wj->wbi", precision, z)
+    log_likelihood = -(np.einsum("wbi,wi->wb", pulls, z) + np.linalg.slogdet(covariance)[1]) / 2
+    # An event is in units of y, and does nothing at a point that is not used.
+    precision *= (gains[:, :, None] * gains[:, None, :])[:, None]
+    return _Evidence(precision, pulls * gains[:, None], log_likelihood + _LOG_BACKGROUND_CHANCES)
+
+
+def _of_bad_points(seen: _Evidence, points: Ints) -> Floats:
+    """The log likelihood if each of these points is off by an amount of its own."""
+    strengths, axes = np.linalg.eigh(seen.precision[..., points[:, None], points])
+    pulls = np.einsum("wbij,wbi->wbj", axes, seen.pulls[..., points])
+    return _marginal(seen, _gain(pulls, strengths).sum(axis=2, keepdims=True))
+
+
+def _of_shapes(seen: _Evidence, shapes: Floats) -> Floats:
+    """The log likelihood if one of these shapes is there, at any height."""
+    strengths = np.sum(seen.precision @ shapes.T * shapes.T, axis=2)
+    return _marginal(seen, _gain(seen.pulls @ shapes.T, strengths))
+
+
+def _gain(pulls: Floats, strengths: Floats) -> Floats:
+    widening = 1 + np.maximum(strengths, 0)[..., None] * _SIZES**2
+    return ((pulls[..., None] * _SIZES) ** 2 / widening - np.log(widening)) / 2
+
+
+def _marginal(seen: _Evidence, gains: Floats) -> Floats:
+    """Over the axes of `gains` after the first: backgrounds, shapes and sizes."""
+    logs = (seen.log_likelihood[:, :, None, None] + gains + _LOG_SIZE_CHANCES).reshape(len(gains), -1)
+    most = logs.max(axis=1)
+    return most + np.log(np.exp(np.maximum(logs - most[:, None], -50)).sum(axis=1) / gains.shape[2])
+
+
+@functools.cache
+def _real_events() -> list[Floats]:
+    """Barely resolved lines, other lines, flares, and boxes and steps."""
+    at = np.arange(-_REACH, _REACH + 1)
+
+    def lines(*widths: float) -> list[Floats]:
+        return [
+            np.exp(-(((at - centre) / width) ** 2) / 2)
+            for width in widths
+            for centre in (-0.5, -0.25, 0, 0.25, 0.5)
+        ]
+
+    flares = [
+        np.where(at >= 0, np.exp(-at.clip(0) / decay), rise * (at == -1))
+        for decay in (0.9, 1.5, 3, 8)
+        for rise in (0, 0.3, 0.7)
+    ]
+    spans = [(first, first + length) for length in (3, 4) for first in range(1 - length, 1)]
+    spans += [(0, 6), (-5, 1), (0, 99), (1, 99)]
+    boxes = [1.0 * ((first <= at) & (at < stop)) for first, stop in spans]
+    return [np.array(family) for family in (lines(0.55, 0.7), lines(0.9, 1.2, 1.7), flares, boxes)]
+
+
+def _chances(log_ratios: Floats, points: int) -> Floats:
+    """Of each kind of event at each suspect, with the rate of each kind found by expectation-maximisation."""
+    counts = _EXPECTED
+    for _ in range(6):
+        logs = log_ratios + np.log(counts / points)
+        chances = np.exp(logs - np.logaddexp(0, np.logaddexp.reduce(logs, axis=1))[:, None])
+        counts = _EXPECTED + chances.sum(axis=0)
+    return chances
+
+
+def _bad_end(seen: _Evidence) -> int:
+    """How many points are bad, from the end inward. A detector's last pixels often are."""
+    bad = [_of_bad_points(seen, np.arange(count))[0] for count in range(1, _LONGEST_BAD_END + 1)]
+    logs = np.array(bad) + np.log(0.004 / np.arange(1, _LONGEST_BAD_END + 1))
+    slopes = np.exp(-np.arange(_END_REACH) / np.array([[2.0], [3.0], [5.0]]))
+    sound = np.logaddexp(
+        np.logaddexp.reduce(seen.log_likelihood[0]), _of_shapes(seen, slopes)[0] + np.log(0.01)
+    )
+    return int(np.argmax(logs)) + 1 if np.logaddexp.reduce(logs) > sound else 0
