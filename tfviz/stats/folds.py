@@ -18,9 +18,10 @@ _HUBER_BEND = 1.345  # in sigma
 class Fold:
     """The data without some of their points, on which its fits are then scored."""
 
-    def __init__(self, sample: Sample, k: int, held_out: Ints, loss: str) -> None:
+    def __init__(self, sample: Sample, k: int, held_out: Ints, loss: str, margin: int = 0) -> None:
+        """The `margin` points on either side of those held out are neither fitted nor scored."""
         x, y, w, _ = sample.merged
-        kept = np.delete(np.arange(len(x)), held_out)
+        kept = np.delete(np.arange(len(x)), held_out[:, None] + np.arange(-margin, margin + 1))
         self.problem = sample.problem_on(x[kept], y[kept], w[kept], k)
         self._x, self._y, self._root_w = x[held_out], y[held_out], np.sqrt(w[held_out])
         self._loss, self._bend = loss, _HUBER_BEND * sample.noise
@@ -53,14 +54,23 @@ class Folding:
             checked_count("seed", self.seed, 0)
 
     def split(self, sample: Sample, k: int) -> list[Fold]:
-        """The folds, or none if there are too few points to spare any."""
-        inner = np.arange(1, len(sample.merged.x) - 1)
-        count = min(self.folds, len(inner))
+        """The folds, or none if there are too few points to spare any.
+
+        Correlated points would predict each other's noise, so they are held out in blocks, with margins.
+        """
+        points = len(sample.merged.x)
+        margin = min(sample.noise_model.reach, points // (30 * self.folds)) if self.folds > 3 else 0
+        inner, size = np.arange(1 + margin, points - 1 - margin), max(margin, 1)
+        blocks = inner[: len(inner) // size * size].reshape(-1, size)
+        count = min(self.folds, len(blocks))
         if count < 2 or len(inner) < k + 1:
             return []
         if self.seed is not None:
-            inner = np.random.default_rng(self.seed).permutation(inner)
-        return [Fold(sample, k, np.sort(inner[first::count]), self.loss) for first in range(count)]
+            blocks = np.random.default_rng(self.seed).permutation(blocks)
+        return [
+            Fold(sample, k, np.sort(blocks[first::count], axis=None), self.loss, margin)
+            for first in range(count)
+        ]
 
 
 def mean_and_error(scores: Floats) -> tuple[Floats, Floats]:

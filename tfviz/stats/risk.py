@@ -71,6 +71,8 @@ class RiskSearch:
         return self._curve()
 
     def run(self, progress: Progress) -> RiskCurve:
+        if self._sample.chosen_gamma and not self._folds:
+            return self._around(self._sample.chosen_gamma, progress)
         low, high = gamma_range(self._sample, self._k)
         per_decade = 8 if len(self._sample) <= _FEW_POINTS else 3 if len(self._sample) <= 200_000 else 2
         stage = "Tuning γ by cross-validation" if self._folds else "Tuning γ by SURE"
@@ -89,6 +91,14 @@ class RiskSearch:
             between = np.sqrt(around[1:]) * np.sqrt(around[:-1])
             curve = self.on(between.tolist(), lambda _: progress(stage, 0.95))
         return curve
+
+    def _around(self, gamma: float, progress: Progress) -> RiskCurve:
+        """A grid that is fine near a gamma known to be good, and coarse from there up to no knots."""
+        step = 0.25 if len(self._sample) <= _FEW_POINTS else 0.5 if len(self._sample) <= 200_000 else 1.0
+        high = self._sample.problem(self._k).largest_gamma * (1 + 1e-9)
+        decades = [*np.arange(-1.5 if step < 1 else -1, 1.6, step), *np.arange(2, _MOST_DECADES, 2 * step)]
+        grid = [one for one in (gamma * 10.0 ** np.array(decades)).tolist() if one < high]
+        return self.on([*grid, gamma, high], lambda done: progress("Tuning γ by SURE", done))
 
     def _is_past_minimum(self, curve: RiskCurve) -> bool:
         best, last, n = curve.path[curve.best], curve.path[-1], len(self._sample.merged.x)

@@ -13,7 +13,7 @@ from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.noise import estimate_noise
 from tfviz.types import Bools, Floats, Ints
 
-_DF_OF_A_CHOSEN_KNOT = 1.3
+_DF_OF_A_CHOSEN_KNOT = 1.2  # as measured on simulated spectra and light curves
 
 
 class Merged(NamedTuple):
@@ -87,6 +87,11 @@ class Sample:
         alike = np.abs(np.diff(steps)) < 0.1 * steps[1:]
         return len(alike) > 0 and bool(np.mean(alike) >= 0.7)
 
+    @property
+    def chosen_gamma(self) -> float | None:
+        """The gamma that the profile was chosen for, if it was chosen from the data."""
+        return None if self.profile is None else self.profile.gamma
+
     def fitted_noise(self, spline: Spline) -> float:
         """The covariance of a fit with the data, summed in sigma squared: what SURE charges for.
 
@@ -95,8 +100,9 @@ class Sample:
         """
         model, starts = self.noise_model, spline.starts
         knots = float(model.knot_costs(starts, len(self.merged.x)).sum())
-        is_chosen = self.profile is not None and self.profile.gamma is not None
-        return (spline.degree + 1) * model.inflation + knots * (_DF_OF_A_CHOSEN_KNOT if is_chosen else 1)
+        return (spline.degree + 1) * model.inflation + knots * (
+            _DF_OF_A_CHOSEN_KNOT if self.chosen_gamma else 1
+        )
 
     def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":
         """Other points, such as a replicate's, under the same noise model and profile."""

@@ -121,7 +121,7 @@ def tune_sample(
 
     best = curve.best
     one_se = int(np.argmax(curve.risk <= (curve.risk[best] + curve.standard_error[best])))
-    fit = curve.path[one_se if rule == "one_se" else best]
+    fit = curve.path[one_se if rule == "one_se" else best if folds else _steadiest(curve, sample)]
     relaxation = tune_relaxation(fit, folding, progress) if relax else None
     return Tuning(
         *curve[:4],
@@ -133,6 +133,15 @@ def tune_sample(
         relaxation=relaxation,
         notes=_doubts(sample, method, curve),
     )
+
+
+def _steadiest(curve: RiskCurve, sample: Sample) -> int:
+    """The minimum, or the gamma that the profile was chosen for if that is within the curve's own jitter."""
+    for index in np.flatnonzero(curve.gammas == sample.chosen_gamma).tolist():
+        jitter = 3 * sample.noise_model.inflation * np.sqrt(curve.path[index].df + 4) / len(sample)
+        if curve.risk[index] <= curve.risk[curve.best] + jitter:
+            return index
+    return curve.best
 
 
 def retraced(tuning: Tuning, sample: Sample, folding: Folding, progress: Progress = no_progress) -> Tuning:

@@ -45,6 +45,9 @@ class ForestTask(SpectrumTask):
     names_lines = False
     method = "sure"
     bootstrap = "parametric"
+    penalty = "uniform"
+    outliers = "keep"
+    band_kind = "variability"
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         whole = super().prepare(series, progress).series

@@ -40,6 +40,10 @@ class SpectrumTask(Task):
     """The fit stays in the observed frame, so that gamma keeps its meaning when the redshift changes."""
 
     Options: ClassVar[type] = SpectrumOptions
+    penalty = "adaptive"
+    noise = "estimated"
+    outliers = "reject"
+    band_kind = "bias_aware"
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         return Prepared(self._dereddened(self._placed(_as_spectrum(series))))

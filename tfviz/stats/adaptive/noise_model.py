@@ -23,6 +23,11 @@ class NoiseModel:
         """The variance of a sum of many neighbours, over what it would be if they were independent."""
         return 1 + 2 * sum(self.correlation)
 
+    @property
+    def reach(self) -> int:
+        """How many rows apart points still share much of their noise."""
+        return max((lag for lag, rho in enumerate(self.correlation, 1) if rho > 0.1), default=0)
+
     def error_of_sum(self, terms: Floats) -> float:
         """The error of `sum(a * y)` over consecutive points, given `terms = a * errors`."""
         shared = sum(rho * (terms[lag:] @ terms[:-lag]) for lag, rho in enumerate(self.correlation, 1))
