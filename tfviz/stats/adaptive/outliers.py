@@ -23,9 +23,10 @@ _LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
 _BACKGROUNDS = ((1, 0), (1.3, 2), (1.3, 7), (1.3, 30), (1.3, 200), (3, 5), (3, 30), (3, 300), (3, 5000))
 _LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.035] * 8)
 _AT_ONCE = 500
-_BAD_SETS = ((0,), (0, 1), (-1, 0))
-# Before the series is seen, it is expected to hold this many of each bad set, and of each real family.
-_EXPECTED = np.array([0.6, 0.1, 0.1, 0.1, 1.0, 0.5, 0.5])
+_BAD_SETS = ((0,), (-1,), (1,), (0, 1), (-1, 0), (-1, 1))  # as offsets from a suspect
+# Before a series is seen, it is expected to hold so many single and paired outliers, and of each real family.
+_EXPECTED = np.array([0.6, 0.3, 0.01, 0.2, 1.0, 0.5, 0.5])
+_PAIRS_FOR_A_SINGLE = 0.2
 
 
 class _Evidence(NamedTuple):
@@ -36,12 +37,13 @@ class _Evidence(NamedTuple):
     log_likelihood: Floats  # without any event
 
 
-def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Bools:
-    """Runs of one or two points far from the running median: a first guess, which takes lines' cores too."""
-    is_far = np.abs(y - running_median(y, 7)) > least * errors
-    padded = np.pad(is_far, 2)
-    in_three = padded[:-2] & padded[1:-1] & padded[2:]
-    return is_far & ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
+def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Ints:
+    """The sign of runs of one or two points far from the running median, else 0. Lines' cores count too."""
+    misses = (y - running_median(y, 7)) / errors
+    signs = np.where(np.abs(misses) > least, np.sign(misses), 0).astype(int)
+    padded = np.pad(signs, 2)
+    in_three = np.abs(padded[:-2] + padded[1:-1] + padded[2:]) == 3
+    return signs * ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
 
 
 def find_outliers(
@@ -49,27 +51,26 @@ def find_outliers(
 ) -> Bools:
     """`errors` are the true noise of each point."""
     is_outlier = np.zeros(len(x), dtype=bool)
-    is_spike, centres = spikes(y, errors), _suspects(x, y, errors)
+    signs, centres = spikes(y, errors), _suspects(x, y, errors)
     offsets = np.arange(-_REACH, _REACH + 1)
 
     def log_ratios(centres: Ints) -> Floats:
         rows = centres[:, None] + offsets
         inside = rows.clip(0, len(x) - 1)
-        is_used = (rows == inside) & ~(is_spike[inside] & (np.abs(offsets) > 1))
+        # Other spikes nearby would make the background look rough.
+        is_opposite = signs[inside] * signs[centres, None] < 0
+        is_used = (rows == inside) & ~is_opposite & ((signs[inside] == 0) | (np.abs(offsets) <= 1))
         seen = _evidence(x, y, errors, correlation, inside, is_used)
         bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
         real = [_of_shapes(seen, family) for family in _real_events()]
         return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
 
     if len(centres):
-        ratios = np.concatenate(
-            [log_ratios(part) for part in np.array_split(centres, 1 + len(centres) // _AT_ONCE)]
-        )
-        chances = _chances(ratios, len(x))
-        is_bad = chances[:, : len(_BAD_SETS)].sum(axis=1) > 0.5
-        for index, points in enumerate(_BAD_SETS):
-            chosen = centres[is_bad & (chances[:, : len(_BAD_SETS)].argmax(axis=1) == index)]
-            is_outlier[(chosen[:, None] + points).clip(0, len(x) - 1)] = True
+        parts = np.array_split(centres, 1 + len(centres) // _AT_ONCE)
+        chances = _chances(np.concatenate([log_ratios(part) for part in parts]), len(x))[:, : len(_BAD_SETS)]
+        for offset in (-1, 0, 1):
+            is_bad = chances @ np.array([offset in points for points in _BAD_SETS]) > 0.5
+            is_outlier[(centres[is_bad] + offset).clip(0, len(x) - 1)] = True
     if has_poor_ends and len(x) > 2 * _END_REACH:
         for rows in (np.arange(_END_REACH), len(x) - 1 - np.arange(_END_REACH)):
             is_used = ~is_outlier[rows] | (np.arange(_END_REACH) < _LONGEST_BAD_END)
@@ -80,11 +81,12 @@ def find_outliers(
 
 def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
-    score = np.abs(y - running_median(y, 7)) / errors
-    sharpness = np.pad(np.abs(differences(x, y, errors)), 2)
-    is_sharpest = (sharpness >= np.roll(sharpness, 1)) & (sharpness >= np.roll(sharpness, -1))
-    score = np.pad(np.maximum(score, sharpness * is_sharpest), 1)
-    return np.flatnonzero((score[1:-1] > _SUSPECT) & (score[1:-1] >= score[:-2]) & (score[1:-1] > score[2:]))
+    is_suspect = np.zeros(len(x), dtype=bool)
+    misses = (y - running_median(y, 7)) / errors
+    for score in (misses, -misses, np.pad(np.abs(differences(x, y, errors)), 2)):
+        padded = np.pad(score, 1)
+        is_suspect |= (score > _SUSPECT) & (score >= padded[:-2]) & (score > padded[2:])
+    return np.flatnonzero(is_suspect)
 
 
 def _evidence(
@@ -145,7 +147,7 @@ def _marginal(seen: _Evidence, gains: Floats) -> Floats:
 
 @functools.cache
 def _real_events() -> list[Floats]:
-    """Barely resolved lines, other lines, flares, and boxes and steps."""
+    """Lines from unresolved to well resolved, flares, and boxes and steps."""
     at = np.arange(-_REACH, _REACH + 1)
 
     def lines(*widths: float) -> list[Floats]:
@@ -157,22 +159,25 @@ def _real_events() -> list[Floats]:
 
     flares = [
         np.where(at >= 0, np.exp(-at.clip(0) / decay), rise * (at == -1))
-        for decay in (0.9, 1.5, 3, 8)
+        for decay in (1.1, 1.8, 3, 8)
         for rise in (0, 0.3, 0.7)
     ]
     spans = [(first, first + length) for length in (3, 4) for first in range(1 - length, 1)]
     spans += [(0, 6), (-5, 1), (0, 99), (1, 99)]
     boxes = [1.0 * ((first <= at) & (at < stop)) for first, stop in spans]
-    return [np.array(family) for family in (lines(0.55, 0.7), lines(0.9, 1.2, 1.7), flares, boxes)]
+    return [np.array(family) for family in (lines(0.55), lines(0.72), lines(0.9, 1.2, 1.7), flares, boxes)]
 
 
 def _chances(log_ratios: Floats, points: int) -> Floats:
     """Of each kind of event at each suspect, with the rate of each kind found by expectation-maximisation."""
+    kinds = np.array([len(points) - 1 for points in _BAD_SETS] + list(range(2, len(_EXPECTED))))
+    shares = np.array([1, 0.1, 0.1, 0.5, 0.5, 0.05] + [1] * (len(_EXPECTED) - 2))
     counts = _EXPECTED
     for _ in range(6):
-        logs = log_ratios + np.log(counts / points)
+        logs = log_ratios + np.log(shares * counts[kinds] / points)
         chances = np.exp(logs - np.logaddexp(0, np.logaddexp.reduce(logs, axis=1))[:, None])
-        counts = _EXPECTED + chances.sum(axis=0)
+        counts = _EXPECTED + np.bincount(kinds, chances.sum(axis=0))
+        counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
     return chances
 
 

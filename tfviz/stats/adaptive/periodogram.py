@@ -1,6 +1,7 @@
 """The power of a series at each frequency, in its quiet stretches and in units of its errors."""
 
 import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def periodogram(x: Floats, y: Floats, errors: Floats) -> Periodogram | None:
             continue
         spectra = np.abs(np.fft.rfft(windows * _taper(length))) ** 2
         independent = min(len(windows), 1 + 1.9 * (len(x) / length - 1))
-        for first, stop in zip(edges, edges[1:], strict=False):
+        for first, stop in itertools.pairwise(edges):
             level, share = _quiet_level(spectra[:, first:stop].ravel())
             levels.append(level)
             variances.append(2 / (share * independent * (1 + (stop - first - 1) / 2)))
@@ -59,7 +60,7 @@ def band_responses() -> Floats:
         waves = (waves - waves @ smooth @ smooth.T) * np.exp(-1j * FREQUENCIES[0] * steps)
         power = np.abs(np.fft.fft(waves, 2 * len(FREQUENCIES))) ** 2
         folded = (power + power[:, ::-1])[:, : len(FREQUENCIES)] / power.shape[1]
-        rows += [folded[first:stop].mean(axis=0) for first, stop in zip(edges, edges[1:], strict=False)]
+        rows += [folded[first:stop].mean(axis=0) for first, stop in itertools.pairwise(edges)]
     return np.array(rows)
 
 
@@ -69,7 +70,7 @@ def _taper(length: int) -> Floats:
 
 
 def _windows(x: Floats, y: Floats, errors: Floats, length: int) -> Floats:
-    """Overlapping stretches in sigma, each less its own polynomial in x. Those without scatter are left out."""
+    """Overlapping stretches in sigma, each less its own polynomial in x. Flat ones are left out."""
     count = min(1 + 4 * (len(x) - length + 3) // length, _MOST_WINDOWS * SHORTEST_WINDOW // length)
     rows: Ints = np.linspace(0, len(x) - length, count).round().astype(int)[:, None] + np.arange(length)
     places, values = x[rows] - x[rows[:, :1]], (y[rows] - y[rows[:, :1]]) / errors[rows]
