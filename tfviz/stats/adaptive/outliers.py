@@ -23,9 +23,11 @@ _LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
 _BACKGROUNDS = ((1, 0), (1.3, 2), (1.3, 7), (1.3, 30), (1.3, 200), (3, 5), (3, 30), (3, 300), (3, 5000))
 _LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.035] * 8)
 _AT_ONCE = 500
-_BAD_SETS = ((0,), (-1,), (1,), (0, 1), (-1, 0), (-1, 1))  # as offsets from a suspect
-# Before a series is seen, it is expected to hold so many single and paired outliers, and of each real family.
-_EXPECTED = np.array([0.6, 0.3, 0.01, 0.2, 1.0, 0.5, 0.5])
+# Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
+_BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
+_BAD_SETS |= {(-2, -1, 0): 0.3, (-1, 0, 1): 0.3, (0, 1, 2): 0.3}
+# Before a series is seen, it is expected to hold so many outliers of 1, 2 and 3 points, and of each real family.
+_EXPECTED = np.array([0.6, 0.3, 1e-9, 0.01, 0.2, 1.0, 0.5, 0.5])
 _PAIRS_FOR_A_SINGLE = 0.2
 
 
@@ -68,7 +70,7 @@ def find_outliers(
     if len(centres):
         parts = np.array_split(centres, 1 + len(centres) // _AT_ONCE)
         chances = _chances(np.concatenate([log_ratios(part) for part in parts]), len(x))[:, : len(_BAD_SETS)]
-        for offset in (-1, 0, 1):
+        for offset in range(-2, 3):
             is_bad = chances @ np.array([offset in points for points in _BAD_SETS]) > 0.5
             is_outlier[(centres[is_bad] + offset).clip(0, len(x) - 1)] = True
     if has_poor_ends and len(x) > 2 * _END_REACH:
@@ -170,14 +172,16 @@ def _real_events() -> list[Floats]:
 
 def _chances(log_ratios: Floats, points: int) -> Floats:
     """Of each kind of event at each suspect, with the rate of each kind found by expectation-maximisation."""
-    kinds = np.array([len(points) - 1 for points in _BAD_SETS] + list(range(2, len(_EXPECTED))))
-    shares = np.array([1, 0.1, 0.1, 0.5, 0.5, 0.05] + [1] * (len(_EXPECTED) - 2))
+    kinds = np.array([len(points) - 1 for points in _BAD_SETS] + list(range(3, len(_EXPECTED))))
+    shares = np.array([*_BAD_SETS.values()] + [1] * (len(_EXPECTED) - 3))
     counts = _EXPECTED
     for _ in range(6):
         logs = log_ratios + np.log(shares * counts[kinds] / points)
         chances = np.exp(logs - np.logaddexp(0, np.logaddexp.reduce(logs, axis=1))[:, None])
         counts = _EXPECTED + np.bincount(kinds, chances.sum(axis=0))
         counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
+        # Three bad points in a row are only ever two outliers that happen to touch.
+        counts[2] = _EXPECTED[2] + 4 * counts[0] * (counts[1] - _EXPECTED[1]) / points
     return chances
 
 
