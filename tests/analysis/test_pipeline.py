@@ -25,14 +25,15 @@ def test_a_description_survives_json_and_gives_the_same_numbers():
     star = example("star").series
     kept = star.take((star.x >= 4500) & (star.x <= 6000) & ((star.x < 5000) | (star.x > 5100)))
     direct = tfviz.tune(1e4 * np.log10(kept.x), kept.y, kept.sigma).fit.with_phi(0.5)
-    np.testing.assert_allclose(first.curve(), direct.values)
+    papers = tfviz.analyse(analysis, penalty="uniform", noise="stated", replicates=0)
+    np.testing.assert_allclose(papers.curve(), direct.values)
 
 
 def test_only_steps_whose_inputs_changed_are_redone():
     pipeline, analysis = Pipeline(), Analysis.of("example:star", replicates=5, x_range=(5000, 5500))
     first = pipeline.run(analysis)
     assert pipeline.run(analysis.with_options(redshift=0.001)).bootstrap is first.bootstrap
-    moved = pipeline.run(analysis.with_options(gamma=3.0))
+    moved = pipeline.run(analysis.with_gamma(3.0))
     assert moved.tuning is first.tuning
     assert moved.bootstrap.fit.gamma == 3.0
     masked = analysis.with_options(masks=[(5100, 5200)])

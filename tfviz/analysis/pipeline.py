@@ -117,7 +117,11 @@ class Pipeline:
             is_tuned = task.tunes_phi(analysis.settings)
             phi = self.relaxation(analysis, progress).phi if is_tuned else task.usual_phi(plain, prepared)
         fit = self._step("fit", (plain, phi), lambda: plain.with_phi(phi))
-        measurement = self._step("measurement", (fit, prepared), lambda: with_catalogue(task.measure(fit, prepared), analysis.source))
+        measurement = self._step(
+            "measurement",
+            (fit, prepared),
+            lambda: with_catalogue(task.measure(fit, prepared), analysis.source),
+        )
         tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))
         relaxation = self._known("relaxation", (plain, analysis.task, folding(analysis.settings)))
         return Result(analysis, self.read(analysis), prepared, fit, measurement, tuning, relaxation)

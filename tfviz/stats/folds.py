@@ -59,6 +59,10 @@ class Folding:
         Correlated points would predict each other's noise, so they are held out in blocks, with margins.
         """
         points = len(sample.merged.x)
+        if (groups := sample.groups) is not None and self.seed is None:
+            count, inner = min(self.folds, int(groups.max()) + 1), np.arange(1, points - 1)
+            held = (inner[groups[inner] % count == first] for first in range(count))
+            return [Fold(sample, k, rows, self.loss) for rows in held if len(rows)]
         margin = min(sample.noise_model.reach, points // (30 * self.folds)) if self.folds > 3 else 0
         inner, size = np.arange(1 + margin, points - 1 - margin), max(margin, 1)
         blocks = inner[: len(inner) // size * size].reshape(-1, size)

@@ -80,6 +80,11 @@ class Sample:
         """The share of the solver's weight that is the points' own: less where a task adds guide points."""
         return 1.0
 
+    @property
+    def groups(self) -> Ints | None:
+        """For each distinct x, a label from 0 up that points which share their noise have in common."""
+        return None
+
     @functools.cached_property
     def is_regular(self) -> bool:
         """Whether most spacings match their neighbour's. Gaps and a slowly changing step are allowed."""

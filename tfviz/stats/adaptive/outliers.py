@@ -26,8 +26,8 @@ _AT_ONCE = 500
 # Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
 _BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
 _BAD_SETS |= {(-2, -1, 0): 0.3, (-1, 0, 1): 0.3, (0, 1, 2): 0.3}
-# Before a series is seen, it is expected to hold so many outliers of 1, 2 and 3 points, and of each real family.
-_EXPECTED = np.array([0.6, 0.3, 1e-9, 0.01, 0.2, 1.0, 0.5, 0.5])
+# What a series is expected to hold, unseen: outliers of 1, 2 and 3 points, then each family of real events.
+_EXPECTED = np.array([0.6, 0.3, 1e-9, 0.003, 0.2, 1.0, 0.5, 0.5])
 _PAIRS_FOR_A_SINGLE = 0.2
 
 
@@ -41,7 +41,7 @@ class _Evidence(NamedTuple):
 
 def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Ints:
     """The sign of runs of one or two points far from the running median, else 0. Lines' cores count too."""
-    misses = (y - running_median(y, 7)) / errors
+    misses = (y - running_median(y, 9)) / errors
     signs = np.where(np.abs(misses) > least, np.sign(misses), 0).astype(int)
     padded = np.pad(signs, 2)
     in_three = np.abs(padded[:-2] + padded[1:-1] + padded[2:]) == 3
@@ -84,7 +84,7 @@ def find_outliers(
 def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
     is_suspect = np.zeros(len(x), dtype=bool)
-    misses = (y - running_median(y, 7)) / errors
+    misses = (y - running_median(y, 9)) / errors
     for score in (misses, -misses, np.pad(np.abs(differences(x, y, errors)), 2)):
         padded = np.pad(score, 1)
         is_suspect |= (score > _SUSPECT) & (score >= padded[:-2]) & (score > padded[2:])
@@ -182,6 +182,7 @@ def _chances(log_ratios: Floats, points: int) -> Floats:
         counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
         # Three bad points in a row are only ever two outliers that happen to touch.
         counts[2] = _EXPECTED[2] + 4 * counts[0] * (counts[1] - _EXPECTED[1]) / points
+        counts[3] = _EXPECTED[3]  # unresolved lines are too like pairs to be counted
     return chances
 
 
