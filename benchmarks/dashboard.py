@@ -148,7 +148,7 @@ def drag(browser: Browser) -> None:
                         runs.append(_timed_drag(tab, name, end))
                     rate, delay = np.median(runs, axis=0)
                     figure = f"{rate:.0f} frames a second, exact after {delay:.0f} ms"
-                    report(f"drag {name}, {case}", figure, "30, 150 ms" if case == "quasar" else "")
+                    report(f"drag {name}, {case}", figure, "45, 150 ms" if case == "quasar" else "")
                 tab.page.close()
 
 

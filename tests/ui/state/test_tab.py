@@ -102,7 +102,7 @@ def test_every_example_opens_in_turn(panels):
         panels.tab.open(f"example:{name}")
         panels.tab.wait()
         assert (panels.tab.message, panels.tab.is_complete) == ("", True)
-        assert "simulated" in panels.title.lines[0].lower()
+        assert "simulated" in panels.readouts.headline.title.lower()
         y_range = panels.plot.figure.y_range
         assert (y_range.start > y_range.end) == (name == "supernova")
 

@@ -35,7 +35,7 @@ class Text(Component):
 class Table(Component):
     """A cell is a string, or a dict with `text` and any of `title`, `tone`, `span` and `histogram` (counts).
 
-    Tones are those of `Text`, and "number" and "stale".
+    Tones are those of `Text`, and "number", "doubt" and "stale".
     """
 
     header = param.List()
@@ -47,15 +47,17 @@ class Table(Component):
     _esm = script("table")
 
 
-class Figures(Component):
-    """The few numbers that matter most, large. An `alarm` takes their place."""
+class Headline(Component):
+    """A title, and the few numbers that matter most. An `alarm` takes their place."""
 
+    title = param.String("")
     figures = param.List(doc="The label, value, what follows the value, and tooltip of each.")
     level = param.String("", doc="What the intervals hold, since a bare ± would be read as one sigma.")
+    doubt = param.String("", doc="A word or two against the numbers, such as ambiguous.")
     alarm = param.String("")
     is_stale = param.Boolean(False)
 
-    _esm = script("figures")
+    _esm = script("headline")
 
 
 class Activity(Component):

@@ -10,7 +10,7 @@ import panel as pn
 from tfviz.analysis.result import Result
 from tfviz.lettering import number, unit_text
 from tfviz.objects.parameters import Parameter, to_precision
-from tfviz.ui.controls.displays import Figures, Table, Text
+from tfviz.ui.controls.displays import Headline, Table, Text
 from tfviz.ui.plots.key import BAND_TIPS
 from tfviz.ui.state.analysis_job import is_provisional
 from tfviz.ui.state.tab import TabState
@@ -28,7 +28,7 @@ class Readouts:
         self._tab = tab
         self.leading: Callable[[Result], Sequence[str]] = lambda _: ()
         self.folded: Collection[str] = ()
-        self.headline = Figures(sizing_mode=None)
+        self.headline = Headline(height=26, margin=(1, 10))
         self.details = Table(caption="Fit")
         self.parameters = Table(caption="Measurements")
         self.warnings = Text(tone="warning")
@@ -51,7 +51,7 @@ class Readouts:
     def _update(self, *_: Any) -> None:
         result, is_complete = self._tab.result, self._tab.is_complete
         if result is None:
-            self.headline.param.update(figures=[], level="", alarm="")
+            self.headline.param.update(figures=[], level="", doubt="", alarm="")
             self.warnings.lines = self.details.rows = self.parameters.rows = self.parameters.header = []
             return
         parameters = result.parameters
@@ -61,6 +61,7 @@ class Readouts:
             level=f"{result.analysis.settings.level * 100:g}%" + " so far" * is_provisional(result)
             if any(parameters[name].low is not None for name in leading)
             else "",
+            doubt=next(filter(None, (_doubt(parameters[name]) for name in leading)), ""),
             alarm="" if result.fit.converged else "NOT CONVERGED",
         )
         self.warnings.lines = list(dict.fromkeys(result.warnings))
@@ -91,6 +92,13 @@ def scrolling(*parts: Any) -> pn.Column:
 
 def _interval_name(result: Result) -> str:
     return f"{result.analysis.settings.level * 100:g}% interval" + ", so far" * is_provisional(result)
+
+
+def _doubt(parameter: Parameter) -> str:
+    """A value that comes with a reason is given, but not vouched for."""
+    if parameter.value is None or not parameter.reason:
+        return ""
+    return parameter.reason if len(parameter.reason) <= 16 else "in doubt"
 
 
 def _figure(name: str, parameter: Parameter, result: Result) -> list[str]:
@@ -151,6 +159,9 @@ def _parameter_row(name: str, parameter: Parameter, is_complete: bool) -> list[A
         unit = "" if parameter.upper_limit is None else f"{unit_text(parameter.unit)}; "
         return [*start, {"text": f"{unit}{parameter.reason}", "tone": "quiet", "span": 4}]
     own_unit = {"text": unit_text(parameter.unit), "tone": "number"}  # never broken across lines
+    if doubt := _doubt(parameter):
+        flag = {"text": doubt, "title": parameter.reason, "tone": "doubt", "span": 2}
+        return [*start, {"text": interval, "tone": "number"}, own_unit, flag]
     if parameter.samples is None:
         awaited = "…" if parameter.resampled and not is_complete else ""
         return [*start, {"text": interval, "tone": "number"} if interval else awaited, own_unit, "", ""]

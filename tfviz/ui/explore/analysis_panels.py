@@ -51,7 +51,7 @@ class AnalysisPanels:
         self.drags = DragModes(tab, self.plot)
         self.downloads = DownloadButtons(tab, self._common_downloads)
         self.view = View(tab, self.plot)
-        self.title, self.message = Text(tone="title", styles={"min-width": "0"}), Text(tone="error")
+        self.message = Text(tone="error")
         self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the key's end
         self._task: str | None = None
         self._guessed: dict[str, str] = {}
@@ -94,7 +94,7 @@ class AnalysisPanels:
     def _lay_out(self) -> pn.Column:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
         return pn.Column(
-            pn.Row(self.title, self.readouts.headline, height=28, **row),
+            self.readouts.headline,
             self.message,
             self.offers,
             pn.Row(self.key, self.activity, self.drags, height=30, **row),
@@ -149,7 +149,9 @@ class AnalysisPanels:
     def _show_settings(self) -> None:
         analysis, series, result = self.tab.analysis, self.tab.series, self.tab.result
         name, label = series.metadata.name, analysis.source.label
-        self.title.lines = [f"{name} · {label}" if name and name.lower() != label.lower() else label]
+        self.readouts.headline.title = (
+            f"{name} · {label}" if name and name.lower() != label.lower() else label
+        )
         offered = {
             one.label: key for key, one in TASKS.items() if series.kind in one.kinds or key == analysis.task
         }

@@ -14,6 +14,7 @@ from tfviz.stats.sample import Sample
 from tfviz.types import Interval
 from tfviz.ui.controls.displays import Component, script
 from tfviz.ui.plots import style
+from tfviz.ui.plots.key import Key
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.plots.thinning import curve_positions
@@ -32,8 +33,9 @@ class Rivals(Component):
 
     _esm = script("rivals")
 
-    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+    def __init__(self, tab: TabState, plot: MainPlot, key: Key) -> None:
         super().__init__()
+        self._key = key
         self._tab, self._plot, self._worker = tab, plot, LatestWins()
         self._curves = {name: source(f"rival {name}", "x", "y") for name in RIVALS}
         for name, curve in self._curves.items():
@@ -99,6 +101,8 @@ class Rivals(Component):
         if len(curve["x"]) or len(self._curves[name].data["x"]):
             self._curves[name].data = curve
         self._notes[name] = note
+        drawn = [one for one, shown in self._curves.items() if len(shown.data["x"])]
+        self._key.name_curves({RIVALS[one].label: _COLOURS[one] for one in drawn})
         self.rows = [[key, one.label, _COLOURS[key], self._notes.get(key, "")] for key, one in RIVALS.items()]
 
 

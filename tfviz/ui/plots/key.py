@@ -1,5 +1,6 @@
 """What the main plot's marks mean. It names only those that are drawn."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import param
@@ -27,10 +28,18 @@ class Key(Component):
     def __init__(self, tab: TabState) -> None:
         super().__init__(styles={"min-width": "0"})
         self._tab = tab
+        self._curves: Mapping[str, str] = {}
         tab.param.watch(self._update, "result")
 
+    def name_curves(self, colours: Mapping[str, str]) -> None:
+        """Other curves on the plot, by their names. They come straight after the fit."""
+        self._curves = colours
+        self._update()
+
     def _update(self, *_: Any) -> None:
-        self.entries = [] if self._tab.result is None else _entries(self._tab.result)
+        own = [] if self._tab.result is None else _entries(self._tab.result)
+        others = [["line", colour, name, name] for name, colour in self._curves.items()]
+        self.entries = own and own[:2] + others + own[2:]
 
 
 def _entries(result: Result) -> list[list[str]]:

@@ -56,9 +56,8 @@ LESSON = Lesson(
     "Local γ",
     "One γ must serve the sharpest feature",
     "A γ low enough for the flare lets knots follow the noise everywhere else. The adaptive penalty asks "
-    "of each stretch which γ predicts it best: low at the flare, high where the star is quiet. "
-    "The dashboard does this unless you choose Single γ.",
-    "Press ▶ beside γ: can one value beat the adaptive fit? Then try Wave, which has nothing to adapt to.",
+    "of each stretch which γ predicts it best: low at the flare, high where the star is quiet.",
+    "Press ▶ beside γ: can any one value beat the adaptive fit? Then try Wave.",
     ("gamma", "k", "signal", "noise", "points"),
     State(noise=0.05, points=1000),
     draw,
