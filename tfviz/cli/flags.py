@@ -10,7 +10,7 @@ from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import task_class
 from tfviz.options import describe
 
-FILE_HELP = "A spectrum or light curve, or example:NAME. Several files are stitched into one."
+FILE_HELP = "A spectrum or light curve, example:NAME or archive:NAME. Several files are stitched into one."
 
 
 def flag(name: str) -> str:

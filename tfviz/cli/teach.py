@@ -36,13 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "By default only this machine can.",
     )
     add_server_flags(parser)
-    add_options(parser, "caps on each visitor, with --address", Caps)
+    add_options(parser, "caps on each visitor, with --address or --allow-host", Caps)
 
 
 def run(arguments: argparse.Namespace) -> None:
     given = given_options(arguments, Caps)
     caps = build(Caps, given)
-    if arguments.address is None and given:
+    has_visitors = arguments.address is not None or bool(arguments.allow_host)
+    if given and not has_visitors:
         raise InputError(f"{flag(next(iter(given)))} caps a class's visitors, so it needs --address.")
     if arguments.address is not None and not arguments.address.strip():
         raise InputError("--address is empty. Give an address of this machine, or 0.0.0.0 for all of them.")
@@ -50,8 +51,8 @@ def run(arguments: argparse.Namespace) -> None:
     from tfviz.ui.state.analysis_job import Limits
     from tfviz.ui.teach.classroom import make_page, prepare_for_class
 
-    limits, place = Limits(), {}
-    if arguments.address is not None:
+    limits, place = Limits(), {} if arguments.address is None else {"address": arguments.address}
+    if has_visitors:
         upload = int(caps.max_upload * 1e6)
         limits = Limits(
             upload_bytes=upload,
@@ -60,7 +61,6 @@ def run(arguments: argparse.Namespace) -> None:
             local_files=False,
         )
         restrict_bytes(_UNPACKED_PER_UPLOADED * upload)
-        place = {"address": arguments.address}
         print(
             "Anyone with the URL may use the lessons, the examples and uploads of up to "
             f"{caps.max_upload:g} MB and {caps.max_points:,} points, "
