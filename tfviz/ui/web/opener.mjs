@@ -5,6 +5,11 @@ export function render({ model, el }) {
   el.innerHTML = `<button title="Choose a spectrum or light curve; several files are stitched into one."></button>
     <input type="file" multiple hidden aria-label="Open files">`
   const [button, input] = el.children
+  if (model.has_finder) {
+    const dialog = finderDialog(model)
+    const title = "Find a Kepler, K2, TESS, SDSS or ZTF object in its archive."
+    el.append(make("button", { className: "by-name", title, onclick: () => dialog.showModal() }, "By name…"), dialog)
+  }
   const idle = () => (button.textContent = "Open a file, or drop one anywhere")
   let received = () => {}
   let busy = false
