@@ -23,6 +23,10 @@ def add_library_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--library", type=Path, metavar="PATH", help=f"The library. Default: {default}")
 
 
+def add_pending_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--pending", action="store_true", help="Match to the unvetted templates too.")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True)
     parsers = {}

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from tfviz.cli.flags import FILE_HELP, add_json_flag, add_options, given_options
-from tfviz.cli.library import add_library_flag
+from tfviz.cli.library import add_library_flag, add_pending_flag
 from tfviz.cli.output import print_json, print_line, print_notes, print_rows
 from tfviz.io import ReadOptions
 from tfviz.library.matching.match import match
@@ -16,9 +16,7 @@ _ROWS = 8
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     add_library_flag(parser)
-    parser.add_argument(
-        "--pending", action="store_true", help="Use the templates that are not yet vetted too."
-    )
+    add_pending_flag(parser)
     add_json_flag(parser)
     interval: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")}
     parser.add_argument("--mask", action="append", help="Leave out this stretch of the file's x.", **interval)

@@ -7,7 +7,7 @@ import threading
 from typing import Any
 
 from tfviz.cli.batch import FILES_HELP, add_request_flags, request_from, without_library
-from tfviz.cli.library import add_library_flag
+from tfviz.cli.library import add_library_flag, add_pending_flag
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.errors import Cancelled, InputError
 from tfviz.library.batch.jobs import Request, find_files
@@ -22,6 +22,7 @@ _NICENESS = 10  # the page comes first
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help=f"{FILES_HELP} They join the queue.")
     add_library_flag(parser)
+    add_pending_flag(parser)
     parser.add_argument("--inspector", metavar="INITIALS", help="Who is vetting. Default: your login name.")
     add_server_flags(parser)
     add_request_flags(parser)
@@ -38,7 +39,9 @@ def run(arguments: argparse.Namespace) -> None:
     from tfviz.ui.vet.page import VettingPage
 
     def make_page() -> Any:
-        return VettingPage(library, arguments.inspector, lambda: feeder.status).page()
+        return VettingPage(
+            library, arguments.inspector, lambda: feeder.status, pending=arguments.pending
+        ).page()
 
     try:
         serve_page(make_page, arguments)

@@ -126,7 +126,8 @@ def test_adjustments_are_saved_beside_the_automatic_fit_and_offered_again_by_und
     verdict = library.entry(1).verdict
     assert verdict.judgement == Judgement("accepted", "AB", 3, "QSO", ("peculiar",), AWKWARD_COMMENTS[1])
     assert verdict.automatic == entry.automatic and verdict.chosen.redshift == 0.25
-    expected, template = analyse(entry.path, replicates=10, **changes), library.template(library.entry(1))
+    expected = analyse(entry.path, replicates=10, penalty="adaptive", **changes)
+    template = library.template(library.entry(1))
     np.testing.assert_allclose(template(expected.prepared.fitted.x), expected.curve(), rtol=1e-5)
     assert template.band is not None
 

@@ -120,13 +120,13 @@ def store_composite(
 
 def _in_common(members: Sequence[Entry], about: Sequence[Metadata]) -> Metadata:
     if len({entry.fitted.kind for entry in members}) > 1:
-        raise InputError("Spectra and light curves cannot be combined: choose by number, --class or --band.")
+        raise InputError("Spectra and light curves cannot be combined: choose those of one kind.")
     classes = {class_key(entry.object_class): entry.object_class for entry in members}
     bands = {one.band for one in about} if members[0].fitted.kind != "spectrum" else {None}
     for found, flag in ((classes.values(), "class"), (bands, "band")):
         if len(found) > 1:
             named = ", ".join(sorted(one or "none" for one in found))
-            raise InputError(f"The templates differ in {flag} ({named}): choose one with --{flag}.")
+            raise InputError(f"The templates differ in {flag} ({named}): choose those of one {flag}.")
     is_simulated = any(one.is_simulated for one in about)
     return Metadata(object_class=members[0].object_class or None, band=bands.pop(), is_simulated=is_simulated)
 

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tfviz.io.export.compressed import Compressed
+from tfviz.library.fluxes import as_flux
 from tfviz.library.records import Doubt, Entry, Profile, class_key
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats
@@ -86,16 +88,22 @@ def profile_of(template: Compressed, sample: Sample) -> Profile:
 
 def aligned(other: Compressed, template: Compressed, x: Floats) -> Floats:
     """`other` at the `x` of `template`, moved to its redshift or peak and scaled to it. NaN beyond it."""
+    return aligned_with_band(replace(other, band=None), template, x)[0]
+
+
+def aligned_with_band(other: Compressed, template: Compressed, x: Floats) -> Floats:
+    """The rows are `aligned` and, if `other` has a band, its two edges."""
     place = Placement.of(template)
     theirs = Placement.of(other).from_bins(place.to_bins(x))
-    values = np.where(other.covers(theirs), other(theirs), np.nan)
-    shared = np.isfinite(values) & template.covers(x)
-    own, lent = template(x[shared]), values[shared]
+    edges = () if other.band is None else other.band_at(theirs)
+    rows = np.where(other.covers(theirs), [other(theirs), *edges], np.nan)
+    if other.description.metadata.is_magnitude and not _is_magnitude(place.frame):
+        rows = as_flux(rows, other.description.metadata)
+    shared = np.isfinite(rows[0]) & template.covers(x)
+    own, lent = template(x[shared]), rows[0, shared]
     if not lent @ lent > 0:
-        return np.full(len(x), np.nan)
-    return (
-        values + np.mean(own - lent) if _is_magnitude(place.frame) else values * (own @ lent) / (lent @ lent)
-    )
+        return np.full(rows.shape, np.nan)
+    return rows + np.mean(own - lent) if _is_magnitude(place.frame) else rows * (own @ lent) / (lent @ lent)
 
 
 class Templates:

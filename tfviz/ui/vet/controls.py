@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import param
 
-from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED
+from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED, is_supernova_class
 from tfviz.library.vetting.queue import SHOWS
 from tfviz.ui.controls.displays import Component
 from tfviz.ui.vet.assets import STYLES, script
@@ -14,7 +14,7 @@ from tfviz.ui.vet.library_access import PAGE
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
 _CLASSES = ("GALAXY", "QSO", "STAR", "SN Ia", "SN Ib", "SN Ic", "SN II", "SN IIn", "SLSN")
-_MODES = ("is_browsing", "is_comparing", "is_detailed")
+_MODES = ("is_browsing", "is_comparing", "is_detailed", "is_matching")
 
 
 class VerdictBar(Component):
@@ -34,7 +34,8 @@ class VerdictBar(Component):
         fixed = {"grades": grades, "flags": FLAGS, "classes": _CLASSES, "inspector": inspection.inspector}
         super().__init__(fixed=fixed, draft={"serial": 0}, state={}, height=122, margin=(4, 10, 0, 10))
         self._inspection = inspection
-        inspection.param.watch(self._show_draft, "shown")
+        inspection.param.watch(self._show_draft, ["shown", "adopted"])
+        inspection.matching.param.watch(self._update, "matched")
         inspection.param.watch(self._update, ["shown", "review", "notice", *_MODES])
         inspection.tab.param.watch(self._update, ["analysis", "result", "message"], precedence=2)
         self._show_draft()
@@ -48,6 +49,7 @@ class VerdictBar(Component):
             "inspector": lambda: inspection.param.update(inspector=str(value).strip()),
             "browse": lambda: inspection.browse(not inspection.is_browsing),
             "details": inspection.toggle_details,
+            "match": lambda: inspection.param.update(is_matching=not inspection.is_matching),
             "early": lambda: inspection.param.update(notice=EARLY_KEY),
             "compare": lambda: inspection.param.update(is_comparing=not inspection.is_comparing),
         }
@@ -57,7 +59,8 @@ class VerdictBar(Component):
             "flag": lambda: inspection.toggle_flag(str(value)),
             "comment": lambda: inspection.edit(comment=str(value)),
             "class": lambda: inspection.set_class(str(value)),
-            "redshift": lambda: inspection.set_redshift(str(value)),
+            "redshift": lambda: inspection.set_number("redshift", str(value)),
+            "phase": lambda: inspection.set_number("phase", str(value)),
             "reset": inspection.reset,
         }
         if action in general:
@@ -83,8 +86,11 @@ class VerdictBar(Component):
         state |= {name: getattr(inspection, name) for name in (*_MODES, "is_drawn")}
         if shown is not None:
             entry, result, said = shown.entry, inspection.result, shown.entry.verdict
-            redshift = entry.fitted.redshift if result is None else result.prepared.series.metadata.redshift
+            about = entry.fitted if result is None else result.prepared.series.metadata
+            redshift, phase, matched = about.redshift, about.phase, inspection.matched
             warnings = [doubt.text for doubt in review.doubts] if review is not None else []
+            if matched is not None and matched.disagreement:
+                warnings.insert(0, f"{matched.disagreement} Press m to see why.")
             if entry.disagreements:
                 warnings.insert(0, f"The inspectors disagree on its {' and '.join(entry.disagreements)}.")
             if result is not None and draft.analysis is None and not inspection.is_as_stored:
@@ -96,6 +102,9 @@ class VerdictBar(Component):
                 "status": entry.status,
                 "grade": said and said.judgement.grade,
                 "redshift": "" if redshift is None else f"{redshift:.6g}",
+                "phase": "" if phase is None else f"{phase:.1f}",
+                "has_phase": entry.fitted.kind == "spectrum"
+                and (phase is not None or is_supernova_class(draft.object_class)),
                 "can_adjust": shown.opened is not None,
                 "warnings": warnings,
             }

@@ -10,15 +10,21 @@ import param
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result
 from tfviz.library.fitting import is_stored_fit
+from tfviz.library.matching.match import Matched
 from tfviz.library.records import FLAGS, LOWEST_ACCEPTED, Fitted, Judgement, Verdict
 from tfviz.library.store import Library
 from tfviz.objects.spectrum.frame import object_type_of
 from tfviz.options import describe
+from tfviz.ui.matching.state import MatchState
+from tfviz.ui.matching.tab import adopt
+from tfviz.ui.matching.view import Adoption
 from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.vet.library_access import LibraryAccess
 from tfviz.ui.vet.prefetch import Opened
 from tfviz.ui.vet.snapshots import EARLY_KEY, Notice, Review, Sheet, Shown
+
+_MATCH_DELAY = 0.2  # seconds
 
 
 @dataclass(frozen=True)
@@ -39,14 +45,21 @@ class Inspection(param.Parameterized):
     sheet = param.ClassSelector(class_=Sheet)
     notice = param.ClassSelector(class_=Notice, default=Notice())
     batch_status = param.String("", doc="What the batch that feeds the library is doing.")
+    adopted = param.Event(doc="A match has changed the draft.")
     inspector = param.String("")
     is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the analysis.")
     is_comparing = param.Boolean(False, doc="Whether the nearest templates are overlaid.")
     is_detailed = param.Boolean(False, doc="Whether the risk curves, all results and all options are shown.")
+    is_matching = param.Boolean(False, doc="Whether the best matches are shown.")
 
-    def __init__(self, library: Library, inspector: str = "", limits: Limits | None = None) -> None:
+    def __init__(
+        self, library: Library, inspector: str = "", limits: Limits | None = None, *, pending: bool = False
+    ) -> None:
         super().__init__(inspector=inspector)
         self.library, self.tab = library, TabState(limits)
+        self.matching = MatchState(self.tab, library, pending=pending)
+        self.param.watch(self._want_matches, ["shown", "is_matching"])
+        self.param.watch(lambda _: self._review(), "is_comparing")
         self._drafts: dict[int, Draft] = {}
         self._withdrawn: dict[int, Fitted] = {}
         self._reviewed: tuple = ()
@@ -91,6 +104,20 @@ class Inspection(param.Parameterized):
             return self.draft.analysis is None
         return self.draft.analysis is None and is_stored_fit(result, self.shown.entry.fitted)
 
+    @property
+    def matched(self) -> Matched | None:
+        """The best matches, once they are those of the object on show."""
+        matched = self.matching.matched
+        return matched if matched is not None and self._is_own(matched.analysis) else None
+
+    def adopt(self, adoption: Adoption) -> None:
+        if self.matched is not None:
+            if adoption.object_class:
+                self.edit(object_class=adoption.object_class)
+            adopt(self.tab, adoption)
+            self.param.trigger("adopted")
+            self._review()
+
     def edit(self, **changes: Any) -> None:
         if self.shown is not None:
             self._drafts[self.shown.entry.number] = replace(self.draft, **changes)
@@ -107,15 +134,17 @@ class Inspection(param.Parameterized):
                 self.tab.change(object_type=wanted)
         self._review()
 
-    def set_redshift(self, text: str) -> None:
+    def set_number(self, name: str, text: str) -> None:
+        """The redshift or the phase."""
         if self.shown is None or self.shown.opened is None:
             return
         try:
-            changes: dict[str, Any] = {"redshift": float(text) if text.strip() else None}
+            changes: dict[str, Any] = {name: float(text) if text.strip() else None}
         except ValueError:
-            self.tab.refuse(f"The redshift must be a number, not {text!r}.")
+            self.tab.refuse(f"The {name} must be a number, not {text!r}.")
         else:
-            changes.update(dict.fromkeys(self._options() & {"identify"}))
+            if name == "redshift" and "identify" in self._options():
+                changes["identify"] = None
             self.tab.change(**changes)
 
     def reset(self) -> None:
@@ -155,6 +184,9 @@ class Inspection(param.Parameterized):
     def turn_page(self, pages: int) -> None:
         self.access.do(self.access.turn_page, pages)
 
+    def combine(self, statistic: str) -> None:
+        self.access.do(self.access.combine, statistic)
+
     def browse(self, is_browsing: bool) -> None:
         self.access.do(self.access.browse, is_browsing)
 
@@ -166,7 +198,7 @@ class Inspection(param.Parameterized):
 
     def wait(self) -> None:
         """Block until the background work is done. Outside a server, the parameters are then up to date."""
-        for worker in (self.access, self.tab, self.access):
+        for worker in (self.access, self.tab, self.matching, self.access):
             worker.wait()
 
     def close(self) -> None:
@@ -175,6 +207,13 @@ class Inspection(param.Parameterized):
     def _finish(self, opened: Opened, analysis: Analysis) -> Result:
         self.tab.wait()  # it is already at work on this, in the same pipeline
         return opened.pipeline.copy().run(analysis)
+
+    def _want_matches(self, *_: Any) -> None:
+        """Every spectrum is matched, to check its redshift, but not until it has been drawn."""
+        shown = self.shown
+        is_open = shown is not None and shown.opened is not None
+        self.matching.delay = 0.0 if self.is_matching else _MATCH_DELAY
+        self.matching.is_wanted = is_open and (self.is_matching or shown.entry.fitted.kind == "spectrum")
 
     def _options(self) -> set[str]:
         return {one.name for one in describe(type(self.tab.analysis.make_task().options))}
@@ -191,7 +230,7 @@ class Inspection(param.Parameterized):
             self._drafts[number], self._withdrawn[number] = _draft_of(verdict), verdict.chosen
         shown = values.get("shown")
         if shown is not None:
-            self._reviewed = (shown, None, shown.entry.object_class)
+            self._reviewed = (shown, None, shown.entry.object_class, False)
         self.param.update(values)
         if shown is not None:
             if shown.opened is not None:
@@ -225,10 +264,10 @@ class Inspection(param.Parameterized):
         result = None if self.is_as_stored else self.result
         if result is not None and not result.fit.converged:
             return
-        inputs = (self.shown, result and result.measurement, self.draft.object_class)
+        inputs = (self.shown, result and result.measurement, self.draft.object_class, self.is_comparing)
         if inputs != self._reviewed:
             self._reviewed = inputs
-            self.access.do(self.access.review, self.shown, result, self.draft.object_class)
+            self.access.do(self.access.review, self.shown, result, self.draft.object_class, self.is_comparing)
 
 
 def _draft_of(verdict: Verdict) -> Draft:

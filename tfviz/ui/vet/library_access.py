@@ -10,6 +10,8 @@ from typing import Any
 
 from tfviz.analysis.result import Result
 from tfviz.errors import InputError
+from tfviz.library.composites.of_class import ClassComposites
+from tfviz.library.composites.storing import candidates, store_composite
 from tfviz.library.fitting import contents_of, identity_of, outline_of
 from tfviz.library.records import Failure, Judgement
 from tfviz.library.store import Library
@@ -32,7 +34,7 @@ class LibraryAccess:
     def __init__(self, library: Library, post: Callable[..., None]) -> None:
         self._library, self._post = library, post
         self._orders: queue.Queue[Callable[[], None] | None] = queue.Queue()
-        self.prefetcher = Prefetcher()
+        self.prefetcher, self._composites = Prefetcher(), ClassComposites(library)
         self._shown: Shown | None = None
         self._failures: list[Failure] = []
         self._first_row = 0
@@ -121,10 +123,18 @@ class LibraryAccess:
         self._post(withdrawn=(entry.number, verdict))
         self._show(entry.number, Notice(f"Undone: {entry.label} is {entry.status} again.", "saved"))
 
-    def review(self, seen: Shown, result: Result | None, object_class: str) -> None:
-        """`result` is the adjusted fit, if there is one."""
+    def review(self, seen: Shown, result: Result | None, object_class: str, is_comparing: bool) -> None:
+        """`result` is the adjusted fit, if there is one. Only a comparison needs the class's composite."""
         if seen is self._shown:
-            self._post(review=self._review(seen, result, object_class))
+            self._post(review=self._review(seen, result, object_class, is_comparing))
+
+    def combine(self, statistic: str) -> None:
+        """Store the composite of the accepted templates that the queue's filter lists."""
+        listed = candidates(self._catalogue.entries[number] for number in self._queue.numbers)
+        entry = store_composite(self._library, listed, statistic)
+        self._refresh()
+        notes = self._library.measured(entry.fitted)["notes"]
+        self._show(entry.number, Notice(" ".join([f"Saved: {entry.label}.", *notes]), "saved"))
 
     @property
     def _current(self) -> int | None:
@@ -198,15 +208,22 @@ class LibraryAccess:
             numbers = dict.fromkeys(filter(None, [*pending[:1], steps[0], *pending[1:], *steps[1:]]))
             self.prefetcher.prepare([self._catalogue.entries[one] for one in numbers], keep=self._shown.entry)
 
-    def _review(self, shown: Shown, result: Result | None, object_class: str) -> Review:
+    def _review(
+        self, shown: Shown, result: Result | None, object_class: str, is_comparing: bool = False
+    ) -> Review:
         entry, outline, doubts, profile = shown.entry, shown.template, shown.entry.fitted.doubts, None
         if result is not None:
             outline, doubts = outline_of(result), doubts_of(result)
             profile = profile_of(outline, result.fit.sample)
         matches = self._catalogue.nearest(entry, profile, object_class)
-        doubts += tuple(match.doubt for match in matches if match.is_duplicate)[:1]
+        if not entry.fitted.members:
+            doubts += tuple(match.doubt for match in matches if match.is_duplicate)[:1]
         nearest = tuple((match, self._library.template(match.entry)) for match in matches)
-        return Review(entry.number, outline, doubts, nearest)
+        composite = None
+        if is_comparing:
+            alike = self._catalogue.alike(entry, profile, object_class)
+            composite = self._composites.of(alike, outline.description.metadata.phase)
+        return Review(entry.number, outline, doubts, nearest, composite)
 
     def _sheet(self) -> Sheet:
         arrangement = self._queue.arrangement

@@ -9,11 +9,13 @@ import panel as pn
 import param
 from bokeh.models import Range1d
 
+from tfviz.library.composites.stacking import STATISTICS
 from tfviz.library.exporting import template_file
 from tfviz.library.listing import measurements_csv, verdicts_csv
 from tfviz.library.records import Entry, Fitted
 from tfviz.objects.parameters import Parameter
 from tfviz.ui.controls.displays import Component, Table, Text, script
+from tfviz.ui.controls.inputs import Button
 from tfviz.ui.controls.readouts import scrolling
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import source
@@ -59,8 +61,20 @@ class LibraryBrowser:
         history = pn.Column(scrolling(self.history), sizing_mode="stretch_width", height=76)
         plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0, min_height=150)
         self.main = pn.Column(self.title, plot, self.comparison, history, sizing_mode="stretch_both")
+        combine = [
+            Button(
+                label=f"Store their {statistic}",
+                description="Of the accepted templates that the table lists: filter it to choose them.",
+                on_click=lambda _, statistic=statistic: inspection.combine(statistic),
+            )
+            for statistic in STATISTICS
+        ]
+        composites = (
+            Text(lines=["Composite of the accepted templates listed"], tone="quiet"),
+            pn.Row(*combine, margin=(0, 5)),
+        )
         self.details = pn.Column(
-            self.downloads, self.provenance, self.parameters, sizing_mode="stretch_width"
+            self.downloads, *composites, self.provenance, self.parameters, sizing_mode="stretch_width"
         )
         self._drawn: Shown | None = None
         inspection.param.watch(self._update, ["shown", "review", "is_comparing"])

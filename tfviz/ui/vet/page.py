@@ -9,6 +9,7 @@ import panel as pn
 from tfviz.library.store import Library
 from tfviz.ui.controls.displays import Text
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
+from tfviz.ui.matching.view import MatchView
 from tfviz.ui.serving.page_frame import Page
 from tfviz.ui.state.latest_request import is_served
 from tfviz.ui.vet.controls import QueueTable, VerdictBar
@@ -21,23 +22,34 @@ _EMPTY = "No objects yet. Name files to “tfviz vet” or “tfviz batch”: ea
 
 
 class VettingPage:
-    """`batch_status` says what a batch that feeds the library is doing, or gives ""."""
+    """`batch_status` says what a batch that feeds the library is doing, or gives "".
+
+    With `pending`, objects are matched to the unvetted templates too.
+    """
 
     def __init__(
-        self, library: Library, inspector: str | None = None, batch_status: Callable[[], str] = lambda: ""
+        self,
+        library: Library,
+        inspector: str | None = None,
+        batch_status: Callable[[], str] = lambda: "",
+        *,
+        pending: bool = False,
     ) -> None:
-        inspection = self.inspection = Inspection(library, _login_name() if inspector is None else inspector)
+        inspector = _login_name() if inspector is None else inspector
+        inspection = self.inspection = Inspection(library, inspector, pending=pending)
         panels = self.panels = AnalysisPanels(inspection.tab)
         panels.reading.picks.visible = False  # another band or target is another entry
         self.overlay = Overlay(inspection, panels.plot)
         self.highlights = highlights(inspection)
+        size = {"sizing_mode": "stretch_width", "height": 190}
+        self.matches = MatchView(
+            inspection.matching, panels.plot, inspection.adopt, adopts_classes=True, **size
+        )
         # Whatever is on the page is painted again for every object, so the details come only on request.
         *above, details = panels.main
         brief = panels.controls[: panels.controls.index(panels.sliders) + 1]
-        self._layouts = {
-            False: (brief, [*above, self.overlay.comparison, self.highlights]),
-            True: (list(panels.controls), [*above, self.overlay.comparison, details]),
-        }
+        self._above = [*above, self.overlay.comparison]
+        self._layouts = {False: (brief, self.highlights), True: (list(panels.controls), details)}
         self.bar = VerdictBar(inspection)
         self.queue = QueueTable(inspection, margin=(8, 10, 2, 10))
         self.batch, self._empty = Text(tone="quiet"), Text(lines=[_EMPTY], tone="quiet")
@@ -49,7 +61,7 @@ class VettingPage:
         for column in (self._main, panels.main):  # or a plot that has grown cannot shrink again
             column.styles = {**column.styles, "min-height": "0"}
         self._show_details()
-        inspection.param.watch(self._show_details, "is_detailed")
+        inspection.param.watch(self._show_details, ["is_detailed", "is_matching"])
         inspection.param.watch(self._lay_out, ["shown", "is_browsing"])
         if is_served():
             pn.state.on_session_destroyed(lambda _: inspection.close())
@@ -65,7 +77,10 @@ class VettingPage:
 
     def _show_details(self, *_: Any) -> None:
         is_detailed, panels = self.inspection.is_detailed, self.panels
-        panels.controls[:], panels.main[:] = self._layouts[is_detailed]
+        controls, beneath = self._layouts[is_detailed]
+        self.matches.set_shown(self.inspection.is_matching)
+        panels.controls[:] = controls
+        panels.main[:] = [*self._above, self.matches if self.inspection.is_matching else beneath]
         self.queue.styles = {"height": "220px" if is_detailed else "max(220px, 100vh - 270px)"}
 
     def _lay_out(self, *_: Any) -> None:

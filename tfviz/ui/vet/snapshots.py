@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tfviz.io.export.compressed import Compressed
+from tfviz.library.composites.of_class import ClassComposite
 from tfviz.library.records import Doubt, Entry
 from tfviz.library.vetting.queue import Arrangement
 from tfviz.library.vetting.similarity import Match
@@ -30,6 +31,7 @@ class Review:
     outline: Compressed
     doubts: tuple[Doubt, ...]
     nearest: tuple[tuple[Match, Compressed], ...]
+    composite: ClassComposite | None = None
 
 
 class Sheet(NamedTuple):

@@ -4,8 +4,9 @@ const KEYS = [
   ["n, b", "Next and back, with no verdict"],
   ["u", "Undo your last verdict"],
   ["f, then 1 – 6", "Set or clear a flag"],
-  ["c, t, z, i", "Type the comment, class, redshift or initials; Enter returns to the keys"],
-  ["o", "Overlay the nearest templates of the same class"],
+  ["c, t, z, p, i", "Type the comment, class, redshift, phase or initials; Enter returns to the keys"],
+  ["o", "Overlay its class's composite and the nearest templates"],
+  ["m, then y", "Show the best matches in the library, and adopt the first"],
   ["d", "Details: the risk curves, every measurement and every option"],
   ["x", "Return to the automatic settings"],
   ["l", "Browse the library, or return from it"],
@@ -62,9 +63,10 @@ export function render({ model, el }) {
         button("u", "Undo", "Withdraw your last verdict. The history keeps it.", () => send("undo")),
       ),
       group(
-        button("o", "Nearest", "Overlay the nearest templates of the same class.", () => send("compare")),
+        button("o", "Nearest", "Overlay its class's composite and the nearest templates.", () => send("compare")),
+        button("m", "Match", "Show the redshift, class or peak that the templates give it.", () => send("match")),
         button("d", "Details", "Show the risk curves, every measurement and every option.", () => send("details")),
-        button("x", "Automatic", "Return to the automatic settings.", () => send("reset")),
+        button("x", "Auto", "Return to the automatic settings.", () => send("reset")),
       ),
     ),
     make(
@@ -72,6 +74,7 @@ export function render({ model, el }) {
       {},
       field("t", "Class", "What kind of object it is; type any name.", "change", { name: "class" }),
       field("z", "Redshift", "The redshift; blank for the file's own.", "change", { name: "redshift" }),
+      field("p", "Phase", "Rest-frame days from maximum light; blank for the file's own.", "change", { name: "phase" }),
       field("c", "Comment", "Saved with the verdict.", "input", { name: "comment" }),
       field("i", "Initials", "Who is vetting.", "input", { name: "inspector", value: model.fixed.inspector }),
       group(
@@ -121,12 +124,15 @@ export function render({ model, el }) {
     press(keys.a, state.status === "accepted")
     press(keys.r, state.status === "rejected")
     press(keys.o, state.is_comparing)
+    press(keys.m, state.is_matching)
     press(keys.d, state.is_detailed)
     press(keys.l, state.is_browsing)
     const isLocked = !state.label || state.notice.tone === "busy"
     for (const one of [...verdicts, ...flags, keys.t, keys.c]) one.disabled = isLocked
-    keys.z.disabled = keys.x.disabled = keys.d.disabled = isLocked || !state.can_adjust
+    for (const key of "zpxdm") keys[key].disabled = isLocked || !state.can_adjust
+    keys.p.parentElement.hidden = !state.has_phase
     if (el.getRootNode().activeElement !== keys.z) keys.z.value = state.redshift ?? ""
+    if (el.getRootNode().activeElement !== keys.p) keys.p.value = state.phase ?? ""
     Object.assign(notice, { textContent: state.notice.text, title: state.notice.text, className: state.notice.tone })
     const doubts = state.warnings ?? []
     Object.assign(warnings, {
