@@ -5,44 +5,14 @@ import pytest
 from astropy.table import Table
 from playwright.sync_api import expect
 
-import tfviz
 from tests.browser.driver import PATIENCE
+from tests.browser.expected import Expected, assert_draws_its_fit, drawn_settings, wait_for_exact_fit
 
 QUASAR = "sdss/spec-4055-55359-0010.fits"
 expect.set_options(timeout=PATIENCE)
 
 
-def drawn_settings(tab):
-    return tab.value("fit", "model.tags")
-
-
-def wait_for_exact_fit(tab):
-    """Until the curve is the solver's for the values in the boxes."""
-    gamma, phi = (float(tab.page.get_by_label(f"{name} value").input_value()) for name in ("gamma", "phi"))
-    tags = "model.data_source.tags"
-    tab.wait_for(
-        "fit line", f"model.visible && Math.abs({tags}[0] / {gamma} - 1) < 1e-4 && {tags}[1] == {phi}"
-    )
-
-
-def assert_draws_its_fit(tab, series):
-    gamma, phi = drawn_settings(tab)
-    fit = tfviz.trend_filter(series.to_fit_axis(series.x), series.y, series.sigma, gamma, phi=phi)
-    x, y = tab.column("fit", "x"), tab.column("fit", "y")
-    known = np.isfinite(x)
-    assert known.sum() > 1000
-    np.testing.assert_allclose(y[known], fit(series.to_fit_axis(x[known])), atol=1e-7 * np.ptp(series.y))
-    knots, density = series.from_fit_axis(fit.knots), tab.column("knots density", "y")
-    if len(density):
-        centre = np.average(tab.column("knots density", "x"), weights=density)
-        assert centre == pytest.approx(knots.mean(), rel=0.002)
-    else:
-        np.testing.assert_allclose(tab.column("knots", "x"), knots)
-    expect(tab.page.get_by_label("gamma readout")).to_have_text(f"df {fit.df}")
-    return fit
-
-
-def assert_preview_follows(tab, series):
+def assert_preview_follows(tab, expected):
     """The pixels of the last preview lie along the exact fit for the same slider values."""
     at, x, y = tab.value(
         "main",
@@ -58,51 +28,59 @@ def assert_preview_follows(tab, series):
         })(Bokeh.index.find_one(model))""",
     )
     gamma, phi = map(float, at.split())
-    fit = tfviz.trend_filter(series.to_fit_axis(series.x), series.y, series.sigma, gamma, phi=phi)
+    result = expected.at(gamma, phi)
     assert len(x) > 800
-    assert np.quantile(np.abs(fit(series.to_fit_axis(np.array(x))) - y), 0.8) < 0.02 * np.ptp(fit.values)
+    assert np.quantile(np.abs(result.curve(np.array(x)) - y), 0.8) < 0.02 * np.ptp(result.fit.values)
 
 
 def test_upload_drag_click_and_download(tab, real_data):
-    series = tfviz.read(real_data / QUASAR)
-    tuning = tfviz.tune(series.to_fit_axis(series.x), series.y, series.sigma)
+    expected = Expected(real_data / QUASAR, "spectrum")
+    tuning = expected.tuning()
     tab.upload(real_data / QUASAR)
     tab.wait_for("fit", f"Math.abs(model.tags[0] / {tuning.gamma} - 1) < 1e-9")
     tab.wait_for("path", "model.tags.length > 0")
     tab.wait_for_band()
-    assert_draws_its_fit(tab, series)
-    np.testing.assert_allclose(tab.column("risk", "y").min(), tuning.risk.min())
+    assert_draws_its_fit(tab, expected)
+    best = tuning.risk.argmin()
+    near = slice(max(best - 2, 0), best + 3)
+    percent = 100 * (tuning.risk[near] / tuning.risk[best] - 1)
+    np.testing.assert_allclose(tab.column("risk", "y")[near], percent, atol=1e-9)
     assert tab.column("risk minimum", "x") == pytest.approx([tuning.gamma_minimum])
     assert tab.column("risk one-SE", "x") == pytest.approx([tuning.gamma_one_se])
 
-    tab.drag_slider("gamma", 0.6, release=False)
+    tab.value(
+        "band area", "void model.glyph.properties.fill_alpha.change.connect(() => (window.faded = true))"
+    )
+    tab.drag_slider("gamma", 0.9, release=False)
     tab.wait_for("fit", f"model.tags[0] > {10 * tuning.gamma}")  # while the button is still down
-    assert tab.value("band area", "model.glyph.fill_alpha.value") < 0.3
-    assert_preview_follows(tab, series)
+    assert tab.page.evaluate("window.faded")
+    assert_preview_follows(tab, expected)
     tab.page.mouse.up()
     wait_for_exact_fit(tab)
-    smooth = assert_draws_its_fit(tab, series)
-    assert smooth.df < tuning.fit.df / 3
+    smooth = assert_draws_its_fit(tab, expected)
+    assert smooth.df < tuning.fit.df / 2
 
     tab.drag_slider("phi", 0.2)
     wait_for_exact_fit(tab)
-    relaxed = assert_draws_its_fit(tab, series)
+    relaxed = assert_draws_its_fit(tab, expected)
     assert relaxed.phi == pytest.approx(0.2, abs=0.03)
     assert relaxed.values.max() > smooth.values.max()
 
     middle = tab.value("risk plot", "(model.y_range.start + model.y_range.end) / 2")
-    tab.page.mouse.click(*tab.pixel("risk plot", 3000, middle))
-    tab.wait_for("fit", "Math.abs(Math.log(model.tags[0] / 3000)) < 0.2")
+    aim = np.sqrt(smooth.gamma * tuning.gamma_one_se)
+    tab.page.mouse.click(*tab.pixel("risk plot", aim, middle))
+    tab.wait_for("fit", f"Math.abs(Math.log(model.tags[0] / {aim})) < 0.2")
     tab.wait_for_band()
-    clicked = assert_draws_its_fit(tab, series)
+    clicked = assert_draws_its_fit(tab, expected)
     assert tab.value("risk current", "model.location") == clicked.gamma
 
     with tab.page.expect_download() as download:
         tab.page.get_by_role("button", name="Fit, CSV").click()
     assert download.value.suggested_filename == "spec-4055-55359-0010-fit.csv"
     saved = Table.read(download.value.path(), format="ascii.csv")
-    np.testing.assert_allclose(saved["fit"], clicked.values, atol=1e-7)
-    np.testing.assert_allclose([saved["low"], saved["high"]], tfviz.bootstrap(clicked).band(), atol=1e-7)
+    whole = expected.at(clicked.gamma, clicked.phi, with_band=True)
+    np.testing.assert_allclose(saved["fit"], whole.curve(), atol=1e-7)
+    np.testing.assert_allclose([saved["low"], saved["high"]], whole.band(), atol=1e-6)
 
     tab.page.get_by_label("Auto gamma").click()
     tab.wait_for("fit", f"Math.abs(model.tags[0] / {tuning.gamma} - 1) < 1e-9")

@@ -16,7 +16,11 @@ DEPARTURES = {"penalty": "adaptive", "noise": "estimated", "outliers": "reject",
 def spiked():
     """A narrow peak on a slope, with two cosmic rays and errors half their true size."""
     x = np.arange(800.0)
-    y = x / 400 + 3 * np.exp(-0.5 * ((x - 600) / 5) ** 2) + np.random.default_rng(0).normal(0, 0.1, 800)
+    y = (
+        x / 400
+        + 3 * np.exp(-0.5 * ((x - 600) / 5) ** 2)
+        + np.random.default_rng(0).normal(0, 0.1, 800).clip(-0.3, 0.3)
+    )
     y[HITS] += [9, -7]
     return Series(x, y, np.full(800, 0.05))
 

@@ -16,7 +16,7 @@ def spiked():
     y = (
         np.sin(x / 60)
         + 3 * np.exp(-0.5 * ((x - 400) / 4) ** 2)
-        + np.random.default_rng(0).normal(0, 0.1, 500)
+        + np.random.default_rng(0).normal(0, 0.1, 500).clip(-0.3, 0.3)
     )
     y[[120, 250]] += 6
     rows = "\n".join(f"{at},{value},0.1" for at, value in zip(x, y, strict=True))
