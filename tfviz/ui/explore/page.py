@@ -16,6 +16,8 @@ from tfviz.ui.explore.reading_panel import ColumnPicker
 from tfviz.ui.explore.rivals import Rivals
 from tfviz.ui.explore.saved_work import SavedWork
 from tfviz.ui.explore.toolbar import Toolbar
+from tfviz.ui.matching.state import LibrarySource
+from tfviz.ui.matching.tab import add_match_tab
 from tfviz.ui.serving.notebook import Cell
 from tfviz.ui.serving.page_frame import SIDEBAR_WIDTH, Page
 from tfviz.ui.state.analysis_job import Limits
@@ -31,11 +33,19 @@ class Dashboard(pn.viewable.Viewer):
     """Show it in a notebook, or serve its `page()`."""
 
     def __init__(
-        self, source: Any = None, task: str | None = None, *, limits: Limits | None = None, **options: Any
+        self,
+        source: Any = None,
+        task: str | None = None,
+        *,
+        limits: Limits | None = None,
+        library: LibrarySource = None,
+        pending: bool = False,
+        **options: Any,
     ) -> None:
         super().__init__()
         tab = self.tab = TabState(limits, SHARED_EXAMPLES if is_served() else None)
         self.panels = AnalysisPanels(tab)
+        self.matches = add_match_tab(self.panels, library, pending=pending)
         self.saved_work = SavedWork(self.panels)
         self.toolbar = Toolbar(self.saved_work, is_served=is_served())
         self.picker = ColumnPicker(tab)
