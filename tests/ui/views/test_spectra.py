@@ -133,7 +133,7 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     for label in ("specutils", "redrock"):
         assert fits.getval(io.BytesIO(panels.downloads.make(label)[1]), "SIMULATE")
 
-    panels.tab.change(gamma=300, phi=1)
+    panels.tab.change(gamma=300, phi=1, penalty="uniform")
     settled(panels)
     assert row(panels, "Hα ⚠") and "Smoothing biases" in panels.readouts.warnings.lines[0]
 

@@ -81,9 +81,9 @@ def subclass(found: Mapping[str, Position]) -> str | None:
 
 
 def _by_nitrogen(x: float, y: float) -> str:
-    if y > KEWLEY(x):
-        return "AGN"
-    return "star-forming" if y <= KAUFFMANN(x) else "composite"
+    if y <= KAUFFMANN(x):  # first, since left of x = -1.3 it is the higher curve
+        return "star-forming"
+    return "AGN" if y > KEWLEY(x) else "composite"
 
 
 def _by_sulphur(x: float, y: float) -> str:

@@ -1,17 +1,18 @@
-"""Gaussians on a straight continuum, and their weighted least squares fit."""
+"""Gaussians on a continuum, and their weighted least squares fit."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
+from tfviz.objects.lines.continuum.shape import LIGHT_SPEED, ROOT_TWO_PI, Continuum
+from tfviz.objects.lines.least_squares import minimise
 from tfviz.types import Bools, Floats, Interval, Ints
 
-LIGHT_SPEED = 299_792.458  # km/s
-ROOT_TWO_PI = math.sqrt(2 * math.pi)
+__all__ = ["DOUBLETS", "LIGHT_SPEED", "ROOT_TWO_PI", "Blend", "Family", "Gaussian", "Pixels", "Solution"]
 
 # Lines from one upper level, whose ratio atomic physics fixes: the stronger line, and the weaker's share.
 DOUBLETS = {
@@ -19,11 +20,10 @@ DOUBLETS = {
     "NII_6550": ("NII_6585", 1 / 3.0),
     "OI_6366": ("OI_6302", 1 / 3.1),
 }
-_MOST_STEPS = 60
-_SETTLED = 2e-3  # a fall in chi-square worth a twentieth of a sigma
+_VALUES_AT_ONCE = 100_000  # of the derivatives: what stays in the processor's cache
 
-# "stellar" is starlight's absorption beneath an emission line; "plain" is neither narrow nor broad.
-Role = Literal["narrow", "wing", "broad", "stellar", "plain"]
+# A "wing" takes one share of each of its lines from their cores. "plain" is neither narrow nor broad.
+Role = Literal["narrow", "wing", "broad", "plain"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class Family:
     sigma_range: Interval = (0, 0)
     free: bool = True  # whether the velocity and width are fitted
     sign: int = 1  # of the fluxes; 0 allows both
+    share: float = 0.0  # a wing's
+    share_range: Interval | None = None  # if it is fitted
 
 
 class Pixels(NamedTuple):
@@ -47,9 +49,10 @@ class Pixels(NamedTuple):
     y: Floats
     sigma: Floats
     rows: Ints
+    continuum: Continuum = Continuum()
 
-    def take(self, which: object) -> "Pixels":
-        return Pixels(*(column[which] for column in self))  # type: ignore[call-overload]
+    def take(self, which: slice | Bools) -> "Pixels":
+        return Pixels(self.x[which], self.y[which], self.sigma[which], self.rows[which], self.continuum)
 
     def between(self, low: float, high: float) -> "Pixels":
         return self.take(slice(np.searchsorted(self.x, low), np.searchsorted(self.x, high, side="right")))
@@ -58,6 +61,10 @@ class Pixels(NamedTuple):
     def step(self) -> float:
         """The size of a pixel, in km/s."""
         return float(np.median(np.diff(self.x) / self.x[1:])) * LIGHT_SPEED
+
+    @property
+    def ends(self) -> Interval:
+        return float(self.x[0]), float(self.x[-1])
 
 
 class Gaussian(NamedTuple):
@@ -74,110 +81,113 @@ class Gaussian(NamedTuple):
 class Blend:
     """Lines that are fitted together.
 
-    The parameters are the continuum's level and slope, the fluxes, then each family's velocity and sigma.
+    The parameters are the continuum's terms, the fluxes, then each family's velocity, sigma and share.
+    Methods take one row of them, or many.
     """
 
     def __init__(self, pixels: Pixels, families: Sequence[Family]) -> None:
         self.pixels, self.families = pixels, tuple(families)
+        self._weight = 1 / pixels.sigma
+        self._continuum_rows = pixels.continuum.basis(pixels.x, pixels.ends) * self._weight
         self.members = [(index, name) for index, family in enumerate(families) for name in family.centres]
         owners = [self._owner(index, name) for index, name in self.members]
         fluxes = list(dict.fromkeys(owner for owner, _ in owners))
-        self.linear = 2 + len(fluxes)
+        self.terms = len(self._continuum_rows)
+        self.linear = self.terms + len(fluxes)
         # Rows are members. These turn parameters into each member's flux, and say whose family it is.
-        self.shares = np.array([[share * (owner == flux) for flux in fluxes] for owner, share in owners])
+        self._ratios = np.array([[ratio * (owner == flux) for flux in fluxes] for owner, ratio in owners])
         self._family = np.array([index for index, _ in self.members])
         self._in_family = (np.arange(len(families))[:, None] == self._family).astype(float)
         self._rest_centres = np.array([families[index].centres[name] for index, name in self.members])
+        self._is_core = np.array([families[index].role != "wing" for index, _ in self.members], dtype=float)
+        self._moved = np.zeros_like(self._in_family)  # what a family's share adds to each member's
+        for at, (index, name) in enumerate(self.members):
+            if families[index].role == "wing":
+                self._moved[index, [at, self.members.index((self._core(name), name))]] = 1, -1
 
-        ranges = [(-math.inf, math.inf)] * 2
+        anything, polynomials = (-math.inf, math.inf), pixels.continuum.degree + 1
+        ranges = [anything] * polynomials + [(0, math.inf)] * (self.terms - polynomials)
         signs = [families[index].sign for index, _ in fluxes]
         ranges += [(0 if sign > 0 else -math.inf, 0 if sign < 0 else math.inf) for sign in signs]
-        ranges += [family.velocity_range if family.free else (-math.inf, math.inf) for family in families]
+        ranges += [family.velocity_range if family.free else anything for family in families]
         ranges += [family.sigma_range if family.free else (0, math.inf) for family in families]
+        ranges += [family.share_range or anything for family in families]
         self.lower, self.upper = np.array(ranges, dtype=float).T
-        self.free = np.array([True] * self.linear + [family.free for family in families] * 2)
-        self._weight = 1 / pixels.sigma
-        self._continuum_rows = self.continuum_basis(pixels.x) * self._weight
+        shares = [family.share_range is not None for family in families]
+        self.free = np.array([True] * self.linear + [family.free for family in families] * 2 + shares)
+
+    def _core(self, name: str) -> int:
+        return next(
+            at for at, one in enumerate(self.families) if one.role == "narrow" and name in one.centres
+        )
 
     def _owner(self, index: int, name: str) -> tuple[tuple[int, str], float]:
-        stronger, share = DOUBLETS.get(name, (name, 1.0))
-        return ((index, stronger), share) if stronger in self.families[index].centres else ((index, name), 1)
+        index = self._core(name) if self.families[index].role == "wing" else index
+        stronger, ratio = DOUBLETS.get(name, (name, 1.0))
+        return ((index, stronger), ratio) if stronger in self.families[index].centres else ((index, name), 1)
 
-    def continuum_basis(self, x: Floats) -> Floats:
-        first, last = self.pixels.x[0], self.pixels.x[-1]
-        return np.array([np.ones_like(x), (2 * x - first - last) / (last - first)])
+    def kinematics(self, parameters: Floats) -> Floats:
+        """A view whose first axis is velocity, sigma and share, and whose last is the family."""
+        return parameters[..., self.linear :].reshape(*parameters.shape[:-1], 3, -1).swapaxes(0, -2)
+
+    def portions(self, parameters: Floats) -> Floats:
+        """Each member's flux for a unit of each flux among the parameters."""
+        return (self._is_core + self.kinematics(parameters)[2] @ self._moved)[..., None] * self._ratios
 
     def shapes(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
         """Each member's flux, centre and width."""
-        velocity, sigma = parameters[self.linear :].reshape(2, -1)[:, self._family]
+        velocity, sigma, _ = self.kinematics(parameters)[..., self._family]
         centre = self._rest_centres * (1 + velocity / LIGHT_SPEED)
-        return self.shares @ parameters[2 : self.linear], centre, centre * sigma / LIGHT_SPEED
+        flux = (self.portions(parameters) @ parameters[..., self.terms : self.linear, None])[..., 0]
+        return flux, centre, centre * sigma / LIGHT_SPEED
 
-    def jacobian(self, parameters: Floats) -> Floats:
-        """One row for each parameter: the model's derivative, in units of each pixel's error."""
-        flux, centre, width = (column[:, None] for column in self.shapes(parameters))
-        distance = (self.pixels.x - centre) / width
+    def level(self, parameters: Floats, x: Floats) -> Floats:
+        """The smooth continuum, without Balmer absorption or Fe II, at `x`; many rows take one x each."""
+        polynomials = self.pixels.continuum.level(x, self.pixels.ends)
+        return np.einsum("...i,i...->...", parameters[..., : len(polynomials)], polynomials)
+
+    def model(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """For many rows: the values at the pixels and their derivatives, in units of the errors."""
+        flux, centre, width = self.shapes(parameters)
+        distance = (self.pixels.x - centre[..., None]) / width[..., None]
         square = distance * distance
         # The cap avoids the slow arithmetic of numbers that underflow.
-        unit = np.exp(-0.5 * np.minimum(square, 200)) * (self._weight / ROOT_TWO_PI) / width
-        along_width = flux / width * unit * (square - 1)
-        along_centre = flux / width * unit * distance + along_width * (width / centre)
-        return np.concatenate(
+        bell = np.exp(-0.5 * np.minimum(square, 200)) * (self._weight / ROOT_TWO_PI)
+        height, whole = flux / width**2, parameters[:, self.terms : self.linear] @ self._ratios.T / width
+        along = self._in_family * (height * self._rest_centres / LIGHT_SPEED)[:, None]
+        widening = bell * (square - 1)
+        jacobian = np.concatenate(
             [
-                self._continuum_rows,
-                self.shares.T @ unit,
-                (self._in_family * (self._rest_centres / LIGHT_SPEED)) @ along_centre,
-                (self._in_family * (centre.T / LIGHT_SPEED)) @ along_width,
-            ]
+                np.broadcast_to(self._continuum_rows, (len(parameters), *self._continuum_rows.shape)),
+                (self.portions(parameters) / width[..., None]).swapaxes(1, 2) @ bell,
+                along @ (bell * distance) + (along * (width / centre)[:, None]) @ widening,
+                (self._in_family * (height * centre / LIGHT_SPEED)[:, None]) @ widening,
+                (self._moved * whole[:, None]) @ bell,
+            ],
+            axis=1,
         )
+        return (parameters[:, None, : self.linear] @ jacobian[:, : self.linear])[:, 0], jacobian
 
     def fit(self) -> "Solution":
         """To the pixels' own values, starting from each family's velocity and sigma."""
-        kinematics = [family.velocity for family in self.families] + [
-            family.sigma for family in self.families
-        ]
-        start = np.clip(np.concatenate([np.zeros(self.linear), kinematics]), self.lower, self.upper)
+        shapes = np.array([(family.velocity, family.sigma, family.share) for family in self.families])
+        start = np.clip(np.concatenate([np.zeros(self.linear), *shapes.T]), self.lower, self.upper)
         only_linear = np.arange(len(start)) < self.linear
-        return self.solve(self.pixels.y, self.solve(self.pixels.y, start, only_linear).parameters)
+        linear = self.solve(self.pixels.y, start, only_linear)
+        return self.solve(self.pixels.y, linear.parameters) if self.free[self.linear :].any() else linear
 
-    def solve(self, y: Floats, start: Floats, free: np.ndarray | None = None) -> "Solution":
-        """Levenberg-Marquardt within bounds. SciPy's bounded solver takes ten times as long at this size."""
-        free, target = self.free if free is None else free, y * self._weight
+    def solve(self, y: Floats, start: Floats, free: Bools | None = None) -> "Solution":
+        free, bounds = self.free if free is None else free, (self.lower, self.upper)
+        (found,), (misses,) = minimise(self.model, (y * self._weight)[None], start[None], free, bounds)
+        return Solution(self, found, misses, float(misses @ misses))
 
-        def evaluate(parameters: Floats) -> tuple[Floats, Floats, float]:
-            jacobian = self.jacobian(parameters)
-            residuals = target - parameters[: self.linear] @ jacobian[: self.linear]
-            return jacobian, residuals, float(residuals @ residuals)
-
-        parameters, damping = start, 1e-4
-        jacobian, residuals, chi2 = evaluate(parameters)
-        for _ in range(_MOST_STEPS):
-            descent = jacobian @ residuals
-            blocked = np.where(descent > 0, parameters >= self.upper, parameters <= self.lower)
-            moving = free & ~blocked
-            step = _damped_step(jacobian[moving], descent[moving], damping)
-            if step @ descent[moving] < _SETTLED:
-                break
-            trial = parameters.copy()
-            trial[moving] += step
-            trial = np.clip(trial, self.lower, self.upper)
-            found = evaluate(trial)
-            gain = chi2 - found[2]
-            damping *= 0.2 if gain > 0 else 8
-            if gain > 0:
-                parameters, (jacobian, residuals, chi2) = trial, found
-                if damping < 0.1 and gain < _SETTLED * max(1, chi2 / len(y)):
-                    break
-        return Solution(self, parameters, residuals, chi2)
-
-
-def _damped_step(jacobian: Floats, descent: Floats, damping: float) -> Floats:
-    curvature = jacobian @ jacobian.T
-    scale = np.sqrt(curvature.diagonal())
-    scale = np.where(scale > 0, scale, math.inf)  # a line of no flux has no velocity or width to move
-    scaled = curvature / scale / scale[:, None]
-    np.fill_diagonal(scaled, 1 + max(damping, 1e-10))
-    return dposv(scaled, descent / scale)[1] / scale
+    def solve_many(self, ys: Floats, starts: Floats) -> Floats:
+        """The parameters for each row of `ys`."""
+        size, bounds = max(_VALUES_AT_ONCE // (ys.shape[1] * len(self.free)), 8), (self.lower, self.upper)
+        batches = [slice(first, first + size) for first in range(0, len(ys), size)]
+        return np.concatenate(
+            [minimise(self.model, ys[at] * self._weight, starts[at], self.free, bounds)[0] for at in batches]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,26 +196,31 @@ class Solution:
     parameters: Floats
     residuals: Floats  # in sigma
     chi2: float
+    rivals: tuple[tuple[float, "Solution"], ...] = ()  # other components that might be right, and how likely
 
     @property
     def families(self) -> tuple[Family, ...]:
-        """The blend's, at their fitted velocities and widths."""
+        """The blend's, at their fitted velocities, widths and shares."""
         return tuple(
-            replace(family, velocity=float(velocity), sigma=float(sigma))
-            for family, velocity, sigma in zip(self.blend.families, *self.kinematics, strict=True)
+            replace(family, velocity=velocity, sigma=sigma, share=share)
+            for family, velocity, sigma, share in zip(
+                self.blend.families, *self.kinematics.tolist(), strict=True
+            )
         )
 
     @property
     def kinematics(self) -> Floats:
-        """Two rows: each family's velocity, and its sigma."""
-        return self.parameters[self.blend.linear :].reshape(2, -1)
+        """Three rows: each family's velocity, sigma and share."""
+        return self.blend.kinematics(self.parameters)
 
     @property
     def is_at_bound(self) -> Bools:
-        """Like `kinematics`: whether each was stopped by the range allowed, and so was not measured."""
-        blend = self.blend
-        is_inside = (blend.lower < self.parameters) & (self.parameters < blend.upper)
-        return ~is_inside[blend.linear :].reshape(2, -1)
+        """Each family's velocity, then sigma: whether the range allowed has set it, and not the data."""
+        return ~self._is_inside[self.blend.linear :].reshape(3, -1)[:2]
+
+    @property
+    def _is_inside(self) -> Bools:
+        return (self.blend.lower < self.parameters) & (self.parameters < self.blend.upper)
 
     @property
     def size(self) -> int:
@@ -219,24 +234,63 @@ class Solution:
         ]
 
     def continuum(self, x: Floats) -> Floats:
-        return self.parameters[:2] @ self.blend.continuum_basis(x)
+        """All that lies beneath the Gaussians."""
+        pixels = self.blend.pixels
+        return self.parameters[: self.blend.terms] @ pixels.continuum.basis(x, pixels.ends)
 
-    def covariance(self, *, marginal: bool = False) -> Floats:
-        """Of the continuum and the fluxes: `marginal` allows for the errors in velocity and width."""
+    @functools.cached_property
+    def doubts(self) -> Floats:
+        """Independent errors of one sigma in the continuum at the pixels, as rows."""
+        pixels = self.blend.pixels
+        return pixels.continuum.doubts(pixels.x, pixels.ends, self.parameters[: self.blend.terms])
+
+    @functools.cached_property
+    def forgiven_chi2(self) -> float:
+        """Chi-square once the continuum has moved as far as its doubts allow, at their price."""
+        if not len(self.doubts):
+            return self.chi2
+        doubts, (unit, _) = self.doubts / self.blend.pixels.sigma, self._unit_rows(marginal=True)
+        doubts = doubts - (doubts @ unit.T) @ _inverse_of(unit)
+        pull = doubts @ self.residuals
+        return self.chi2 - float(pull @ np.linalg.solve(doubts @ doubts.T + np.eye(len(doubts)), pull))
+
+    def response(self, *, marginal: bool = False) -> Floats:
+        """How the continuum's terms and the fluxes move for one sigma in each pixel.
+
+        `marginal` lets the velocities and widths move too.
+        """
+        unit, scale = self._unit_rows(marginal)
+        return (_inverse_of(unit) / scale)[: self.blend.linear]
+
+    def _unit_rows(self, marginal: bool) -> tuple[Floats, Floats]:
+        """The derivatives for the parameters that move, scaled to unit length; and their lengths."""
         blend = self.blend
-        rows = blend.jacobian(self.parameters)
+        rows = blend.model(self.parameters[None])[1][0]
         varied = np.arange(len(rows)) < blend.linear
         if marginal:
-            is_inside = np.append(varied[: blend.linear], ~self.is_at_bound)
-            varied |= blend.free & is_inside & np.any(rows != 0, axis=1)
-        scale = np.linalg.norm(rows[varied], axis=1)
-        unit = rows[varied] / scale[:, None]
-        covariance = np.linalg.inv(unit @ unit.T + 1e-12 * np.eye(len(unit))) / scale / scale[:, None]
-        return covariance[: blend.linear, : blend.linear]
+            varied |= blend.free & self._is_inside & np.any(rows != 0, axis=1)
+        scale = np.maximum(np.linalg.norm(rows[varied], axis=1, keepdims=True), np.finfo(float).tiny)
+        return rows[varied] / scale, scale
+
+    def covariance(self, *, marginal: bool = False) -> Floats:
+        """Of the continuum's terms and the fluxes, from the pixels' noise."""
+        response = self.response(marginal=marginal)
+        return response @ response.T
+
+    def doubt_covariance(self, *, marginal: bool = False) -> Floats:
+        """The same, from the doubts in the continuum."""
+        moved = self.response(marginal=marginal) @ (self.doubts / self.blend.pixels.sigma).T
+        return moved @ moved.T
 
     def flux_and_error(self, members: Sequence[int], covariance: Floats) -> tuple[float, float]:
         """Of these members together."""
-        shares = np.concatenate([[0, 0], self.blend.shares[list(members)].sum(axis=0)])
-        return float(shares @ self.parameters[: self.blend.linear]), math.sqrt(
-            abs(shares @ covariance @ shares)
+        blend = self.blend
+        portions = np.append(
+            np.zeros(blend.terms), blend.portions(self.parameters)[list(members)].sum(axis=0)
         )
+        flux = float(portions @ self.parameters[: blend.linear])
+        return flux, math.sqrt(abs(portions @ covariance @ portions))
+
+
+def _inverse_of(unit: Floats) -> Floats:
+    return np.linalg.solve(unit @ unit.T + 1e-12 * np.eye(len(unit)), unit)

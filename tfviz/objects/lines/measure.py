@@ -1,13 +1,12 @@
 """Line parameters, limits and warnings from one fit."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from tfviz.objects.lines import bpt
-from tfviz.objects.lines.blends import Blends
+from tfviz.objects.lines.choice.blends import Blends
 from tfviz.objects.lines.features import DETECTED, Feature
 from tfviz.objects.lines.gaussians import LIGHT_SPEED
 from tfviz.objects.lines.model import LineModel
@@ -26,9 +25,11 @@ _QUANTITIES = {
     "fwhm": ("FWHM", "km/s", "The full width at half the peak, including the spectrograph's resolution."),
     "amplitude": ("amplitude", None, "The height of the line's peak above the continuum."),
 }
+_PIXEL_SUM = "The sum of the line's pixels, less the continuum and its neighbours: a check on the Gaussians."
 _SHAPE = ("centroid", "sigma", "fwhm", "amplitude")
+TIED = "tied to the strongest narrow lines"
 _LARGE_SHIFT = 300.0  # km/s
-_WEAK_H_ALPHA = 20.0  # Angstrom of equivalent width: below it, starlight can hide a tenth of the line
+_MUCH_ABSORBED = 0.3  # of H alpha's flux
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,27 +59,23 @@ def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> M
             parameters[f"{feature.name}.{key}"] = Parameter(
                 value, unit or units[key], f"{feature.label} {label}", definition, reason, limit
             )
+        if not feature.part.kind:
+            parameters[f"{feature.name}.pixel_sum"] = _pixel_sum(model, feature)
     for name in model.unmeasured:
+        parameters[f"{name}.pixel_sum"] = Parameter(
+            None, units["flux"], f"{line_label(name)} pixel sum", _PIXEL_SUM, _why_unmeasured(name)
+        )
         for key, (label, unit, definition) in _QUANTITIES.items():
             parameters[f"{name}.{key}"] = Parameter(
                 None, unit or units[key], f"{line_label(name)} {label}", definition, _why_unmeasured(name)
             )
-    ratios = _ratios(model, found)
+    names, limits = narrow_lines(model)
+    ratios = bpt.positions({line: found[name]["flux"] for line, name in names.items()}, limits)
     for name, position in ratios.items():
         parameters[name] = _ratio_parameter(name, position)
     detail = LineFit(model, blends, ratios, bpt.subclass(ratios), tuple(biases(model, found, LARGE)))
     findings = {} if detail.subclass is None else {"subclass": detail.subclass}
     return Measurement(parameters, tuple(_notes(detail)), detail=detail, findings=findings)
-
-
-def measure_replicate(replicate: Fit, measured: LineFit) -> Measurement:
-    """Values alone, with the same components and starting from their fit to the real data."""
-    model = measured.model
-    found = model.quantities(model.fitted_to(replicate(model.positions), measured.blends))
-    ratios = _ratios(model, found)
-    parameters = {f"{name}.{key}": Parameter(value) for name in found for key, value in found[name].items()}
-    parameters |= {name: Parameter(position.value) for name, position in ratios.items()}
-    return Measurement(parameters, detail=bpt.subclass(ratios))
 
 
 def _outcome(
@@ -95,13 +92,21 @@ def _outcome(
             return None, f"not detected; the limit is {DETECTED:g}σ", limits[key]
         return None, "not detected", None
     if key in _SHAPE and not feature.has_shape:
-        return None, "no line is strong enough to give a velocity and width, so they were assumed", None
+        return None, "it is too weak to give a velocity and width, so they were assumed", None
     if key in feature.at_bound:
         return None, "the fit reached the end of the range of velocity or width that it allows", None
     if not np.isfinite(found[key]):
         return None, "smoothed away at this γ", None
     is_lent = feature.is_tied and key in ("centroid", "sigma", "fwhm")
-    return found[key], "tied to the strongest narrow lines" if is_lent else None, None
+    return found[key], feature.caution or (TIED if is_lent else None), None
+
+
+def _pixel_sum(model: LineModel, feature: Feature) -> Parameter:
+    total = feature.pixel_sum
+    value = None if total is None else model.strength(feature, total.flux)["flux"]
+    reason = None if total else feature.flaw or "not detected"
+    label = f"{feature.label} pixel sum"
+    return Parameter(value, model.flux_unit.text, label, _PIXEL_SUM, reason, resampled=False)
 
 
 def _why_unmeasured(name: str) -> str:
@@ -110,14 +115,13 @@ def _why_unmeasured(name: str) -> str:
     return "the line or its continuum is masked, unresolved or beyond the data"
 
 
-def _ratios(model: LineModel, found: Mapping[str, Mapping[str, float]]) -> dict[str, bpt.Position]:
+def narrow_lines(model: LineModel) -> tuple[dict[str, str], dict[str, float]]:
+    """For the BPT diagram: the feature that is each detected line's narrow part, and the others' limits."""
     narrow = {
         one.name.removesuffix("_narrow"): one for one in model.features if one.is_narrow and not one.flaw
     }
-    fluxes = {line: found[one.name]["flux"] for line, one in narrow.items() if one.is_detected}
-    return bpt.positions(
-        fluxes, {line: model.limits(one)["flux"] for line, one in narrow.items() if not one.is_detected}
-    )
+    names = {line: one.name for line, one in narrow.items() if one.is_detected}
+    return names, {line: model.limits(one)["flux"] for line, one in narrow.items() if not one.is_detected}
 
 
 def _ratio_parameter(name: str, position: bpt.Position) -> Parameter:
@@ -148,6 +152,36 @@ def _notes(detail: LineFit) -> Iterator[str]:
             yield f"The narrow lines are {velocity:+.0f} km/s from that redshift, at z = {redshift:.5f}."
     if "Ly_alpha" in model.unsmoothed:
         yield "Hydrogen absorbs the blue side of Lyα, so it and N V are less sure than their intervals."
-    width = model.unsmoothed.get("H_alpha", {}).get("equivalent_width", math.nan)
-    if model.frame.object_type == "galaxy" and 0 < width < _WEAK_H_ALPHA:
-        yield "Hα is weak, and not corrected for stellar absorption, which can hide about 2 Å of its EW."
+    yield from _disagreements(model)
+    if "H_alpha_broad" in model.unsmoothed and any(
+        one.name == "H_beta" and one.is_narrow for one in model.features
+    ):
+        yield "Hα has a broad part, but none is seen in Hβ: take their ratio from H_alpha_narrow."
+    yield from _h_alpha_notes(model)
+
+
+def _disagreements(model: LineModel) -> Iterator[str]:
+    denied = [one for one in model.features if one.pixel_sum and (one.flaw or one.caution)]
+    listed = [
+        f"{one.label} ({'withheld' if one.flaw else f'{one.pixel_sum.flux / one.flux - 1:+.0%}'})"
+        for one in denied
+        if one.pixel_sum
+    ]
+    if listed:
+        yield f"The pixels' sums disagree with the Gaussians of {', '.join(listed)}: look at the fit."
+
+
+def _h_alpha_notes(model: LineModel) -> Iterator[str]:
+    feature = next((one for one in model.features if one.name == "H_alpha" and one.is_detected), None)
+    if feature is None:
+        return
+    solution = model.blends.solutions[feature.blend]
+    pixels, core = solution.blend.pixels, solution.gaussians()[feature.part.members(solution.blend)[0]]
+    if feature.is_narrow:
+        absorbed = solution.blend.level(solution.parameters, pixels.x) - solution.continuum(pixels.x)
+        profile = core._replace(flux=1.0)(pixels.x)
+        share = absorbed @ profile / (profile @ profile) / feature.flux
+        if share > _MUCH_ABSORBED:
+            yield f"Hα is weak: about {min(share, 1):.0%} of it fills stellar absorption, which is modelled."
+    elif pixels.x[-1] < core.centre * (1 + 6000 / LIGHT_SPEED):
+        yield "The data end in the red wing of Hα, so its far side is extrapolated."

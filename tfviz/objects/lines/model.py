@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.lines.blends import Blends, listed_blends, window_blend
+from tfviz.objects.lines.choice.blends import Blends, listed_blends, window_blend
 from tfviz.objects.lines.features import DETECTED, Feature, features_of
-from tfviz.objects.lines.gaussians import Gaussian, Pixels, Solution
-from tfviz.objects.lines.profile import describe
+from tfviz.objects.lines.gaussians import Blend, Pixels
+from tfviz.objects.lines.profile import describe_many
 from tfviz.objects.lines.units import FluxUnit
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.series import Series
 from tfviz.stats.inputs import as_sample
+from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Interval
 
 
@@ -23,20 +24,29 @@ from tfviz.types import Floats, Interval
 class LineModel:
     frame: Frame
     flux_unit: FluxUnit
-    positions: Floats  # of the pixels, on the fit's axis
+    wavelengths: Floats  # of the pixels
+    positions: Floats  # the same, on the fit's axis
     blends: Blends  # as fitted to the pixels
     features: tuple[Feature, ...]
     unmeasured: tuple[str, ...]  # listed lines in range, but masked or too near an end
 
     @classmethod
     def choose(
-        cls, series: Series, frame: Frame | None = None, *, windows: Sequence[Interval] = ()
+        cls,
+        series: Series,
+        frame: Frame | None = None,
+        *,
+        windows: Sequence[Interval] = (),
+        sample: Sample | None = None,
     ) -> "LineModel":
-        """For the listed lines, if there is a redshift, and for each window of observed wavelength."""
+        """For the listed lines, if there is a redshift, and for each window of observed wavelength.
+
+        `sample` is the series on its fit axis, where its errors were corrected or its outliers set aside.
+        """
         series, frame = series.usable(), frame or Frame.of(series)
         if series.metadata.is_magnitude:
             raise InputError("Lines are measured in flux, and this spectrum is in magnitudes.")
-        pixels = _pixels(series)
+        pixels = _pixels(series, sample)
         blends = Blends(())
         if frame.redshift is not None or not windows:
             blends = listed_blends(pixels, frame)
@@ -44,62 +54,92 @@ class LineModel:
         extra = tuple(window_blend(pixels, name, window) for name, window in named.items())
         blends = replace(blends, solutions=blends.solutions + extra)
         labels = {name: f"{low:.10g} to {high:.10g} Å" for name, (low, high) in named.items()}
-        features = tuple(
-            one for at in range(len(blends.solutions)) for one in features_of(blends, at, labels)
-        )
+        features = features_of(blends, pixels, labels)
         measured = {feature.name for feature in features}
         unmeasured = tuple(name for name in blends.sought if name not in measured)
-        return cls(
-            frame, FluxUnit.of(series.y_unit), series.to_fit_axis(pixels.x), blends, features, unmeasured
-        )
+        positions = series.to_fit_axis(pixels.x)
+        return cls(frame, FluxUnit.of(series.y_unit), pixels.x, positions, blends, features, unmeasured)
 
     @functools.cached_property
     def unsmoothed(self) -> dict[str, dict[str, float]]:
         """The `quantities` of the fit to the pixels."""
         return self.quantities(self.blends)
 
-    def fitted_to(self, estimate: Floats, start: Blends | None = None) -> Blends:
+    @functools.cached_property
+    def detected(self) -> dict[int, list[Feature]]:
+        """The detected features of each blend that has any."""
+        found: dict[int, list[Feature]] = {}
+        for feature in self.features:
+            if feature.is_detected:
+                found.setdefault(feature.blend, []).append(feature)
+        return found
+
+    def fitted_to(self, estimate: Floats) -> Blends:
         """`estimate` is the denoised flux at `positions`. Blends with no detected line stay as they are."""
-        solutions, anchor = list((start or self.blends).solutions), (start or self.blends).anchor
+        solutions, anchor = list(self.blends.solutions), self.blends.anchor
         if anchor is not None:
             anchor = anchor.blend.solve(estimate[anchor.blend.pixels.rows], anchor.parameters)
-        for at in {feature.blend for feature in self.features if feature.is_detected}:
-            blend, parameters = solutions[at].blend, solutions[at].parameters.copy()
-            if anchor is not None and blend.families[0].role == "narrow" and not blend.families[0].free:
-                parameters[blend.linear :].reshape(2, -1)[:, 0] = anchor.kinematics[:, 0]
-            solutions[at] = blend.solve(estimate[blend.pixels.rows], parameters)
+        for at in self.detected:
+            blend, start = solutions[at].blend, solutions[at].parameters
+            if anchor is not None:
+                start = with_lent_profile(blend, start, anchor.kinematics)
+            solutions[at] = blend.solve(estimate[blend.pixels.rows], start)
         return Blends(tuple(solutions), anchor)
 
     def quantities(self, blends: Blends) -> dict[str, dict[str, float]]:
         """For each detected feature, what `describe` gives and the equivalent width."""
-        gaussians: dict[int, list[Gaussian]] = {}
-        found = {}
-        for feature in self.features:
-            if feature.is_detected:
-                solution = blends.solutions[feature.blend]
-                if feature.blend not in gaussians:
-                    gaussians[feature.blend] = solution.gaussians()
-                parts = [gaussians[feature.blend][member] for member in feature.members]
-                values = describe(parts)
-                centre = values["centroid"] if values["flux"] else parts[0].centre
-                found[feature.name] = values | self._strength(solution, values["flux"], centre)
+        return {
+            name: {key: float(values[0]) for key, values in found.items()}
+            for at, solution in enumerate(blends.solutions)
+            for name, found in self.of_blend(at, solution.blend, solution.parameters[None]).items()
+        }
+
+    def of_blend(self, at: int, blend: Blend, parameters: Floats) -> dict[str, dict[str, Floats]]:
+        """The `quantities` of one blend, or of a rival to it, for each row of its parameters."""
+        if at not in self.detected:
+            return {}
+        shapes, found = np.array(blend.shapes(parameters)), {}
+        for feature in self.detected[at]:
+            if members := feature.part.members(blend):
+                values = describe_many(*shapes[..., members])
+                centre = np.where(values["flux"] == 0, shapes[1, :, members[0]], values["centroid"])
+                found[feature.name] = values | self._strength(blend, parameters, values["flux"], centre)
         return found
 
     def limits(self, feature: Feature) -> dict[str, float]:
         """The largest flux and equivalent width, in size, that the pixels allow."""
-        solution = self.blends.solutions[feature.blend]
-        centre = solution.gaussians()[feature.members[0]].centre
-        return self._strength(solution, abs(feature.flux) + DETECTED * feature.error, centre)
+        return self.strength(feature, abs(feature.flux) + DETECTED * feature.error)
 
-    def _strength(self, solution: Solution, area: float, centre: float) -> dict[str, float]:
-        level = float(solution.continuum(np.array(centre)))
-        width = area / level / (1 + (self.frame.redshift or 0)) if level > 0 else math.nan
+    def strength(self, feature: Feature, area: float) -> dict[str, float]:
+        """The flux and equivalent width that an area under the feature's pixels amounts to."""
+        solution = self.blends.solutions[feature.blend]
+        centre = solution.gaussians()[feature.part.members(solution.blend)[0]].centre
+        found = self._strength(solution.blend, solution.parameters, np.array(area), np.array(centre))
+        return {key: float(value) for key, value in found.items()}
+
+    def _strength(self, blend: Blend, parameters: Floats, area: Floats, centre: Floats) -> dict[str, Floats]:
+        level = blend.level(parameters, centre)
+        width = area / np.where(level > 0, level, math.nan) / (1 + (self.frame.redshift or 0))
         return {"flux": self.flux_unit.convert(area, centre), "equivalent_width": width}
 
 
-def _pixels(series: Series) -> Pixels:
-    sample = as_sample(series.x, series.y, series.sigma)
-    x, y, weights, _ = sample.merged
-    if len(x) < 12 or x[0] <= 0 or not sample.noise > 0:
+def with_lent_profile(blend: Blend, parameters: Floats, anchor: Floats) -> Floats:
+    """The parameters, with the anchor's `kinematics` in the narrow cores and wings that borrow them."""
+    parameters = parameters.copy()
+    kinematics = blend.kinematics(parameters)
+    for index, family in enumerate(blend.families):
+        if family.role in ("narrow", "wing") and not family.free:
+            rows = slice(3 if family.share_range is None else 2)
+            kinematics[rows, ..., index] = anchor[rows, ..., int(family.role == "wing")]
+    return parameters
+
+
+def _pixels(series: Series, sample: Sample | None) -> Pixels:
+    """Their errors allow for the correlation of neighbours, so that sums of them are judged rightly."""
+    points = as_sample(series.x, series.y, series.sigma) if sample is None else sample
+    x, y, weights, _ = points.merged
+    x = x if sample is None else series.from_fit_axis(x)
+    if len(x) < 12 or x[0] <= 0 or not points.noise > 0:
         raise InputError("Measuring lines needs 12 or more positive wavelengths, and errors or scatter.")
-    return Pixels(x, y, sample.noise / np.sqrt(weights), np.arange(len(x)))
+    inflation = max(points.noise_model.inflation, 1)
+    return Pixels(x, y, points.noise * np.sqrt(inflation / weights), np.arange(len(x)))

@@ -6,42 +6,50 @@ from collections.abc import Sequence
 import numpy as np
 
 from tfviz.objects.lines.gaussians import LIGHT_SPEED, ROOT_TWO_PI, Gaussian
+from tfviz.types import Floats
 
-_FWHM_IN_SIGMA = 2 * math.sqrt(2 * math.log(2))
-_SAMPLES = np.linspace(-3, 3, 121)
+FWHM_IN_SIGMA = 2 * math.sqrt(2 * math.log(2))
+_SAMPLES = np.linspace(-3.6, 3.6, 121)
 
 
 def describe(parts: Sequence[Gaussian]) -> dict[str, float]:
     """Flux and amplitude; centroid (wavelength); sigma, from the second moment, and FWHM (km/s)."""
-    flux = sum(part.flux for part in parts)
-    parts = [part for part in parts if part.flux * flux > 0]
-    if not parts:
-        return {"flux": 0.0, "amplitude": 0.0, "centroid": math.nan, "sigma": math.nan, "fwhm": math.nan}
-    total = sum(part.flux for part in parts)
-    centroid = sum(part.flux * part.centre for part in parts) / total
-    width = math.sqrt(
-        sum(part.flux * (part.width**2 + (part.centre - centroid) ** 2) for part in parts) / total
-    )
-    if len(parts) == 1:
-        amplitude, fwhm = flux / (width * ROOT_TWO_PI), _FWHM_IN_SIGMA * width
+    shapes = np.array([(part.flux, part.centre, part.width) for part in parts]).T
+    return {key: float(values[0]) for key, values in describe_many(*shapes[:, None]).items()}
+
+
+def describe_many(fluxes: Floats, centres: Floats, widths: Floats) -> dict[str, Floats]:
+    """Like `describe`, with a row for each line and a column for each of its Gaussians."""
+    flux = fluxes.sum(axis=1)
+    sizes = np.maximum(fluxes * np.sign(flux)[:, None], 0)
+    shares = sizes / np.where(flux == 0, math.nan, sizes.sum(axis=1))[:, None]
+    centroid = np.sum(shares * centres, axis=1)
+    width = np.sqrt(np.sum(shares * (widths**2 + (centres - centroid[:, None]) ** 2), axis=1))
+    if fluxes.shape[1] == 1:
+        peak, fwhm = sizes[:, 0] / (widths[:, 0] * ROOT_TWO_PI), FWHM_IN_SIGMA * width
     else:
-        amplitude, fwhm = _peak_and_width(parts)
+        peak, fwhm = _peak_and_width(sizes, centres, widths)
     speed = LIGHT_SPEED / centroid
     return {
         "flux": flux,
-        "amplitude": amplitude,
+        "amplitude": peak * np.sign(flux),
         "centroid": centroid,
         "sigma": width * speed,
         "fwhm": fwhm * speed,
     }
 
 
-def _peak_and_width(parts: Sequence[Gaussian]) -> tuple[float, float]:
+def _peak_and_width(sizes: Floats, centres: Floats, widths: Floats) -> tuple[Floats, Floats]:
     """The width is between the outermost crossings of half the peak."""
-    x = np.sort(np.concatenate([part.centre + part.width * _SAMPLES for part in parts]))
-    height = np.abs(sum(part(x) for part in parts))
-    half = height.max() / 2
-    first, last = np.flatnonzero(height >= half)[[0, -1]]
-    left = np.interp(half, height[[first - 1, first]], x[[first - 1, first]])
-    right = np.interp(half, height[[last + 1, last]], x[[last + 1, last]])
-    return math.copysign(2 * half, parts[0].flux), float(right - left)
+    centres, widths = centres[..., None], widths[..., None]
+    x = np.sort((centres + widths * _SAMPLES).reshape(len(sizes), -1))
+    square = np.minimum(((x[:, None] - centres) / widths) ** 2, 200)
+    height = np.sum(sizes[..., None] / (widths * ROOT_TWO_PI) * np.exp(-0.5 * square), axis=1)
+    peak, rows = height.max(axis=1), np.arange(len(x))
+    ends = []
+    for places, heights in ((x, height), (x[:, ::-1], height[:, ::-1])):
+        inner = np.maximum(np.argmax(heights >= peak[:, None] / 2, axis=1), 1)
+        low, high = heights[rows, inner - 1], heights[rows, inner]
+        along = (peak / 2 - low) / np.where(high > low, high - low, math.nan)
+        ends.append(places[rows, inner - 1] + along * (places[rows, inner] - places[rows, inner - 1]))
+    return peak, ends[1] - ends[0]

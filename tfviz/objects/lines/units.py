@@ -1,6 +1,6 @@
 """The unit of a line's flux."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tfviz.io.tables.units import parse
 from tfviz.objects.lines.gaussians import LIGHT_SPEED
@@ -24,6 +24,6 @@ class FluxUnit(NamedTuple):
                 return cls("erg / (s cm2)", float(unit.to(f"erg / (s cm2 {per})")), per == "Hz")
         return cls(f"({y_unit}) Angstrom" if "/" in y_unit else f"{y_unit or 'flux unit ×'} Angstrom")
 
-    def convert(self, area: float, centre: float) -> float:
+    def convert(self, area: Any, centre: Any) -> Any:
         """From the area under a line, in units of y times Angstrom."""
         return area * self.scale * (LIGHT_SPEED * 1e13 / centre**2 if self.is_per_hertz else 1)

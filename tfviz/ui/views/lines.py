@@ -5,16 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from tfviz.analysis.result import Result
 from tfviz.objects.lines import LineFit
 from tfviz.objects.lines.task import parse_window
-from tfviz.objects.parameters import Measurement, Parameter, to_precision
-from tfviz.objects.spectrum.line_lists import line_label
 from tfviz.objects.task import Prepared
 from tfviz.types import Floats, Interval
-from tfviz.ui.controls.displays import Table, Text
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots import style
@@ -23,22 +19,21 @@ from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.bpt import Diagrams
+from tfviz.ui.views.line_tables import LineTables, in_order
 from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.views.spectrum import SpectrumView
 
-_COLUMNS = {"flux": "Flux", "equivalent_width": "EW (Å)", "centroid": "Centroid (Å)", "sigma": "σ (km/s)"}
-_COLUMNS |= {"fwhm": "FWHM (km/s)", "amplitude": "Amplitude"}
 _WHOLE = "whole spectrum"
-_FOOTNOTE = "* Tied to the strongest narrow lines. Amplitudes are in the plot's unit."
 _PURPLE = "#8a63e0"  # blue would be lost in the band
+_MOST_CONTINUUM_POINTS = 400
 _ACROSS_GAUSSIAN = np.linspace(-4, 4, 49)
 
 
 class LinesView(SpectrumView):
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
-        self.table, self.diagrams = Table(caption="Measurements"), Diagrams()
-        self.caption, self.footnote = Text(tone="quiet"), Text(tone="quiet")
+        self.tables, self.diagrams = LineTables(), Diagrams()
+        self.table, self.caption = self.tables.main, self.tables.caption
         self.zoom = Select(
             label="Zoom to",
             description="Show one blend of lines with its Gaussians.",
@@ -62,13 +57,20 @@ class LinesView(SpectrumView):
 
     def above(self) -> Sequence[Any]:
         marks = ("━", _PURPLE, "Gaussians"), ("─", style.KNOT, "their components")
-        return [key(*marks, ("╌", _PURPLE, "local continuum"))]
+        return [key(*marks, ("╌", _PURPLE, "continuum"))]
 
     def controls(self) -> Sequence[Any]:
         return [*super().controls(), self.zoom]
 
     def summary(self) -> Any:
-        return pn.Column(self.caption, self.table, self.footnote, sizing_mode="stretch_width")
+        return self.tables.layout
+
+    def headline(self, result: Result) -> Sequence[str]:
+        """The two strongest lines' fluxes, and the first one's width."""
+        whole = [
+            one.name for one in in_order(result.measurement.detail) if one.is_detected and not one.part.kind
+        ]
+        return [f"{name}.flux" for name in whole[:2]] + [f"{name}.fwhm" for name in whole[:1]]
 
     def tabs(self) -> Mapping[str, Any]:
         return {"BPT": self.diagrams}
@@ -111,10 +113,7 @@ class LinesView(SpectrumView):
             self.labels.detected = () if self._lines is None else self._lines.model.unsmoothed.keys()
             self.labels.redraw()
         self.diagrams.show(measured)
-        rows = [] if measured is None else _rows(measured)
-        self.table.param.update(header=["Line", *_COLUMNS.values()] if rows else [], rows=rows)
-        self.caption.lines = [] if result is None or not rows else [_caption(result)]
-        self.footnote.lines = [_FOOTNOTE] if rows else []
+        self.tables.show(result)
 
     def frame_changed(self) -> None:
         if self._lines is None:
@@ -162,66 +161,17 @@ def _pieces(lines: LineFit) -> dict[str, list[tuple[Floats, Floats]]]:
     pieces: dict[str, list[tuple[Floats, Floats]]] = {"Gaussians": [], "components": [], "continuum": []}
     for at in sorted({feature.blend for feature in lines.model.features if feature.is_detected}):
         solution = lines.blends.solutions[at]
-        ends, gaussians = solution.blend.pixels.x[[0, -1]], [one for one in solution.gaussians() if one.flux]
-        grids = [np.clip(one.centre + one.width * _ACROSS_GAUSSIAN, *ends) for one in gaussians]
-        x = np.unique(np.concatenate([ends, *grids]))
-        pieces["continuum"].append((ends, solution.continuum(ends)))
+        pixels, gaussians = solution.blend.pixels, [one for one in solution.gaussians() if one.flux]
+        grids = [np.clip(one.centre + one.width * _ACROSS_GAUSSIAN, *pixels.ends) for one in gaussians]
+        coarse = np.linspace(*pixels.ends, min(len(pixels.x), _MOST_CONTINUUM_POINTS))
+        x = np.unique(np.concatenate([coarse, *grids]))
+        pieces["continuum"].append((coarse, solution.continuum(coarse)))
         pieces["Gaussians"].append((x, solution.continuum(x) + sum(one(x) for one in gaussians)))
         if len(gaussians) > 1:
             pieces["components"] += [
                 (x, solution.continuum(x) + one(x)) for one, x in zip(gaussians, grids, strict=True)
             ]
     return pieces
-
-
-def _rows(measured: Measurement) -> list[list[Any]]:
-    """Windows first, then the detected lines from the surest down, then the rest."""
-    model, biased = measured.detail.model, {bias.name for bias in measured.detail.biased}
-    features = sorted(
-        model.features,
-        key=lambda one: (
-            not one.name.startswith("window"),
-            not one.is_detected,
-            -abs(one.flux) * one.is_detected,
-        ),
-    )
-    labels = {one.name: one.label for one in features} | {name: line_label(name) for name in model.unmeasured}
-    rows = []
-    for name, label in labels.items():
-        parameters = [measured.parameters[f"{name}.{quantity}"] for quantity in _COLUMNS]
-        title = (
-            {"text": f"{label} ⚠", "tone": "error", "title": "Biased by smoothing."}
-            if name in biased
-            else {"text": label, "tone": "number"}
-        )
-        if parameters[0].value is None:
-            limits = [_cell(one) for one in parameters[:2] if one.upper_limit is not None]
-            reason = {"text": parameters[0].reason, "tone": "quiet", "span": len(_COLUMNS) - len(limits)}
-            rows.append([title, *limits, reason])
-        else:
-            rows.append([title, *map(_cell, parameters)])
-    return rows
-
-
-def _cell(parameter: Parameter) -> dict[str, str]:
-    text, interval = parameter.texts()
-    tips = [parameter.help]
-    if parameter.value is not None and parameter.low is not None and parameter.high is not None:
-        half = (parameter.high - parameter.low) / 2
-        text = " ± ".join(to_precision([parameter.value, half], 3 * half))
-        tips.insert(0, f"{interval} {parameter.unit}.")
-    if parameter.value is None:
-        tips = [f"No value: {parameter.reason}."]
-    elif parameter.reason:
-        text, tips = f"{text}*", [*tips, f"It is {parameter.reason}."]
-    return {"text": text, "title": " ".join(tips), "tone": "number"}
-
-
-def _caption(result: Result) -> str:
-    lines, level = result.measurement.detail, result.analysis.settings.level
-    unit = style.axis_title("Flux", lines.model.flux_unit.text).text
-    subclass = f" BPT subclass: {lines.subclass}." if lines.subclass else ""
-    return f"{unit}. ± spans {level * 100:g}%.{subclass}"
 
 
 def _long_table(result: Result) -> dict[str, Any]:

@@ -15,26 +15,61 @@ from tfviz.types import Interval
 # Each offers richer versions of a model, to be fitted and compared with it.
 Move = Callable[[Solution], Iterable[Sequence[Family]]]
 
-_STELLAR_SIGMA = 550.0
 _MARGIN = 6.0  # on top of the Bayesian information criterion's penalty: "strong" evidence
+_LEAST_LIKELY = 0.04  # of the rivals that are kept
+_MOST_IN_WINGS = 0.85
+FOUND = 5.0  # sigma, to detect a line whose place and width were searched for
 
 
-def improved(solution: Solution, moves: Sequence[Move]) -> Solution:
-    """Take the move that the data call for most, until they call for none."""
+def improved(
+    solution: Solution, moves: Sequence[Move], is_plausible: Callable[[Solution], bool] = lambda _: True
+) -> Solution:
+    """Take the move that the data call for most, until they call for none. The rest may be its rivals."""
+    passed_over: list[Solution] = []
     while True:
         pixels = solution.blend.pixels
         trials = [Blend(pixels, families).fit() for move in moves for families in move(solution)]
-        evidence = [_evidence(solution, trial) for trial in trials]
+        evidence = [_evidence(solution, trial) * is_plausible(trial) for trial in trials]
         if not trials or max(evidence) <= 0:
-            return solution
-        solution = trials[int(np.argmax(evidence))]
+            return with_rivals(solution, [*passed_over, *trials])
+        best = trials.pop(int(np.argmax(evidence)))
+        passed_over, solution = [solution, *trials], best
+
+
+def with_rivals(solution: Solution, others: Sequence[Solution]) -> Solution:
+    """With the two likeliest of the other fits to its pixels. It keeps half of the weight or more.
+
+    No sum of Gaussians is a broad line's true shape, so Akaike's weights suit it. A narrow line may well be
+    one Gaussian, and takes Schwarz's.
+    """
+    if not others:
+        return solution
+    variance = max(excess_noise(solution) ** 2, solution.chi2 / len(solution.residuals))
+    is_broad = any(family.role == "broad" for family in solution.blend.families)
+    cost = 2 if is_broad else math.log(len(solution.residuals))
+    scores = np.array([one.forgiven_chi2 / variance + cost * one.size for one in (solution, *others)])
+    weights = np.exp((scores.min() - scores) / 2)
+    weights = weights[1:] / max(weights.sum(), 2 * weights[1:].sum())
+    likeliest = [at for at in np.argsort(-weights)[:2] if weights[at] > _LEAST_LIKELY]
+    return replace(solution, rivals=tuple((float(weights[at]), others[at]) for at in likeliest))
+
+
+def strength(solution: Solution, names: Sequence[str] | None = None, role: str | None = None) -> float:
+    """The signal to noise of the blend's best line: of those named, and in components of that role."""
+    parts: dict[str, list[int]] = {}
+    for index, one in enumerate(solution.gaussians()):
+        if (names is None or one.line in names) and role in (None, one.role):
+            parts.setdefault(one.line, []).append(index)
+    covariance = solution.covariance() * excess_noise(solution) ** 2 + solution.doubt_covariance()
+    measured = (solution.flux_and_error(members, covariance) for members in parts.values())
+    return max((abs(flux) / error for flux, error in measured), default=0.0)
 
 
 def _evidence(simple: Solution, rich: Solution) -> float:
     count = len(rich.residuals)
     if count < 2 * rich.size:
         return 0
-    gain = (simple.chi2 - rich.chi2) / max(1, rich.chi2 / (count - rich.size))
+    gain = (simple.forgiven_chi2 - rich.forgiven_chi2) / max(1, rich.forgiven_chi2 / (count - rich.size))
     return gain - (rich.size - simple.size) * math.log(count) - _MARGIN
 
 
@@ -70,10 +105,6 @@ def without_absorption(solution: Solution) -> Solution:
     return solution
 
 
-def _count(solution: Solution, role: str) -> int:
-    return sum(family.role == role for family in solution.blend.families)
-
-
 def _split(families: Sequence[Family], names: Iterable[str], **changes: object) -> list[Family]:
     """With the named lines of the first family in a family of their own."""
     first = families[0]
@@ -91,40 +122,30 @@ def free_narrow_lines(solution: Solution) -> Iterator[Sequence[Family]]:
 def part_balmer_from_forbidden(solution: Solution) -> Iterator[Sequence[Family]]:
     first = solution.families[0]
     balmer = [name for name in first.centres if name in BALMER]
-    if first.free and 0 < len(balmer) < len(first.centres) and not _count(solution, "broad"):
+    if first.free and 0 < len(balmer) < len(first.centres):
         yield _split(solution.families, balmer)
 
 
-def add_wings(solution: Solution) -> Iterator[Sequence[Family]]:
-    """A wider base under every narrow line: an outflow, or the spectrograph's own profile."""
-    core = solution.families[0]
-    if not core.free or _count(solution, "wing"):
-        return
-    beneath_broad = {
-        name for family in solution.families if family.role == "broad" for name in family.centres
-    }
-    centres = {
-        name: centre
-        for family in solution.families
-        if family.role == "narrow"
-        for name, centre in family.centres.items()
-        if name not in beneath_broad and not ("H_alpha" in beneath_broad and name.startswith("NII"))
-    }
-    velocities = (core.velocity - 600, core.velocity + 600)
-    sigmas = (core.sigma_range[0], max(1000, 3 * core.sigma))
-    if centres:
-        narrowed = replace(core, sigma=0.8 * core.sigma)
-        wing = Family("wing", centres, core.velocity, 2 * core.sigma, velocities, sigmas)
-        yield [narrowed, *solution.families[1:], wing]
+def add_wings(names: Iterable[str] | None = None) -> Move:
+    """A wider base under the narrow lines, or those named: an outflow, or the spectrograph's own profile.
 
+    It takes the place of one that was borrowed.
+    """
+    allowed = None if names is None else set(names)
 
-def add_stellar_absorption(solution: Solution) -> Iterator[Sequence[Family]]:
-    """Under H alpha it cannot be told from [N II], and matters least."""
-    narrow = [family for family in solution.families if family.role == "narrow"]
-    centres = {name: at for family in narrow for name, at in family.centres.items() if name in BALMER[1:]}
-    if centres and not _count(solution, "stellar") and narrow[0].sigma < _STELLAR_SIGMA / 2:
-        stellar = Family("stellar", centres, narrow[0].velocity, _STELLAR_SIGMA, free=False, sign=-1)
-        yield [*solution.families, stellar]
+    def move(solution: Solution) -> Iterator[Sequence[Family]]:
+        core, *others = (one for one in solution.families if one.role != "wing" or one.free)
+        narrow = [one for one in (core, *others) if one.role == "narrow"]
+        centres = {name: at for one in narrow for name, at in one.centres.items()}
+        centres = {name: at for name, at in centres.items() if allowed is None or name in allowed}
+        if core.free and centres and not any(one.role == "wing" for one in others):
+            velocities = (core.velocity - 600, core.velocity + 600)
+            sigmas = (core.sigma_range[0], max(1000, 3 * core.sigma))
+            wing = Family("wing", centres, core.velocity, 2 * core.sigma, velocities, sigmas)
+            wing = replace(wing, share=0.3, share_range=(0, _MOST_IN_WINGS))
+            yield [replace(core, sigma=0.8 * core.sigma), *others, wing]
+
+    return move
 
 
 def broad_family(centres: dict[str, float], sigma: float, sigmas: Interval, reach: float) -> Family:
@@ -177,7 +198,7 @@ def add_second_gaussian(solution: Solution) -> Iterator[Sequence[Family]]:
     first = solution.families[0]
     if len(solution.families) < 3 and first.free and len(first.centres) == 1:
         (centre,) = first.centres.values()
-        sign = 1 if solution.parameters[2] >= 0 else -1
+        sign = 1 if solution.parameters[solution.blend.terms] >= 0 else -1
         worst = np.argmax(sign * gaussian_filter1d(solution.residuals, 1.5))
         elsewhere = (solution.blend.pixels.x[worst] / centre - 1) * LIGHT_SPEED
         same_sign = [replace(family, sign=sign) for family in solution.families]

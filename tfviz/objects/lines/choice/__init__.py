@@ -1,0 +1,1 @@
+"""Which Gaussians each blend of lines needs, judged on the pixels."""

@@ -1,0 +1,1 @@
+"""What lies beneath the lines: starlight, and the Fe II emission of quasars."""

@@ -1,0 +1,104 @@
+"""Intervals for the lines, from all the bootstrap's replicates at once.
+
+Each replicate also draws an error in the continuum, and one of the sets of components that the pixels allow.
+"""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from tfviz.objects.lines import bpt
+from tfviz.objects.lines.choice.selection import excess_noise
+from tfviz.objects.lines.gaussians import Solution
+from tfviz.objects.lines.measure import LineFit, narrow_lines
+from tfviz.objects.lines.model import LineModel, with_lent_profile
+from tfviz.objects.parameters import Measurement
+from tfviz.objects.task import Replicates
+from tfviz.types import Floats
+
+_CHANCE_EXCESS = 1.25  # what pure noise gives for `excess_noise` in one blend of ten
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are taken
+
+
+def with_intervals(measured: Measurement, replicates: Replicates) -> Measurement:
+    lines: LineFit = measured.detail
+    samples = _samples(lines.model, replicates) if lines.model.detected else {}
+    ratios = _ratios(lines.model, samples, len(replicates.fits))
+    for name in lines.ratios:
+        samples[name] = np.array([one[name].value if name in one else None for one in ratios], dtype=float)
+    parameters = dict(measured.parameters)
+    for name, parameter in measured.parameters.items():
+        if parameter.value is not None and name in samples:
+            parameters[name] = parameter.with_samples(samples[name], replicates.level)
+    reach = NormalDist().inv_cdf((1 + replicates.level) / 2)
+    for feature in lines.model.features:
+        if total := feature.pixel_sum:
+            ends = (total.flux + sign * reach * total.error for sign in (-1, 1))
+            low, high = (lines.model.strength(feature, end)["flux"] for end in ends)
+            name = f"{feature.name}.pixel_sum"
+            parameters[name] = replace(parameters[name], low=low, high=high)
+    findings = dict(measured.findings)
+    if lines.subclass is not None:
+        share = Counter(map(bpt.subclass, ratios))[lines.subclass] / len(ratios)
+        findings["subclass_support"] = f"{share:.0%} of replicates"
+    return replace(measured, parameters=parameters, findings=findings)
+
+
+def _samples(model: LineModel, replicates: Replicates) -> dict[str, Floats]:
+    """Each parameter's value in each replicate."""
+    fits, anchor, count = replicates.fits, model.blends.anchor, len(replicates.fits)
+    solutions = {at: model.blends.solutions[at] for at in model.detected}
+    needed = [*solutions.values(), *([anchor] if anchor else [])]
+    rows = np.unique(np.concatenate([one.blend.pixels.rows for one in needed]))
+    estimates = fits.values(model.positions[rows])
+
+    def drawn(solution: Solution) -> Floats:
+        errors = _continuum_errors(solution, fits.seed, count)
+        return estimates[:, np.searchsorted(rows, solution.blend.pixels.rows)] + errors
+
+    if anchor is not None:
+        profiles = anchor.blend.solve_many(drawn(anchor), np.tile(anchor.parameters, (count, 1)))
+    samples: dict[str, Floats] = defaultdict(lambda: np.full(count, math.nan))
+    for done, (at, chosen) in enumerate(solutions.items()):
+        replicates.progress("Measuring replicates", done / len(solutions))
+        ys = drawn(chosen)
+        limits = np.cumsum([weight for weight, _ in chosen.rivals])
+        turns = np.searchsorted(limits, (np.arange(count) + 1 + 7 * at) * _GOLDEN % 1)
+        for turn, solution in enumerate([*(rival for _, rival in chosen.rivals), chosen]):
+            which, blend = np.flatnonzero(turns == turn), solution.blend
+            if not len(which):
+                continue
+            starts = np.tile(solution.parameters, (len(which), 1))
+            if anchor is not None:
+                starts = with_lent_profile(blend, starts, anchor.blend.kinematics(profiles[which]))
+            for name, found in model.of_blend(at, blend, blend.solve_many(ys[which], starts)).items():
+                for key, values in found.items():
+                    samples[f"{name}.{key}"][which] = values
+    if fits.unconverged:
+        for values in samples.values():
+            values[[not fit.converged for fit in fits]] = math.nan
+    return dict(samples)
+
+
+def _continuum_errors(solution: Solution, seed: int, count: int) -> Floats:
+    """For each replicate: a draw of the doubts, and of any roughness that the model leaves beyond noise."""
+    pixels, doubts = solution.blend.pixels, solution.doubts
+
+    def normal(stream: int, size: int) -> Floats:
+        return np.random.default_rng([seed, stream, int(pixels.rows[0]) if stream else 0]).normal(
+            size=(count, size)
+        )
+
+    shared = len(pixels.continuum.absorption_doubts.rows)  # the same stars lie under every blend
+    errors = np.hstack([normal(0, shared), normal(1, len(doubts) - shared)]) @ doubts
+    roughness = math.sqrt(max(excess_noise(solution) ** 2 - _CHANCE_EXCESS**2, 0))
+    return errors + roughness * pixels.sigma * normal(2, len(pixels.x)) if roughness else errors
+
+
+def _ratios(model: LineModel, samples: dict[str, Floats], count: int) -> list[dict[str, bpt.Position]]:
+    names, limits = narrow_lines(model)
+    fluxes = {line: samples[f"{name}.flux"].tolist() for line, name in names.items()}
+    return [bpt.positions({line: one[at] for line, one in fluxes.items()}, limits) for at in range(count)]

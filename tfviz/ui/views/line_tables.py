@@ -1,0 +1,127 @@
+"""A spectrum's lines as tables, narrow enough for a small screen."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import panel as pn
+
+from tfviz.analysis.result import Result
+from tfviz.lettering import unit_text
+from tfviz.objects.lines import LineFit
+from tfviz.objects.lines.features import Feature
+from tfviz.objects.lines.measure import TIED
+from tfviz.objects.parameters import Parameter, to_precision
+from tfviz.objects.spectrum.line_lists import line_label
+from tfviz.ui.controls.displays import Table, Text
+
+_MAIN = {"flux": "Flux", "pixel_sum": "Pixel sum", "equivalent_width": "EW (Å)", "sigma": "σ (km/s)"}
+_MAIN |= {"fwhm": "FWHM"}
+_PEAKS = {"centroid": "Centroid (Å)", "amplitude": "Amplitude, in the plot's unit"}
+_IN_FLUX_UNITS = ("flux", "pixel_sum")
+
+
+class LineTables:
+    def __init__(self) -> None:
+        self.main, self.peaks = Table(caption="Measurements"), Table(caption="Peaks")
+        self.caption, self.footnote = Text(tone="quiet"), Text(tone="quiet")
+        self.layout = pn.Column(
+            self.caption, self.main, self.peaks, self.footnote, sizing_mode="stretch_width"
+        )
+
+    def show(self, result: Result | None) -> None:
+        if result is None or not result.parameters:
+            self.main.header = self.main.rows = self.peaks.rows = self.caption.lines = (
+                self.footnote.lines
+            ) = []
+            return
+        lines: LineFit = result.measurement.detail
+        found, features, power = result.parameters, in_order(lines), _power_of_ten(result.parameters)
+        titles = {one.name: _title(one, lines) for one in features}
+        titles |= {name: {"text": line_label(name), "tone": "number"} for name in lines.model.unmeasured}
+        rows = [[title, *_cells(found, name, 10.0**power)] for name, title in titles.items()]
+        seen = sum(map(_is_seen, features))
+        fold = [seen, f"{len(rows) - seen} more, with a limit or no value"] if seen else []
+        self.main.param.update(header=["Line", *_MAIN.values()], rows=rows, fold=fold)
+
+        peaks = [
+            [titles[one.name], *(_cell(found[f"{one.name}.{key}"]) for key in _PEAKS)]
+            for one in features
+            if one.is_detected
+        ]
+        header = [{"text": text, "tone": "quiet"} for text in ("Line", *_PEAKS.values())]
+        self.peaks.param.update(rows=[header, *peaks] if peaks else [], fold=[0, "Centroids and amplitudes"])
+
+        unit = unit_text(lines.model.flux_unit.text, power)
+        subclass = f" BPT subclass: {lines.subclass}." if lines.subclass else ""
+        self.caption.lines = [f"Flux in {unit}. ± spans {result.analysis.settings.level * 100:g}%.{subclass}"]
+        self.footnote.lines = [f"* {TIED.capitalize()}."] * any(one.is_tied for one in features[:seen])
+
+
+def in_order(lines: LineFit) -> list[Feature]:
+    """Windows first, then the lines that are seen, from the strongest down, then the rest."""
+    return sorted(
+        lines.model.features,
+        key=lambda one: (not _is_seen(one), not _is_window(one), -abs(one.flux) * _is_seen(one)),
+    )
+
+
+def _is_window(feature: Feature) -> bool:
+    return feature.name.startswith("window")
+
+
+def _is_seen(feature: Feature) -> bool:
+    """A line whose Gaussians were withheld stays in sight, since its pixels show it."""
+    return feature.is_detected or feature.pixel_sum is not None or _is_window(feature)
+
+
+def _power_of_ten(found: Mapping[str, Parameter]) -> int:
+    """To take out of fluxes such as 6.1e-15, which would make the table too wide."""
+    fluxes = (one.value or one.upper_limit or 0 for name, one in found.items() if name.endswith(".flux"))
+    largest = max(map(abs, fluxes), default=0)
+    return 0 if largest == 0 or 0.1 <= largest < 1e6 else math.floor(math.log10(largest)) - 2
+
+
+def _title(feature: Feature, lines: LineFit) -> dict[str, str]:
+    warnings = [f"Doubtful: {feature.caution}."] if feature.caution else []
+    warnings += ["Biased by smoothing."] * any(bias.name == feature.name for bias in lines.biased)
+    if warnings:
+        return {"text": f"{feature.label} ⚠", "tone": "error", "title": " ".join(warnings)}
+    return {"text": feature.label, "tone": "number"}
+
+
+def _cells(found: Mapping[str, Parameter], name: str, flux_unit: float) -> list[Any]:
+    """Where there is no flux, the reason takes the place of the columns that are left empty."""
+    flux = found[f"{name}.flux"]
+    parameters = {key: found.get(f"{name}.{key}") for key in _MAIN}
+    cells = [
+        _cell(one, flux_unit if key in _IN_FLUX_UNITS else 1.0, has_interval=key != "pixel_sum")
+        if one
+        else ""
+        for key, one in parameters.items()
+    ]
+    if flux.value is not None:
+        return cells
+    has_number = [
+        one is not None and (one.value, one.upper_limit) != (None, None) for one in parameters.values()
+    ]
+    kept = max((at + 1 for at, has in enumerate(has_number) if has), default=0)
+    return [*cells[:kept], {"text": flux.reason, "tone": "quiet", "span": len(cells) - kept}]
+
+
+def _cell(parameter: Parameter, unit: float = 1.0, *, has_interval: bool = True) -> dict[str, str]:
+    if parameter.value is None:
+        text = "—" if parameter.upper_limit is None else f"< {_rounded(parameter.upper_limit / unit)}"
+        return {"text": text, "title": f"No value: {parameter.reason}.", "tone": "number"}
+    text, tips = Parameter(parameter.value / unit).texts()[0], [parameter.help]
+    if parameter.low is not None and parameter.high is not None:
+        half = (parameter.high - parameter.low) / 2 / unit
+        text = " ± ".join(to_precision([parameter.value / unit, half], 3 * half)[: 1 + has_interval])
+        tips.insert(0, f"{parameter.texts()[1]} {parameter.unit}.")
+    if parameter.reason:
+        text, tips = text + "*" * (parameter.reason == TIED), [*tips, f"Note: {parameter.reason}."]
+    return {"text": text, "title": " ".join(tips), "tone": "number"}
+
+
+def _rounded(limit: float) -> str:
+    return to_precision([limit], limit)[0]
