@@ -1,12 +1,16 @@
 """tfviz measure"""
 
 import argparse
+from collections.abc import Mapping
 
 from tfviz.analysis.result import Result
 from tfviz.cli import bands, fit, saving
 from tfviz.cli.flags import analysis_from
 from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_rows
 from tfviz.objects.registry import TASKS
+from tfviz.types import Floats
+
+MOST_EVENTS = 30  # more would push the parameters off the screen
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,13 +41,20 @@ def print_result(result: Result, *, as_json: bool) -> None:
     print_rows(list(result.measurement.findings.items()))
     if result.measurement.table:
         print_line("")
-        columns = result.measurement.table
-        cells = (
-            [f"{v:.7g}" if isinstance(v, float) else v for v in row]
-            for row in zip(*columns.values(), strict=True)
-        )
-        print_rows([list(columns), *cells])
+        _print_table(result.measurement.table)
     print_notes(result.notes)
+
+
+def _print_table(columns: Mapping[str, Floats]) -> None:
+    if "time" in columns and (count := len(columns["time"])) > MOST_EVENTS:
+        print_line(f"The times of {count} events are in the output of --json.")
+        return
+    digits = [12 if name == "time" else 7 for name in columns]
+    cells = (
+        [f"{v:.{places}g}" if isinstance(v, float) else v for v, places in zip(row, digits, strict=True)]
+        for row in zip(*columns.values(), strict=True)
+    )
+    print_rows([list(columns), *cells])
 
 
 def _print_parameters(result: Result) -> None:

@@ -22,6 +22,8 @@ def simulate(
     brightness_ratio: float = 0.4,
     separation: float = 0.5,
     ellipsoidal: float = 0.01,
+    red: float = 0.0,
+    error_factor: float = 1.0,
 ) -> Simulation:
     """A raw light curve. `signal_to_noise` is the primary's depth over the error of one point.
 
@@ -66,6 +68,8 @@ def simulate(
         drift=0.004,
         exposure=exposure,
         rng=rng,
+        red=red,
+        error_factor=error_factor,
     )
     truth = {"period": period, "epoch": epoch, "primary_depth": depth(0), "primary_width": width}
     if brightness_ratio > 0:

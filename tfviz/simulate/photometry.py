@@ -1,6 +1,7 @@
 """What a space telescope does to a star's light: exposures, gaps, drifts, noise and cosmic rays."""
 
 from collections.abc import Callable
+from itertools import accumulate
 
 import numpy as np
 
@@ -47,6 +48,14 @@ def exposed(light: Callable[[Floats], Floats], time: Floats, exposure: float) ->
     return np.mean([light(time + offset) for offset in offsets], axis=0)
 
 
+def red_noise(time: Floats, timescale: float, rng: np.random.Generator) -> Floats:
+    """Noise of variance 1 that forgets itself over `timescale` days: an Ornstein-Uhlenbeck process."""
+    kept = np.exp(-np.diff(time, prepend=-np.inf) / timescale)
+    fresh = np.sqrt(1 - kept**2) * rng.normal(size=len(time))
+    steps = zip(kept.tolist(), fresh.tolist(), strict=True)
+    return np.array(list(accumulate(steps, lambda last, step: last * step[0] + step[1], initial=0.0))[1:])
+
+
 def observe(
     name: str,
     time: Floats,
@@ -56,8 +65,13 @@ def observe(
     drift: float,
     exposure: float,
     rng: np.random.Generator,
+    red: float = 0.0,
+    error_factor: float = 1.0,
 ) -> tuple[Series, Floats]:
-    """The raw light curve, and the same without noise. `noise` and `drift` are shares of the flux."""
+    """The raw light curve, and the same without noise. `noise` and `drift` are shares of the flux.
+
+    `red` is the noise that persists for an hour, and `error_factor` the stated error, each over `noise`.
+    """
     rotation = rng.uniform(8, 16)
     waves = sum(np.sin(2 * np.pi * (n * time / rotation + rng.random())) / n**2 for n in (1, 2))
     stretch = ((time - FIRST_TIME) // DAYS_BETWEEN_GAPS).astype(int)
@@ -65,10 +79,11 @@ def observe(
     signal = MEAN_FLUX * light * (1 + drift * (waves + steps))
     sigma = np.full(len(time), MEAN_FLUX * noise)
     cosmic_rays = (rng.random(len(time)) < 0.002) * rng.uniform(6, 20, len(time))
+    misses = rng.normal(size=len(time)) + cosmic_rays + (red and red * red_noise(time, 1 / 24, rng))
     series = Series(
         x=time,
-        y=signal + sigma * (rng.normal(size=len(time)) + cosmic_rays),
-        sigma=sigma,
+        y=signal + sigma * misses,
+        sigma=sigma * error_factor,
         kind="light_curve",
         notes=("These data are simulated.",),
         x_label="Time",

@@ -19,6 +19,8 @@ def simulate(
     radius_ratio: float = 0.07,
     impact: float = 0.4,
     limb_darkening: tuple[float, float] = (0.4, 0.25),
+    red: float = 0.0,
+    error_factor: float = 1.0,
 ) -> Simulation:
     """A raw light curve. `signal_to_noise` is the depth over the error of the mean of all points in transit.
 
@@ -45,6 +47,8 @@ def simulate(
         drift=0.002,
         exposure=exposure,
         rng=rng,
+        red=red,
+        error_factor=error_factor,
     )
     truth = {
         "period": period,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tfviz
-from tfviz.objects.binary.measure import NOT_ECLIPSES, periodic
+from tfviz.objects.binary.measure import periodic
 from tfviz.objects.binary.polyfit import autocorrelation, polyfit
 from tfviz.objects.binary.task import phase_grid
 from tfviz.series import Series
@@ -96,25 +96,15 @@ def test_pure_noise_has_no_eclipse(given):
     assert values(result)["period"] == given.get("period")
 
 
-@pytest.mark.parametrize(
-    "name", ["kepler/kplr011442793-2010009091648_llc.fits", "variables/eta_aql_asas.txt"]
-)
-def test_an_artefact_of_the_exposures_or_the_seasons_is_no_binary(real_data, name):
-    result = binary(real_data / name)
-    assert [values(result)[name] for name in ("period", *ECLIPSES)] == [None] * 6
+def test_an_artefact_of_the_exposures_is_no_binary(real_data):
+    result = binary(real_data / "kepler/kplr011442793-2010009091648_llc.fits")
+    assert [values(result)[name] for name in ECLIPSES] == [None] * 5
 
 
 def test_a_drift_seen_nightly_does_not_give_a_period_of_one_day():
     time = np.arange(300) + np.random.default_rng(1).uniform(0, 0.15, 300)
     flux = 1 + 0.03 * np.cos(4 * np.pi * time / 0.7342) + 0.05 * np.linspace(-1, 1, 300)
     assert values(binary(light_curve(time, flux, 0.005)))["period"] == pytest.approx(0.7342, rel=1e-3)
-
-
-def test_minima_broader_than_the_maxima_are_doubted():
-    time = np.arange(600) / 48
-    cusps = 0.05 * np.abs(np.cos(2 * np.pi * time / 1.3)) ** 3
-    assert NOT_ECLIPSES in binary(light_curve(time, 1 + cusps), period=1.3).notes
-    assert NOT_ECLIPSES not in binary(light_curve(time, 1 - cusps), period=1.3).notes
 
 
 def test_polyfit_finds_four_quadratic_pieces():

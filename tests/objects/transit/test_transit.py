@@ -80,7 +80,7 @@ def test_simulated_truth_is_recovered_free_of_the_smear(planet, measured):
     assert found["ingress"] < 0.5  # the exposure alone would give more
     assert (found["epoch"] - truth["epoch"] + 1) % PERIOD == pytest.approx(1, abs=1e-3)
     assert found["chi2_model"] == pytest.approx(found["chi2_trend_filter"], rel=0.25)
-    assert (measured.tuning.method, measured.bootstrap.method) == ("cv", "nonparametric")
+    assert (measured.tuning.method, measured.bootstrap.method) == ("cv", "events")
 
 
 def test_the_window_moves_the_papers_duration_and_not_the_headline(planet, measured):
@@ -126,4 +126,4 @@ def test_a_folded_file_has_hours_only_with_a_period(planet, measured):
 
 def test_a_binary_taken_for_a_planet_is_pointed_out(real_data):
     notes = " ".join(transit(real_data / "eb/kic6965293_q3_long.fits", period=2.538895).notes)
-    assert "Odd and even" in notes and "V-shaped" in notes
+    assert "Ambiguous: odd and even" in notes and "V-shaped" in notes

@@ -8,7 +8,7 @@ from tfviz.objects.light_curve.events import offsets, shaped
 from tfviz.objects.light_curve.matching import Expectation
 from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.occultation import Dip
-from tfviz.objects.light_curve.phases import Binned, binned, wrapped
+from tfviz.objects.light_curve.phases import Binned, binned, harmonics, wrapped
 from tfviz.types import Floats
 
 CELLS = 4096
@@ -45,8 +45,8 @@ def find_eclipses(fold: Binned, exposure: float = 0.0) -> Eclipses:
     data = Binned(phase % 1, y, weights / noise**2)
     narrowest = min(max(exposure, 3 / CELLS, 3 / len(y)), 0.03)
     # Two harmonics follow tides and reflection; eight follow spots too, but leave only narrow eclipses.
-    for harmonics, widest in ((2, 0.3), (8, 0.04)):
-        dips = _distinct_dips(data, harmonics, np.geomspace(narrowest, widest, 20), exposure)
+    for count, widest in ((2, 0.3), (8, 0.04)):
+        dips = _distinct_dips(data, count, np.geomspace(narrowest, widest, 20), exposure)
         if dips and max(dip.width for dip in dips) > WIDEST_DISTINCT:
             break
         if dips:
@@ -55,18 +55,12 @@ def find_eclipses(fold: Binned, exposure: float = 0.0) -> Eclipses:
     return _rounded_minima(data)
 
 
-def waves(phase: Floats, harmonics: int) -> Floats:
-    """A constant, then the cosines and sines of the first `harmonics`, as columns."""
-    angles = 2 * np.pi * np.outer(phase, np.arange(1, harmonics + 1))
-    return np.column_stack([np.ones(len(phase)), np.cos(angles), np.sin(angles)])
-
-
-def _distinct_dips(data: Binned, harmonics: int, widths: Floats, exposure: float) -> list[Dip]:
+def _distinct_dips(data: Binned, count: int, widths: Floats, exposure: float) -> list[Dip]:
     cell = (data.x * CELLS).astype(int) % CELLS
     weights = np.bincount(cell, data.weights, CELLS).astype(float)
     y = np.bincount(cell, data.weights * data.y, CELLS) / np.maximum(weights, 1e-300)
     grid = Binned((np.arange(CELLS) + 0.5) / CELLS, y, weights)
-    smooth = waves(grid.x, harmonics)
+    smooth = harmonics(grid.x, count)
 
     dips: list[Dip] = []
     for _ in range(2):
@@ -136,19 +130,19 @@ def _rounded_minima(data: Binned) -> Eclipses:
     fold = binned(*data, 1 / 400)
     root = np.sqrt(fold.weights)
     fits = []
-    for harmonics in range(max(min(len(fold.x) // 8, 10), 1) + 1):
-        design = waves(fold.x, harmonics) * root[:, None]
+    for count in range(max(min(len(fold.x) // 8, 10), 1) + 1):
+        design = harmonics(fold.x, count) * root[:, None]
         coefficients = np.linalg.lstsq(design, fold.y * root)[0]
         misfit = float(np.sum((fold.y * root - design @ coefficients) ** 2))
-        fits.append((misfit + 20 * harmonics, harmonics, coefficients))
-    score, harmonics, coefficients = min(fits, key=lambda fit: fit[0])
+        fits.append((misfit + 20 * count, count, coefficients))
+    score, count, coefficients = min(fits, key=lambda fit: fit[0])
     if fits[0][0] - score < NOISE_THRESHOLD**2:
         return Eclipses(None, None)
     # Only where there are data: a sum of waves may do anything in a gap.
-    curve = waves(fold.x, harmonics) @ coefficients
+    curve = harmonics(fold.x, count) @ coefficients
     turn = np.roll(np.arange(len(curve)), -int(np.argmax(curve)))
     turn = np.append(turn, turn[0])
-    error = np.sqrt((2 * harmonics + 1) / fold.weights.sum())
+    error = np.sqrt((2 * count + 1) / fold.weights.sum())
     minima, details = find_peaks(-curve[turn], prominence=0)
     dips = [
         (curve[turn[at]], Dip(fold.x[turn[at]], 0.5, prominence, period=1.0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.objects.binary.orbit import NOTHING
 from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.contacts import Reading, binned_near, generator_for, read_dip
@@ -13,14 +14,14 @@ from tfviz.objects.light_curve.matching import Expectation
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
+from tfviz.objects.light_curve.verdict import with_verdict
 from tfviz.objects.parameters import Measurement
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
-NOT_ECLIPSES = "The minima are broader than the maxima, unlike a binary's: this star may pulsate or flare."
-MOST_DIM_SHARE = 0.55  # of the cycle spent below half depth; a sine wave spends 0.5
+AMPLITUDE = Definition("Amplitude", "", "The share of the light lost from the fit's crest to its trough.")
 
 
 class Eclipse(NamedTuple):
@@ -70,16 +71,24 @@ def measure_binary(fit: Fit, fold: BinaryFold, *, like: Measurement | None = Non
             found |= {f"{name}_width": eclipse.edges[1] - eclipse.edges[0], f"{name}_phase": eclipse.phase}
     first, second = found.get("primary_phase"), found.get("secondary_phase")
     if isinstance(first, float):
-        found |= ephemeris_values(fold, first * (fold.period or 0.0))
+        slip = 0.0 if rng is None else fold.epoch_error * rng.normal()
+        found |= ephemeris_values(fold, first * (fold.period or 0.0) + slip)
     if isinstance(first, float) and isinstance(second, float):
         found["separation"] = (second - first) % 1
     elif isinstance(second, str) or isinstance(first, str):
         found["separation"] = second if isinstance(second, str) else str(first)
     definitions = _definitions(fold.eclipses.is_rounded) | ephemeris_definitions(fold, "primary eclipse")
     otherwise = fold.reason or "the data do not cover this part of the eclipse"
-    dim_share = sum(one.edges[1] - one.edges[0] for one in eclipses.values() if one.edges)
-    notes = (NOT_ECLIPSES,) if fold.eclipses.is_rounded and dim_share > MOST_DIM_SHARE else ()
-    return Measurement(parameters_from(definitions, found, otherwise), notes, detail=eclipses)
+    if fold.period or fold.whole is None:
+        cycle = fit.values[fold.is_in_cycle(fit.x)]
+        found |= (
+            {"amplitude": float(np.ptp(cycle) / cycle.max())}
+            if len(cycle) and fold.verdict != NOTHING
+            else {}
+        )
+    parameters = parameters_from(definitions | {"amplitude": AMPLITUDE}, found, otherwise)
+    measured = Measurement(parameters, detail=eclipses)
+    return measured if like else with_verdict(measured, fold, fold.verdict, fold.doubt)
 
 
 def _definitions(is_rounded: bool) -> dict[str, Definition]:

@@ -6,20 +6,23 @@ import numpy as np
 
 from tfviz.objects.binary import search
 from tfviz.objects.binary.eclipses import Eclipses, find_eclipses
-from tfviz.objects.light_curve.detrend import Trend, divided, find_trend, is_continuous, stretches
-from tfviz.objects.light_curve.events import has_contacts, offsets, weighted
+from tfviz.objects.binary.orbit import NOTHING, Orbit, eclipse_events, orbit_at
+from tfviz.objects.binary.waveform import Judgement, judge, waveform
+from tfviz.objects.light_curve.detrend import divided, find_trend, is_continuous
+from tfviz.objects.light_curve.events import offsets, weighted
 from tfviz.objects.light_curve.fold import Fold, FoldOptions, normalised, period_note, rounding_of
-from tfviz.objects.light_curve.normalise import point_noise, robust_spread
+from tfviz.objects.light_curve.normalise import point_noise
 from tfviz.objects.light_curve.outliers import clipped, find_outliers
-from tfviz.objects.light_curve.phases import Binned, folded, is_folded
+from tfviz.objects.light_curve.phases import folded, is_folded
 from tfviz.objects.light_curve.timing.epochs import convert_epoch
+from tfviz.objects.light_curve.timing.event_times import Timings, time_events
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.series import Series
-from tfviz.types import Bools, Floats, Progress, no_progress
+from tfviz.types import Bools, Floats, Ints, Progress, no_progress
 
 OVERLAP = 0.1  # phase repeated beyond each end of the cycle, so that the fit has no edge within it
-MOST_MASKED_SHARE = 0.4
-FEWEST_EXPOSURES = 6  # in a cycle, for a period that was searched for
+_DOUBLED = "The period is twice that of the light, as a close pair dims twice in each orbit."
+_TWINS = "There is one eclipse in each cycle. If the stars are twins, the period is twice this."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +31,23 @@ class BinaryFold(Fold):
 
     eclipses: Eclipses
     seam: float
+    verdict: str
+
+    @property
+    def event_length(self) -> float:
+        primary = self.eclipses.primary
+        return (self.period or 1.0) * (2 * primary.reach if primary else 0.5)
+
+    @property
+    def bin_edges(self) -> Floats:
+        edges = np.arange(-1.2, 1.2, 0.01 if len(self.series) > 1000 else 0.02)
+        for dip in [] if self.eclipses.is_rounded else self.eclipses.found:
+            inside = dip.centre + dip.reach * np.linspace(-1, 1, max(int(dip.reach / 0.005), 13))
+            edges = np.union1d(edges[np.abs(edges - dip.centre) > dip.reach], inside)
+        return edges
+
+    def cycles_at(self, times: Floats) -> Ints:
+        return np.floor((times - (self.epoch or 0.0)) / (self.period or np.inf) - self.seam).astype(np.int64)
 
     def is_in_cycle(self, x: Floats) -> Bools:
         """Which points are not repeats."""
@@ -44,58 +64,118 @@ def fold_binary(
         return _already_folded(whole, options, exposure)
 
     progress("Detrending", 0.0)
-    is_spike = find_outliers(whole) & (whole.y > 1)
-    steady = whole.with_masked(is_spike)
-    typed = period = options.period or whole.metadata.period
-    periodograms: tuple[Periodogram, ...] = ()
-    notes: tuple[str, ...] = ()
-    if period is None:
-        levelled = divided(steady, _slow_trend(steady, options))
-        periodograms, proposals = search.binary_periodograms(levelled, progress)
-        period = search.choose_period(weighted(levelled), proposals)
-    elif options.refine_period and rounding_of(period) * np.ptp(whole.x) > 0.005 * period**2:
-        levelled = divided(steady, _slow_trend(steady, options))
-        period = search.tightened(weighted(levelled), period, rounding_of(period))[0]
-
-    progress("Detrending", 0.5)
-    trend = _trend(steady, period, exposure, options)
-    data = weighted(divided(steady, trend.values))
-    if typed is None:
-        halved = period
-        period, notes = search.doubled_if_half(data, period, exposure)
-        if period != halved:
-            trend = _trend(steady, period, exposure, options)
-            data = weighted(divided(steady, trend.values))
-    period, period_error = search.tightened(data, period)
-    is_free = typed is None
-    if typed is not None:
-        change = abs(period - typed)
-        is_free = options.refine_period and 5 * period_error < change <= rounding_of(typed)
-        if is_free or (change > 10 * period_error and change * np.ptp(whole.x) > 0.002 * period**2):
-            notes += (period_note(typed, period, is_free),)
-        period = period if is_free else typed
-
-    middle = float(np.median(data.x))
-    eclipses = find_eclipses(data._replace(x=(data.x - middle) / period), exposure / period)
-    epoch, eclipses, epoch_notes = _zero_of_phase(whole, data, middle, period, eclipses, options)
-    flat = divided(whole, trend.values).with_notes(*notes, *epoch_notes)
-    fold, seam = _unrolled(flat, (flat.x - epoch) / period, eclipses, options, period)
-    reason = _objection(eclipses, typed)
-    if reason is None and typed is None:
-        reason = _doubt_of_search(fold, eclipses, exposure / period)
+    steady = whole.with_masked(find_outliers(whole) & (whole.y > 1))
+    if steady.sigma is not None:  # a stray faint magnitude becomes a flux with a tiny error
+        steady = steady.replace(sigma=np.maximum(steady.sigma, 0.6 * np.median(steady.sigma)))
+    options = replace(options, period=options.period or whole.metadata.period)
+    orbit, periodograms, notes = _best_orbit(steady, exposure, options, progress)
+    orbit, period_error, timings, said = _retimed(orbit, options)
+    judgement = orbit.judgement
+    epoch, eclipses, epoch_notes = _zero_of_phase(whole, orbit, options)
+    level_error = orbit.folded_error / np.sqrt(
+        len(np.unique(np.round((orbit.data.x - epoch) / orbit.period)))
+    )
+    if judgement.reason:
+        eclipses = Eclipses(None, None)
+    elif orbit.eclipses.primary and not eclipses.is_rounded:
+        unshown = eclipse_events(orbit, orbit.eclipses.primary).unshown_error(orbit.trend.level_error)
+        level_error = np.hypot(level_error, unshown)
+    flat = divided(whole, orbit.trend.values).with_notes(*notes, *said, *epoch_notes)
+    fold, seam = _unrolled(flat, (flat.x - epoch) / orbit.period, eclipses, options, orbit.period)
     return BinaryFold(
         series=fold,
         whole=whole,
-        trend=trend.values,
-        period=None if typed is None and reason else period,
-        period_error=period_error if is_free and np.isfinite(period_error) else None,
+        trend=orbit.trend.values,
+        period=orbit.period if options.period or judgement.is_periodic else None,
+        period_error=period_error,
         epoch=epoch,
         periodograms=periodograms,
-        level_error=trend.level_error / np.sqrt(len(np.unique(np.round((data.x - epoch) / period)))),
-        reason=reason,
+        timings=timings and timings.against(timings.epoch, orbit.period),
+        level_error=float(level_error),
+        epoch_error=abs(epoch - orbit.origin) // orbit.period * (period_error or 0.0),
+        reason=judgement.reason,
+        doubt=judgement.doubt,
+        verdict=judgement.verdict,
         eclipses=eclipses,
         seam=seam,
     )
+
+
+def _best_orbit(
+    steady: Series, exposure: float, options: FoldOptions, progress: Progress
+) -> tuple[Orbit, tuple[Periodogram, ...], tuple[str, ...]]:
+    """The strongest periodic signal; or, if that is the star's own, any eclipses that lie beneath it."""
+    slow, period = _slow_trend(steady, options), options.period
+    levelled, periodograms = divided(steady, slow), tuple[Periodogram, ...]()
+    if period is None:
+        periodograms, proposals = search.binary_periodograms(levelled, progress)
+        period = search.choose_period(weighted(levelled), proposals)
+    elif options.refine_period and rounding_of(period) * np.ptp(steady.x) > 0.005 * period**2:
+        period = search.tightened(weighted(levelled), period, rounding_of(period))
+
+    def whole_orbit(period: float, start: Floats, is_quick: bool) -> tuple[Orbit, tuple[str, ...]]:
+        progress("Detrending", 0.5)
+        orbit = orbit_at(steady, period, exposure, options, start, is_quick=is_quick)
+        primary, is_rounded = orbit.eclipses.primary, orbit.eclipses.is_rounded
+        if options.period or primary is None or orbit.eclipses.secondary:
+            return orbit, ()
+        if not is_rounded and eclipse_events(orbit, primary).alternation < 4:
+            return orbit, () if orbit.judgement.reason else (_TWINS,)
+        if is_rounded and not orbit.judgement.may_be_half:
+            return orbit, ()
+        doubled = orbit_at(steady, 2 * period, exposure, options, start, is_quick=is_quick)
+        if doubled.judgement.reason:
+            return orbit, ()
+        return doubled, (_DOUBLED,) * is_rounded
+
+    orbit, notes = whole_orbit(period, slow, False)
+    if not orbit.has_eclipses and options.detrend and is_continuous(steady):
+        wave = orbit.period if orbit.eclipses.is_rounded and not options.period else None
+        hidden, quick = search.beneath_wave(steady, wave, options.period, progress)
+        if hidden is not None:
+            other, other_notes = whole_orbit(hidden, quick, True)
+            if other.has_eclipses and not other.eclipses.is_rounded:
+                return other, periodograms, other_notes
+    return orbit, periodograms, notes
+
+
+def _retimed(
+    orbit: Orbit, options: FoldOptions
+) -> tuple[Orbit, float | None, Timings | None, tuple[str, ...]]:
+    """The orbit with its best period; that period's error, unless the typed one stands; and each primary."""
+    data, primary, timings = orbit.data, orbit.eclipses.primary, None
+    period = search.tightened(data, orbit.period)
+    line = search.drift(data, period, 24 if orbit.eclipses.is_rounded else 400).line()
+    if primary and not orbit.judgement.reason:
+        timings = _primary_times(orbit)
+        cycles = np.ptp(data.x) / period
+        if not orbit.eclipses.is_rounded and len(timings) >= max(3, 0.3 * cycles):
+            line = timings.line()
+            period = line.period
+    typed, error = options.period, line.period_error
+    change = abs(period - (typed or period))
+    is_free = typed is None or (options.refine_period and 3 * error < change <= rounding_of(typed))
+    notes = ()
+    if typed and (is_free or (change > 5 * error and change * np.ptp(data.x) > 0.002 * period**2)):
+        notes = (period_note(typed, period, is_free),)
+    period = period if is_free or typed is None else typed
+    timings = timings and timings.against(timings.line().epoch, period)
+    return orbit._replace(period=period), error if is_free and np.isfinite(error) else None, timings, notes
+
+
+def _primary_times(orbit: Orbit) -> Timings:
+    assert orbit.eclipses.primary is not None
+    data, dip = orbit.data, orbit.in_days(orbit.eclipses.primary)
+    if not orbit.eclipses.is_rounded:
+        shape, error = replace(dip, centre=0.0), orbit.trend.level_error
+        found = time_events(data, dip.centre, orbit.period, shape, dip.reach, error)
+        return found.take(found.errors < dip.reach / 2)
+    grid = orbit.period * np.linspace(-0.5, 0.5, 401)
+    mean = search.template(
+        data, orbit.period, min(search.best_cells(data, orbit.period)[0], 48), dip.centre + grid
+    )
+    lost = mean.max() - (mean + mean[::-1]) / 2  # symmetric, so that a time is that of the minimum itself
+    return time_events(data, dip.centre, orbit.period, lambda x: np.interp(x, grid, lost), orbit.period / 7)
 
 
 def _slow_trend(series: Series, options: FoldOptions) -> Floats:
@@ -108,42 +188,11 @@ def _slow_trend(series: Series, options: FoldOptions) -> Floats:
     return find_trend(series, event_length=1.0, timescale=max(options.trend_timescale or 0, 25.0)).values
 
 
-def _trend(series: Series, period: float, exposure: float, options: FoldOptions) -> Trend:
-    """The trend of what is left once the mean folded curve is divided out, so it cannot eat that curve."""
-    trend = Trend(np.ones(len(series)), np.inf)
-    if not options.detrend or not is_continuous(series) or np.ptp(series.x) < 2 * period:
-        return trend
-    if np.median(np.bincount(stretches(series))) * np.median(np.diff(series.x)) < min(period / 2, 2.0):
-        return trend  # single nights: levelling each would flatten the orbit's own changes
-
-    def remainder() -> tuple[Series, Binned]:
-        data = weighted(divided(series, trend.values))
-        orbit = search.template(data, period, search.best_cells(data, period)[0], series.x)
-        return divided(series, np.maximum(orbit, 0.01)), data
-
-    slow = options.trend_timescale or max(2 * period, 1.0)
-    for _ in range(2):
-        trend = find_trend(remainder()[0], event_length=min(period / 4, 1.0), timescale=slow)
-    left, data = remainder()
-    eclipses = find_eclipses(data._replace(x=data.x / period), exposure / period)
-    reaches = [dip.reach for dip in eclipses.found]
-    if eclipses.is_rounded or not reaches or 2 * sum(reaches) > MOST_MASKED_SHARE:
-        return trend
-    # Between distinct eclipses the trend may be as quick as the star's spots, bridging each eclipse.
-    is_eclipsed = np.any(
-        [np.abs(offsets(series.x / period, dip)) < 1.1 * dip.reach for dip in eclipses.found], 0
-    )
-    length = 2 * max(reaches) * period
-    quick = find_trend(left, event_length=length, ignore=is_eclipsed, timescale=options.trend_timescale)
-    # Part of what the slow trend missed repeats by chance, and has passed into the mean folded curve.
-    missed = robust_spread(quick.values / trend.values)
-    return replace(quick, level_error=float(np.hypot(quick.level_error, missed)))
-
-
 def _zero_of_phase(
-    whole: Series, data: Binned, middle: float, period: float, eclipses: Eclipses, options: FoldOptions
+    whole: Series, orbit: Orbit, options: FoldOptions
 ) -> tuple[float, Eclipses, tuple[str, ...]]:
-    """The epoch of the primary, and the eclipses counted from it. Their phases now count from `middle`."""
+    """The epoch of the primary, and the eclipses counted from it."""
+    data, middle, period, eclipses = orbit.data, orbit.origin, orbit.period, orbit.eclipses
     wanted, notes = middle, tuple[str, ...]()
     if options.epoch is not None:
         cells, noise = search.best_cells(data, period)[0], point_noise(data.y)
@@ -187,20 +236,6 @@ def _unrolled(
     return fold.replace(x=x, x_label="Phase", x_unit="", metadata=metadata), seam
 
 
-def _objection(eclipses: Eclipses, period: float | None) -> str | None:
-    where = "any period" if period is None else "this period"
-    return None if eclipses.primary else f"No eclipse stands out from the scatter at {where}."
-
-
-def _doubt_of_search(fold: Series, eclipses: Eclipses, exposure: float) -> str | None:
-    """Why the best period may be an artefact of the sampling. `exposure` is in phase."""
-    if FEWEST_EXPOSURES * exposure > 1:
-        return f"No eclipse: the only signal repeats every {1 / exposure:.1f} exposures, too fast to see."
-    if eclipses.primary and not eclipses.is_rounded and not has_contacts(fold.usable().x, eclipses.primary):
-        return "No eclipse: the best dip borders on a gap in the fold. Give the period if it is known."
-    return None
-
-
 def _already_folded(whole: Series, options: FoldOptions, exposure: float) -> BinaryFold:
     period = options.period or whole.metadata.period
     eclipses = find_eclipses(weighted(whole), exposure / period if period else 0.0).shifted(0.0)
@@ -209,8 +244,20 @@ def _already_folded(whole: Series, options: FoldOptions, exposure: float) -> Bin
     if eclipses.primary and abs(eclipses.primary.centre) > min(0.1 * eclipses.primary.width, 0.01):
         zero = eclipses.primary.centre
         whole = whole.with_notes(f"The primary eclipse was moved from phase {zero:.4f} to 0.")
-    eclipses = eclipses.shifted(zero)
+    judgement = Judgement("eclipsing binary")
+    if eclipses.primary is None:
+        judgement = Judgement(NOTHING, "No eclipse stands out from the scatter at this period.")
+    elif eclipses.is_rounded:
+        has_two = eclipses.secondary is not None
+        judgement = judge(waveform(weighted(whole)), has_two_minima=has_two, is_period_given=True)
+    eclipses = Eclipses(None, None) if judgement.reason else eclipses.shifted(zero)
     fold, seam = _unrolled(whole, whole.x - zero, eclipses, options, period)
     return BinaryFold(
-        series=fold, period=period, reason=_objection(eclipses, 1.0), eclipses=eclipses, seam=seam
+        series=fold,
+        period=period,
+        reason=judgement.reason,
+        doubt=judgement.doubt,
+        verdict=judgement.verdict,
+        eclipses=eclipses,
+        seam=seam,
     )

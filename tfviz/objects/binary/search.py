@@ -1,18 +1,20 @@
 """A binary's period: both periodograms propose, and the tightness of the fold decides."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from tfviz.objects.binary.eclipses import find_eclipses
-from tfviz.objects.light_curve.detrend import divided, find_trend, is_continuous
+from tfviz.objects.light_curve.detrend import divided, find_trend, find_waves, is_continuous
 from tfviz.objects.light_curve.events import events_of, weighted
+from tfviz.objects.light_curve.normalise import robust_spread
+from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.light_curve.timing.periodograms import (
     STAR_DURATIONS,
     Periodogram,
+    densest,
     lomb_scargle,
     search_boxes,
+    sharpen,
 )
 from tfviz.series import Series
 from tfviz.types import Floats, Progress, no_progress
@@ -21,11 +23,14 @@ SHORTEST_PERIOD = 0.1
 SHORTEST_BOX_PERIOD = 0.4  # closer pairs are rounded, and Lomb-Scargle finds them
 SIDEREAL_DAYS = 1.002738  # in a day
 CELL_COUNTS = (12, 24, 48, 96, 192, 384, 768, 1536, 3072)
+RUNS = 24
+HIDDEN_THRESHOLD = 10.0  # sigma
 
 
 def template(data: Binned, period: float, cells: int, time: Floats | None = None) -> Floats:
     """The mean folded curve, as a broken line through `cells` bins, at `time` or else at the data."""
-    phase = (data.x - data.x[0]) / period % 1
+    phase = (data.x - data.x[0]) / period
+    phase -= np.floor(phase)
     fold = binned(phase, data.y, data.weights, 1 / cells)
     wanted = phase if time is None else (time - data.x[0]) / period % 1
     ends = np.concatenate([fold.x[-1:] - 1, fold.x, fold.x[:1] + 1])
@@ -40,30 +45,46 @@ def scatter(data: Binned, period: float, cells: int) -> float:
 
 def best_cells(data: Binned, period: float) -> tuple[int, float]:
     """The number of bins that suits the fold, and its scatter with them."""
-    counts = [count for count in CELL_COUNTS if count <= max(len(data.x) / 4, CELL_COUNTS[0])]
-    return min(((count, scatter(data, period, count)) for count in counts), key=lambda pair: pair[1])
+    tried: list[tuple[int, float]] = []
+    for count in CELL_COUNTS:
+        is_rising = len(tried) > 3 and tried[-1][1] > tried[-2][1] > tried[-3][1]
+        if is_rising or (tried and count > len(data.x) / 4):
+            break
+        tried.append((count, scatter(data, period, count)))
+    return min(tried, key=lambda pair: pair[1])
 
 
-def tightened(data: Binned, period: float, reach: float = 0.0) -> tuple[float, float]:
-    """The period near `period` whose fold is tightest, and its error. `reach` widens the search."""
+def tightened(data: Binned, period: float, reach: float = 0.0, rounds: int = 4) -> float:
+    """The period near `period` whose fold is tightest. `reach` widens the search."""
     span = float(np.ptp(data.x))
     if span < 1.2 * period:
-        return period, np.inf
+        return period
     one_cycle = period**2 / span  # the change of period that slides the last point by a cycle
     reach = max(reach, 0.04 * one_cycle)
-    cells = best_cells(data, period)[0] if reach < 0.1 * one_cycle else min(96, len(data.x) // 4)
     count = int(np.clip(50 * reach / one_cycle, 4, 1000))
-    for _ in range(4):
+    cells = min(96, len(data.x) // 4)
+    for round_ in range(rounds):
+        if round_ == 1:
+            cells = best_cells(data, period)[0]
         trials = period + reach * np.linspace(-1, 1, 2 * count + 1)
         period = float(trials[np.argmin([scatter(data, trial, cells) for trial in trials])])
-        cells, reach, count = best_cells(data, period)[0], reach / count, 4
-    step = period / cells / 2
-    slope = (template(data, period, cells, data.x + step) - template(data, period, cells, data.x - step)) / (
-        2 * step
-    )
-    leverage = data.weights / data.weights.mean() * slope**2 + 1e-300
-    cycles = (data.x - np.average(data.x, weights=leverage)) / period
-    return period, float(np.sqrt(scatter(data, period, cells) / np.sum(leverage * cycles**2)))
+        reach, count = reach / count, 4
+    return period
+
+
+def drift(data: Binned, period: float, most_cells: int) -> Timings:
+    """How early or late the mean folded curve comes in each of a few runs of the data."""
+    cells = min(best_cells(data, period)[0], len(data.x) // 12 + 8, most_cells)
+    step, misses = period / cells / 2, data.y - template(data, period, cells)
+    late, early = (template(data, period, cells, data.x + side * step) for side in (1, -1))
+    slope, weights = (late - early) / (2 * step), data.weights / np.mean(data.weights * misses**2 + 1e-300)
+    cycles = np.floor((data.x - data.x[0]) / period)
+    run = np.unique((cycles * min(RUNS / (cycles[-1] + 1), 1)).astype(int), return_inverse=True)[1]
+    information = np.bincount(run, weights * slope**2) + 1e-300
+    middles = np.round(np.bincount(run, weights * slope**2 * cycles) / information).astype(np.int64)
+    shifts = -np.bincount(run, weights * slope * misses) / information
+    found = Timings(middles, period * middles + shifts, information**-0.5, 0.0, period)
+    return found.take(information > 1e-6 * information.max())
 
 
 def binary_periodograms(
@@ -110,13 +131,39 @@ def choose_period(data: Binned, proposals: list[float]) -> float:
         is_new = all(abs(1 / period - 1 / other) * span > 0.03 for other in distinct)
         if is_new and (period < span / 1.5 or not distinct):
             distinct.append(period)
+    # Flares would outweigh all else in a sum of squares.
+    ceiling = np.quantile(data.y, 0.95) + 2 * robust_spread(data.y)
+    data = data._replace(y=np.minimum(data.y, ceiling))
     sample = Binned(*(column[:: len(data.x) // 15_000 + 1] for column in data))
-    periods = [tightened(sample, period, 0.09 * period**2 / span)[0] for period in distinct]
-    period = min(periods, key=lambda trial: _cross_scatter(data, trial))
+    periods = [tightened(sample, period, 0.09 * period**2 / span, rounds=2) for period in distinct]
+    period = tightened(sample, min(periods, key=lambda trial: _cross_scatter(data, trial)))
+    best, flat = _cross_scatter(data, period), float(np.cov(data.y, aweights=data.weights))
     for divisor in (5, 3, 2, 2):
-        if _cross_scatter(data, period / divisor) < 1.15 * _cross_scatter(data, period):
-            period /= divisor
+        shorter = _cross_scatter(data, period / divisor)
+        if shorter - best < min(0.15 * best, 0.1 * max(flat - best, 0)):
+            period, best = period / divisor, shorter
     return period
+
+
+def beneath_wave(
+    series: Series, wave: float | None, period: float | None, progress: Progress
+) -> tuple[float | None, Floats]:
+    """The period of any brief dips that remain once the star's own changes are gone; and those changes."""
+    own = find_waves(series, () if wave is None else (wave,))
+    trend = find_trend(divided(series, own), event_length=0.15)
+    data = weighted(divided(series, own * trend.values))
+    if period is not None:
+        box = sharpen(data, period, 0.0, STAR_DURATIONS)
+    elif (longest := float(np.ptp((part := densest(data)).x)) / 2) > 2 * SHORTEST_BOX_PERIOD:
+        settings = {"multiples": STAR_DURATIONS, "effort": 0.2, "progress": progress}
+        box = search_boxes(part, SHORTEST_BOX_PERIOD, longest, **settings)[1][0]
+        box = sharpen(data, box.period, box.period * box.duration / float(np.ptp(part.x)), STAR_DURATIONS)
+    else:
+        return None, trend.values
+    events = events_of(data, Dip(box.epoch, box.duration, box.depth, period=box.period), trend.level_error)
+    ratio = max(box.period / wave, wave / box.period) if wave else 1.5
+    is_found = events.significance > HIDDEN_THRESHOLD and abs(ratio - round(ratio)) > 0.01 * ratio
+    return (period or box.period) if is_found else None, own * trend.values
 
 
 def _cross_scatter(data: Binned, period: float) -> float:
@@ -131,26 +178,3 @@ def _cross_scatter(data: Binned, period: float) -> float:
         rest = Binned(*(column[~is_out] for column in data))
         misses[is_out] = data.y[is_out] - template(rest, period, cells, data.x[is_out])
     return float(np.average(misses**2, weights=data.weights))
-
-
-def doubled_if_half(data: Binned, period: float, exposure: float) -> tuple[float, tuple[str, ...]]:
-    """Twice the period if its fold's one minimum is really two, and a note on the doubt that remains."""
-    eclipses = find_eclipses(data._replace(x=data.x / period % 1), exposure / period)
-    if eclipses.primary is None or eclipses.secondary is not None:
-        return period, ()
-    if eclipses.is_rounded:
-        fold = template(data, period, 24, data.x[0] + period * np.arange(24) / 24)
-        amplitudes = np.abs(np.fft.rfft(fold))[1:]
-        if amplitudes[1] > 0.6 * amplitudes[0]:  # lopsided, like a heartbeat star: no pair of like minima
-            return period, ()
-        return 2 * period, (
-            "The period is twice that of the light, as a close pair dims twice in each orbit. "
-            "A pulsating or spotted star would look alike, with half this period.",
-        )
-    dip = eclipses.primary
-    in_days = replace(
-        dip, centre=dip.centre * period, width=dip.width * period, period=period, exposure=exposure
-    )
-    if events_of(data, in_days).alternation > 4:
-        return 2 * period, ()
-    return period, ("There is one eclipse in each cycle. If the stars are twins, the period is twice this.",)

@@ -1,7 +1,7 @@
 """The analysis of an eclipsing binary."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
 from tfviz.objects.binary.prepare import BinaryFold, fold_binary
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.fold import FoldOptions
+from tfviz.objects.light_curve.marks import mark_fold, mark_timings
 from tfviz.objects.light_curve.task import FoldedTask
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Prepared
@@ -65,6 +66,10 @@ class BinaryTask(FoldedTask):
 
     def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
         return measure_binary(replicate, prepared.context, like=measured)
+
+    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
+        mark_fold(axes, result)
+        mark_timings(axes, result)
 
     def export(self, result: "Result") -> dict[str, Floats] | None:
         return None if self.options.grid is None else phase_grid(result, self.options.grid)

@@ -88,15 +88,19 @@ def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
     """B-splines on the fit's knots, at `x`; None if they can draw anything there."""
     from scipy.interpolate import BSpline
 
+    knots = spline_knots(fit, x)
+    count = len(knots) - fit.k - 1
+    return None if count - fit.k - 1 > len(x) / 2 else BSpline.construct_fast(knots, np.eye(count), fit.k)(x)
+
+
+def spline_knots(fit: Fit, x: Floats) -> Floats:
+    """The knots of B-splines that draw what the fit can, over ascending `x`."""
     # A discrete knot acts like a continuous one amid the k points up to it.
     rows = fit.knot_rows[:, None] + (np.arange(1, fit.k + 1) if fit.k else np.arange(2))
     knots = fit.x[rows].mean(axis=1)
     knots = knots[(knots > x[0]) & (knots < x[-1])]
-    if len(knots) > len(x) / 2:
-        return None
     ends = np.ones(fit.k + 1)
-    all_knots = np.concatenate([x[0] * ends, knots, x[-1] * ends])
-    return BSpline.construct_fast(all_knots, np.eye(len(knots) + fit.k + 1), fit.k)(x)
+    return np.concatenate([x[0] * ends, knots, x[-1] * ends])
 
 
 def _core_depth(curve: Binned, refit: Floats, dip: Dip, baseline: Callable[[Floats], Floats]) -> float:

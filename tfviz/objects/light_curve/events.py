@@ -11,6 +11,8 @@ from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.series import Series
 from tfviz.types import Bools, Floats, Ints
 
+FEWEST_EVENTS = 8  # to be resampled whole
+
 
 @dataclass(frozen=True, eq=False)
 class Events:
@@ -37,6 +39,16 @@ class Events:
     @property
     def significance(self) -> float:
         return self.depth / self.error
+
+    def unshown_error(self, level_error: float) -> float:
+        """The doubt in the mean depth that replicates lack when events are too few to be resampled whole.
+
+        It comes from the level under each, or from their differences if those are larger.
+        """
+        if not 0 < len(self) < FEWEST_EVENTS:
+            return 0.0
+        excess = np.var(self.depths, ddof=1) - np.mean(self.errors**2) if len(self) > 1 else 0.0
+        return float(np.sqrt((level_error**2 + max(excess, 0)) / len(self)))
 
     @property
     def strongest(self) -> Bools:
@@ -149,23 +161,23 @@ def shaped(data: Binned, dip: Dip, expected: Expectation | None = None, *, is_cu
     return replace(found, centre=dip.centre + found.centre)
 
 
-def retimed(data: Binned, dip: Dip) -> tuple[Dip, float]:
-    """`dip` with the period that best lines up its events, centred on the middle one; and its error."""
+def retimed(data: Binned, dip: Dip) -> Dip:
+    """`dip` with the period that best lines up its events, centred on the middle one."""
     is_near = during(data.x, dip, 1.5)
     time, y, weights = (column[is_near] for column in data)
     cycles = cycles_of(time, dip)
     if len(np.unique(cycles)) < 2:
-        return dip, np.inf
+        return dip
     middle = round(float(np.average(cycles, weights=weights)))
     dip, cycles = replace(dip, centre=dip.centre + middle * dip.period), cycles - middle
-    step, root = dip.width / 30, np.sqrt(weights)
+    root = np.sqrt(weights)
     for _ in range(6):
         position = time - cycles * dip.period
-        slope = (dip(position + step) - dip(position - step)) / (2 * step)
+        slope = dip.slope(position)
         design = np.column_stack([slope, slope * cycles, np.ones(len(time))]) * root[:, None]
         misfit = (y + dip(position) - 1) * root
         covariance = np.linalg.pinv(design.T @ design, rcond=1e-18)
         shift, change, _ = covariance @ (design.T @ misfit)
         damping = min(1.0, 0.1 * dip.width / (abs(shift) + abs(change) * np.abs(cycles).max() + 1e-300))
         dip = replace(dip, centre=dip.centre + damping * shift, period=dip.period + damping * change)
-    return dip, float(np.std(misfit) * np.sqrt(covariance[1, 1])) or np.inf
+    return dip

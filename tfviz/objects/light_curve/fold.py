@@ -8,11 +8,14 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.detrend import divided
 from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_flux
+from tfviz.objects.light_curve.replicates import Redraw, redraw_blocks
 from tfviz.objects.light_curve.timing.epochs import EPOCH_SYSTEMS
+from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.options import option
 from tfviz.series import Series
-from tfviz.types import Floats
+from tfviz.stats.fit import Fit
+from tfviz.types import Floats, Ints
 
 FEWEST_POINTS = 20
 
@@ -34,6 +37,7 @@ class FoldOptions:
         label="Trend timescale (d)",
         minimum=0.01,
     )
+    by_event: bool = option(True, "Cross-validate and bootstrap whole events, rather than single points.")
     clip: float = option(
         5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
     )
@@ -50,10 +54,31 @@ class Fold:
     period_error: float | None = None  # None for a period that was given
     epoch: float | None = None  # the time at which the fold's x is zero
     periodograms: tuple[Periodogram, ...] = ()
-    level_error: float = (
-        0.0  # doubt in the flux level under an eclipse that the points' scatter does not show
-    )
+    timings: Timings | None = None
+    # Doubts that the fold's replicates do not show: in the flux under an eclipse, and in the epoch.
+    level_error: float = 0.0
+    epoch_error: float = 0.0
     reason: str | None = None  # why nothing can be measured
+    doubt: str | None = None  # why the numbers may not be those of a transit or an eclipse at all
+
+    @property
+    def event_length(self) -> float:
+        """In days."""
+        raise NotImplementedError
+
+    @property
+    def bin_edges(self) -> Floats:
+        """On the fold's axis: bins that are fine enough to show each dip."""
+        raise NotImplementedError
+
+    def redraw(self, fit: Fit, times: Floats) -> Redraw | None:
+        """How to make replicates of a fit to points observed at `times`; None to draw rows again."""
+        if self.epoch is None:
+            return None
+        return redraw_blocks(fit, times, self.cycles_at(times), self.event_length)
+
+    def cycles_at(self, times: Floats) -> Ints:
+        return np.round((times - (self.epoch or 0.0)) / (self.period or np.inf)).astype(np.int64)
 
     @property
     def flat(self) -> Series | None:

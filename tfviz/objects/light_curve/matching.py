@@ -12,7 +12,8 @@ from tfviz.types import Floats
 
 NUDGE = 1e-3  # the step of the derivatives, in spreads of the expectation
 MOST_ROUNDS = 25
-SETTLED = 0.02  # a gain in chi-square that is not worth another round
+DAMPINGS = 2.0 ** np.arange(-2, 40)[:, None]
+SETTLED = 0.4  # a gain in chi-square so small that the step which promises it can be taken on trust
 
 # Takes rows of shapes, and each one's true depth and width; gives rows of misses in sigma.
 Misfit = Callable[[Floats, Floats, Floats], Floats]
@@ -58,13 +59,13 @@ def adjust(start: Dip, x: Floats, misfit: Misfit, expected: Expectation) -> Dip:
     from scipy.special import ndtr
 
     def geometries(free: Floats) -> Floats:
-        shift, stretch, ratio, grazing, darkening = np.clip(free, -6, 6).T
+        shift, stretch, ratio, grazing, darkening = np.minimum(np.maximum(free, -6), 6).T
         columns = (
             start.centre + 0.2 * shift * start.width,
             start.width * np.exp(0.25 * stretch),
             expected.radius_ratio * np.exp(expected.spread * ratio),
             np.minimum(ndtr(grazing), 0.995),
-            np.clip(DARKENING + DARKENING_SPREAD * darkening, 0.0, 1.0),
+            np.minimum(np.maximum(DARKENING + DARKENING_SPREAD * darkening, 0.0), 1.0),
         )
         return np.array(columns).T
 
@@ -97,11 +98,12 @@ def _least_squares(misses: Callable[[Floats], Floats], free: Floats) -> Floats:
         slopes, cost = (rows[1:] - rows[0]) / NUDGE, float(rows[0] @ rows[0])
         sizes, axes = np.linalg.eigh(slopes @ slopes.T)
         pull = axes.T @ (slopes @ rows[0])
-        dampings = np.append(0, sizes[0] * 2.0 ** np.arange(-2, 40))[:, None]
-        steps = pull / (sizes + dampings)
-        step = steps[min(np.count_nonzero(np.sum(steps**2, axis=1) > reach**2), len(steps) - 1)]
+        step = pull / sizes
+        if is_damped := step @ step > reach**2:
+            steps = pull / (sizes + sizes[0] * DAMPINGS)
+            step = steps[min(np.count_nonzero(np.sum(steps**2, axis=1) > reach**2), len(steps) - 1)]
         promised, trial = float(step @ (2 * pull - sizes * step)), free - axes @ step
-        if promised < SETTLED + 1e-5 * cost:
+        if promised < SETTLED / (10 if is_damped else 1) + 1e-5 * cost:
             return trial
         tried = misses(trial + nudges)
         gain, length = cost - float(tried[0] @ tried[0]), math.sqrt(step @ step)
@@ -144,7 +146,7 @@ def match(
 
     powers = terms(x) * root[:, None]
     level = orthonormal(powers)
-    seen = None if within is None else orthonormal(within * root[:, None])
+    seen = None if within is None else _orthonormal_splines(within * root[:, None])
 
     def reduced(curves: Floats) -> Floats:
         scaled = curves * root
@@ -183,3 +185,12 @@ def orthonormal(columns: Floats) -> Floats:
     values, vectors = np.linalg.eigh(columns.T @ columns)
     is_kept = values > 1e-10 * values[-1]
     return columns @ (vectors[:, is_kept] / np.sqrt(values[is_kept]))
+
+
+def _orthonormal_splines(columns: Floats) -> Floats:
+    """The same for B-splines, far sooner. One that holds no data comes out as zeros."""
+    from scipy.linalg.lapack import dtrtri
+
+    products = columns.T @ columns
+    products[np.diag_indices(len(products))] += 1e-11 * products.max()
+    return columns @ dtrtri(np.linalg.cholesky(products), lower=True)[0].T

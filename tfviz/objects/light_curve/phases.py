@@ -19,6 +19,12 @@ def wrapped(offset: Floats, period: float = 1.0) -> Floats:
     return offset - period * np.round(offset / period)
 
 
+def harmonics(phase: Floats, count: int) -> Floats:
+    """A constant, then the cosines and the sines of the first `count` harmonics, as columns."""
+    angles = 2 * np.pi * np.outer(phase, np.arange(1, count + 1))
+    return np.column_stack([np.ones(len(phase)), np.cos(angles), np.sin(angles)])
+
+
 def folded(series: Series, position: Floats) -> Series:
     """The series sorted by each point's `position` in the fold. `source_x` keeps the times."""
     return series.replace(x=position, source_x=series.x).take(np.argsort(position, kind="stable"))

@@ -1,10 +1,40 @@
 """What the analyses of a transit and of a binary share."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
+import numpy as np
+
+from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.light_curve.fold import Fold
+from tfviz.objects.light_curve.replicates import event_blocks
 from tfviz.objects.light_curve.timing.ephemeris import period_interval
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.task import Replicates, Task
+from tfviz.objects.task import Prepared, Replicates, Task
+from tfviz.stats.fit import Fit
+from tfviz.stats.resampling import Bootstrap, bootstrap
+from tfviz.stats.sample import Sample
+from tfviz.types import Floats, Ints, Progress
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FoldSample(Sample):
+    """Points of a fold, which remember when they were observed."""
+
+    fold: Fold
+    times: Floats  # of the outliers too
+
+    @property
+    def kept_times(self) -> Floats:
+        return np.delete(self.times, self.outliers.rows)
+
+    @property
+    def groups(self) -> Ints | None:
+        """Cross-validation holds out whole events, whose points would predict each other's noise."""
+        if len(self.merged.x) < 0.9 * len(self):  # the events fall on the same phases, and were merged
+            return None
+        return event_blocks(self.fold.cycles_at(self.kept_times[np.searchsorted(self.x, self.merged.x)]))
 
 
 class FoldedTask(Task):
@@ -12,7 +42,32 @@ class FoldedTask(Task):
 
     method = "cv"
     relax = True
-    bootstrap = "nonparametric"
+    bootstrap = "nonparametric"  # for data that came folded
+    version_1_options: ClassVar[Mapping[str, Any]] = {"by_event": False}
+
+    def sample(self, prepared: Prepared) -> Sample:
+        plain, times, fold = super().sample(prepared), prepared.fitted.source_x, prepared.context
+        if not self.options.by_event or fold.whole is None:
+            return plain
+        return FoldSample(plain.x, plain.y, plain.sigma, plain.notes, fold=fold, times=times)
+
+    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
+        sample, redraw = fit.sample, None
+        if settings.bootstrap == "auto" and isinstance(sample, FoldSample):
+            redraw = sample.fold.redraw(fit, sample.kept_times)
+        if redraw is None:
+            return super().resample(fit, settings, progress)
+        centre = fit.spline(sample.x)
+        drawn = bootstrap(
+            fit,
+            redraw.method,
+            settings.replicates,
+            settings.seed,
+            band_kind=self.estimator(settings).band_kind,
+            draw_y=lambda rng: centre + redraw.noise(rng),
+            progress=progress,
+        )
+        return replace(drawn, reason="points that are near in time share their noise")
 
     def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
         summary = super().summarise(measured, replicates)

@@ -10,14 +10,18 @@ from tfviz.objects.light_curve.matching import Expectation
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
+from tfviz.objects.light_curve.timing.event_times import MINUTES
+from tfviz.objects.light_curve.verdict import with_verdict
 from tfviz.objects.parameters import Measurement
+from tfviz.objects.transit.fold import HOURS, TransitFold
 from tfviz.objects.transit.limb_darkened import LEEWAY, TransitModel, fit_limb_darkened
-from tfviz.objects.transit.prepare import HOURS, TransitFold
+from tfviz.objects.transit.nights.fold import NightFold
 from tfviz.stats.fit import Fit
 from tfviz.types import Bools
 
 PPM = 1e6
 BASELINE_REACH = 2.0  # durations on each side of mid-transit; the window beyond has no say
+DEEPEST_PLANET = 0.1
 TOO_SMOOTH = "the fit is too smooth to show the transit"
 UNCOVERED = "the data do not cover both the ingress and the egress"
 
@@ -35,6 +39,7 @@ DEFINITIONS = {
         "Fit minimum (paper)", "ppm", "The fit's lowest point: the paper's depth, which noise deepens."
     ),
 }
+O_MINUS_C = Definition("O−C", "min", "Mid-transit, less the time that the typed period and epoch predict.")
 MODEL_DEFINITIONS = {
     "radius_ratio": Definition("Radius ratio", "", "Planet over star, in the limb-darkened model."),
     "impact_parameter": Definition(
@@ -67,24 +72,68 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
     data = None if fold.reason else known.reading.data if known else binned_near(fit, guess, is_near)
     expected = replace(Expectation.of_planet(guess.depth), width=guess.width).drawn(rng)
     reading = data and read_dip(fit, known.reading.dip if known else guess, expected, data)
-    found = ephemeris_values(fold, None)
-    detail, notes = None, tuple[str, ...]()
+    found, detail = ephemeris_values(fold, None), None
     if reading is not None:
-        error = 0.0 if rng is None else fold.level_error * rng.normal()
-        found |= _from_reading(fit, reading, error)
+        level_error, epoch_error = (
+            (0, 0) if rng is None else rng.normal(0, [fold.level_error, fold.epoch_error])
+        )
+        if isinstance(fold, NightFold):
+            reading = replace(reading, has_contacts=all(fold.sides), has_bottom=fold.has_floor)
+            found |= _contact_times(fold, reading)
+        found |= _from_reading(fit, reading, level_error)
         model = None
         if reading.has_contacts and reading.has_bottom:
-            found |= ephemeris_values(fold, reading.dip.centre / HOURS)
+            found |= ephemeris_values(fold, reading.dip.centre / HOURS + epoch_error)
+            if fold.lateness is not None:
+                night_error = epoch_error * isinstance(fold, NightFold)
+                found["o_minus_c"] = MINUTES * (fold.lateness + reading.dip.centre / HOURS + night_error)
             data = reading.data if known is None else _binned_like(reading.data, fit, guess, is_near)
             model = fit_limb_darkened(data, reading, rng, known and known.model)
-            found |= _from_model(model, error) | ({} if known else _misfits(fit, model))
-        detail, notes = TransitDetail(reading, model), _notes(model)
+            found |= _from_model(model, level_error) | ({} if known else _misfits(fit, model))
+        detail = TransitDetail(reading, model)
 
-    definitions = DEFINITIONS | ephemeris_definitions(fold, "mid-transit") | MODEL_DEFINITIONS
+    definitions = _definitions(fold)
     if fold.series.x_unit != "h":
         definitions = _in_phase(definitions, found)
     otherwise = fold.reason or (TOO_SMOOTH if reading is None else UNCOVERED)
-    return Measurement(parameters_from(definitions, found, otherwise), notes, detail=detail)
+    measured = Measurement(parameters_from(definitions, found, otherwise), detail=detail)
+    if like is not None:
+        return measured
+    measured = replace(measured, notes=_notes(detail and detail.model, fold))
+    verdict = (
+        "no transit"
+        if fold.reason
+        else "transit"
+        if not reading or reading.has_contacts
+        else "partial transit"
+    )
+    return with_verdict(measured, fold, verdict, fold.doubt or _doubt_of_size(reading))
+
+
+def _definitions(fold: TransitFold) -> dict[str, Definition]:
+    timing = ephemeris_definitions(fold, "mid-transit")
+    if isinstance(fold, NightFold):
+        epoch = timing["epoch"]
+        timing["epoch"] = epoch._replace(label="Mid-transit", help="In the night that shows it best.")
+        for name, label in (("first_contact", "First contact"), ("last_contact", "Last contact")):
+            timing[name] = epoch._replace(label=label, help="Its time, in the night that shows it best.")
+    if fold.lateness is not None:
+        timing["o_minus_c"] = O_MINUS_C
+    return DEFINITIONS | timing | MODEL_DEFINITIONS
+
+
+def _contact_times(fold: NightFold, reading: Reading) -> dict[str, float | str]:
+    times = (fold.epoch or 0.0) + reading.contacts / HOURS
+    return {
+        "first_contact": times[0] if fold.sides[0] else "the night began after it",
+        "last_contact": times[1] if fold.sides[1] else "the night ended before it",
+    }
+
+
+def _doubt_of_size(reading: Reading | None) -> str | None:
+    if reading is None or reading.dip.depth < DEEPEST_PLANET:
+        return None
+    return "the dip is deeper than nearly any planet's, so this may be a binary's eclipse"
 
 
 def _from_reading(fit: Fit, reading: Reading, level_error: float) -> dict[str, float | str]:
@@ -121,8 +170,11 @@ def _misfits(fit: Fit, model: TransitModel) -> dict[str, float]:
     }
 
 
-def _notes(model: TransitModel | None) -> tuple[str, ...]:
+def _notes(model: TransitModel | None, fold: TransitFold) -> tuple[str, ...]:
     notes = []
+    clock = fold.whole and (fold.whole.metadata.time_system or "an unknown system")
+    if fold.lateness is not None and clock and not clock.startswith("B"):
+        notes.append(f"The times are in {clock}, and were not converted: against BJD, O−C may be 9 min off.")
     if model is not None and model.is_held:
         notes.append(
             f"The limb-darkened model would stray over {LEEWAY:.0%} from the fit's depth or duration, "

@@ -1,11 +1,11 @@
 """From a raw light curve to one planet's folded transit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tfviz.errors import InputError
-from tfviz.objects.light_curve.detrend import Trend, divided, find_trend, is_continuous, stretches
+from tfviz.objects.light_curve.detrend import Trend, divided, is_continuous, stretches
 from tfviz.objects.light_curve.events import (
     Events,
     cycles_of,
@@ -17,48 +17,32 @@ from tfviz.objects.light_curve.events import (
     shaped,
     weighted,
 )
-from tfviz.objects.light_curve.fold import (
-    FEWEST_POINTS,
-    Fold,
-    FoldOptions,
-    normalised,
-    period_note,
-    rounding_of,
-)
-from tfviz.objects.light_curve.normalise import point_noise
+from tfviz.objects.light_curve.fold import normalised, period_note, rounding_of
 from tfviz.objects.light_curve.occultation import Dip
-from tfviz.objects.light_curve.outliers import clipped, find_outliers
+from tfviz.objects.light_curve.outliers import find_outliers
 from tfviz.objects.light_curve.phases import Binned, folded, is_folded, wrapped
-from tfviz.objects.light_curve.timing.epochs import convert_epoch
-from tfviz.objects.light_curve.timing.periodograms import SOLAR_DURATION, Periodogram
-from tfviz.objects.transit import search
-from tfviz.options import option
+from tfviz.objects.light_curve.timing.event_times import MINUTES, Timings, time_events
+from tfviz.objects.transit import vetting
+from tfviz.objects.transit.fold import HOURS, TransitFold, TransitOptions, about_transit, in_hours, windowed
+from tfviz.objects.transit.locate import Located, locate, trend_of
+from tfviz.objects.transit.nights.fold import fold_nights
+from tfviz.objects.transit.nights.night import split_nights
 from tfviz.series import Series
-from tfviz.types import Bools, Progress, no_progress
+from tfviz.types import Bools, Floats, Ints, Progress, no_progress
 
-HOURS = 24.0
-LONGEST_SHARE_OF_ORBIT = 0.3
-
-
-@dataclass(frozen=True, kw_only=True)
-class TransitOptions(FoldOptions):
-    window: float = option(
-        2.5, "How many transit durations to keep on each side of mid-transit.", minimum=1, maximum=100
-    )
-    find_other_planets: bool = option(True, "Search for other planets, and mask their transits.")
-    mask_period: tuple[float, ...] = option(
-        (), "Periods, in days, of other planets whose transits are to be masked.", minimum=1e-3
-    )
+SMEARING = 0.02  # of the duration: a scatter of the transits' times that would blur the fold
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TransitFold(Fold):
-    """x is in hours from mid-transit, or in phase for a folded file whose period is unknown."""
+class _Settled(NamedTuple):
+    """The transit, and the trend that was carried across it."""
 
-    dip: Dip  # a first estimate, on the fold's axis
-    significance: float
-    transits: int | None = None
-    siblings: tuple[Dip, ...] = ()  # in days
+    dip: Dip
+    trend: Trend
+    flat: Series
+    data: Binned  # of `flat`, without outliers
+    timings: Timings
+    period_error: float | None  # None if the typed period stands
+    notes: tuple[str, ...]
 
 
 def fold_transit(
@@ -69,141 +53,105 @@ def fold_transit(
     whole, exposure = normalised(series)
     if is_folded(series):
         return _already_folded(whole, options, exposure)
+    nights = split_nights(whole) if options.by_night and options.trend_timescale is None else []
+    if nights and (nightly := fold_nights(whole, nights, exposure, options, progress)):
+        return nightly
 
-    progress("Detrending", 0.0)
-    event_length = max(0.2, SOLAR_DURATION * (options.period or 1) ** (1 / 3))
-    rough = _trend(whole, options, event_length)
-    # Only for the search: in time order, a brief transit's one low point looks like an outlier.
-    flat = divided(whole, rough.values).with_masked(find_outliers(whole))
-    siblings = [_named_sibling(flat, period, exposure) for period in options.mask_period]
-    flat = _without(flat, siblings)
-    dip, periodogram, notes = _locate(flat, options, exposure, rough.level_error, progress)
-    events = events_of(weighted(flat), dip, rough.level_error)
-    is_single = options.period is None and (events.is_lone or periodogram is None)
-    if is_single:
-        moment = dip.centre + dip.period * float(events.cycles[events.strongest].sum())
-        dip = replace(dip, centre=moment, period=max(4 * float(np.ptp(whole.x)), 30 * dip.width))
-    if options.find_other_planets and is_continuous(whole) and events.significance > 4:
-        siblings += search.find_siblings(flat, dip, rough.level_error, progress)
-    siblings = [other for other in siblings if np.mean(during(whole.x[during(whole.x, dip)], other)) < 0.7]
-    notes += tuple(f"Other transits, every {other.period:.6g} d, are masked." for other in siblings)
-    whole = _without(whole, siblings)
-
+    found = locate(whole, options, exposure, progress)
     progress("Detrending", 0.5)
-    period_error = np.inf
+    dip, trend, flat, data, timings, period_error, notes = _settle(found, options)
+    events = events_of(data, dip, trend.level_error)
+    given = {"has_period": options.period is not None, "has_epoch": options.epoch is not None}
+    reason = vetting.objection(events, dip, **given, is_single=found.is_single)
+    reason = reason or vetting.misshapen(data, dip, events, is_continuous(whole))
+    if options.period is None:
+        reason = reason or vetting.commonplace(data, dip, events)
+    if reason and period_error is not None and options.period is not None:  # it was refined on noise
+        return fold_transit(series, replace(options, refine_period=False), progress=progress)
+
+    position = offsets(flat.x, dip)
+    if not reason:
+        shifts, said = _alignment(timings, dip, cycles_of(flat.x, dip), options)
+        position, notes = position - shifts, notes + said + _cadence_notes(events, options)
+    shown = about_transit(flat, position).with_notes(*found.notes, *notes)
+    period = dip.period if options.period is not None or not (found.is_single or reason) else None
+    epoch = _middle_transit(flat, dip)
+    lateness = None
+    if found.epoch is not None:
+        lateness = float(wrapped(np.array(epoch - found.epoch), options.period or dip.period))
+        epoch += dip.period * round((found.epoch - epoch) / dip.period)
+    cycles_away = abs(epoch - dip.centre) / dip.period
+    against = (found.epoch, options.period) if found.epoch and options.period else (epoch, dip.period)
+    return TransitFold(
+        series=windowed(shown, in_hours(dip), options, period),
+        whole=found.whole,
+        trend=trend.values,
+        period=period,
+        period_error=period_error if period_error is not None and np.isfinite(period_error) else None,
+        epoch=epoch,
+        periodograms=() if found.periodogram is None else (found.periodogram,),
+        timings=timings.take(timings.errors < dip.reach / 2).against(*against),
+        level_error=events.unshown_error(trend.level_error),
+        epoch_error=cycles_away * period_error if period_error and len(timings) > 1 else 0.0,
+        lateness=lateness,
+        reason=reason,
+        doubt=_ALTERNATING if events.alternation > 5 else None,
+        dip=in_hours(dip),
+        significance=events.significance,
+        transits=len(events),
+        siblings=found.siblings,
+    )
+
+
+_ALTERNATING = "odd and even transits differ in depth, so this may be a binary with twice the period"
+
+
+def _settle(found: Located, options: TransitOptions) -> _Settled:
+    """Detrend with the transits left out, then fit their shape and period; twice over."""
+    whole, dip, typed = found.whole, found.dip, options.period
+    like, length = None, 2 * dip.reach
     for _ in range(2):
-        trend = _trend(whole, options, 2 * dip.reach, ignore=during(whole.x, dip, 1.3))
+        like = like if abs(2 * dip.reach / length - 1) < 0.15 else None
+        trend = like = trend_of(whole, options, 2 * dip.reach, found.waves, during(whole.x, dip, 1.3), like)
         is_stranded = _stranded(whole, dip, options)
         flat = divided(whole, trend.values).with_masked(is_stranded)
         data = weighted(flat.with_masked(_fold_outliers(flat, dip)))
-        dip = shaped(data, dip)
-        timed, period_error = retimed(data, dip)
-        is_free = _takes_period(options, timed.period, period_error)
-        dip = shaped(data, timed if is_free else replace(timed, period=options.period or timed.period))
-    if options.period is not None and (is_free or abs(timed.period - options.period) > 5 * period_error):
-        notes += (period_note(options.period, timed.period, is_free),)
+        timed = retimed(data, shaped(data, dip))
+        timings = _timings(data, timed, trend)
+        error = timings.line().period_error
+        change = abs(timed.period - (typed or 0.0))
+        is_free = typed is None or (options.refine_period and 3 * error < change <= 1.5 * rounding_of(typed))
+        dip = shaped(data, timed if is_free else replace(timed, period=typed or timed.period))
+    notes = []
+    if typed is not None and (is_free or change > 5 * error):
+        notes.append(period_note(typed, timed.period, is_free))
     if is_stranded.any():
-        notes += ("Transits cut by a gap are masked, since the trend under them is a guess.",)
-    events = events_of(data, dip, trend.level_error)
-    if events.alternation > 5:
-        notes += ("Odd and even transits differ in depth: this may be a binary with twice the period.",)
+        notes.append("Transits cut by a gap are masked, since the trend under them is a guess.")
+    timings = timings.against(dip.centre, dip.period)
+    return _Settled(dip, trend, flat, data, timings, error if is_free else None, tuple(notes))
 
+
+def _timings(data: Binned, dip: Dip, trend: Trend) -> Timings:
+    return time_events(data, dip.centre, dip.period, replace(dip, centre=0.0), dip.reach, trend.level_error)
+
+
+def _alignment(timings: Timings, dip: Dip, cycles: Ints, options: TransitOptions) -> tuple[Floats, tuple]:
+    """How far to move the points of each of these cycles, and a note, if the transits' times vary."""
+    shifts, wander = np.zeros(len(cycles)), timings.wander
+    if wander < SMEARING * dip.width:
+        return shifts, ()
+    note = f"The transits' times scatter by {MINUTES * wander:.2g} min beyond their errors (see O−C)"
+    if not options.align or wander < 2 * np.median(timings.errors):
+        return shifts, (f"{note}, which blurs the fold and lengthens the duration.",)
+    shifts = np.interp(cycles, timings.cycles, timings.o_minus_c)
+    return shifts, (f"{note}, so each is folded on its own time.",)
+
+
+def _cadence_notes(events: Events, options: TransitOptions) -> tuple[str, ...]:
     spacing = int(np.gcd.reduce(np.diff(events.cycles))) if len(events) > 1 else 1
     if options.period is None and spacing > 1:
-        notes += (f"The transits in between fall in gaps, so the period may be {spacing} times as long.",)
-
-    shown = folded(flat, HOURS * offsets(flat.x, dip)).replace(x_label="Time from mid-transit", x_unit="h")
-    in_hours = replace(
-        dip, centre=0.0, width=HOURS * dip.width, period=HOURS * dip.period, exposure=HOURS * exposure
-    )
-    reason = _objection(events, dip, options, is_single)
-    if reason is None and len(events) == 1:
-        reason = _misshapen(data, dip, is_continuous(whole))
-    if reason and is_free and options.period is not None:  # the period was refined on noise
-        return fold_transit(series, replace(options, refine_period=False), progress=progress)
-    is_periodic = options.period is not None or not (is_single or reason)
-    return TransitFold(
-        series=_windowed(shown.with_notes(*notes), in_hours, options, dip.period if is_periodic else None),
-        whole=whole,
-        trend=trend.values,
-        period=dip.period if is_periodic else None,
-        period_error=period_error if is_free and np.isfinite(period_error) else None,
-        epoch=_reported_epoch(flat, dip, options),
-        periodograms=() if periodogram is None else (periodogram,),
-        level_error=trend.level_error / np.sqrt(max(len(events), 1)),
-        reason=reason,
-        dip=in_hours,
-        significance=events.significance,
-        transits=len(events),
-        siblings=tuple(siblings),
-    )
-
-
-def _trend(whole: Series, options: TransitOptions, event_length: float, ignore: Bools | None = None) -> Trend:
-    if not options.detrend:
-        return Trend(np.ones(len(whole)), np.inf)
-    return find_trend(whole, event_length=event_length, ignore=ignore, timescale=options.trend_timescale)
-
-
-def _named_sibling(flat: Series, period: float, exposure: float) -> Dip:
-    data = weighted(flat)
-    return retimed(data, search.near_period(data, period, rounding_of(period), exposure))[0]
-
-
-def _without(series: Series, siblings: list[Dip]) -> Series:
-    for sibling in siblings:
-        series = series.with_masked(during(series.x, sibling, 1.15))
-    if len(series.usable()) < FEWEST_POINTS:
-        raise InputError("Masking the other planets leaves too few points.")
-    return series
-
-
-def _locate(
-    flat: Series, options: TransitOptions, exposure: float, level_error: float, progress: Progress
-) -> tuple[Dip, Periodogram | None, tuple[str, ...]]:
-    """A first estimate of the transit, from whatever was typed."""
-    data, period = weighted(flat), options.period
-    if period is None or options.epoch is None:
-        dip, periodogram = search.find_transit(flat, period, exposure, level_error, progress)
-        if period is not None and _is_too_rough(flat, dip, options):
-            dip = search.near_period(data, period, rounding_of(period), exposure)
-        if options.epoch is None:
-            return dip, periodogram, ()
-        period = dip.period
-    else:
-        periodogram = None
-        if _is_too_rough(flat, Dip(options.epoch, SOLAR_DURATION * period ** (1 / 3), 0.0), options):
-            dip = search.near_period(data, period, rounding_of(period), exposure)
-        else:
-            dip = None
-    widths = search.trial_widths(data, period, exposure)
-    epoch, notes = convert_epoch(
-        flat, options.epoch, options.epoch_system, lambda time: scan_fold(data, period, widths, time)[1]
-    )
-    if dip is None:
-        # The typed epoch may be years from the data; the same transit within them keeps more digits.
-        nearby = epoch + period * round((float(np.median(data.x)) - epoch) / period)
-        dip = search.at_period(data, period, exposure, near=nearby)
-    return dip, periodogram, notes
-
-
-def _is_too_rough(flat: Series, dip: Dip, options: TransitOptions) -> bool:
-    """Whether the typed period's rounding alone could slide the transits off one another."""
-    assert options.period is not None
-    slide = rounding_of(options.period) * float(np.ptp(flat.x)) / options.period
-    solar = SOLAR_DURATION * options.period ** (1 / 3)
-    return (
-        options.refine_period
-        and options.period < float(np.ptp(flat.x))
-        and slide > 0.5 * min(dip.width, solar)
-    )
-
-
-def _takes_period(options: TransitOptions, best: float, error: float) -> bool:
-    if options.period is None:
-        return True
-    change = abs(best - options.period)
-    return options.refine_period and 3 * error < change <= 1.5 * rounding_of(options.period)
+        return (f"The transits in between fall in gaps, so the period may be {spacing} times as long.",)
+    return ()
 
 
 def _stranded(whole: Series, dip: Dip, options: TransitOptions) -> Bools:
@@ -225,54 +173,11 @@ def _fold_outliers(flat: Series, dip: Dip) -> Bools:
     return is_outlier
 
 
-def _objection(events: Events, dip: Dip, options: TransitOptions, is_single: bool) -> str | None:
-    """Why the best dip is no transit. The more places were tried, the more sigmas it needs."""
-    if options.period is None:
-        needed, where = search.SEARCH_THRESHOLD, "at any period"
-    elif options.epoch is None:
-        needed, where = np.sqrt(2 * np.log(20 * dip.period / dip.width)) + 1.8, "at this period"
-    else:
-        needed, where = 4.5, "at this period and epoch"
-    if not len(events):
-        return f"No transit {where}: no data fall in it."
-    if events.significance < needed:
-        return f"No transit {where}: the best dip has {events.significance:.1f}σ of the {needed:.1f}σ needed."
-    if not is_single and len(events) > 1 and events.is_lone:
-        return f"No transit {where}: one dip stands alone, and does not repeat in the other cycles."
-    if dip.width > LONGEST_SHARE_OF_ORBIT * dip.period:
-        return f"No transit {where}: the dip fills {dip.width / dip.period:.0%} of the cycle."
-    return None
-
-
-def _misshapen(data: Binned, dip: Dip, is_watched: bool) -> str | None:
-    """A dip seen once has only its shape to tell it from a glitch."""
-    is_near = during(data.x, dip, 2.0)
-    if is_near.sum() < FEWEST_POINTS:
-        return None if is_watched else "No transit: the one dip found has too few points to show its shape."
-    offset = offsets(data.x[is_near], dip)
-    misses = data.y[is_near] - 1 + dip(dip.centre + offset)
-    if np.var(misses) - 2 * point_noise(misses) ** 2 > (0.2 * dip.depth) ** 2:
-        return "No transit: the one dip found does not have a transit's shape."
-    return None
-
-
-def _reported_epoch(flat: Series, dip: Dip, options: TransitOptions) -> float:
-    """The transit that was typed, or else the observed one nearest the middle of the data."""
-    if options.epoch is not None:
-        wanted = convert_epoch(flat, options.epoch, options.epoch_system, lambda time: 0.0)[0]
-    else:
-        times = flat.x[during(flat.x, dip)]
-        wanted = times[len(times) // 2] if len(times) else dip.centre
+def _middle_transit(flat: Series, dip: Dip) -> float:
+    """The observed transit nearest the middle of the data."""
+    times = flat.x[during(flat.x, dip)]
+    wanted = times[len(times) // 2] if len(times) else dip.centre
     return dip.centre + dip.period * round((wanted - dip.centre) / dip.period)
-
-
-def _windowed(fold: Series, dip: Dip, options: TransitOptions, period: float | None) -> Series:
-    distance = np.abs(fold.x - dip.centre)
-    is_usable = np.ones(len(fold), bool) if fold.masked is None else ~fold.masked
-    enough = np.sort(distance[is_usable])[: 2 * FEWEST_POINTS][-1]
-    window = fold.take(distance <= max(options.window * dip.width + dip.exposure, enough))
-    metadata = replace(fold.metadata, is_folded=True, period=period)
-    return clipped(window.replace(metadata=metadata), options.clip)
 
 
 def _already_folded(fold: Series, options: TransitOptions, exposure: float) -> TransitFold:
@@ -298,9 +203,9 @@ def _already_folded(fold: Series, options: TransitOptions, exposure: float) -> T
         x_label="Time from mid-transit" if period else "Phase", x_unit="h" if period else ""
     )
     return TransitFold(
-        series=_windowed(shown.with_notes(*notes), dip, options, period),
+        series=windowed(shown.with_notes(*notes), dip, options, period),
         period=period,
-        reason=_objection(events, dip, replace(options, period=cycle, epoch=None), is_single=True),
+        reason=vetting.objection(events, dip, has_period=True, has_epoch=False, is_single=True),
         dip=dip,
         significance=events.significance,
     )

@@ -9,13 +9,15 @@ from tfviz.objects.light_curve.events import (
     cycles_of,
     during,
     events_of,
+    offsets,
     retimed,
     scan_fold,
     shaped,
     weighted,
 )
+from tfviz.objects.light_curve.matching import orthonormal
 from tfviz.objects.light_curve.occultation import Dip
-from tfviz.objects.light_curve.phases import Binned
+from tfviz.objects.light_curve.phases import Binned, binned, harmonics
 from tfviz.objects.light_curve.timing.periodograms import (
     GLANCE,
     SOLAR_DURATION,
@@ -24,11 +26,11 @@ from tfviz.objects.light_curve.timing.periodograms import (
     search_boxes,
     sharpen,
 )
+from tfviz.objects.transit.vetting import LONGEST_SHARE_OF_ORBIT, SEARCH_THRESHOLD
 from tfviz.series import Series
 from tfviz.types import Floats, Progress, no_progress
 
 SHORTEST_PERIOD = 0.3
-SEARCH_THRESHOLD = 7.1  # sigma; the Kepler pipeline's, for a search over every period
 UNMISTAKABLE = 20.0  # sigma
 MOST_SIBLINGS = 3
 MOST_LONE_DIPS = 2
@@ -83,6 +85,20 @@ def find_transit(
     return first
 
 
+def is_wave(data: Binned, dip: Dip) -> bool:
+    """Whether two smooth harmonics of the period account for the data better than the dip does."""
+    if np.ptp(data.x) < 3 * dip.period:
+        return False
+    fold = binned(offsets(data.x, dip), data.y, data.weights, min(dip.width / 10, dip.period / 40))
+    smooth = harmonics(fold.x / dip.period, 2)
+    sharp = np.column_stack([smooth[:, 0], dip.shape(dip.centre + fold.x)])
+    root = np.sqrt(fold.weights)
+    wave, transit = (
+        np.linalg.norm(((fold.y - 1) * root) @ orthonormal(one * root[:, None])) for one in (smooth, sharp)
+    )
+    return bool(wave > transit or dip.width > LONGEST_SHARE_OF_ORBIT * dip.period)
+
+
 def _glance(
     data: Binned, exposure: float, level_error: float, longest: float, effort: float, progress: Progress
 ) -> tuple[Dip, Periodogram, Events]:
@@ -108,7 +124,7 @@ def find_siblings(flat: Series, dip: Dip, level_error: float, progress: Progress
         found = _glance(data, dip.exposure, level_error, longest, 0.1, no_progress)[0]
         if not _is_sibling(found, events_of(data, found, level_error), dip):
             break
-        found = retimed(data, found)[0]
+        found = retimed(data, found)
         siblings.append(found)
     return siblings
 

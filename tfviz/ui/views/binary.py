@@ -9,7 +9,7 @@ from bokeh import models
 
 from tfviz.analysis.result import Result
 from tfviz.objects.binary.polyfit import autocorrelation
-from tfviz.objects.binary.task import ComparedFold, phase_grid, residuals
+from tfviz.objects.binary.task import COMPARISON, ComparedFold, phase_grid, residuals
 from tfviz.objects.task import Prepared
 from tfviz.types import Floats
 from tfviz.ui.controls.downloads import Download
@@ -17,7 +17,7 @@ from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.state.tab import TabState
-from tfviz.ui.views.folded import FoldedView
+from tfviz.ui.views.folded import BINNED, FoldedView
 from tfviz.ui.views.marks import clear, columns_download, key
 
 MOST_RESIDUALS = 1_500
@@ -82,6 +82,8 @@ class Comparison(pn.viewable.Viewer):
 
 
 class BinaryView(FoldedView):
+    folded_parameters = ("primary_phase", "secondary_phase", *COMPARISON)
+
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
         figure, over = plot.figure, {"color": style.FIT, "level": "overlay"}
@@ -96,12 +98,13 @@ class BinaryView(FoldedView):
         )
         self.own(figure.line("x", "y", source=self._polyfit, color=style.BLUE, width=1.5))
 
-    def marks(self, fold: ComparedFold) -> Mapping[str, Floats]:
-        secondary = fold.eclipses.secondary
-        return {
-            **super().marks(fold),
-            style.BLUE: fold.times_at(secondary.centre) if secondary else np.empty(0),
-        }
+    def marks(self, fold: ComparedFold) -> Sequence[Floats]:
+        return [fold.times_at(dip.centre) for dip in fold.eclipses.found]
+
+    def headline(self, result: Result) -> Sequence[str]:
+        if result.prepared.context.reason:
+            return ["period", "amplitude", "primary_depth"]
+        return ["primary_depth", "secondary_depth", "period"]
 
     def tabs(self) -> Mapping[str, Any]:
         return {**super().tabs(), "polyfit": self.comparison}
@@ -110,12 +113,17 @@ class BinaryView(FoldedView):
         def grid(result: Result) -> dict[str, Floats]:
             return phase_grid(result, result.analysis.options.get("grid", 500))
 
-        return [columns_download("Phase grid, CSV", "-grid", "The fit and its band at even phases.", grid)]
+        help = "The fit and its band at even phases."
+        return [columns_download("Phase grid, CSV", "-grid", help, grid), *super().downloads()]
 
     def show_prepared(self, prepared: Prepared) -> None:
         super().show_prepared(prepared)
         clear(self._polyfit)
-        if prepared.context is not None and (curve := prepared.context.polyfit) is not None:
+        if (
+            prepared.context is not None
+            and not prepared.context.reason
+            and (curve := prepared.context.polyfit) is not None
+        ):
             first, last = prepared.series.x[[0, -1]]
             corners = np.concatenate([curve.knots - 1, curve.knots, curve.knots + 1])
             between = np.linspace(corners[:-1], corners[1:], 80).T.ravel()
@@ -125,7 +133,12 @@ class BinaryView(FoldedView):
     def above(self) -> Sequence[Any]:
         return [
             *super().above(),
-            key(("╎", style.FIT, "width"), ("┊", style.FIT, "depth"), ("━", style.BLUE, "polyfit")),
+            key(
+                ("●", BINNED, "binned"),
+                ("╎", style.FIT, "width"),
+                ("┊", style.FIT, "depth"),
+                ("━", style.BLUE, "polyfit"),
+            ),
         ]
 
     def show_result(self, result: Result | None) -> None:

@@ -2,28 +2,37 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
 from bokeh import events, models
 
+from tfviz.analysis.result import Result
+from tfviz.errors import InputError
 from tfviz.objects.light_curve.fold import Fold
+from tfviz.objects.light_curve.marks import binned_fold
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
 from tfviz.types import Floats, Interval
 from tfviz.ui.controls.displays import Text
+from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.inputs import Button
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
+from tfviz.ui.plots.rug import Rug
 from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
+from tfviz.ui.views.marks import clear, columns_download
+from tfviz.ui.views.timings import TOO_FEW, TimingPlot
 
 SNAP = 0.025  # a click goes to the highest peak within this share of the period
-MOST_MARKS = 3_000
+BINNED = "#7f62c9"  # it stands out from the grey cloud, on light and on dark
+EVENTS = {"events": style.FIT, "secondary events": style.BLUE}
 
 
 class WholeCurve(pn.viewable.Viewer):
@@ -41,19 +50,21 @@ class WholeCurve(pn.viewable.Viewer):
             min_border_right=34,
         )
         plot = self.figure
-        plot.update(sizing_mode="stretch_width", height=122, extra_y_ranges={"frame": models.Range1d(0, 1)})
+        plot.update(sizing_mode="stretch_width", height=122)
         plot.toolbar.active_scroll = wheel
         plot.yaxis.update(axis_label="Rel. flux")
         plot.yaxis.ticker.desired_num_ticks = 3
         plot.xaxis.axis_label_standoff = 0
         style.whole_numbers(plot.xaxis)
         self._points, self._masked = source("whole", "x", "y"), source("whole masked", "x", "y")
-        self._trend, self._marks = source("trend", "x", "y"), source("events", "x", "colour")
-        plot.scatter("x", "y", source=self._points, size=2, fill_color=style.DATA, line_color=None)
+        self._trend = source("trend", "x", "y")
+        self._dots = plot.scatter(
+            "x", "y", source=self._points, size=2, fill_color=style.DATA, line_color=None
+        )
         plot.scatter("x", "y", source=self._masked, size=2, fill_color=style.MASKED, line_color=None)
         plot.line("x", "y", source=self._trend, color=style.KNOT, line_width=1.2)
-        ticks = {"x0": "x", "x1": "x", "y0": 0, "y1": 0.09, "y_range_name": "frame"}
-        plot.segment(source=self._marks, color="colour", line_width=1.5, **ticks)
+        self._rugs = [Rug(plot, name, colour, height=0.06) for name, colour in EVENTS.items()]
+        self._marks: Sequence[Floats] = ()
         plot.on_event(events.RangesUpdate, lambda event: self._draw((event.x0, event.x1)))
         plot.on_event(events.DoubleTap, lambda _: self._frame())
         self._fold: Fold | None = None
@@ -62,13 +73,10 @@ class WholeCurve(pn.viewable.Viewer):
     def __panel__(self) -> pn.pane.Bokeh:
         return self._pane
 
-    def show(self, fold: Fold | None, marks: Mapping[str, Floats]) -> None:
-        """`marks` maps a colour to the times that are ticked in it."""
-        self._fold = fold
+    def show(self, fold: Fold | None, marks: Sequence[Floats]) -> None:
+        """`marks` holds the times of each kind of `EVENTS`."""
+        self._fold, self._marks = fold, marks
         self._pane.visible = fold is not None and fold.whole is not None
-        marks = {colour: times for colour, times in marks.items() if len(times) <= MOST_MARKS}
-        colours = [colour for colour, times in marks.items() for _ in times]
-        self._marks.data = {"x": np.concatenate([np.empty(0), *marks.values()]), "colour": colours}
         self._frame()
 
     def _frame(self) -> None:
@@ -85,10 +93,13 @@ class WholeCurve(pn.viewable.Viewer):
             return
         rows = visible_rows(whole.x, whole.y, view, fill=True, most=4_000)
         x, y = whole.x[rows], whole.y[rows]
+        self._dots.glyph.size = 2 if len(rows) > 600 else 3
+        for rug, times in zip_longest(self._rugs, self._marks, fillvalue=np.empty(0)):
+            rug.draw(times, view)
         is_masked = np.zeros(len(rows), bool) if whole.masked is None else whole.masked[rows]
         self._points.data = {"x": x[~is_masked], "y": y[~is_masked]}
         self._masked.data = {"x": x[is_masked], "y": y[is_masked]}
-        gaps = np.flatnonzero(np.diff(x) > max(0.5, (view[1] - view[0]) / 300)) + 1
+        gaps = np.flatnonzero(np.diff(x) > max(0.25, (view[1] - view[0]) / 300)) + 1
         self._trend.data = {
             "x": np.insert(x, gaps, np.nan),
             "y": np.insert(self._fold.trend[rows], gaps, np.nan),
@@ -173,6 +184,9 @@ class FoldedView(View):
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
         self.whole, self.periods = WholeCurve(), PeriodPlot(tab)
+        self.timings, self._bins = TimingPlot(), source("binned", "x", "y", "low", "high")
+        self.own(plot.figure.segment("x", "low", "x", "high", source=self._bins, color=BINNED))
+        self.own(plot.figure.scatter("x", "y", source=self._bins, size=5, color=BINNED, line_color=None))
         self._period: float | None = None
         self.buttons = {
             "×2": self._button("×2", "Fold on twice the period.", 2.0),
@@ -181,9 +195,9 @@ class FoldedView(View):
         }
         self._notes = Text(tone="quiet")
 
-    def marks(self, fold: Any) -> Mapping[str, Floats]:
-        """The times to tick on the whole curve, by colour."""
-        return {style.FIT: fold.times_at(0)}
+    def marks(self, fold: Any) -> Sequence[Floats]:
+        """The times to tick on the whole curve, for each kind of `EVENTS`."""
+        return [fold.times_at(0)]
 
     def controls(self) -> Sequence[Any]:
         return [pn.Row(*self.buttons.values(), margin=(0, 5)), self._notes]
@@ -192,12 +206,22 @@ class FoldedView(View):
         return [self.whole]
 
     def tabs(self) -> Mapping[str, Any]:
-        return {"Periodogram": self.periods}
+        return {"Periodogram": self.periods, "O−C": self.timings}
+
+    def downloads(self) -> Sequence[Download]:
+        def times(result: Result) -> Mapping[str, Floats]:
+            if not result.measurement.table:
+                raise InputError(TOO_FEW)
+            return result.measurement.table
+
+        return [columns_download("Event times, CSV", "-times", "Each event's time, with its error.", times)]
 
     def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
         fold = prepared.context
-        if fold is None or fold.reason:
+        if fold is None:
             return {}
+        if fold.reason:
+            return {"period": fold.period and round(fold.period, 6)}
         return {"period": fold.period and round(fold.period, 6), "epoch": fold.epoch and round(fold.epoch, 4)}
 
     def show_prepared(self, prepared: Prepared) -> None:
@@ -207,9 +231,14 @@ class FoldedView(View):
         for label, button in self.buttons.items():
             button.disabled = not (is_timed if label == "Search" else self._period)
         self._notes.lines = [note for note in prepared.series.notes if note not in self.tab.series.notes]
-        self.whole.show(fold, self.marks(fold) if is_timed and not fold.reason else {})
-        if fold is not None:
-            self.periods.show(fold)
+        self.whole.show(fold, self.marks(fold) if is_timed and not fold.reason else ())
+        self.timings.show(fold)
+        if fold is None:
+            clear(self._bins)
+            return
+        self.periods.show(fold)
+        x, y, errors = binned_fold(prepared)
+        self._bins.data = {"x": x, "y": y, "low": y - errors, "high": y + errors}
 
     def _button(self, label: str, tip: str, factor: float | None) -> Button:
         def press(_: Any) -> None:

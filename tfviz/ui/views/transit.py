@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 
 from tfviz.analysis.result import Result
+from tfviz.objects.transit.fold import TransitFold
+from tfviz.objects.transit.nights.fold import NightFold
+from tfviz.types import Floats
 from tfviz.ui.plots import style
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.state.tab import TabState
-from tfviz.ui.views.folded import FoldedView
+from tfviz.ui.views.folded import BINNED, FoldedView
 from tfviz.ui.views.marks import clear, key
 
 
 class TransitView(FoldedView):
+    folded_parameters = ("start", "end", "duration_knots", "depth_minimum", "chi2_model", "chi2_trend_filter")
+
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
         figure, over = plot.figure, {"level": "overlay"}
@@ -27,10 +32,24 @@ class TransitView(FoldedView):
         self.own(figure.line("x", "y", source=self._model, color=style.BLUE, width=1.5, **over))
         self.own(figure.vspan("x", source=self._knots, color=style.KNOT, line_dash="dotted", **over))
 
+    def headline(self, result: Result) -> Sequence[str]:
+        found = result.parameters
+        timing = ("o_minus_c", "period", "epoch", "first_contact", "last_contact")
+        known = [name for name in timing if name in found and found[name].value is not None]
+        if isinstance(result.prepared.context, NightFold):  # the time is what a night is for
+            known.sort(key=lambda name: name == "period")
+        return ["depth", "duration_phase" if "duration_phase" in found else "duration", *known[:1]]
+
+    def marks(self, fold: TransitFold) -> Sequence[Floats]:
+        if isinstance(fold, NightFold):
+            return [np.array([visit.dip.centre for visit in fold.visits])]
+        return super().marks(fold)
+
     def above(self) -> Sequence[Any]:
         return [
             *super().above(),
             key(
+                ("●", BINNED, "binned"),
                 ("╎", style.FIT, "first and fourth contact"),
                 ("┈", style.FIT, "depth"),
                 ("━", style.BLUE, "limb-darkened model"),

@@ -1,19 +1,21 @@
-"""Periodograms: astropy's box least squares, coarse to fine, and its Lomb-Scargle."""
+"""Periodograms: box least squares, coarse to fine, and astropy's Lomb-Scargle."""
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.objects.light_curve.timing.boxes import best_boxes
+from tfviz.stats.threads import thread_map
 from tfviz.types import Floats, Progress, no_progress
 
 SOLAR_DURATION = 0.0755  # days, for a central transit of the Sun on a one-day orbit
 PLANET_DURATIONS = (0.35, 0.55, 0.85, 1.3, 2.0)  # as multiples of the solar one at that period
 STAR_DURATIONS = (0.5, 0.9, 1.6, 2.8)
-WORK = 3e7  # points times trial periods, for each octave of the coarse search
+WORK = 4e7  # points times trial periods, for each octave of the coarse search
 FEWEST_CYCLES = 12
 CANDIDATES = 6
 GLANCE = 120.0  # days of a long light curve that are enough to find a strong, short period
@@ -48,10 +50,9 @@ def trial_durations(period: float, multiples: tuple[float, ...] = PLANET_DURATIO
 
 def best_box(data: Binned, periods: Floats, durations: Floats) -> Box:
     """The most likely box at any of `periods`."""
-    result = _boxes(binned(*data, durations[0] / 6), periods, durations, oversample=6)
-    best = int(np.argmax(result.power))
-    columns = ("period", "transit_time", "duration", "depth", "power")
-    return Box(*(float(result[name][best]) for name in columns))
+    found = best_boxes(binned(*data, durations[0] / 6), periods, durations, oversample=6)
+    best = int(np.argmax(found[3]))
+    return Box(float(periods[best]), *found[:, best].tolist())
 
 
 def sharpen(
@@ -79,10 +80,13 @@ def search_boxes(
     searched in pieces of the light curve short enough for a coarse grid, and their likelihoods are added.
     """
     edges = np.geomspace(shortest, longest, max(int(np.ceil(np.log2(longest / shortest))), 1) + 1)
-    octaves = []
-    for index, (low, high) in enumerate(pairwise(edges)):
-        progress("Searching for the period", index / len(edges))
-        octaves.append(_octave(data, low, high, trial_durations(np.sqrt(low * high), multiples), effort))
+    octaves = thread_map(
+        lambda ends: _octave(
+            data, ends[0], ends[1], trial_durations(np.sqrt(ends[0] * ends[1]), multiples), effort
+        ),
+        list(pairwise(edges)),
+        on_step=lambda done: progress("Searching for the period", done),
+    )
     periods, power, spread = (np.concatenate(column) for column in zip(*octaves, strict=True))
     periodogram = Periodogram("Box least squares", periods, power)
     # The highest peaks find a strong signal; those highest above their octave's noise find a weak one.
@@ -109,7 +113,7 @@ def densest(data: Binned, length: float = GLANCE) -> Binned:
 def lomb_scargle(data: Binned, shortest: float, longest: float) -> Periodogram:
     from astropy.timeseries import LombScargle
 
-    step = max(1 / (6 * np.ptp(data.x)), 1 / shortest / 400_000)
+    step = max(1 / (5 * np.ptp(data.x)), 1 / shortest / 400_000)
     frequencies = np.arange(1 / longest, 1 / shortest + 2 * step, step)
     model = LombScargle(data.x - data.x[0], data.y, data.weights**-0.5)
     power = model.power(frequencies, method="fast", assume_regular_frequency=True)
@@ -130,14 +134,5 @@ def _octave(data: Binned, low: float, high: float, durations: Floats, effort: fl
     for rows in np.split(np.arange(len(piece)), np.flatnonzero(np.diff(piece)) + 1):
         if len(rows) > 5:
             part = Binned(*(column[rows] for column in coarse))
-            power += _boxes(part, periods, durations, oversample=2).power
+            power += best_boxes(part, periods, durations, oversample=2)[3]
     return periods, power - np.median(power), np.full(count, robust_spread(power))
-
-
-def _boxes(data: Binned, periods: Floats, durations: Floats, oversample: int) -> Any:
-    from astropy.timeseries import BoxLeastSquares
-
-    model = BoxLeastSquares(data.x, data.y, data.weights**-0.5)
-    result = model.power(periods, durations, oversample=oversample)
-    result["power"] = np.where(np.isfinite(result.power), result.power, 0.0)
-    return result

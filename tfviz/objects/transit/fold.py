@@ -1,0 +1,73 @@
+"""A planet's folded transit, and the options that make it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tfviz.objects.light_curve.fold import FEWEST_POINTS, Fold, FoldOptions
+from tfviz.objects.light_curve.occultation import Dip
+from tfviz.objects.light_curve.outliers import clipped
+from tfviz.objects.light_curve.phases import folded
+from tfviz.options import option
+from tfviz.series import Series
+from tfviz.types import Floats
+
+HOURS = 24.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class TransitOptions(FoldOptions):
+    window: float = option(
+        2.5, "How many transit durations to keep on each side of mid-transit.", minimum=1, maximum=100
+    )
+    find_other_planets: bool = option(True, "Search for other planets, and mask their transits.")
+    mask_period: tuple[float, ...] = option(
+        (), "Periods, in days, of other planets whose transits are to be masked.", minimum=1e-3
+    )
+    align: bool = option(True, "If the transits' times clearly vary, fold each on its own time.")
+    by_night: bool = option(True, "If the data are a few nights, fit each one's baseline with the transit.")
+    regressor: tuple[str, ...] = option(
+        (), "Columns that a night's baseline must follow, such as AIRMASS; by default the data choose."
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TransitFold(Fold):
+    """x is in hours from mid-transit, or in phase for a folded file whose period is unknown."""
+
+    dip: Dip  # a first estimate, on the fold's axis
+    significance: float
+    transits: int | None = None
+    siblings: tuple[Dip, ...] = ()  # in days
+    lateness: float | None = None  # days from the typed ephemeris to the zero of the fold, within the data
+
+    @property
+    def event_length(self) -> float:
+        return 2 * self.dip.reach / HOURS
+
+    @property
+    def bin_edges(self) -> Floats:
+        first, last = self.series.x[[0, -1]]
+        per_width = np.clip(len(self.series) * self.dip.width / (8 * (last - first)), 6, 24)
+        return np.arange(first, last, max(self.dip.width / per_width, (last - first) / 200))
+
+
+def in_hours(dip: Dip) -> Dip:
+    """A dip in days, on the axis of its own fold."""
+    lengths = {name: HOURS * getattr(dip, name) for name in ("width", "period", "exposure")}
+    return replace(dip, centre=0.0, **lengths)
+
+
+def about_transit(flat: Series, offsets: Floats) -> Series:
+    """The series against hours from mid-transit, given each point's `offsets` from it in days."""
+    return folded(flat, HOURS * offsets).replace(x_label="Time from mid-transit", x_unit="h")
+
+
+def windowed(fold: Series, dip: Dip, options: TransitOptions, period: float | None) -> Series:
+    """The part of a fold around `dip`, with its outliers masked."""
+    distance = np.abs(fold.x - dip.centre)
+    is_usable = np.ones(len(fold), bool) if fold.masked is None else ~fold.masked
+    enough = np.sort(distance[is_usable])[: 2 * FEWEST_POINTS][-1]
+    window = fold.take(distance <= max(options.window * dip.width + dip.exposure, enough))
+    metadata = replace(fold.metadata, is_folded=True, period=period)
+    return clipped(window.replace(metadata=metadata), options.clip)
