@@ -16,7 +16,7 @@ _STEP, _PAUSE = 90, 1300  # milliseconds
 def settle(tab: Tab) -> None:
     tab.page.wait_for_timeout(500)
     tab.wait_for_band()
-    tab.page.locator("progress").wait_for(state="hidden")
+    tab.page.get_by_label("Progress", exact=True).wait_for(state="hidden")
     tab.page.wait_for_timeout(500)
 
 
