@@ -185,6 +185,8 @@ def _parts(blend: Blend, windows: Mapping[str, str]) -> Iterator[tuple[str, str,
 def _flaw(solution: Solution, parts: Sequence[Gaussian], is_detected: bool) -> str | None:
     pixels = solution.blend.pixels
     is_half = len({part.line for part in parts}) == 1 and parts[0].line in _OXYGEN_DOUBLET
+    if is_half and not {name for _, name in solution.blend.members}.issuperset(_OXYGEN_DOUBLET):
+        return "the other line of the doublet is masked or beyond the data"
     if is_half and not _is_doublet_resolved(solution):
         return "the doublet is not resolved: OII_doublet is its sum"
     main = max(parts, key=lambda part: abs(part.flux))._replace(flux=1.0)
