@@ -63,6 +63,7 @@ class Fits:
         """A table's columns, with what the headers say of the object."""
         limits.check_points(hdu.header["NAXIS2"])
         columns = {column.name: plain(hdu.data[column.name], column.null) for column in hdu.columns}
+        columns = {name: values for name, values in columns.items() if values.dtype.kind != "c"}
         sheet = Sheet(format, columns, {column.name: column.unit for column in hdu.columns if column.unit})
         self.describe(sheet, hdu)
         return sheet

@@ -3,28 +3,19 @@
 from collections.abc import Callable
 
 from tfviz.io.fits import Fits
-from tfviz.io.formats import (
+from tfviz.io.formats import astropy_tables, fits_table, ipac, json_files
+from tfviz.io.formats.light_curves import (
     aavso,
-    astropy_tables,
-    desi,
-    eso,
-    fits_table,
     gaia,
-    image,
-    ipac,
-    json_files,
     kepler,
-    lamost,
     photometry,
-    picca,
     qdp,
-    sdss,
     snana,
-    stsci,
     supernovae,
     surveys,
     ztf,
 )
+from tfviz.io.formats.spectra import desi, eso, image, lamost, picca, sdss, stsci
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables.sheet import Sheet
 from tfviz.io.text.decoding import Text

@@ -8,7 +8,7 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io import limits
-from tfviz.io.formats import open_catalog, photometry
+from tfviz.io.formats.light_curves import open_catalog, photometry
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names
 from tfviz.io.tables.sheet import Sheet, choose

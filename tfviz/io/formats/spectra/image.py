@@ -9,8 +9,8 @@ import numpy as np
 
 from tfviz.io import limits, siblings
 from tfviz.io.fits import Fits, plain
-from tfviz.io.formats import dispersion, image_planes, multispec
-from tfviz.io.formats.image_planes import Planes, is_monotonic, role
+from tfviz.io.formats.spectra import dispersion, image_planes, multispec
+from tfviz.io.formats.spectra.image_planes import Planes, is_monotonic, role
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, quality
 from tfviz.io.tables.guessing import groups

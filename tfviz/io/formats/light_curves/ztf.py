@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tfviz.io.formats import photometry
+from tfviz.io.formats.light_curves import photometry
 from tfviz.io.tables import cells
 from tfviz.io.tables.sheet import Sheet, distinct
 

@@ -7,8 +7,8 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.io import siblings, source
 from tfviz.io.fits import Fits, opened, plain
-from tfviz.io.formats import photometry
-from tfviz.io.formats.supernovae import words_of, wrong_length
+from tfviz.io.formats.light_curves import photometry
+from tfviz.io.formats.light_curves.supernovae import words_of, wrong_length
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, units
 from tfviz.io.tables.sheet import Sheet, choose

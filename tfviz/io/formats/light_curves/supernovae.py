@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.io.formats import photometry
+from tfviz.io.formats.light_curves import photometry
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, times
 from tfviz.io.tables.sheet import Sheet

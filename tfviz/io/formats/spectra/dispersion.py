@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tfviz.io.fits import Fits
-from tfviz.io.formats.multispec import attributes
+from tfviz.io.formats.spectra.multispec import attributes
 from tfviz.io.tables import names, units
 from tfviz.types import Floats
 

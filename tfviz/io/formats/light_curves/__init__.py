@@ -1,0 +1,1 @@
+"""The formats of photometric missions, surveys and observers."""
