@@ -217,3 +217,8 @@ def test_a_brokers_non_detections_are_limits():
     content = {"detections": found, "non_detections": [{"mjd": 58_990, "fid": 1, "diffmaglim": 20.5}]}
     series = read(text(json.dumps(content)))
     assert (len(series), series.limits.y.tolist(), series.metadata.band) == (N, [20.5], "g")
+
+
+def test_snana_letters_that_only_look_like_bands():
+    assert read(snana("SURVEY: PS1_HST_COMBINED(HST)", "Bx")).report.choices["band"] == ("F850LP", "F606W")
+    assert read(snana("SURVEY: KAITW\nFILTERS: BVRIbvri", "BV")).report.choices["band"] == ("B", "V")

@@ -1,6 +1,7 @@
 """SNANA's light curves: a text file for each supernova, or one FITS table of many."""
 
 import re
+from string import ascii_letters
 
 import numpy as np
 
@@ -19,6 +20,10 @@ Letters = dict[str, tuple[str, str]]  # letter: its source and band
 
 _ZERO_POINT = 27.5  # unless ZP_FLUXCAL says otherwise
 _END_OF_OBJECT = -777
+_HST_FILTERS = (  # for the letters a to z, then A to L
+    "435W 475W 606W 625W 775W 814W 850LP 225W 275W 336W 390W 350LP 105W 110W 125W 140W 160W 098M 127M "
+    "139M 153M 110W 160W 606W 675W 775W 814W 850LP 110W 775W 850LP 110W 160W 814W 110W 160W 775W 850LP"
+)
 
 
 def _letters(*cameras: str) -> Letters:
@@ -38,6 +43,9 @@ _SURVEYS = {
     "ASASSN": _letters("ASASSN Astrodon abdc BVri", "ASASSN gjih BVri"),
     "PS1_LOWZ_COMBINED": _letters("CFA3S abcde UBVRI", "CFA3K fghij UBVri", "CFA4p1 klmno UBVri")
     | _letters("CFA4p2 pqrs BVri", "CSP tuvwxyzA uBVVVgri", "CFA1 BCDEF UBVRI", "CFA2 GHIJK UBVRI"),
+    "PS1_HST_COMBINED": {
+        code: ("HST", f"F{name}") for code, name in zip(ascii_letters, _HST_FILTERS.split(), strict=False)
+    },
 }
 
 
@@ -141,12 +149,12 @@ def _claim(sheet: Sheet, zero_point: float) -> None:
 def _name_bands(sheet: Sheet, survey: str, header: Header) -> None:
     codes = sheet.labels(sheet.find("flt") or "band")
     letters = next((known for name, known in _SURVEYS.items() if survey.startswith(name)), {})
-    if letters and set(_word(header, "FILTERS") or "E") <= set("UBVRI"):
+    if letters and set((_word(header, "FILTERS") or "E").upper()) <= set("UBVRI"):
         letters = {}  # older files use the bands' own letters
     survey = re.sub(r".*\((.+)\)", r"\1", survey)
     # A comment such as "UBVRI -> abcde" is the file's own word.
     for bands, borrowed in re.findall(r"([A-Za-z]+)\s*-+>\s*([A-Za-z]+)", header.get("FILTERS", "")):
-        if len(bands) == len(borrowed):
+        if len(bands) == len(borrowed) and letters.get(borrowed[0], "-")[0] != "HST":
             letters = letters | _letters(f"{survey} {borrowed} {bands}")
     meanings = {}
     for code in set(codes.tolist()):

@@ -1,0 +1,36 @@
+"""A doubt about the reading reaches the user, with a way to the other reading."""
+
+import json
+import shlex
+
+import numpy as np
+
+from tfviz.cli.main import main
+from tfviz.io import Upload
+from tfviz.ui.explore.reading_panel import ReadingPanel
+from tfviz.ui.state.analysis_job import Limits
+from tfviz.ui.state.tab import TabState
+
+NOISE = np.random.default_rng(0).normal(0, 0.02, 40)
+CURVE = "".join(f"{59000 + 1.3 * n} {7 + noise:.4f} 0.02\n" for n, noise in enumerate(NOISE))
+
+
+def test_one_click_takes_the_other_reading_and_a_second_goes_back():
+    tab = TabState(Limits(replicates=5, local_files=False))
+    panel = ReadingPanel(tab)
+    tab.open([Upload("agn.dat", CURVE.encode())])
+    for label, is_magnitude in (("Read them as flux", True), ("Undo: Read them as flux", False)) * 2:
+        tab.wait()
+        (switch,) = panel.switches
+        assert (switch.label, tab.series.metadata.is_magnitude) == (label, is_magnitude)
+        switch.clicks += 1
+    tab.wait()
+
+
+def test_the_flag_that_a_command_prints_gives_the_other_reading(tmp_path, capsys):
+    (path := tmp_path / "agn.dat").write_text(CURVE)
+    main(["info", str(path)])
+    printed = "".join(capsys.readouterr())
+    flag = printed.partition("To read them as flux, use ")[2].partition(".\n")[0]
+    main(["info", str(path), "--json", *shlex.split(flag)])
+    assert flag and not json.loads(capsys.readouterr().out)["metadata"]["is_magnitude"]
