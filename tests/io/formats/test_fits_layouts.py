@@ -188,3 +188,11 @@ def test_single_dish_rows_have_their_own_axes():
     )
     assert_points(read_switching(file), 2.99792458e18 / (1.42e9 - 1e3 * PIXEL), Y)
     assert_points(read(file, target="2"), 2.99792458e18 / (1.42e9 - 1e3 * (PIXEL - 1)), OTHER)
+
+
+@pytest.mark.parametrize("good", [GOOD, ~GOOD, PIXEL >= 0])
+def test_pypeit_masks_mark_the_good_pixels(good):
+    columns = {"OPT_WAVE": X, "OPT_COUNTS": Y, "OPT_COUNTS_SIG": S, "OPT_MASK": good.astype(np.uint8)}
+    series = read(fits_file(primary(PYP_SPEC="keck_deimos"), table(columns)))
+    assert_points(series, X[good], Y[good], S[good])
+    assert series.metadata.medium == "vacuum" and not said(series, "Warning")

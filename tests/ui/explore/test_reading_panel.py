@@ -23,7 +23,7 @@ def test_one_click_takes_the_other_reading_and_a_second_goes_back():
         tab.wait()
         (switch,) = panel.switches
         assert (switch.label, tab.series.metadata.is_magnitude) == (label, is_magnitude)
-        switch.clicks += 1
+        switch.click()
     tab.wait()
 
 

@@ -81,9 +81,18 @@ def _sheet(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet:
     _add_wavelengths(fits, hdu, sheet)
     sheet = arrays.unpack(sheet, options)
     fits_times.describe(fits, hdu, sheet)
+    if fits.card("PYP_SPEC", "VERSPYP", hdu=hdu):
+        _pypeit(sheet)
     if sheet.has("channel") and not names.best(list(sheet.columns), names.WAVELENGTHS + names.TIMES):
         sheet.notes.append("x is the detector's channel: energies would need its response.")
     return sheet
+
+
+def _pypeit(sheet: Sheet) -> None:
+    """Its wavelengths are in vacuum, and its masks mark the good pixels however few they are."""
+    sheet.describe(medium="vacuum")
+    for name in [name for name in sheet.columns if re.fullmatch(r"(opt_|box_)?mask", name.lower())]:
+        sheet.columns[name[:-4] + "good"] = sheet.columns.pop(name)
 
 
 def _add_wavelengths(fits: Fits, hdu: Any, sheet: Sheet) -> None:

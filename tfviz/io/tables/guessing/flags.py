@@ -98,7 +98,7 @@ def find_mask(
     if sheet.bad is not None:
         return
     prefix = names.key(used[1]).rpartition("_")[0]
-    name = sheet.find(*_MASKS, f"{prefix}_mask", f"{names.key(used[1])}_flag")
+    name = sheet.find(*_MASKS, f"{prefix}_mask", f"{prefix}_good", f"{names.key(used[1])}_flag")
     if name is not None and name not in used:
         _apply(sheet, name, used, mission, is_asked=False)
     for other in candidates:
