@@ -54,8 +54,11 @@ SEEDS = {
         "jd,filter,forcediffimflux,forcediffimfluxunc,zpdiff", TIME[:8], "gggggrrr", *SHORT[1:], [26] * 8
     ),
     "regressors": rows("", TIME[:30], FLUX[:30], SIGMA[:30], FLUX[30:], SIGMA[30:], "BV" * 15, delimiter=" "),
-    "bins": rows("tstart,tstop,rate,err_lo,err_hi,id", TIME[:8], TIME[:8] + 0.1, *SHORT[1:], SIGMA[:8], "12" * 4),
-    "fixed width": "jd   mag  seeing site\n" + "".join(f"{n}.5  12.{n} {'1.1' * (n % 2):6} La Silla\n" for n in range(9)),
+    "bins": rows(
+        "tstart,tstop,rate,err_lo,err_hi,id", TIME[:8], TIME[:8] + 0.1, *SHORT[1:], SIGMA[:8], "12" * 4
+    ),
+    "fixed width": "jd   mag  seeing site\n"
+    + "".join(f"{n}.5  12.{n} {'1.1' * (n % 2):6} La Silla\n" for n in range(9)),
     "QDP": "READ SERR 1 2\n! WT data\n1 1 5 1\n2 1 6 1\nNO NO NO NO\n! PC data\n3 1 4 1\n",
     "nested": json.dumps([{"oid": n, "g": {"mjd": [1, 2], "mag": [3, 4]}} for n in (1, 2)], indent=1),
     **{f"report: {name}": content for name, content in reports.TEXTS.items()},

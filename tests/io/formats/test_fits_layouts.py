@@ -196,3 +196,8 @@ def test_pypeit_masks_mark_the_good_pixels(good):
     series = read(fits_file(primary(PYP_SPEC="keck_deimos"), table(columns)))
     assert_points(series, X[good], Y[good], S[good])
     assert series.metadata.medium == "vacuum" and not said(series, "Warning")
+
+
+@pytest.mark.parametrize("law", [(5.155, 3.793, 2.751, 2.086, 1.479), (4.239, 3.303, 2.285, 1.698, 1.263)])
+def test_sdss_extinctions_of_either_law_give_one_reddening(law):
+    assert read(sdss(CLASS="QSO", Z=1.0, EXTINCTION=0.1 * np.array(law))).metadata.ebv == pytest.approx(0.086)

@@ -8,7 +8,8 @@ from tfviz.io.tables import cells, quality, units
 from tfviz.io.tables.sheet import Sheet
 
 _SPSPEC_CLASSES = {1: "STAR", 2: "GALAXY", 3: "QSO", 4: "QSO", 5: "SKY", 6: "STAR"}
-_R_BAND_EXTINCTION = 2.751  # magnitudes for each unit of E(B-V), as the photometric pipeline has it
+# Magnitudes in g and r for each unit of SFD's E(B-V): as the pipeline has them before DR13, and since.
+_EXTINCTIONS = ((3.793, 2.751), (3.303, 2.285))
 
 
 def read_spec(fits: Fits, options: ReadOptions) -> Sheet | None:
@@ -41,7 +42,8 @@ def _describe(sheet: Sheet, summary: np.recarray) -> None:
         sheet.doubt(reason, "Take the redshift that allows quasars", "redshift", f"{other:.6g}")
     sfd = cells.finite(first.get("EBV"))
     if np.size(first.get("EXTINCTION", 0)) == 5 and first["EXTINCTION"][2] > 0:
-        sfd = float(first["EXTINCTION"][2]) / _R_BAND_EXTINCTION
+        g, r = map(float, first["EXTINCTION"][1:3])
+        sfd = r / min(_EXTINCTIONS, key=lambda law: abs(law[0] / law[1] - g / r))[1]
     sheet.describe(
         redshift=redshift,
         object_class=str(first[f"CLASS{suffix}"]).strip() or None,
