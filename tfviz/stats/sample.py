@@ -106,7 +106,7 @@ class Sample:
         model, starts = self.noise_model, spline.starts
         knots = float(model.knot_costs(starts, len(self.merged.x)).sum())
         return (spline.degree + 1) * model.inflation + knots * (
-            _DF_OF_A_CHOSEN_KNOT if self.chosen_gamma else 1
+            _DF_OF_A_CHOSEN_KNOT if self.profile is not None and self.profile.is_adapted else 1
         )
 
     def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":

@@ -4,37 +4,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfviz.stats.adaptive.local_sigma import local_sigma
+from tfviz.stats.adaptive.local_sigma import local_scale
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.adaptive.noise_spectrum import explain
-from tfviz.stats.adaptive.outliers import spikes
+from tfviz.stats.adaptive.outliers import bridged, spikes
 from tfviz.stats.adaptive.periodogram import periodogram
 from tfviz.stats.noise import differences, pseudo_residuals, robust_scatter, running_median
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
 _AS_STATED = 0.04  # errors this near the noise are left alone
+_ALIKE = 2.0  # the noise may vary this much along x beside the errors, before they are reshaped
+_ROUNDING = 1e-9  # of the range of y: scatter below this is not noise
 
 
 def with_estimated_noise(sample: Sample) -> Sample:
     """The sample with errors that match its noise. It is unchanged if there is too little to judge by."""
-    x, stated = sample.x, sample.sigma
-    errors = local_sigma(x, sample.y) if stated is None else stated
-    y = _despiked(x, sample.y, errors)
-    if (found := periodogram(x, y, errors)) is None:
+    x, stated, ones = sample.x, sample.sigma, np.ones(len(sample))
+    errors = ones if stated is None else stated
+    shape = local_scale(x, sample.y, errors)
+    y = _despiked(x, sample.y, errors * shape)
+    if (found := periodogram(x, y, errors * shape if stated is None else errors)) is None:
         return sample
     scale, correlation = explain(found, stated is not None)
-    if stated is not None:
-        scale = 1.0 if abs(np.log(scale)) < _AS_STATED else scale
-        return replace(sample, sigma=stated * scale, noise_model=NoiseModel(scale, correlation, True))
 
     # Resampling leaves little between neighbours, and an amount that beats with the two grids.
-    lag = 1 + sum(rho > 0.3 for rho in correlation[:3])
-    errors = local_sigma(x, y, lag)
-    scale, correlation = explain(periodogram(x, y, errors) or found, False)
-    sigma = errors * scale
-    model = NoiseModel(1.0, correlation, True, False, (float(sigma.min()), float(sigma.max())))
-    return replace(sample, sigma=sigma, noise_model=model)
+    lag = 1 + sum(rho > 0.2 for rho in correlation[:3])
+    shape = local_scale(x, y, errors, lag)
+    if stated is not None and np.ptp(np.quantile(np.log(shape), (0.02, 0.98))) < np.log(_ALIKE):
+        shape = ones
+    else:
+        scale, correlation = explain(periodogram(x, y, errors * shape) or found, stated is not None)
+    if stated is not None and abs(np.log(scale)) < _AS_STATED:
+        scale = 1.0
+
+    factors = scale * shape
+    if np.median(errors * factors) < _ROUNDING * np.ptp(y):
+        return sample
+    extremes = float(factors.min()), float(factors.max())
+    model = NoiseModel(1.0 if stated is None else scale, correlation, True, stated is not None, extremes)
+    return replace(sample, sigma=errors * factors, noise_model=model)
 
 
 def _despiked(x: Floats, y: Floats, errors: Floats) -> Floats:
@@ -45,8 +54,7 @@ def _despiked(x: Floats, y: Floats, errors: Floats) -> Floats:
     # Smoothed noise strays far from its median too, but never sharply.
     sharpness = np.pad(np.abs(differences(x, y)), 2, "edge")
     is_spike &= sharpness > 0.15 * np.abs(y - running_median(y, 7))
-    rows = np.arange(len(y))
-    return np.where(is_spike, np.interp(rows, rows[~is_spike], y[~is_spike]), y)
+    return bridged(y, is_spike)
 
 
 def quantum(y: Floats) -> float:

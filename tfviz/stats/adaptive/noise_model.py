@@ -12,11 +12,11 @@ from tfviz.types import Floats, Ints
 class NoiseModel:
     """The default is noise as stated. A sample's `errors` already include `scale`."""
 
-    scale: float = 1.0  # the noise of one point over its stated error; 1 if none is stated
+    scale: float = 1.0  # the noise of one point over its stated error, typically; 1 if none is stated
     correlation: tuple[float, ...] = ()  # of points 1, 2, ... rows apart
     is_estimated: bool = False
     has_stated_errors: bool = True
-    sigma_range: tuple[float, float] | None = None  # of the estimated errors, if none are stated
+    extremes: tuple[float, float] | None = None  # of the scale along x; of sigma, if no errors are stated
 
     @property
     def inflation(self) -> float:
@@ -79,10 +79,12 @@ class NoiseModel:
         return f"{text[0].upper()}{text[1:]}."
 
     def _size(self) -> str:
-        if self.sigma_range is not None:
-            low, high = self.sigma_range
+        low, high = self.extremes or (self.scale, self.scale)
+        if not self.has_stated_errors:
             size = f"is {low:.3g}" if high < 1.05 * low else f"runs from {low:.3g} to {high:.3g}"
             return f"there are no error bars, so σ is estimated: it {size}"
+        if high > low:
+            return f"the noise runs from {low:.2g} to {high:.2g} times the error bars, which are rescaled"
         if self.scale == 1:
             return "the error bars match the noise"
-        return f"the noise is {self.scale:.2f} times the error bars, which are rescaled"
+        return f"the noise is {self.scale:.3g} times the error bars, which are rescaled"

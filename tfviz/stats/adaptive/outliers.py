@@ -19,9 +19,20 @@ _END_REACH = 24
 _LONGEST_BAD_END = 5
 _SIZES = np.array([8.0, 40.0, 400.0, 1e4])  # of an event, in sigma
 _LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
-# The backgrounds: the width of their wiggles in points, and their height in sigma.
-_BACKGROUNDS = ((1, 0), (1.3, 2), (1.3, 7), (1.3, 30), (1.3, 200), (3, 5), (3, 30), (3, 300), (3, 5000))
-_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.035] * 8)
+# The backgrounds: the width of their wiggles in points, and their height beside the window's largest value.
+_BACKGROUNDS = (
+    (1.3, 0.0),
+    (1.3, 0.01),
+    (1.3, 0.04),
+    (1.3, 0.13),
+    (1.3, 0.4),
+    (3.0, 0.1),
+    (3.0, 0.5),
+    (3.0, 2.0),
+)
+_GRAIN = 0.03  # of a background's height, which is unrelated from one point to the next
+_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.01] * 2)
+_SURE = 0.6  # the chance of being bad at which a point is set aside
 _AT_ONCE = 500
 # Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
 _BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
@@ -52,33 +63,52 @@ def find_outliers(
     x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], *, has_poor_ends: bool
 ) -> Bools:
     """`errors` are the true noise of each point."""
-    is_outlier = np.zeros(len(x), dtype=bool)
-    signs, centres = spikes(y, errors), _suspects(x, y, errors)
-    offsets = np.arange(-_REACH, _REACH + 1)
-
-    def log_ratios(centres: Ints) -> Floats:
-        rows = centres[:, None] + offsets
-        inside = rows.clip(0, len(x) - 1)
-        # Other spikes nearby would make the background look rough.
-        is_opposite = signs[inside] * signs[centres, None] < 0
-        is_used = (rows == inside) & ~is_opposite & ((signs[inside] == 0) | (np.abs(offsets) <= 1))
-        seen = _evidence(x, y, errors, correlation, inside, is_used)
-        bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
-        real = [_of_shapes(seen, family) for family in _real_events()]
-        return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
-
-    if len(centres):
-        parts = np.array_split(centres, 1 + len(centres) // _AT_ONCE)
-        chances = _chances(np.concatenate([log_ratios(part) for part in parts]), len(x))[:, : len(_BAD_SETS)]
-        for offset in range(-2, 3):
-            is_bad = chances @ np.array([offset in points for points in _BAD_SETS]) > 0.5
-            is_outlier[(centres[is_bad] + offset).clip(0, len(x) - 1)] = True
+    is_outlier = _hits(x, y, errors, correlation, np.zeros(len(x), dtype=bool))
+    if is_outlier.any():  # outliers that lie close together hide each other
+        is_outlier |= _hits(x, bridged(y, is_outlier), errors, correlation, is_outlier)
     if has_poor_ends and len(x) > 2 * _END_REACH:
         for rows in (np.arange(_END_REACH), len(x) - 1 - np.arange(_END_REACH)):
             is_used = ~is_outlier[rows] | (np.arange(_END_REACH) < _LONGEST_BAD_END)
             seen = _evidence(x, y, errors, correlation, rows[None], is_used[None])
             is_outlier[rows[: _bad_end(seen)]] = True
     return is_outlier
+
+
+def bridged(y: Floats, is_bad: Bools) -> Floats:
+    """With the bad points on a line between their good neighbours."""
+    rows = np.arange(len(y))
+    return np.where(is_bad, np.interp(rows, rows[~is_bad], y[~is_bad]), y)
+
+
+def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], is_known: Bools) -> Bools:
+    """If some outliers are known, only their surroundings are searched."""
+    signs, centres = spikes(y, errors), _suspects(x, y, errors)
+    offsets, is_hit = np.arange(-_REACH, _REACH + 1), np.zeros(len(x), dtype=bool)
+    if is_known.any():
+        centres = centres[
+            (np.convolve(is_known, np.ones(len(offsets)), "same")[centres] > 0) & ~is_known[centres]
+        ]
+    if len(centres) == 0:
+        return is_hit
+
+    def log_ratios(centres: Ints) -> Floats:
+        rows = centres[:, None] + offsets
+        inside = rows.clip(0, len(x) - 1)
+        # Other spikes nearby would make the background look rough.
+        is_other = (signs[inside] * signs[centres, None] < 0) | (signs[inside] != 0) & (np.abs(offsets) > 1)
+        seen = _evidence(x, y, errors, correlation, inside, (rows == inside) & ~is_other & ~is_known[inside])
+        bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
+        real = [_of_shapes(seen, family) for family in _real_events()]
+        return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
+
+    ratios = np.concatenate(
+        [log_ratios(part) for part in np.array_split(centres, 1 + len(centres) // _AT_ONCE)]
+    )
+    chances = _chances(ratios, len(x), int(is_known.sum()))[:, : len(_BAD_SETS)]
+    for offset in range(-2, 3):
+        is_bad = chances @ np.array([offset in points for points in _BAD_SETS]) > _SURE
+        is_hit[(centres[is_bad] + offset).clip(0, len(x) - 1)] = True
+    return is_hit
 
 
 def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
@@ -107,10 +137,16 @@ def _evidence(
     shared = 0.9 * np.append(0.0, np.pad(correlation, (0, count)))[apart]
     noise = np.eye(count) + shared * is_used[:, :, None] * is_used[:, None, :]
     lines = places[:, :, None] * places[:, None, :] / count**2
-    trend = 1e3 * (1 + np.abs(z).max(axis=1)[:, None, None]) * (1 + lines) + 300 * lines**2
+    largest = np.abs(z).max(axis=1)[:, None, None]
+    trend = (1e3 + 10 * largest**2) * (1 + lines) + 300 * lines**2
     distances = (places[:, :, None] - places[:, None, :]) ** 2
-    wiggles = {width: np.exp(-distances / (2 * width**2)) for width, _ in _BACKGROUNDS}
-    signal = np.stack([trend + height**2 * wiggles[width] for width, height in _BACKGROUNDS], axis=1)
+    wiggles = {width: np.exp(-distances / (2 * width**2)) + _GRAIN**2 * np.eye(count) for width in (1.3, 3.0)}
+    shapes = [height**2 * wiggles[width] for width, height in _BACKGROUNDS]
+    # A strong feature of any shape, with nothing around it.
+    for reach in (1.5, 3.0):
+        envelope = np.exp(-(((np.arange(count) - count // 2) / reach) ** 2) / 2)
+        shapes.append(0.3 * np.outer(envelope, envelope) * (wiggles[1.3] + 0.01 * np.eye(count)))
+    signal = trend[:, None] + largest[:, None] ** 2 * np.stack(shapes, axis=1)
     covariance = noise[:, None] + signal * (gains[:, :, None] * gains[:, None, :])[:, None]
     covariance += 1e-12 * covariance * np.eye(count)
 
@@ -170,7 +206,7 @@ def _real_events() -> list[Floats]:
     return [np.array(family) for family in (lines(0.55), lines(0.72), lines(0.9, 1.2, 1.7), flares, boxes)]
 
 
-def _chances(log_ratios: Floats, points: int) -> Floats:
+def _chances(log_ratios: Floats, points: int, known: int) -> Floats:
     """Of each kind of event at each suspect, with the rate of each kind found by expectation-maximisation."""
     kinds = np.array([len(points) - 1 for points in _BAD_SETS] + list(range(3, len(_EXPECTED))))
     shares = np.array([*_BAD_SETS.values()] + [1] * (len(_EXPECTED) - 3))
@@ -179,6 +215,7 @@ def _chances(log_ratios: Floats, points: int) -> Floats:
         logs = log_ratios + np.log(shares * counts[kinds] / points)
         chances = np.exp(logs - np.logaddexp(0, np.logaddexp.reduce(logs, axis=1))[:, None])
         counts = _EXPECTED + np.bincount(kinds, chances.sum(axis=0))
+        counts[0] += known
         counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
         # Three bad points in a row are only ever two outliers that happen to touch.
         counts[2] = _EXPECTED[2] + 4 * counts[0] * (counts[1] - _EXPECTED[1]) / points

@@ -1,5 +1,6 @@
 """A gamma that changes along x."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -29,6 +30,11 @@ class Profile:
     @classmethod
     def flat(cls) -> "Profile":
         return cls(np.zeros(1), np.zeros(1))
+
+    @functools.cached_property
+    def is_adapted(self) -> bool:
+        """Whether it was chosen from the data, and did not come out flat."""
+        return self.gamma is not None and bool(np.ptp(self.logs) > 0)
 
     def __call__(self, x: Floats) -> Floats:
         logs = np.interp(x, self.x, self.logs)
