@@ -20,7 +20,9 @@ from tfviz.types import Floats
 # Ages are in rise times since the explosion.
 ANCHOR_AGES = (1.9, 2.6)  # between which the guide's points fade, so that no knot is spent on its tail
 ANCHOR_ERRORS = (1.2, 3.6)  # at those ages, as multiples of the guide's doubt
-YOUNGEST = 0.3  # gamma grows as the square of the age, from this one on
+PROFILE_AGES = (0.3, 20.0)  # between which gamma grows as a power of the age
+PROFILE_POWER = 2.0
+COOLING_GAMMA = 0.01  # of that at the peak
 STRAY = 2.0  # a point whose error would have to grow by more than this is an outlier
 NOTABLE_CORRELATION = 0.2
 
@@ -47,7 +49,6 @@ class GuidedSample(Sample):
 
     guide: Guide
     is_magnitude: bool
-    cooling_end: float | None
 
     def in_units(self, magnitudes: Floats) -> Floats:
         """The guide's magnitudes in the unit of `y`."""
@@ -56,10 +57,10 @@ class GuidedSample(Sample):
     @functools.cached_property
     def anchors(self) -> Anchors:
         """About one a day near the peak. One that falls beside a point shares its time."""
-        guide, times = self.guide, self.guide.band.time
+        guide = self.guide
         nearest = self.x[np.abs(guide.grid[:, None] - self.x).argmin(axis=1)]
         x = np.where(np.abs(nearest - guide.grid) < np.gradient(guide.grid) / 2, nearest, guide.grid)
-        x = np.unique(x[(times[0] <= x) & (x <= times[-1])])
+        x = np.unique(x[guide.spans(x)])
         y, sigma = guide.mean(x), guide.doubt(x) * np.interp(guide.age(x), ANCHOR_AGES, ANCHOR_ERRORS)
         if self.is_magnitude:
             return Anchors(x, y, sigma)
@@ -108,13 +109,21 @@ def guided(
             corrected.sigma,
             sample.notes + _notes(guide, chosen.cooling_end),
             model,
-            Profile(guide.grid, 2 * np.log(np.maximum(guide.age(guide.grid), YOUNGEST))),
+            _profile(guide, sample.x, chosen.cooling_end),
             guide=guide,
             is_magnitude=points.metadata.is_magnitude,
-            cooling_end=chosen.cooling_end,
         )
     kept = corrected.without(widening > STRAY)
     return replace(kept, outliers=kept.outliers._replace(y=sample.y[kept.outliers.rows]))
+
+
+def _profile(guide: Guide, x: Floats, cooling_end: float | None) -> Profile:
+    """A supernova changes ever more slowly, so a knot costs more with age."""
+    x = np.union1d(guide.grid, x)
+    logs = PROFILE_POWER * np.log(np.clip(guide.age(x), *PROFILE_AGES))
+    if cooling_end is not None:
+        logs[x <= cooling_end + guide.dilation] = np.log(COOLING_GAMMA)
+    return Profile(x, logs)
 
 
 def _corrected(sample: Sample, points: Series, guide: Guide) -> tuple[Floats, Floats]:
@@ -122,6 +131,8 @@ def _corrected(sample: Sample, points: Series, guide: Guide) -> tuple[Floats, Fl
     sources = [""] * len(points) if points.sources is None else points.sources.tolist()
     shifts = np.array([guide.offsets.get(name, 0.0) for name in sources])
     scale, floor = np.exp([guide.unknowns.scale, guide.unknowns.floor])
+    # Nothing shows that the points beyond the guide are better than they claim.
+    scale = np.where(guide.spans(sample.x), scale, max(scale, 1.0))
     stated = 0.0 if sample.sigma is None else scale * sample.sigma
     if points.metadata.is_magnitude:
         return sample.y - shifts, np.hypot(stated, np.full(len(sample), floor))

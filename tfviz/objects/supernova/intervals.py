@@ -31,7 +31,7 @@ def posterior_replicates(
     No point is lost, as it is when rows are drawn again, and a gap is as doubtful as its width makes it.
     """
     guide, (x, y, weights, _) = sample.guide, sample.merged
-    is_guided = (guide.band.time[0] <= x) & (x <= guide.band.time[-1])
+    is_guided = guide.spans(x)
     inside, errors = x[is_guided], weights**-0.5
     centre, fitted = sample.in_units(guide.mean(inside)), fit(inside)
 

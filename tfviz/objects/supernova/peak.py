@@ -77,7 +77,7 @@ def _guided_time(fit: Fit, sample: GuidedSample, sign: float) -> float | str:
     if not _varies(fit(sample.x), sample.errors**-2, fit.df):
         return NO_PEAK
     first, last = sample.guide.band.time[[0, -1]]
-    x = np.union1d(fit.x[(first < fit.x) & (fit.x < last)], [first, last])
+    x = np.union1d(fit.x[sample.guide.spans(fit.x)], [first, last])
     top = int(np.argmin(sign * fit(x)))
     times = np.linspace(x[max(top - 1, 0)], x[min(top + 1, len(x) - 1)], 1001)
     time = float(times[np.argmin(sign * fit(times))])

@@ -25,6 +25,7 @@ from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.prepare import dereddened, nightly, with_error_floor
 from tfviz.objects.supernova.sources import disagreement
 from tfviz.objects.supernova.template import template
+from tfviz.objects.supernova.tuning import tune_guided
 from tfviz.objects.task import Prepared, Replicates, Task
 from tfviz.options import option
 from tfviz.series import OtherBands, Series
@@ -69,6 +70,9 @@ class SupernovaTask(Task):
     Options = SupernovaOptions
     method = "cv"
     bootstrap = "nonparametric"
+    penalty = "adaptive"
+    noise = "estimated"
+    outliers = "reject"
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         if series.kind == "spectrum" or series.metadata.is_folded:
@@ -119,8 +123,7 @@ class SupernovaTask(Task):
     def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
         if settings.method != "auto" or not isinstance(sample, GuidedSample):
             return super().tune(sample, settings, progress)
-        tuning = super().tune(sample, replace(settings, method="sure"), progress)
-        return replace(tuning, reason="over the points and the guide")
+        return tune_guided(sample, settings.k, settings.rule, progress)
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         measured = self._measure(fit, prepared.series)

@@ -11,7 +11,7 @@ from tfviz.objects.supernova.guide import process
 from tfviz.objects.supernova.guide.process import Conditioned, Model, Photometry, Unknowns
 from tfviz.objects.supernova.guide.selection import Detections
 from tfviz.objects.supernova.guide.shape import BLUE, age_at
-from tfviz.types import Floats, Ints
+from tfviz.types import Bools, Floats, Ints
 
 MOST_POINTS = (160, 40)  # of the measured band and of each neighbour; the cost grows as their cube
 UNKNOWN_BAND = 5000.0  # Angstrom, in the rest frame
@@ -61,6 +61,9 @@ class Guide:
     def rise(self) -> float:
         """In observed days."""
         return float(np.exp(self.unknowns.rise)) * self.dilation
+
+    def spans(self, time: Floats) -> Bools:
+        return (self.band.time[0] <= time) & (time <= self.band.time[-1])
 
     def age(self, time: Floats) -> Floats:
         days, found = self._days(time), self.unknowns
@@ -185,7 +188,7 @@ def _photometry(band: Detections, index: int, measured: Detections, dilation: fl
         error=band.error,
         redness=ones * (UNKNOWN_BAND if wavelength is None else wavelength / dilation) / BLUE,
         band=np.full(len(source), index),
-        source=source + index * MOST_POINTS[0],
+        source=band.sources,
         has_offset=np.full(len(source), len(names) > 1),
         may_stray=band.may_stray,
     )

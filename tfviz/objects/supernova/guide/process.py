@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cho_solve, solve_triangular
 
 from tfviz.objects.supernova.guide.shape import age_at, usual_magnitude
@@ -13,8 +14,9 @@ from tfviz.types import Bools, Floats, Ints
 LEVEL_VARIANCE = 9.0  # mag², of each band's brightness: as good as free
 DEPTH_SPREAD = 0.07  # of the usual shape's depth, as a share of it
 BAND_REACH = 0.3  # in ln(wavelength), over which departures from the usual shape are shared
-PRIVATE = 0.12  # mag, of a neighbouring band's departures that say nothing of the measured band
-NOISE_MEMORY = 2.0  # days, over which a source's correlated errors last
+PRIVATE = 0.09  # mag, of a neighbouring band's departures that say nothing of the measured band
+NOISE_MEMORY = 1.5  # days, over which a source's correlated errors last
+NOISE_ACROSS_BANDS = 0.9  # the share of those errors that the source's other bands have too
 TAILS = 4.0  # degrees of freedom of the priors, so that unusual objects can leave them far behind
 SUSPECT = 3.0  # sigma from what all the other points predict, beyond which an error is widened
 COMPONENTS = 24
@@ -28,7 +30,7 @@ class Photometry(NamedTuple):
     error: Floats
     redness: Floats
     band: Ints
-    source: Ints  # one number for each source in each band
+    source: NDArray[np.str_]
     has_offset: Bools  # whether the source's zero point is to be fitted
     may_stray: Bools
 
@@ -48,7 +50,7 @@ class Unknowns(NamedTuple):
 
 
 SHAPE_UNKNOWNS = 5
-USUAL = Unknowns(0.0, *np.log([18.5, 1.0, 0.55, 0.09, 1.0, 0.007, 0.15, 0.02]))
+USUAL = Unknowns(0.0, *np.log([18.5, 1.0, 0.6, 0.08, 1.0, 0.007, 0.5, 0.02]))
 SPREAD = Unknowns(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
 STATED_NOISE = {"scale": 0.0, "floor": -20.0, "odds": -20.0, "offset": -20.0}
 _LOWEST = Unknowns(-200.0, *np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0)
@@ -104,12 +106,13 @@ class Model:
         return np.flatnonzero(self.spread > 0)
 
     @functools.cached_property
-    def _shared(self) -> tuple[Floats, Floats]:
+    def _shared(self) -> tuple[Floats, Bools]:
         """Which points share their correlated noise, and which an offset."""
-        days, source = self.points.days, self.points.source
-        is_same = source[:, None] == source
+        days, source, band = self.points.days, self.points.source, self.points.band
+        is_same, is_same_band = source[:, None] == source, band[:, None] == band
         memory = np.exp(-np.abs(days[:, None] - days) / NOISE_MEMORY)
-        return is_same * memory, is_same * self.points.has_offset
+        memory *= np.where(is_same_band, 1, NOISE_ACROSS_BANDS)
+        return is_same * memory, is_same & is_same_band & self.points.has_offset
 
     def signal(self, unknowns: Unknowns) -> tuple[_Places, Floats]:
         places = _places(unknowns, self.points.days, self.points.redness, self.points.band)

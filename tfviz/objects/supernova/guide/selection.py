@@ -21,6 +21,7 @@ SEASON_GAP = 45.0
 LATEST = 150.0  # after the brightest point
 LONGEST_COOLING = 15.0
 COOLING_DEPTH = 0.1  # mag, of both the early fading and the rise that follows
+POOLED_COOLING_DEPTH = 0.5  # of a fading seen by several sources, whose zero points may differ
 # In rest-frame Angstrom:
 ULTRAVIOLET = 3800.0  # bluer bands are too poorly calibrated to help others
 RED = 6500.0  # redder bands of a type Ia have a second maximum
@@ -95,8 +96,15 @@ def select(band: Detections, others: list[Detections], dilation: float) -> Selec
     band = band.between(first, np.inf)
     if len(np.unique(band.time.round())) < FEWEST_POINTS:
         return None
-    others = [one.between(first, band.time[-1] + MARGIN * dilation) for one in others]
+    band = _trusting_the_rise(band)
+    others = [_trusting_the_rise(one.between(first, band.time[-1] + MARGIN * dilation)) for one in others]
     return Selection(band, neighbours(band, others, dilation), cooling_end)
+
+
+def _trusting_the_rise(band: Detections) -> Detections:
+    """A faint first point is no stray: it may be all that shows of a steep rise."""
+    is_rising = len(band.time) > 1 and band.magnitude[0] > band.magnitude[1]
+    return band._replace(may_stray=np.append(False, band.may_stray[1:])) if is_rising else band
 
 
 def season(band: Detections, dilation: float) -> Detections:
@@ -133,7 +141,9 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
     early = np.flatnonzero(time[:-3] <= time[0] + LONGEST_COOLING * dilation)[1:]
     for row in early[np.argsort(-faint[early])].tolist():
         floor = min(faint[row], max(faint[row - 1], faint[row + 1]))
-        if bright[:row].min() < floor and np.sum(bright[row + 1 :] < floor - COOLING_DEPTH) >= 2:
+        is_pooled = len(set(band.sources[: days[row][-1] + 1])) > 1
+        start = bright[:row].min() + is_pooled * (POOLED_COOLING_DEPTH - COOLING_DEPTH)
+        if start < floor and np.sum(bright[row + 1 :] < floor - COOLING_DEPTH) >= 2:
             return float(band.time[days[row][0]])
     return None
 
