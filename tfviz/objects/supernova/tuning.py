@@ -10,7 +10,7 @@ from tfviz.stats.path import gamma_range
 from tfviz.stats.tuning import Tuning, tune_sample
 from tfviz.types import Progress
 
-KNOT_COST = 2.0  # in χ²
+KNOT_COST = 4.0  # in χ²: twice that of SURE, since the anchors repeat what the points say
 PER_DECADE = 6
 
 
