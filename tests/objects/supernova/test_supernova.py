@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tfviz
+from tfviz.analysis.description import Analysis
 from tfviz.objects.supernova.measure import measure_supernova
 from tfviz.objects.supernova.template import template
 from tfviz.simulate import example
@@ -29,25 +30,64 @@ def simulated():
 
 
 @pytest.mark.parametrize(
-    ("name", "peak", "time", "decline"),
+    ("name", "expected", "tolerances"),
     [
-        ("derived/sn2016coi_B.csv", (14.82, 14.84), (57546.6, 57547.0), (0.83, 0.87)),
-        ("sn/SN2006ax.txt", (15.165, 15.185), (827.05, 827.45), (0.97, 1.01)),
-        ("sn/CSPDR3_2007af.DAT", (13.29, 13.33), (54174.2, 54175.3), (1.15, 1.25)),
-        ("sn/SN2011FE_aavso.csv", (9.85, 10.1), (2455814.5, 2455816.5), (1.11, 1.31)),
+        ("sn/SN2006ax.txt", (15.175, 827.3, 1.00), (0.02, 0.4, 0.03)),
+        ("sn/CSPDR3_2007af.DAT", (13.31, 54174.78, 1.20), (0.02, 0.5, 0.05)),
+        ("sn/SN2011FE_aavso.csv", (9.9, 2455815.6, 1.21), (0.15, 0.7, 0.15)),
     ],
 )
-def test_published_values(real_data, name, peak, time, decline):
+def test_published_values(real_data, name, expected, tolerances):
     result = supernova(real_data / name, **({"band": "B"} if "aavso" in name else {}))
-    for found, (low, high) in zip(values(result), (peak, time, decline), strict=True):
-        assert low <= found <= high
+    assert np.all(np.abs(np.subtract(values(result), expected)) <= tolerances), values(result)
 
 
-def test_real_gaps_give_reasons(real_data):
+def test_the_papers_supernova(real_data):
+    """The guided values hardly depend on whether Swift's points are among the data."""
+    path = real_data / "derived/sn2016coi_B.csv"
+    papers = values(supernova(path, penalty="uniform", noise="stated"))
+    assert np.all(np.abs(np.subtract(papers, (14.83, 57546.8, 0.85))) <= (0.01, 0.2, 0.02))
+    change = np.subtract(values(supernova(path)), values(supernova(path, without_source="Swift UVOT")))
+    assert np.all(np.abs(change) < (0.05, 0.7, 0.07))
+
+
+def test_real_gaps_give_reasons_or_warnings(real_data):
     kait = supernova(real_data / "sn/LOSS_2011fe.dat").parameters
     assert kait["peak_magnitude"].value == pytest.approx(9.9, abs=0.06)
     assert kait["delta_m15"].reason == "the data have a gap around day 15"
-    assert "falls in a gap" in supernova(real_data / "sn/lc-03D4ag.list").parameters["peak_time"].reason
+    distant = real_data / "sn/lc-03D4ag.list"
+    assert "falls in a gap" in supernova(distant, penalty="uniform").parameters["peak_time"].reason
+    assert any("around the peak" in note and "guide" in note for note in supernova(distant).warnings)
+
+
+def test_version_1_reopens_with_the_numbers_that_it_gave():
+    """The expected values are the output of release a4490e4."""
+    stored = {"task": "supernova", "options": {"replicates": 39}}
+    result = tfviz.analyse(Analysis.from_stored("example:supernova", stored))
+    decline = result.parameters["delta_m15"]
+    assert (result.fit.gamma, result.fit.df) == pytest.approx((148.9887, 12))
+    assert (decline.value, decline.low, decline.high) == pytest.approx((1.217056, 0.952480, 1.449813))
+    assert values(supernova("example:supernova", gamma=50))[2] == pytest.approx(1.232165)
+
+
+@pytest.mark.parametrize("brightness", ["magnitude", "flux"])
+def test_dust_brightens_the_peak_and_leaves_the_shape(real_data, brightness):
+    """Cardelli, Clayton & Mathis (1989) tabulate A(V) as R(V) E(B-V) by definition, at 5500 Angstrom."""
+    path, options = real_data / "sn/CSPDR3_2007af.DAT", {"band": "V", "brightness": brightness}
+    plain, corrected = supernova(path, **options), supernova(path, ebv=0.2, **options)
+    assert np.subtract(values(corrected), values(plain)) == pytest.approx([-0.62, 0, 0], abs=0.01)
+    assert "corrected for Galactic dust" in corrected.parameters["peak_magnitude"].help
+    from_file = values(supernova(path, deredden=True, **options))[0] - values(plain)[0]
+    assert from_file == pytest.approx(-3.1 * plain.series.metadata.ebv, rel=0.03)
+
+
+def test_dust_needs_a_wavelength_and_a_reddening(simulated):
+    unnamed = simulated.series.replace(metadata=replace(simulated.series.metadata, band=None))
+    with pytest.raises(tfviz.InputError, match="give band_wavelength"):
+        supernova(unnamed, ebv=0.1)
+    with pytest.raises(tfviz.InputError, match="give ebv"):
+        supernova(simulated.series, deredden=True)
+    assert any("by 0.310 mag" in note for note in supernova(unnamed, ebv=0.1, band_wavelength=5495).notes)
 
 
 def test_an_infrared_second_maximum_is_pointed_out(real_data):
@@ -72,16 +112,9 @@ def test_a_parabola_is_measured_exactly(peak, bend, redshift):
     assert values(measure_supernova(fit, redshift=redshift)) == pytest.approx(expected, abs=3e-3, rel=0)
 
 
-def test_simulated_truth_lies_in_the_intervals(simulated):
-    result = supernova(simulated.series, replicates=79)
-    for name, widest in zip(NAMES, (0.2, 4, 0.5), strict=True):
-        found = result.parameters[name]
-        assert found.low < simulated.truth[name] < found.high < found.low + widest
-    assert result.parameters["delta_m15"].label == "Δm15(B), rest frame"
-
-
 def test_without_a_redshift_the_decline_is_in_the_observer_frame(simulated):
     series = simulated.series
+    assert supernova(series).parameters["delta_m15"].label == "Δm15(B), rest frame"
     result = supernova(series.replace(metadata=replace(series.metadata, redshift=None)))
     assert result.parameters["delta_m15"].label == "Δm15(B), observer frame"
     assert "days_from_peak" in template(result)

@@ -18,7 +18,7 @@ from tfviz.stats.sample import Merged, Sample
 from tfviz.types import Floats
 
 # Ages are in rise times since the explosion.
-ANCHOR_AGES = (1.9, 2.6)  # between which the guide's points fade, so that no knot is spent on its tail
+ANCHOR_AGES = (2.2, 3.0)  # between which the guide's points fade, so that no knot is spent on its tail
 ANCHOR_ERRORS = (1.0, 6.0)  # at those ages, as multiples of the guide's doubt
 PROFILE_AGES = (0.3, 20.0)  # between which gamma grows as a power of the age
 PROFILE_POWER = 2.5

@@ -5,22 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.objects.light_curve.normalise import errors_of
+from tfviz.objects.supernova.guided import GuidedSample
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 
 NOTABLE_OFFSET = 3.0  # sigma
+NOTABLE_FITTED_OFFSET = 0.04  # mag
 
 
 def disagreement(fit: Fit, points: Series) -> str | None:
-    """A sentence that names the two sources furthest apart, if that is more than chance."""
-    offsets = source_offsets(fit, points)
-    if len(offsets) < 2:
+    """A note that names the two sources furthest apart, if that matters."""
+    if isinstance(fit.sample, GuidedSample) and (fitted := fit.sample.guide.offsets):
+        low, *_, high = sorted(fitted, key=fitted.__getitem__)
+        apart, least, unit = fitted[high] - fitted[low], NOTABLE_FITTED_OFFSET, "mag"
+    elif len(offsets := source_offsets(fit, points)) > 1:
+        (low, lowest), *_, (high, highest) = sorted(offsets.items(), key=lambda item: item[1].value)
+        apart, unit = highest.value - lowest.value, points.y_unit
+        least = NOTABLE_OFFSET * np.hypot(lowest.error, highest.error)
+    else:
         return None
-    (low, lowest), *_, (high, highest) = sorted(offsets.items(), key=lambda item: item[1].value)
-    apart = highest.value - lowest.value
-    if apart <= NOTABLE_OFFSET * np.hypot(lowest.error, highest.error):
-        return None
-    return f"The sources disagree: {high} and {low} lie {apart:.2g} {points.y_unit} apart."
+    sequel = "The intervals hold only part of that; switch sources off to see the rest."
+    if fit.noise.is_estimated:
+        sequel = "Each has its own fitted offset, and the fit keeps to their average."
+    return (
+        f"The sources disagree: {high} and {low} lie {apart:.2g} {unit} apart. {sequel}"
+        if apart > least
+        else None
+    )
 
 
 class Offset(NamedTuple):

@@ -126,13 +126,8 @@ class SupernovaTask(Task):
         return tune_guided(sample, settings.k, settings.rule, progress)
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
-        measured = self._measure(fit, prepared.series)
-        if (found := disagreement(fit, prepared.fitted)) is None:
-            return measured
-        sequel = "The intervals hold only part of that; switch sources off to see the rest."
-        if fit.noise.is_estimated:
-            sequel = "Each has its own fitted offset, and the fit keeps to their average."
-        return replace(measured, notes=(*measured.notes, f"{found} {sequel}"))
+        measured, note = self._measure(fit, prepared.series), disagreement(fit, prepared.fitted)
+        return measured if note is None else replace(measured, notes=(*measured.notes, note))
 
     def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
         if settings.bootstrap != "auto" or self.estimator(settings)[:2] == ("uniform", "stated"):

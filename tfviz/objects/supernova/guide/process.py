@@ -54,7 +54,7 @@ USUAL = Unknowns(0.0, *np.log([18.5, 1.0, 0.6, 0.08, 1.0, 0.007, 0.5, 0.02]))
 SPREAD = Unknowns(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
 STATED_NOISE = {"scale": 0.0, "floor": -20.0, "odds": -20.0, "offset": -20.0}
 _LOWEST = Unknowns(-200.0, *np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0)
-_HIGHEST = Unknowns(200.0, *np.log([300.0, 30.0, 3.0, 5.0]), 5.0, 1.0, 3.0, 1.0)
+_HIGHEST = Unknowns(200.0, *np.log([300.0, 30.0, 1.2, 5.0]), 5.0, 1.0, 3.0, 1.0)
 
 
 class _Places(NamedTuple):
