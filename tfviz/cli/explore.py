@@ -7,6 +7,7 @@ from typing import Any
 from tfviz.analysis.sharing.saved import Saved, is_saved, open_saved
 from tfviz.analysis.source import Source
 from tfviz.cli.flags import FILE_HELP, add_options, given_options
+from tfviz.cli.library import add_library_flag, add_pending_flag
 from tfviz.cli.serving import add_server_flags, serve_page
 from tfviz.io import NeedsColumns, ReadOptions
 from tfviz.objects.registry import TASKS
@@ -16,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help=f"{FILE_HELP} Or a saved analysis.")
     parser.add_argument("--task", choices=TASKS, help="What to measure. By default, what the file suggests.")
     parser.set_defaults(ephemeris={})  # a known planet's, for archive:NAME
+    add_library_flag(parser)
+    add_pending_flag(parser)
     add_server_flags(parser)
     add_options(parser, "reading (each overrules a guess)", ReadOptions)
 
@@ -33,6 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     from tfviz.ui.explore.page import Dashboard
 
     def make_page() -> Any:
-        return Dashboard(source, arguments.task, **options, **arguments.ephemeris).page()
+        templates = {"library": arguments.library, "pending": arguments.pending}
+        return Dashboard(source, arguments.task, **templates, **options, **arguments.ephemeris).page()
 
     serve_page(make_page, arguments)
