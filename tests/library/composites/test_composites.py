@@ -114,7 +114,7 @@ def test_a_candidate_is_set_against_the_others_near_its_phase_or_their_stored_co
         found = ClassComposites(library).of(alike, phase)
         return found and found.label
 
-    assert [shown(None), shown(3.0), shown(40.0)] == ["Median of 4 accepted", "Median of 3 accepted", None]
+    assert [shown(None), shown(3.0), shown(40.0)] == ["Median of 4", "Median of 3", None]
     store_composite(library, chosen(library, [2, 3]), name="mine")
     assert shown(3.0) == "mine"
 

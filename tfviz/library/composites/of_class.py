@@ -38,7 +38,7 @@ class ClassComposites:
             except InputError:
                 self._last = uids, None
             else:
-                self._last = uids, ClassComposite(f"Median of {len(members)} accepted", template)
+                self._last = uids, ClassComposite(f"Median of {len(members)}", template)
         return self._last[1]
 
 

@@ -19,6 +19,7 @@ ONE_SIGMA = 0.6827
 _MOST_PIXELS = 20_000
 _DAY_STEP, _DAYS = 0.5, (-40.0, 400.0)  # at rest, from the peak
 _LEAST_SHARED = 10  # grid points, on which a spectrum is scaled to the others
+_MANY = 10  # members, of which three and not two must have data
 _RESCALINGS = 2
 
 
@@ -32,7 +33,7 @@ def obstacle(template: Compressed) -> str | None:
 
 
 def stack(templates: Mapping[str, Compressed], statistic: str, about: Metadata) -> Compressed:
-    """`templates` are by their labels, all of one kind. It covers where at least two of them have data.
+    """`templates` are by their labels, all of one kind. It covers only where several have data.
 
     Its band is their scatter: one standard deviation about a mean, or the central 68% about a median.
     """
@@ -40,7 +41,7 @@ def stack(templates: Mapping[str, Compressed], statistic: str, about: Metadata) 
     is_spectrum = members[0].description.kind == "spectrum"
     described, grid, rows = _spectra(templates) if is_spectrum else _light_curves(members)
     counts = np.isfinite(rows).sum(axis=0)
-    shared = np.flatnonzero(counts >= 2)
+    shared = np.flatnonzero(counts >= (2 if len(members) < _MANY else 3))
     if len(shared) < _LEAST_SHARED:
         raise InputError("These templates hardly overlap at rest, so they cannot be combined.")
     rows, position = rows[:, shared], grid[shared]

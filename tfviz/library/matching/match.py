@@ -45,9 +45,9 @@ class Matched:
 
     @property
     def disagreement(self) -> str | None:
-        """A warning, if the templates give another redshift than the one stated."""
+        """A warning, if the templates prefer another redshift than the one stated."""
         is_spectrum = isinstance(self.found, SpectrumMatches)
-        return self.found.disagreement(self.series.metadata.redshift) if is_spectrum else None
+        return self.found.disagreement(self.series.metadata) if is_spectrum else None
 
     @property
     def warnings(self) -> tuple[str, ...]:

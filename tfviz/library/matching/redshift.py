@@ -15,7 +15,7 @@ from tfviz.objects.parameters import Measurement, Parameter
 from tfviz.types import Floats
 
 _LEAST_LEAD = 0.25  # of the best match's gain
-_LEAST_CHI2_LEAD = 25.0
+LEAST_CHI2_LEAD = 25.0
 # Another class explains up to a third by chance. So the less a match explains, the further it must lead.
 _LEAD_IF_NOTHING_EXPLAINED, _RELIEF = 1.05, 2.0
 _GOOD = 0.7  # of the best gain: the matches whose spread gives an interval
@@ -100,8 +100,8 @@ def _objection(agreeing: Sequence[SpectrumMatch], lead: Lead, scan: Scan) -> str
     if not agreeing:
         return "no template fits better than the continuum alone"
     best = agreeing[0]
-    named, explained = f"the best match, at z = {best.redshift:.4f},", max(best.model.explained, 0)
-    if lead.share < _LEAST_LEAD or lead.chi2 < _LEAST_CHI2_LEAD * max(best.chi2 / scan.dof, 1):
+    named, explained = f"the best match, at z = {best.redshift:.4f},", best.model.explained
+    if lead.share < _LEAST_LEAD or lead.chi2 < LEAST_CHI2_LEAD * max(best.chi2 / scan.dof, 1):
         rival = "the continuum alone" if lead.redshift is None else f"z = {lead.redshift:.4f}"
         return f"{named} is not clearly ahead of {rival}"
     if lead.share < _LEAD_IF_NOTHING_EXPLAINED - _RELIEF * explained:

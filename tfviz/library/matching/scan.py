@@ -135,9 +135,14 @@ class Scanner:
         y = self._unit * (self._flux - self._residuals + scale * shape)
         has = np.interp(rest - template.first, np.arange(len(template.has)), template.has, left=0, right=0)
         x = 10 ** (STEP * bins)
-        before, after = (self._structure(one) for one in (self._residuals, self._residuals - scale * shape))
-        explained = 1 - max(after, 0) / before if before > 0 else 0.0
+        explained = self._explained(self._residuals - scale * shape)
         return Model(vacuum_to_air(x) if self._is_in_air else x, np.where(has == 1, y, np.nan), explained)
+
+    def _explained(self, left: Floats) -> float:
+        """χ² holds the noise too, and the structure lacks the narrowest lines: each understates it."""
+        before, after = self._structure(self._residuals), self._structure(left)
+        broad = 1 - max(after, 0) / before if before > 0 else 0.0
+        return max(broad, 1 - float(self._weights @ left**2) / (self.chi2 or 1.0), 0.0)
 
     def _structure(self, residuals: Floats) -> float:
         """χ² less the noise's part, without trusting the errors: noise is not shared over several bins."""

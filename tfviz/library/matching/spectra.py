@@ -9,13 +9,13 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.library.fluxes import as_flux
-from tfviz.library.matching.redshift import Lead, Scan, SpectrumMatch, measure
+from tfviz.library.matching.redshift import LEAST_CHI2_LEAD, Lead, Scan, SpectrumMatch, measure
 from tfviz.library.matching.scan import REDSHIFTS, STEP, Model, Scanner
 from tfviz.library.matching.templates import SpectrumTemplate
-from tfviz.library.records import is_supernova_class
+from tfviz.library.records import class_key, is_supernova_class
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.spectrum.frame import Frame, object_type_of
-from tfviz.series import Series
+from tfviz.series import Metadata, Series
 from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.inputs import as_sample
 from tfviz.types import Floats
@@ -25,6 +25,7 @@ _FASTEST_STAR = 1_500 / _LIGHT
 _FARTHEST_SUPERNOVA = 3.0
 _SAME_PEAK = 0.01  # in ln(1 + z): 3,000 km/s. A broader peak reaches to its foot.
 _DISAGREEMENT = 1_000 / _LIGHT
+_DISFAVOURED = 0.4  # of the best gain
 _MOST_MATCHES = 10
 _MOST_RIVALS = 3
 
@@ -36,15 +37,22 @@ class SpectrumMatches:
     scan: Scan
     lead: Lead
 
-    def disagreement(self, stated: float | None) -> str | None:
-        """A warning, if the templates give a redshift and it is not the stated one."""
+    def disagreement(self, stated: Metadata) -> str | None:
+        """A warning, if the templates give another redshift, or if those of its class favour another."""
         found = self.measurement.parameters["redshift"]
-        if stated is None or found.value is None or found.low is None or found.high is None:
+        if stated.redshift is None or not self.matches:
             return None
-        apart = abs(found.value - stated)
-        if apart <= max(_DISAGREEMENT * (1 + stated), found.high - found.low):
-            return None
-        return f"The templates give z = {found.texts()[0]}, not the stated {stated:.5g}."
+        if found.value is not None and found.low is not None and found.high is not None:
+            allowed = max(_DISAGREEMENT * (1 + stated.redshift), found.high - found.low)
+            text = f"The templates give z = {found.texts()[0]}, not the stated {stated.redshift:.5g}."
+            return text if abs(found.value - stated.redshift) > allowed else None
+        best, scan = self.matches[0], self.scan
+        there = scan.chi2[np.abs(np.log((1 + scan.redshifts) / (1 + stated.redshift))) <= _SAME_PEAK]
+        behind = np.fmin.reduce(there, initial=np.nan) - best.chi2
+        is_alike = class_key(best.template.entry.object_class) == class_key(stated.object_class)
+        if is_alike and behind > max(_DISFAVOURED * best.gain, LEAST_CHI2_LEAD * best.chi2 / scan.dof):
+            return f"The templates favour z = {best.redshift:.3f} over the stated {stated.redshift:.5g}."
+        return None
 
 
 def match_spectrum(points: Series, templates: Sequence[SpectrumTemplate], level: float) -> SpectrumMatches:

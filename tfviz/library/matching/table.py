@@ -36,7 +36,7 @@ def _spectrum_rows(matches: Sequence[SpectrumMatch]) -> list[list[str]]:
     for match in matches:
         entry, phase = match.template.entry, _number(match.template.phase, "+.1f")
         found = [f"{match.redshift:.4f}", f"{match.chi2 - matches[0].chi2:,.0f}"]
-        explained = f"{max(match.model.explained, 0):.0%}"
+        explained = f"{match.model.explained:.0%}"
         rows.append([entry.label, entry.object_class, *[phase] * has_phases, *found, explained])
     return rows
 

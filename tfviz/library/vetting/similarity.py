@@ -160,7 +160,8 @@ class _Group:
         usable = (shared >= _FEWEST_BINS) & (overlaps >= _LEAST_OVERLAP) & (self._numbers != but)
         rows = np.flatnonzero(usable & np.isfinite(squared))
         matches, small = [], _SMALL_MAGNITUDE if _is_magnitude(profile.frame) else _SMALL_SHARE
-        for row in rows[np.argsort(squared[rows], kind="stable")[:count]]:
+        # A template that meets only the featureless part of an object is not the most like it.
+        for row in rows[np.argsort(squared[rows] / overlaps[rows] ** 2, kind="stable")[:count]]:
             both = has * self._has[row] > 0
             misses = (own - scales[row] * self._values[row] - offsets[row])[both]
             noise = np.hypot(errors, scales[row] * self._errors[row])[both]

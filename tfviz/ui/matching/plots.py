@@ -40,11 +40,12 @@ class EvidencePlot:
         self.lines = source("match lines", "xs", "ys", "colour")
         self.marks = source("match marks", "x", "y", "colour", "size")
         self.rule = source("match rule", "x")
-        self.labels = source("match labels", "x", "y", "text", "colour")
+        self.labels = source("match labels", "x", "y", "text")
         plot.vspan("x", source=self.rule, color=style.FIT, line_dash="dashed")
         plot.multi_line("xs", "ys", source=self.lines, color="colour", line_width=1.2)
         plot.scatter("x", "y", source=self.marks, color="colour", size="size")
-        looks = {"text_font_size": "11px", "x_offset": 5, "text_baseline": "middle", "text_color": "colour"}
+        # One colour for all: Bokeh fails on a column of text colours when that gets shorter.
+        looks = {"text_font_size": "11px", "x_offset": 5, "text_baseline": "middle", "text_color": style.DATA}
         plot.text("x", "y", "text", source=self.labels, **looks)
         plot.on_event(events.Tap, lambda event: self.click(event.x))
         plot.on_event(events.DoubleTap, lambda _: self._go_home())
@@ -78,8 +79,7 @@ class EvidencePlot:
         }
         places = [] if stated is None else [stated]
         self.rule.data = {"x": places}
-        label = {"y": 1.08 * top, "text": "in use", "colour": style.FIT}
-        self.labels.data = {"x": places} | {name: [value] * len(places) for name, value in label.items()}
+        self.labels.data = {"x": places, "y": [1.08 * top] * len(places), "text": ["in use"] * len(places)}
         ends = padded((min([known[0], *places]), max([known[-1], *places])), 0.03)
         self._frame("Redshift", "Δχ²", ends, (-0.08 * top, 1.17 * top))
 
@@ -101,7 +101,7 @@ class EvidencePlot:
             _extend(lines, xs=[days], ys=[curves[band] + shift], colour=[colour])
             heights = as_magnitude(points.y, points.metadata) + shift
             _extend(marks, x=points.x, y=heights, colour=[colour] * len(points), size=[4] * len(points))
-            _extend(labels, x=[days[last]], y=[curves[band][last] + shift], text=[band], colour=[colour])
+            _extend(labels, x=[days[last]], y=[curves[band][last] + shift], text=[band])
         self._marked = ()
         self.lines.data, self.marks.data, self.labels.data = lines, marks, labels
         peak = found.measurement.parameters["peak_time"].value

@@ -80,16 +80,22 @@ class MatchView(pn.viewable.Viewer):
         state.param.watch(self._update, ["matched", "message"])
 
     def __panel__(self) -> pn.Row:
+        self._build()
         return self._layout
 
-    def set_shown(self, is_shown: bool) -> None:
-        if is_shown and self.evidence is None:
+    def _build(self) -> None:
+        """Before it joins the page: the browser would lay out a plot that still waits for its neighbour."""
+        if self.evidence is None:
             self.evidence = EvidencePlot(self.choose)
             pane = pn.pane.Bokeh(self.evidence.figure, sizing_mode="stretch_both", margin=0)
             self._layout[:] = [
                 pn.Column(pane, sizing_mode="stretch_both", styles={"flex": "5 1 0"}),
                 self.table,
             ]
+
+    def set_shown(self, is_shown: bool) -> None:
+        if is_shown:
+            self._build()
         if is_shown != self._is_shown:
             self._is_shown = is_shown
             self._update()

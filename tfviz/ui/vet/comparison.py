@@ -15,7 +15,7 @@ from tfviz.ui.vet.snapshots import Review
 from tfviz.ui.vet.status_line import StatusLine
 
 _COLOURS = {"purple": "#7f62c9", "green": "#009e73", "pink": "#cc79a7"}
-_COMPOSITE = "#b8a000"
+_COMPOSITE = "#0072b2"
 BAND_ALPHA = 0.45
 
 
@@ -57,7 +57,7 @@ class Comparison(pn.viewable.Viewer):
         self._columns: tuple[str, ...] = ("x", *_COLOURS, *(f"{colour} difference" for colour in _COLOURS))
         self._columns += ("composite", "composite difference")
         self.source, self.scatter = source(name, *self._columns), source(f"{name} scatter", "x", "y")
-        plot.patch("x", "y", source=self.scatter, color=_COMPOSITE, fill_alpha=0.22, line_alpha=0)
+        plot.patch("x", "y", source=self.scatter, color=_COMPOSITE, fill_alpha=0.2, line_alpha=0)
         plot.line("x", "composite", source=self.source, color=_COMPOSITE, line_width=1.8)
         for colour, code in _COLOURS.items():
             plot.line("x", colour, source=self.source, color=code, line_width=1.2)
@@ -85,11 +85,11 @@ class Comparison(pn.viewable.Viewer):
             centre, low, high = aligned_with_band(review.composite.template, own, x)
             columns |= {"composite": centre, "composite difference": own(x) - centre}
             scatter = _outline(x, low, high, factor)
-            named.append({"text": f"{review.composite.label}, with its scatter", "colour": _COMPOSITE})
+            named.append({"text": f"{review.composite.label} ± scatter", "colour": _COMPOSITE})
         for colour, (match, other) in zip(_COLOURS, review.nearest, strict=False):
             columns[colour] = aligned(other, own, x)
             columns[f"{colour} difference"] = own(x) - columns[colour]
-            text = f"{match.entry.label}, {match.distance * unit[0]:.2g}{unit[1]} rms"
+            text = f"{match.distance * unit[0]:.2g}{unit[1]} rms: {match.entry.label}"
             named.append({"text": text, "colour": _COLOURS[colour]})
         self.source.data, self.scatter.data = columns, scatter
         self.key.items = named or [{"text": "No accepted template of this class overlaps it."}]
