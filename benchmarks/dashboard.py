@@ -119,7 +119,7 @@ def _settle(tab: Tab) -> None:
     tab.wait_for("path", "model.tags.length > 0")
     tab.page.wait_for_timeout(300)
     tab.wait_for_band()
-    tab.page.locator("progress").wait_for(state="hidden")
+    tab.page.get_by_label("Progress", exact=True).wait_for(state="hidden")
     tab.page.wait_for_timeout(300)
 
 

@@ -71,4 +71,5 @@ def test_most_of_the_slider_is_spent_near_the_least_risk():
     along = np.interp(np.linspace(0, 1, 101), shares, logs)
     risks = np.interp(along, np.log10(tuning.gammas[::-1]), tuning.risk[::-1])
     assert np.mean(risks <= GammaScale.of(tuning).ceiling) > 0.65
-    np.testing.assert_allclose(10 ** along[[-1, 0]], tuning.gammas[[0, -1]])
+    assert len(tuning.fit_at(1.001 * 10 ** along[-1]).knots) == 0
+    assert tuning.fit_at(10 ** along[0]).df > len(series) / 2

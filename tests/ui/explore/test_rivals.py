@@ -18,7 +18,8 @@ def curve(x, shape):
 def drawn(board, name):
     board.tab.wait()
     board.rivals.wait()
-    data = board.panels.plot.figure.select_one({"name": f"rival {name}"}).data
+    shown = board.panels.plot.figure.select_one({"name": f"rival {name}"})
+    data = {"x": [], "y": []} if shown is None else shown.data
     return np.asarray(data["x"]), np.asarray(data["y"]), {row[0]: row[3] for row in board.rivals.rows}[name]
 
 

@@ -60,7 +60,11 @@ def _measurements(result: Result) -> list[str]:
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
     parts = [_table(findings)] * bool(findings) + [_table(rows, header)] * bool(rows)
     if columns := result.measurement.table:
-        cells = [[f"{value:.7g}" for value in row] for row in zip(*columns.values(), strict=True)]
+        digits = [12 if name == "time" else 7 for name in columns]  # a Julian date has 7 before its point
+        cells = [
+            [f"{value:.{count}g}" for value, count in zip(row, digits, strict=True)]
+            for row in zip(*columns.values(), strict=True)
+        ]
         parts += [
             f"<details><summary>All {len(cells):,} rows</summary>",
             _table(cells, list(columns)),

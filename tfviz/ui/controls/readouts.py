@@ -120,8 +120,12 @@ def _figure(name: str, parameter: Parameter, result: Result) -> list[str]:
 def _detail_rows(result: Result) -> list[list[Any]]:
     fit, settings, tuning, drawn = result.fit, result.analysis.settings, result.tuning, result.bootstrap
     gamma = f"{number(fit.gamma)}, " + ("tuned" if settings.gamma is None else "set by you")
+    gamma_tip, band_tip = (
+        "The penalty on knots: larger is smoother.",
+        BAND_TIPS[result.analysis.estimator.band_kind],
+    )
     if tuning is not None:
-        gamma += f" (minimum {number(tuning.gamma_minimum)}, one SE {number(tuning.gamma_one_se)})"
+        gamma_tip += f" Least risk: {number(tuning.gamma_minimum)}; one SE: {number(tuning.gamma_one_se)}."
     phi = f"{fit.phi:g}" + (
         ", by cross-validation" if result.analysis.make_task().tunes_phi(settings) else ""
     )
@@ -130,21 +134,21 @@ def _detail_rows(result: Result) -> list[list[Any]]:
     if drawn is not None:
         kind = drawn.band_kind.replace("_", "-")
         band = f"{settings.level * 100:g}% {kind}, from {len(drawn)} {drawn.method} replicates"
-        band += "" if tuning and tuning.reason == drawn.reason else f" ({drawn.reason})"
+        band_tip += f" The replicates are {drawn.method}: {drawn.reason}."
     if fit.sample.profile is not None:
         points = result.prepared.fitted.x
         local = result.local_gamma(points[:: 1 + len(points) // 20_000])
-        gamma += f"; along x it runs from {number(local.min(), 2)} to {number(local.max(), 2)}"
+        gamma += f"; along x, from {number(local.min(), 2)} to {number(local.max(), 2)}"
     ratio = "undefined" if math.isnan(fit.chi2_per_dof) else f"{fit.chi2_per_dof:.3g}"
     axis = ", fitted in 10⁴ log₁₀ of wavelength" if result.prepared.series.log_axis else ""
     pieces = f"{fit.df:,}: {len(fit.knots):,} knots between pieces of degree {fit.k}{axis}"
     rows = [
         ("df", pieces, "Degrees of freedom: knots + degree + 1."),
-        ("γ", gamma, "The penalty on knots: larger is smoother."),
+        ("γ", gamma, gamma_tip),
         ("φ", phi, "Relaxation: 1 is plain trend filtering, 0 is least squares on the same knots."),
         ("χ²/dof", ratio, "The misfit for each spare degree of freedom, with the errors that the fit used."),
         ("Risk", risk, "The estimate of prediction error that γ is tuned by. SURE is Stein's unbiased one."),
-        ("Band", band, BAND_TIPS[result.analysis.estimator.band_kind]),
+        ("Band", band, band_tip),
     ]
     return [
         [{"text": name, "tone": "quiet", "title": tip}, {"text": text, "title": tip}]

@@ -38,8 +38,7 @@ class Rivals(Component):
         self._key = key
         self._tab, self._plot, self._worker = tab, plot, LatestWins()
         self._curves = {name: source(f"rival {name}", "x", "y") for name in RIVALS}
-        for name, curve in self._curves.items():
-            plot.figure.line("x", "y", source=curve, color=_COLOURS[name], line_width=1.6)
+        self._on_plot: set[str] = set()  # each is added when first wanted, since most visitors want none
         self._sample: Sample | None = None
         self._found: dict[str, Smoothed | str] = {}  # for `_sample`: each fit, or why there is none
         self._wanted: tuple | None = None
@@ -98,6 +97,9 @@ class Rivals(Component):
     def _show(self, wanted: tuple, name: str, note: str, curve: dict[str, Any]) -> None:
         if wanted is not self._wanted:
             return
+        if len(curve["x"]) and name not in self._on_plot:
+            self._on_plot.add(name)
+            self._plot.figure.line("x", "y", source=self._curves[name], color=_COLOURS[name], line_width=1.6)
         if len(curve["x"]) or len(self._curves[name].data["x"]):
             self._curves[name].data = curve
         self._notes[name] = note

@@ -7,6 +7,7 @@ import numpy as np
 from tfviz.stats.tuning import Tuning
 
 _ROUGH_TAIL, _SMOOTH_TAIL = 0.06, 0.16  # the most of the slider that lies beyond the stretch
+_BEYOND = 100.0  # times the gamma at an end of a tuning that stops short of the extreme fits
 _TICK_SPACING = 0.2  # of the stretch
 
 
@@ -30,7 +31,12 @@ class GammaScale(NamedTuple):
 
     def stops(self, gamma: float) -> list[list[float]]:
         """Shares of the slider with their log10 gamma, between which it is linear. It reaches `gamma`."""
-        ends = [*self.tuning.gammas[[0, -1]].tolist(), gamma or self.low]
+        smoothest, roughest = self.tuning.path[0], self.tuning.path[-1]
+        ends = [
+            smoothest.gamma * (_BEYOND if len(smoothest.knots) else 1),
+            roughest.gamma / (_BEYOND if roughest.df < 0.5 * len(roughest.x) else 1),
+            gamma or self.low,
+        ]
         logs = np.log10([min(ends), self.low, self.high, max(ends)])
         whole = (logs[3] - logs[0]) or 1.0
         rough = min((logs[1] - logs[0]) / whole, _ROUGH_TAIL)

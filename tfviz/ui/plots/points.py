@@ -30,7 +30,7 @@ class PointLayers:
 
         at = {"x": "x", "y": "y"}
         self._flagged = layer(
-            "vstrip", "flagged", "x0", "x1", x0="x0", x1="x1", color=style.DATA, fill_alpha=0.12, line_alpha=0
+            "vstrip", "flagged", "x0", "x1", x0="x0", x1="x1", color=style.DATA, fill_alpha=0.08, line_alpha=0
         )
         ends = {"x0": "x", "x1": "x", "y0": "low", "y1": "high"}
         self._bars = layer("segment", "errors", "x", "low", "high", color=style.DATA, alpha=0.6, **ends)

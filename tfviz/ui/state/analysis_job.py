@@ -20,7 +20,7 @@ from tfviz.ui.state.latest_request import Ticket
 
 _LOG = logging.getLogger("tfviz")
 _REST = 0.15  # seconds without a change before the bootstrap starts
-_REST_IN_DRAG = 0.6
+_REST_IN_DRAG = 1.5  # a hand that only hesitates should not meet a repainted band
 _NOTICEABLE = 0.2  # seconds: what is done sooner needs no progress report
 
 

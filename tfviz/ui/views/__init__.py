@@ -5,7 +5,7 @@ import pkgutil
 from tfviz.ui.views.base import View
 
 VIEWS: dict[str, str] = {
-    "fit": "tfviz.ui.views.base:View",
+    "fit": "tfviz.ui.views.plain:PlainView",
     "transit": "tfviz.ui.views.transit:TransitView",
     "binary": "tfviz.ui.views.binary:BinaryView",
     "supernova": "tfviz.ui.views.supernova:SupernovaView",
@@ -16,4 +16,4 @@ VIEWS: dict[str, str] = {
 
 
 def view_class(task: str) -> type[View]:
-    return pkgutil.resolve_name(VIEWS.get(task, VIEWS["fit"]))
+    return pkgutil.resolve_name(VIEWS[task]) if task in VIEWS else View

@@ -1,5 +1,5 @@
 // The browser draws a preview at once. The server gets one value at a time, always the newest.
-const PACE = 220 // the least milliseconds between requests during a drag
+const PACE = 300 // the least milliseconds between requests during a drag
 const REST = 100 // milliseconds for which a held slider is still, before its preview gives way
 
 const slider = (name, symbol, caption, tip, left, right, between = "") => `
