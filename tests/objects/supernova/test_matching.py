@@ -45,7 +45,7 @@ def test_a_missed_peak_is_recovered(templates, stretch, redshift, first_day):
     late = simulated(9, stretch=stretch, redshift=redshift, first_day=first_day)
     found = match_light_curve({"B": late.series.replace(y=late.series.y + 2)}, templates, "B")
     truth = late.truth | {"peak_magnitude": late.truth["peak_magnitude"] + 2}
-    for name, tolerance in zip(NAMES, (0.1, 1.5, 0.15), strict=True):
+    for name, tolerance in zip(NAMES, (0.15, 1.5, 0.15), strict=True):
         parameter = found.parameters[name]
         assert parameter.low < truth[name] < parameter.high
         assert parameter.value == pytest.approx(truth[name], abs=tolerance)

@@ -10,6 +10,7 @@ from tfviz.objects.light_curve.contacts import generator_for
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.supernova.guide.curve import Guide, each_at
 from tfviz.objects.supernova.guided import GuidedSample
+from tfviz.objects.supernova.passbands import filter_drifts
 from tfviz.objects.supernova.peak import DECLINE_DAYS
 from tfviz.stats.fit import Fit
 from tfviz.stats.resampling import Bootstrap, bootstrap
@@ -17,10 +18,6 @@ from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Progress
 
 POSTERIOR = "posterior"
-# No filter is quite the standard one, so its error drifts as the spectrum changes. The size and pace are
-# those at which different surveys' measurements of the same supernovae agree.
-FILTER_DRIFT = 0.025  # mag
-DRIFT_DAYS = 7.0
 
 
 def posterior_replicates(
@@ -72,19 +69,16 @@ def with_posterior_intervals(
 def _measure_draws(guide: Guide, rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Floats]:
     curves = guide.draws(rng, count)
     if guide.estimates_noise:
-        curves = CubicSpline(guide.grid, curves(guide.grid) + _filter_drifts(guide, rng, count), axis=1)
+        # Several sources average their drifts down.
+        shares = np.unique(guide.band.sources, return_counts=True)[1] / len(guide.band.sources)
+        drifts = np.linalg.norm(shares) * filter_drifts(
+            rng, count, (guide.grid - guide.grid[0]) / guide.dilation
+        )
+        curves = CubicSpline(guide.grid, curves(guide.grid) + drifts, axis=1)
     times = guide.peaks(curves)
     later_times = np.minimum(times + DECLINE_DAYS * guide.dilation, guide.grid[-1])
     heights, later = each_at(curves, np.column_stack([times, later_times])).T
     return times, heights, later - heights
-
-
-def _filter_drifts(guide: Guide, rng: np.random.Generator, count: int) -> Floats:
-    """A row for each curve, at the guide's grid. Several sources average theirs down."""
-    shares = np.unique(guide.band.sources, return_counts=True)[1] / len(guide.band.sources)
-    pace, cosine, sine = rng.standard_normal((3, count, 1))
-    angles = pace * (guide.grid - guide.grid[0]) / (DRIFT_DAYS * guide.dilation)
-    return FILTER_DRIFT * np.linalg.norm(shares) * (cosine * np.cos(angles) + sine * np.sin(angles))
 
 
 def loosened(replicate: Fit) -> Fit:

@@ -1,5 +1,6 @@
 """What the good matches say of a supernova: its type, peak and decline rate."""
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,10 +10,10 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.objects.parameters import Parameter
 from tfviz.objects.supernova.guide.selection import Detections, detections, season
-from tfviz.objects.supernova.matching.scan import STRETCHES, ObservedBand, Scan
-from tfviz.objects.supernova.matching.templates import CurveTemplate, shapes_in
+from tfviz.objects.supernova.matching.scan import Observed, Placing, Scan
+from tfviz.objects.supernova.matching.templates import PHASES, CurveTemplate, shapes_in
 from tfviz.objects.supernova.measure import zero_point_of
-from tfviz.objects.supernova.passbands import wavelength_of
+from tfviz.objects.supernova.passbands import filter_drifts, wavelength_of
 from tfviz.objects.supernova.peak import DECLINE_DAYS
 from tfviz.series import Series
 from tfviz.types import Floats
@@ -44,21 +45,24 @@ class CurveMatch:
     peak_time: float
     peak_magnitude: float | None
     delta_m15: float
-    _row: int = field(repr=False)
-    _observed: Mapping[str, tuple[ObservedBand, bool]] = field(repr=False)
+    _placing: Placing = field(repr=False)
+    _observed: Observed = field(repr=False)
+    _is_magnitude: Mapping[str, bool] = field(repr=False)  # for each band of `_observed`
 
     def curve(self, band: str, times: Floats) -> Floats:
         """The template in the unit of the band's points, or NaN where it was not observed."""
-        if band not in self._observed:
+        if band not in self._is_magnitude:
             return np.full(np.shape(times), np.nan)
-        observed, is_magnitude = self._observed[band]
-        positions = observed.positions(np.asarray(times, dtype=float), self.peak_time, self.stretch)
-        values = observed.shape(self._row, positions) + _offset(
-            observed, self._row, self.peak_time, self.stretch
+        row, times = list(self._is_magnitude).index(band), np.asarray(times, dtype=float)
+        values = _scaled(self._observed, self._placing, row, times)
+        steps, seen = (
+            self._observed.positions(self._placing, times).round(),
+            self._observed.shapes.is_observed,
         )
-        is_known = observed.shapes.is_observed[self._row, positions.round().astype(int)]
-        is_known &= (positions > 0) & (positions < observed.shapes.is_observed.shape[1] - 2)
-        return np.where(is_known, values if is_magnitude else 10 ** (-0.4 * values), np.nan)
+        is_known = (
+            seen[row, self._placing.template, steps.astype(int)] & (steps > 0) & (steps < len(PHASES) - 1)
+        )
+        return np.where(is_known, values if self._is_magnitude[band] else 10 ** (-0.4 * values), np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,20 +90,19 @@ def match_light_curve(
     brightest = found.time[found.brightest]
     first, last = found.time[0] - 20 * dilation, brightest + LATEST * dilation
 
-    observed = {}
+    shared = {}
     for name in (band, *(other for other in bands if other != band)):
         points = _daily(_detections(name, bands[name]).between(first, last))
         shapes = shapes_in(name, redshift, chosen, list(usable.values()))
         if shapes is not None and (len(points.time) > 1 or name == band):
-            observed[name] = ObservedBand(points, shapes, dilation)
-    if band not in observed:
+            shared[name] = points, shapes
+    if band not in shared:
         raise InputError(f"No template covers its own peak in the band {band!r}.")
-    scan = Scan.of(list(observed.values()), brightest + dilation * np.arange(*SEARCHED, PEAK_STEP))
-    units = {
-        name: (one, bands[name].metadata.is_magnitude) for name, one in zip(observed, scan.bands, strict=True)
-    }
-    zero_point = 0.0 if series.metadata.is_magnitude else zero_point_of(series)
-    matches = [_best_of(scan, row, index, units, zero_point) for row, index in enumerate(usable)]
+    observed = Observed.of([one[0] for one in shared.values()], [one[1] for one in shared.values()], dilation)
+    scan = Scan.of(observed, brightest + dilation * np.arange(*SEARCHED, PEAK_STEP))
+    is_magnitude = {name: bands[name].metadata.is_magnitude for name in shared}
+    zero_point = 0.0 if is_magnitude[band] else zero_point_of(series)
+    matches = [_best_of(scan, row, index, is_magnitude, zero_point) for row, index in enumerate(usable)]
     matches.sort(key=lambda match: (-match.weight, match.chi2))
 
     drawn = _draw(scan, zero_point)
@@ -108,7 +111,7 @@ def match_light_curve(
     object_class, type_note = (None, "") if reason else _likely_type(matches, templates)
     notes = (
         f"These values are from templates, not measured directly: {len(chosen)} were matched to "
-        f"{scan.points} points in {', '.join(observed)}.",
+        f"{len(scan.observed.time)} points in {', '.join(shared)}.",
         type_note,
         "There is no redshift, so Δm15 is in the observer frame." * (redshift is None),
         "So few templates cannot show how much supernovae differ: the intervals may be too narrow."
@@ -138,59 +141,57 @@ def _daily(points: Detections) -> Detections:
     )
 
 
-def _offset(band: ObservedBand, row: int, peak: float, stretch: float) -> float:
-    misses = band.points.magnitude - band.shape(row, band.positions(band.points.time, peak, stretch))
-    return float(np.average(misses, weights=1 / (band.points.error**2 + UNSTATED_ERROR**2)))
+def _scaled(observed: Observed, placing: Placing, band: int, times: Floats) -> Floats:
+    """One template's magnitudes, at the brightness of the band's points."""
+    weights = (observed.band == band) / (observed.error**2 + UNSTATED_ERROR**2)
+    offset = np.average(observed.misses(placing), weights=weights)
+    return observed.levels[band] + offset + observed.shape(placing, times, band)
 
 
 def _best_of(
-    scan: Scan, row: int, index: int, units: Mapping[str, tuple[ObservedBand, bool]], zero_point: float | None
+    scan: Scan, row: int, index: int, is_magnitude: Mapping[str, bool], zero_point: float | None
 ) -> CurveMatch:
-    own, band = scan.probability[row], scan.bands[0]
-    best = np.unravel_index(np.argmax(own) if own.any() else np.argmin(scan.chi2[row]), own.shape)
-    peak, stretch = float(scan.peaks[best[0]]), float(STRETCHES[best[1]])
-    times = peak + np.array([0, DECLINE_DAYS * band.dilation])
-    height, later = band.shape(row, band.positions(times, peak, stretch)).tolist()
+    cell = row * scan.chi2[row].size + np.argmax(scan.log_probability[row])
+    placing, observed = scan.placing(cell), scan.observed
+    times = placing.peak + np.array([0, DECLINE_DAYS * observed.dilation])
+    height, later = _scaled(observed, placing, 0, times).tolist()
+    is_shared = observed.shapes.is_observed[:, row].any(axis=1)
     return CurveMatch(
         index=index,
-        bands=tuple(name for name, (one, _) in units.items() if one.shapes.is_observed[row].any()),
-        chi2=float(scan.chi2[row][best]),
-        points=scan.points,
-        weight=float(own.sum()),
-        stretch=stretch,
-        peak_time=peak,
-        peak_magnitude=None
-        if zero_point is None
-        else zero_point + height + _offset(band, row, peak, stretch),
+        bands=tuple(itertools.compress(is_magnitude, is_shared)),
+        chi2=float(scan.chi2.flat[cell]),
+        points=len(observed.time),
+        weight=float(scan.probability[row].sum()),
+        stretch=float(placing.stretch),
+        peak_time=float(placing.peak),
+        peak_magnitude=None if zero_point is None else zero_point + height,
         delta_m15=later - height,
-        _row=row,
-        _observed=units,
+        _placing=placing,
+        _observed=observed,
+        _is_magnitude=is_magnitude,
     )
 
 
 def _draw(scan: Scan, zero_point: float | None) -> dict[str, Floats]:
     """Matches drawn by their probability, each with a departure from its template that the points allow."""
-    rng, band = np.random.default_rng(0), scan.bands[0]
-    cells = rng.choice(scan.probability.size, DRAWS, p=scan.probability.ravel())
-    rows, peaks, stretches = (one[:, None] for one in np.unravel_index(cells, scan.chi2.shape))
-    peak, stretch, time = scan.peaks[peaks], STRETCHES[stretches], band.points.time
-    ends = np.array([0, DECLINE_DAYS * band.dilation])
-    misses = band.points.magnitude - band.shape(rows, band.positions(time, peak, stretch))
-    level = misses.mean(axis=1, keepdims=True)
-    cross = band.kernel(peak + ends, time)
-    gains = cross @ band.precision
-    covariance = band.kernel(ends, ends) - gains @ cross.transpose(0, 2, 1)
-    noise = np.linalg.cholesky(covariance + 1e-6 * np.eye(2)) @ rng.standard_normal((DRAWS, 2, 1))
-    departure = (gains @ (misses - level)[..., None] + np.sqrt(scan.excess) * noise)[..., 0]
-    height, later = (band.shape(rows, band.positions(peak + ends, peak, stretch)) + level + departure).T
-    drawn = {"peak_time": peak[:, 0] + OWN_PEAK * band.dilation * rng.standard_normal(DRAWS)}
-    drawn["delta_m15"] = later - height
+    rng, observed = np.random.default_rng(0), scan.observed
+    placing = scan.placing(rng.choice(scan.chi2.size, (DRAWS, 1), p=scan.probability.ravel()))
+    peaks = placing.peak + OWN_PEAK * observed.dilation * rng.standard_normal((DRAWS, 1))
+    times, band = peaks + np.array([0, DECLINE_DAYS * observed.dilation]), np.zeros(2, dtype=np.int64)
+    cross = observed.kernel(times, band, observed.time, observed.band)
+    gains = cross @ observed.precision
+    covariance = observed.kernel(times, band, times, band) - gains @ cross.transpose(0, 2, 1)
+    noise = np.linalg.cholesky(covariance + 1e-5 * np.eye(2)) @ rng.standard_normal((DRAWS, 2, 1))
+    departure = gains @ observed.misses(placing)[..., None] + np.sqrt(scan.excess) * noise
+    drifts = filter_drifts(rng, DRAWS, np.array([0, DECLINE_DAYS]))
+    height, later = (observed.levels[0] + observed.shape(placing, times, 0) + departure[..., 0] + drifts).T
+    drawn = {"peak_time": peaks[:, 0], "delta_m15": later - height}
     return drawn if zero_point is None else drawn | {"peak_magnitude": zero_point + height}
 
 
 def _objection(scan: Scan, times: Floats, dilation: float) -> str | None:
     """Why the matches should not be believed."""
-    if scan.points - len(scan.bands) < 2:
+    if scan.constraints < 2:
         return "there are too few points to place a template"
     if scan.excess > WORST_EXCESS:
         return f"no template fits: the best leaves a χ² of {scan.excess:.1f} for each degree of freedom"

@@ -64,7 +64,7 @@ class CurveTemplate:
 class Shapes(NamedTuple):
     """One band of every template, a row each, at `PHASES`."""
 
-    magnitudes: Floats  # on any zero point
+    magnitudes: Floats  # from that at day 0
     is_observed: Bools  # elsewhere a template changes as the others do
 
 
@@ -88,7 +88,8 @@ def shapes_in(
         kin = _mean(slopes[types == key])
         missing = ~is_known & (types == key)[:, None]
         slopes = np.where(missing, np.where(np.isfinite(kin), kin, usual), slopes)
-    return Shapes(np.cumsum(np.pad(slopes, ((0, 0), (1, 0))), axis=1), np.isfinite(own))
+    whole = np.cumsum(np.pad(slopes, ((0, 0), (1, 0))), axis=1)
+    return Shapes(whole - whole[:, PHASES == 0], np.isfinite(own))
 
 
 def _mean(slopes: Floats) -> Floats:
