@@ -271,3 +271,32 @@ def test_bands_with_times_of_their_own_are_offered():
 
 def test_seasons_make_a_light_curve():
     assert table("", SEASON - 59_500 + 300 * (ROW // 40), SPECTRUM, SIGMA).kind == "light_curve"
+
+
+def test_names_that_the_values_belie():
+    assert_points(
+        read(text("# (observed wavelength/flux)\n" + rows("", WAVELENGTH, SPECTRUM, delimiter=" "))),
+        WAVELENGTH,
+        SPECTRUM,
+    )
+    assert ("x_column", "flux") in doubted(table("flux wavelength", WAVELENGTH, 50 * SPECTRUM))
+
+
+def test_errors_in_counts_are_not_those_of_a_rate():
+    series = table("mjd rate[count/s] err[count]", SEASON, SPECTRUM / 1000, SIGMA)
+    assert series.sigma is None and doubted(series) == [("error_column", "err[count]")]
+
+
+def test_an_offset_a_filter_and_errors_as_observers_write_them():
+    series = read(
+        text(
+            "Filter: B\n" + rows("time-2450000 MagB ErMagB", SEASON - 51_000, 15 + FLUX, ERROR, delimiter=" ")
+        )
+    )
+    assert_points(series, SEASON - 51_000, 15 + FLUX, ERROR)
+    assert (series.metadata.time_zero, series.metadata.band) == (2_450_000, "B")
+
+
+def test_a_spectrum_that_may_be_in_magnitudes():
+    assert doubted(table("", WAVELENGTH, 11 + ROW / 200 + 0.002 * NOISE)) == [("brightness", "magnitude")]
+    assert not doubted(table("", WAVELENGTH, SPECTRUM / 10))

@@ -172,6 +172,8 @@ def _describe_y(sheet: Sheet, used: tuple[str, str, str | None], kind: Kind, opt
         magnitude = options.brightness == "magnitude"
     elif not (magnitude or unit or says_flux) and kind == "light_curve":
         magnitude = kinds.is_magnitude(sheet, used)
+    elif not (magnitude or unit or sheet.has_names) and kind == "spectrum":
+        kinds.doubt_spectral_flux(sheet, y)
     sheet.describe(is_magnitude=magnitude, zero_point=None if magnitude else sheet.zero_points.get(y))
     if kind != "spectrum":
         sheet.chosen["brightness"] = "magnitude" if magnitude else "flux"
@@ -212,6 +214,8 @@ def _overrule(sheet: Sheet, options: ReadOptions, kind: Kind) -> None:
         sheet.notes.append(f"The redshift is set to {options.redshift:g}, in place of the file's {stated:g}.")
     if kind != "spectrum":
         sheet.metadata = replace(sheet.metadata, date=None, phase=None)
+    elif options.band is None:
+        sheet.metadata = replace(sheet.metadata, band=None)  # a filter that only sorts the orders
     sheet.describe(
         phase=options.phase,
         redshift=options.redshift,

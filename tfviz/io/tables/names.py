@@ -261,7 +261,7 @@ def error_of(y: str, names: Sequence[str]) -> str | None:
     own = [word for word in words(y) if word]
     ranked = []
     for place, name in enumerate(names):
-        if name != y and key(name) in (f"d{key(y)}", f"e{key(y)}", f"s{key(y)}", f"sig{key(y)}"):
+        if name != y and key(name) in [prefix + key(y) for prefix in ("d", "e", "er", "s", "sig")]:
             ranked.append((False, 0, False, place))
         if name == y or not (is_error(name) or key(name) == "dmag"):
             continue

@@ -38,9 +38,8 @@ def clock(system: str, offset: float = 0.0) -> Clock:
 
 def named(text: str) -> Clock | None:
     """The system in a name or unit such as "time_bkjd" or "BJD - 2457000, days"."""
-    match = _SYSTEM.search(
-        re.sub(r"JULIAN[ _]DA(TE|Y)", "JD", text.upper().replace("J.D.", "JD")).replace("MODIFIED JD", "MJD")
-    )
+    text = re.sub(r"JULIAN[ _]DA(TE|Y)|J\.D\.|^T(IME)?(?=\s*-\s*24\d{5})", "JD", text.upper())
+    match = _SYSTEM.search(text.replace("MODIFIED JD", "MJD"))
     return None if match is None else clock(match[1], float(match[2] or 0))
 
 

@@ -132,6 +132,12 @@ def error_kind(error_unit: str, y_unit: str) -> str | None:
     return next((kind for kind, power in powers.items() if error.is_equivalent(flux**power)), None)
 
 
+def could_be_error(unit: str, y_unit: str) -> bool:
+    """Errors in counts are not those of a rate."""
+    is_rate = ratio(f"({unit}) / s", y_unit) if unit and y_unit and unit != y_unit else None
+    return is_rate is None
+
+
 def ratio(unit: str, other: str) -> float | None:
     """How many of `other` make one `unit`; None if that is not known."""
     if unit == other:

@@ -60,6 +60,7 @@ def describe(sheet: Sheet, file: str) -> None:
         "dec": cells.degrees(text("dec_targ", "dec_obj", "dec", "decl")),
         "redshift": redshift,
         "date": date,
+        "band": names.band_of(text("filter", "band")) if sheet.bands is None else None,
         "phase": phase,
     }
     sheet.describe(**{fact: value for fact, value in facts.items() if getattr(sheet.metadata, fact) is None})

@@ -31,11 +31,8 @@ def find(sheet: Sheet, options: ReadOptions) -> tuple[str, str, str | None]:
     if error is None and not no_errors:
         error = sheet.errors[y] if y in sheet.errors else errors.find(sheet, numeric, x, y)
     sheet.doubts = [doubt for doubt in sheet.doubts if (doubt.option, doubt.value) != ("y_column", error)]
-    if sheet.y is None and evidence.is_counter(evidence.sample(sheet, y)):
-        other = next((name for name in free if name not in (y, error)), x)
-        sheet.doubt(
-            f"{y!r} only counts the rows, so it may not be the data.", f"Read {other}", "y_column", other
-        )
+    if sheet.y is None:
+        _check(sheet, x, y, [name for name in free if name not in (y, error)])
     offered = (*numeric, *([error] if error and error not in numeric else []))
     sheet.choices |= {
         "x_column": tuple(numeric),
@@ -44,6 +41,23 @@ def find(sheet: Sheet, options: ReadOptions) -> tuple[str, str, str | None]:
     }
     sheet.chosen |= {"x_column": x, "y_column": y, "error_column": error or "none"}
     return x, y, error
+
+
+def _check(sheet: Sheet, x: str, y: str, others: list[str]) -> None:
+    """Whatever their names, an axis runs one way and a brightness does not."""
+    axis, values = evidence.sample(sheet, x), evidence.sample(sheet, y)
+    if (
+        len(axis) > 3 * evidence.FEW
+        and evidence.orderliness(axis) < 0.7
+        and evidence.orderliness(values) == 1
+    ):
+        if not evidence.is_code(values):
+            sheet.doubt(
+                f"{y!r} runs one way as an axis does, and {x!r} does not.", f"Take {y} as x", "x_column", y
+            )
+    elif others and evidence.is_counter(values):
+        reason = f"{y!r} only counts the rows, so it may not be the data."
+        sheet.doubt(reason, f"Read {others[0]}", "y_column", others[0])
 
 
 def _of_brightness(sheet: Sheet, brightness: str | None) -> str | None:

@@ -107,7 +107,9 @@ def find(sheet: Sheet, numeric: list[str], x: str, y: str) -> str | None:
     others = [name for name in numeric if name != x]
     return (
         _two_sided(sheet, others, y)
-        or names.error_of(y, numeric)
+        or names.error_of(
+            y, [name for name in numeric if units.could_be_error(sheet.unit_of(name), sheet.unit_of(y))]
+        )
         or next((name for name in by_unit if len(numeric) == 3), None)
         or _by_size(sheet, others, x, y)
     )
@@ -122,7 +124,7 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
         if name != after[0]:
             is_likely = _is_of_size(sheet, name, x, y, 1 / _ALIKE)
         else:  # a continuum, a sky or a second flux is larger than the whole spread of the first
-            is_likely = ratio < 2 * _TOO_LARGE or np.nanmedian(values) < np.std(brightness)
+            is_likely = ratio < 2 * _TOO_LARGE or (ratio < 30 and np.nanmedian(values) < np.std(brightness))
             is_likely &= ratio < _TOO_LARGE or evidence.share_noise(values, evidence.sample(sheet, y)) < 0.9
             if len(brightness) >= evidence.FEW and evidence.scatter(brightness) == 0:  # a model has none
                 is_likely = bool(np.nanmedian(values) < 0.5 * np.abs(brightness).max())

@@ -155,3 +155,11 @@ def is_magnitude(sheet: Sheet, used: tuple[str, str, str | None]) -> bool:
         reason = "The file does not say whether the values are fluxes or magnitudes; flux is assumed."
         sheet.doubt(reason, "Read them as magnitudes", "brightness", "magnitude")
     return found
+
+
+def doubt_spectral_flux(sheet: Sheet, y: str) -> None:
+    """Standard stars are tabulated in magnitudes, which as fluxes would be too level to be true."""
+    values = evidence.finite(evidence.sample(sheet, y))
+    if _are_apparent_magnitudes(values) and np.ptp(values) < 5 and evidence.scatter(values) < 0.02:
+        reason = "The values are read as fluxes, but are of the size of magnitudes."
+        sheet.doubt(reason, "Read them as magnitudes", "brightness", "magnitude")

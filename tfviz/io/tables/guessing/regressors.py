@@ -12,8 +12,8 @@ from tfviz.types import Floats
 
 _CONDITIONS = re.compile(
     r"air_?mass|secz|am|fwhm(_mean|_[xy])?|seeing|(width|fwhm|sky_pixel|[xy]_fits)_t1|tot_c_cnts|meridian_flip"
-    r"|sky|sky_?(level|bkg|background)|background|bkg|[xy]_?(pos|shift|cent|centroid|offset)|d[xy]"
-    r"|(pos|centroid)_?[xy]|roll_angle|detrend_?\d+"
+    r"|sky|sky_?(level|bkg|background)|background|bkg|[xy]_?(pos|shift|cent|centroid|offset|off)|d[xy]"
+    r"|(pos|centroid)_?[xy]|roll(_angle)?|bg|detrend_?\d+"
 )
 _MOST = 12
 
