@@ -1,12 +1,14 @@
 """Bias and coverage of the light-curve measurements, on simulated objects with known truth.
 
-    python -m benchmarks.calibration [transit] [binary] [supernova] [--objects N] [--replicates N]
+    python -m benchmarks.calibration [transit] [night] [binary] [contact] [--objects N] [--replicates N]
 
-Each object goes through `tfviz.analyse` from its raw light curve, with default settings. Planets and
-binaries are given their period, and nothing else.
+Each object goes through `tfviz.analyse` from its raw light curve, with default settings. It is given its
+period, and nothing else. A third of the objects have white noise and true errors, a third correlated noise
+as well, and a third errors that are half or three times their true size.
 """
 
 import argparse
+import importlib
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -15,13 +17,13 @@ import numpy as np
 from tqdm import tqdm
 
 import tfviz
-from tfviz.simulate import Simulation, example
+from tfviz.simulate import Simulation
 
 
 class Kind(NamedTuple):
+    task: str
     signal_to_noise: tuple[float, ...]
-    cadence_option: str
-    cadences: tuple[float, ...]
+    cadences: tuple[float, ...]  # minutes
     draw: Callable[[np.random.Generator], dict[str, Any]]
 
 
@@ -47,21 +49,30 @@ def _pair(rng: np.random.Generator) -> dict[str, Any]:
     }
 
 
-def _explosion(rng: np.random.Generator) -> dict[str, Any]:
-    # No offsets between sources: nothing in the data could tell which source has the true zero point.
+def _night(rng: np.random.Generator) -> dict[str, Any]:
+    watched = {"start": -rng.uniform(0.7, 1.2), "end": rng.uniform(0.7, 1.2)}
+    return _planet(rng) | {"radius_ratio": rng.uniform(0.08, 0.16), **watched}
+
+
+def _contact(rng: np.random.Generator) -> dict[str, Any]:
     return {
-        "stretch": rng.uniform(0.8, 1.25),
-        "redshift": rng.uniform(0.005, 0.08),
-        "first_day": rng.uniform(-14, -9),
-        "source_offset": 0.0,
+        "period": rng.uniform(0.27, 0.8),
+        "radius_ratio": rng.uniform(0.45, 1),
+        "impact": rng.uniform(0.1, 1.3),
+        "brightness_ratio": rng.uniform(0.7, 0.9),
+        "ellipsoidal": rng.uniform(0.07, 0.14),
+        "spot": rng.uniform(-0.01, 0.01),
     }
 
 
 KINDS = {
-    "transit": Kind((20, 60, 200), "cadence_minutes", (5, 30), _planet),
-    "binary": Kind((10, 30, 100), "cadence_minutes", (10, 30), _pair),
-    "supernova": Kind((15, 40, 100), "cadence_days", (1, 3), _explosion),
+    "transit": Kind("transit", (20, 60, 200), (5, 30), _planet),
+    "night": Kind("transit", (25, 50, 100), (1, 3), _night),
+    "binary": Kind("binary", (10, 30, 100), (10, 30), _pair),
+    "contact": Kind("binary", (10, 30, 100), (10, 30), _contact),
 }
+NOISES = ("white", "correlated", "wrong errors")
+RED = 0.4  # of one point's white noise
 IN_PERCENT = ("depth", "duration", "width", "radius_ratio", "ingress")  # endings of parameters' names
 
 
@@ -75,18 +86,25 @@ class Trial(NamedTuple):
 
 def objects(name: str, count: int, seed: int) -> Iterator[tuple[tuple[str, ...], Simulation]]:
     kind = KINDS[name]
-    designs = itertools.cycle(itertools.product(kind.signal_to_noise, kind.cadences))
-    for index, (quality, cadence) in enumerate(itertools.islice(designs, count)):
-        settings = kind.draw(np.random.default_rng([seed, index, 1])) | {kind.cadence_option: cadence}
-        simulation = example(name, seed * 10_000 + index, signal_to_noise=quality, **settings)
-        yield (f"S/N {quality}", f"{cadence} {kind.cadence_option.removeprefix('cadence_')}"), simulation
+    simulate = importlib.import_module(f"tfviz.simulate.{name}").simulate
+    designs = itertools.cycle(itertools.product(kind.cadences, kind.signal_to_noise, NOISES))
+    for index, (cadence, quality, noise) in enumerate(itertools.islice(designs, count)):
+        rng = np.random.default_rng([seed, index, 1])
+        settings = kind.draw(rng) | {
+            "red": RED * (noise == "correlated"),
+            "error_factor": rng.choice([0.5, 3.0]) if noise == "wrong errors" else 1.0,
+        }
+        simulation = simulate(
+            seed=seed * 10_000 + index, signal_to_noise=quality, cadence_minutes=cadence, **settings
+        )
+        yield (f"S/N {quality}", noise), simulation
 
 
 def trials(name: str, count: int, replicates: int, seed: int = 0, **options: Any) -> Iterator[Trial]:
     for groups, simulation in tqdm(objects(name, count, seed), name, count, leave=False, disable=None):
         truth = dict(simulation.truth)
-        given = {"period": truth.pop("period")} if "period" in truth else {}
-        result = tfviz.analyse(simulation.series, name, replicates=replicates, **given, **options)
+        given = {"period": truth.pop("period")}
+        result = tfviz.analyse(simulation.series, KINDS[name].task, replicates=replicates, **given, **options)
         for key, true in truth.items():
             found = result.parameters[key]
             if key == "epoch" and found.value is not None:
@@ -124,7 +142,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join(KINDS))
-    parser.add_argument("--objects", type=int, default=204)
+    parser.add_argument("--objects", type=int, default=216)
     parser.add_argument(
         "--replicates", type=int, default=39, help="39, 79, 119... give intervals of exactly 95%%"
     )

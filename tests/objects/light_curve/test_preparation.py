@@ -13,7 +13,8 @@ from tfviz.objects.light_curve.outliers import find_outliers
 from tfviz.objects.light_curve.phases import is_folded, wrapped
 from tfviz.objects.light_curve.timing.epochs import convert_epoch
 from tfviz.objects.supernova.prepare import nightly, with_error_floor
-from tfviz.objects.transit.prepare import TransitOptions, fold_transit
+from tfviz.objects.transit.fold import TransitOptions
+from tfviz.objects.transit.prepare import fold_transit
 from tfviz.series import Metadata, Series
 from tfviz.simulate import example
 from tfviz.simulate.limb_darkening import hidden_light

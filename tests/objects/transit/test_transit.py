@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import tfviz
+from tfviz.analysis.description import Analysis
+from tfviz.objects.transit.prepare import fold_transit
 from tfviz.series import Metadata, Series
 from tfviz.simulate import example
 
@@ -127,3 +129,35 @@ def test_a_folded_file_has_hours_only_with_a_period(planet, measured):
 def test_a_binary_taken_for_a_planet_is_pointed_out(real_data):
     notes = " ".join(transit(real_data / "eb/kic6965293_q3_long.fits", period=2.538895).notes)
     assert "Ambiguous: odd and even" in notes and "V-shaped" in notes
+
+
+def test_the_search_goes_on_past_a_stars_rotation(shared):
+    fold = fold_transit(tfviz.read(shared / "trials/light_curves/TIC_200322593_spoc_pdcsap.csv"))
+    assert fold.period == pytest.approx(1.2391534, rel=1e-4)  # TOI-540b
+
+
+def test_two_dips_on_a_spotted_star_are_no_planet(shared):
+    fold = fold_transit(tfviz.read(shared / "trials/light_curves/ktwo211117077-c04_llc.fits"))
+    assert fold.reason.startswith("No transit") and fold.period is None
+
+
+def test_varying_times_are_tabled_and_do_not_lengthen_the_transit():
+    planet = example("transit", signal_to_noise=400, period=2.1)
+    series, truth = planet.series, planet.truth
+    late = 0.015 * np.sin((series.x - truth["epoch"]) / 2.5)
+    result = transit(series.replace(x=series.x + late), period=2.1)
+    times = result.as_json()["table"]
+    assert np.ptp(times["o_minus_c_minutes"]) == pytest.approx(0.03 * 1440, rel=0.15)
+    assert values(result)["duration"] == pytest.approx(truth["duration"], rel=0.03)
+    assert any("folded on its own time" in note for note in result.notes)
+
+
+def test_work_saved_by_version_1_keeps_its_estimator(planet):
+    stored = {"task": "transit", "options": {"period": PERIOD, "replicates": 4}}
+    result = tfviz.analyse(Analysis.from_stored(planet.series, stored))
+    summary = result.fit_summary()
+    assert (summary["penalty"], summary["noise"], result.bootstrap.method) == (
+        "uniform",
+        "stated",
+        "nonparametric",
+    )

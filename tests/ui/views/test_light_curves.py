@@ -52,6 +52,19 @@ def test_a_transit_is_marked_and_its_period_can_be_changed():
     panels.tab.close()
 
 
+@pytest.mark.parametrize(("task", "period"), [("transit", "3.24"), ("binary", "2.618")])
+def test_an_evident_transit_or_eclipse_is_offered_with_its_period(task, period):
+    panels = opened(example(task, cadence_minutes=30, span=14).series, "fit")
+    panels.view.worker.wait()
+    ((sentence, button, _),) = panels.view.found.entries
+    assert f"every {period}" in sentence
+    panels.view.found.accept(button)
+    assert value(panels, "period") == pytest.approx(float(period), rel=1e-3)
+    assert panels.tab.analysis.task == task
+    assert len(drawn(panels.view.timings.figure, "timings")["x"]) >= 4
+    panels.tab.close()
+
+
 def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
     panels = opened(real_data / "derived/eclipsing_binary.csv", "binary")
     figure = panels.plot.figure

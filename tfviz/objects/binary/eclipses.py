@@ -1,9 +1,11 @@
 """Where a folded binary's eclipses lie, and whether each is real."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.objects.light_curve.contacts import Reading
 from tfviz.objects.light_curve.events import offsets, shaped
 from tfviz.objects.light_curve.matching import Expectation
 from tfviz.objects.light_curve.normalise import robust_spread
@@ -16,6 +18,16 @@ WIDEST_DISTINCT = 0.22  # in phase; wider eclipses merge with the stars' tidal s
 NOISE_THRESHOLD = 6.0  # sigmas of the points' scatter
 WIGGLE_THRESHOLD = 4.5  # sigmas of the other wiggles of that width in the fold
 WIDTH_RATIO = 5.0  # the most that eccentricity is allowed to make one eclipse outlast the other
+
+
+class Eclipse(NamedTuple):
+    """One eclipse of a fit. Phases are on the fold's axis; what the data do not cover is None."""
+
+    phase: float
+    edges: tuple[float, float] | None  # the contacts or, in a rounded curve, the points of half depth
+    level: float  # the flux from which the depth counts
+    bottom: float | None
+    reading: Reading | None = None  # of a distinct eclipse
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,7 @@ def find_eclipses(fold: Binned, exposure: float = 0.0) -> Eclipses:
         if dips:
             dips.sort(key=lambda dip: -dip.depth)
             return Eclipses(dips[0], dips[1] if len(dips) > 1 else None)
-    return _rounded_minima(data)
+    return _rounded_minima(data, exposure)
 
 
 def _distinct_dips(data: Binned, count: int, widths: Floats, exposure: float) -> list[Dip]:
@@ -124,7 +136,7 @@ def _stands_out(remainder: Binned, smooth: Floats, dip: Dip) -> bool:
     return bool(is_sampled and dip.depth > WIGGLE_THRESHOLD * wiggle)
 
 
-def _rounded_minima(data: Binned) -> Eclipses:
+def _rounded_minima(data: Binned, exposure: float) -> Eclipses:
     from scipy.signal import find_peaks
 
     fold = binned(*data, 1 / 400)
@@ -145,7 +157,7 @@ def _rounded_minima(data: Binned) -> Eclipses:
     error = np.sqrt((2 * count + 1) / fold.weights.sum())
     minima, details = find_peaks(-curve[turn], prominence=0)
     dips = [
-        (curve[turn[at]], Dip(fold.x[turn[at]], 0.5, prominence, period=1.0))
+        (curve[turn[at]], Dip(fold.x[turn[at]], 0.5, prominence, period=1.0, exposure=exposure))
         for at, prominence in zip(minima, details["prominences"], strict=True)
     ]
     primary = min(dips, key=lambda pair: pair[0])[1]

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.objects.binary.eclipses import Eclipse
+from tfviz.objects.binary.minima import read_minima
 from tfviz.objects.binary.orbit import NOTHING
 from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
-from tfviz.objects.light_curve.contacts import Reading, binned_near, generator_for, read_dip
+from tfviz.objects.light_curve.contacts import binned_near, generator_for, read_dip
 from tfviz.objects.light_curve.matching import Expectation
-from tfviz.objects.light_curve.occultation import Dip
-from tfviz.objects.light_curve.phases import Binned, binned, wrapped
+from tfviz.objects.light_curve.phases import wrapped
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
 from tfviz.objects.light_curve.verdict import with_verdict
 from tfviz.objects.parameters import Measurement
@@ -22,16 +22,6 @@ from tfviz.types import Floats
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
 AMPLITUDE = Definition("Amplitude", "", "The share of the light lost from the fit's crest to its trough.")
-
-
-class Eclipse(NamedTuple):
-    """One eclipse of a fit. Phases are on the fold's axis; what the data do not cover is None."""
-
-    phase: float
-    edges: tuple[float, float] | None  # the contacts or, in a rounded curve, the points of half depth
-    level: float  # the flux from which the depth counts
-    bottom: float | None
-    reading: Reading | None = None  # of a distinct eclipse
 
 
 def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> Floats:
@@ -52,11 +42,8 @@ def measure_binary(fit: Fit, fold: BinaryFold, *, like: Measurement | None = Non
     rng = None if like is None else generator_for(fit)
     eclipses = {}
     if fold.reason is None:
-        eclipses = (
-            _rounded(fit, fold)
-            if fold.eclipses.is_rounded
-            else _distinct(fit, fold, rng, like and like.detail)
-        )
+        read = read_minima if fold.eclipses.is_rounded else _distinct
+        eclipses = read(fit, fold, rng, like and like.detail)
     found = ephemeris_values(fold, None)
     for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
         eclipse = eclipses.get(name)
@@ -95,7 +82,7 @@ def _definitions(is_rounded: bool) -> dict[str, Definition]:
     depth = "The share of the light outside the eclipses that is lost, free of the exposure's smear."
     width, qualifier = "First to last contact, free of the exposure's smear.", ""
     if is_rounded:
-        depth = "The share of the light lost, counted from the maxima on either side."
+        depth = "The share of the light lost, counted from the maxima on either side, free of the smear."
         width, qualifier = "The full width at half depth: this curve has no contacts.", " at half depth"
     definitions = {}
     for name in ("primary", "secondary"):
@@ -148,38 +135,3 @@ def _distinct(
                 reading=reading,
             )
     return eclipses
-
-
-def _rounded(fit: Fit, fold: BinaryFold) -> dict[str, Eclipse]:
-    is_inside = fold.is_in_cycle(fit.x)
-    if is_inside.sum() < 8 or not len(fit.knots):
-        return {}
-    cycle = binned(fit.x[is_inside], fit.values[is_inside], fit.sample.merged.w[is_inside], 1 / 500)
-    reach = 0.5 if fold.eclipses.secondary is None else 0.4
-    names = ("primary", "secondary")
-    found = {name: _minimum(cycle, dip, reach) for name, dip in zip(names, fold.eclipses.found, strict=False)}
-    return {name: eclipse for name, eclipse in found.items() if eclipse is not None}
-
-
-def _minimum(cycle: Binned, guess: Dip, reach: float) -> Eclipse | None:
-    """The minimum near `guess`, against the maxima within `reach` of it."""
-    offset = wrapped(cycle.x - guess.centre)
-    order = np.argsort(offset)
-    order = order[np.abs(offset[order]) <= reach]
-    x, y = offset[order], cycle.y[order]
-    near = np.flatnonzero(np.abs(x) < 0.1)
-    lowest = near[np.argmin(y[near])] if len(near) > 2 else None
-    if lowest is None or lowest in (near[0], near[-1]):
-        return None
-    sides = np.arange(lowest, -1, -1), np.arange(lowest, len(x))
-    level = float(np.mean([y[side].max() for side in sides]))
-
-    def crossings(share: float) -> list[float]:
-        height = y[lowest] + share * (level - y[lowest])
-        rising = [(np.maximum.accumulate(y[side]), x[side]) for side in sides]
-        return [guess.centre + float(np.interp(height, *side, right=np.nan)) for side in rising]
-
-    start, end = crossings(0.5)
-    # The middle of a chord across the lower slopes is far steadier than the lowest point.
-    middle = float(np.mean(crossings(0.25)))
-    return Eclipse(middle, (start, end) if np.isfinite(end - start) else None, level, float(y[lowest]))

@@ -21,6 +21,8 @@ from tfviz.types import Progress
 
 class TransitTask(FoldedTask):
     Options = TransitOptions
+    penalty = "adaptive"
+    noise = "estimated"
     version_1_options: ClassVar[Mapping[str, Any]] = {
         **FoldedTask.version_1_options,
         "align": False,

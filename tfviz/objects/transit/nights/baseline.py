@@ -13,14 +13,17 @@ RED_PRICE = 2.0  # in -2 ln(likelihood)
 MOST_TERMS = 6
 
 
-def best_baseline(night: Night, bank: Floats | None = None) -> tuple[Baseline, int]:
+def best_baseline(night: Night, bank: Floats | None = None, hint: Sequence[str] = ()) -> tuple[Baseline, int]:
     """The likeliest baseline, and the row of `bank` whose light, lost at the bins, goes best with it.
 
     The baseline has a level and a slope. Curvature and the file's regressors join one at a time, for as
-    long as the Bayesian information criterion calls for them.
+    long as the Bayesian information criterion calls for them. Terms that only help together can be given
+    as a `hint`.
     """
     bank = np.zeros((1, len(night.x))) if bank is None else bank
     best, row = _best_noise(night, night.required, bank)
+    if len(hint) > len(best.names):
+        best, row = min((best, row), _best_noise(night, hint, bank), key=lambda pair: pair[0].score)
     while len(best.names) < min(MOST_TERMS, len(night.x) // 6):
         spare = [name for name in night.optional if name not in best.names]
         tries = [_best_noise(night, (*best.names, name), bank[[row]])[0] for name in spare]

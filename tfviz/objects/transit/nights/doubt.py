@@ -44,6 +44,11 @@ class Visit:
         return cls(dip, baseline, changes, *plausible_noises(baseline, changes[:4]))
 
     @property
+    def significance(self) -> float:
+        shape, lost = self.baseline.reduced(np.array([self.changes[0], -self.baseline.night.y]))
+        return float(shape @ lost / (np.linalg.norm(shape) + 1e-300))
+
+    @property
     def time_error(self) -> float:
         """Of mid-transit, from this night alone, over all the noises that it may have."""
         variance = 0.0

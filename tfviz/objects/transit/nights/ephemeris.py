@@ -10,8 +10,8 @@ from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.transit.nights.night import BRIEFEST, LATENESS, LONGEST, MINUTE, Baseline
 from tfviz.objects.transit.search import SHORTEST_PERIOD
 
-SLACK = 2 * MINUTE  # between observers' clocks, beyond the errors of their times
-RARE = 0.02  # the chance of a coincidence, below which a period counts as found
+SLACK = MINUTE  # between observers' clocks, beyond the errors of their times
+RARE = 0.05  # the chance of a coincidence, below which a period counts as found
 
 
 def nearest(epoch: float, period: float | None, time: float) -> float:

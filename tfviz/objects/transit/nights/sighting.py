@@ -18,6 +18,7 @@ from tfviz.types import Bools, Floats, Ints, Progress
 
 USUAL_PERIOD = 4.0  # days; it only bends the path across the star
 RECOVERED = 0.25  # of the depth: a few points this near the baseline show that a slope was seen whole
+LEAST_BASELINE = 0.12  # of the night
 MISHAP_PRICE = 6.0  # in -2 ln(likelihood), for the time and the size of a fade or a jump
 # What a transit must gain over the best account without one, and its sigmas.
 NEEDED_BLIND, NEEDED_EXPECTED = (16.0, 7.5), (9.0, 4.5)
@@ -43,20 +44,23 @@ class Sighting:
 
     @property
     def sides(self) -> tuple[bool, bool]:
-        """Whether the night holds the ingress, and whether it holds the egress."""
-        time = self.night.points.x[self.night.is_used]
-        clear = time[self.dip.shape(time) < RECOVERED]
-        return bool(np.sum(clear < self.dip.centre) >= 3), bool(np.sum(clear > self.dip.centre) >= 3)
-
-    @property
-    def has_floor(self) -> bool:
-        """Whether the night stayed long enough at the bottom to tell that it is the bottom."""
-        low = self.night.x[self.dip.shape(self.night.x) > 0.7]
-        return len(low) > 4 and bool(np.ptp(low) > max(30 * MINUTE, 0.2 * self.night.span))
+        return sides_seen(self.night.points.x[self.night.is_used], self.dip)
 
     @property
     def is_whole(self) -> bool:
         return self.objection is None and all(self.sides)
+
+
+def sides_seen(time: Floats, dip: Dip) -> tuple[bool, bool]:
+    """Whether these times hold the ingress, and whether they hold the egress."""
+    clear = time[dip.shape(time) < RECOVERED]
+    return bool(np.sum(clear < dip.centre) >= 3), bool(np.sum(clear > dip.centre) >= 3)
+
+
+def has_floor(time: Floats, dip: Dip) -> bool:
+    """Whether they stay long enough at the bottom to tell that it is the bottom."""
+    low = time[dip.shape(time) > 0.7]
+    return len(low) > 4 and bool(np.ptp(low) > max(30 * MINUTE, 0.2 * np.ptp(time)))
 
 
 def examine_all(
@@ -159,14 +163,16 @@ def _objection(found: Sighting, expected: float | None) -> str | None:
         return f"the best dip has {max(found.significance - 0.05, 0):.1f}σ of the {sigmas:g}σ needed"
     if found.without.score - found.baseline.score < gain:
         return "the best dip is no likelier to be a transit than a wiggle of the baseline"
-    mishap = best_baseline(night, _mishaps(night, with_jumps=not is_expected))[0]
+    mishap = best_baseline(night, _mishaps(night, with_jumps=not is_expected), found.baseline.names)[0]
     margin = 0.4 * gain if all(found.sides) else gain  # two slopes are hard for a mishap to fake
     if mishap.score + MISHAP_PRICE - found.baseline.score < margin or not any(found.sides):
         return "the light changes as it would in a fade or a jump, with no sign of a transit's shape"
     shape = dip.shape(night.x)
     if np.count_nonzero(shape > 0.5) < 4:
         return "the dip has too few points to show its shape"
-    is_lasting = found.has_floor and np.mean(shape == 0) > 0.2
+    if np.mean(shape < 0.02) < LEAST_BASELINE:
+        return "the dip fills the night, and leaves no baseline to measure it from"
+    is_lasting = has_floor(night.x, dip) and np.mean(shape == 0) > 0.2
     if not (all(found.sides) or is_expected or is_lasting):
         return "the light is low at one end of the night, too briefly to tell a transit from a fade"
     return None
