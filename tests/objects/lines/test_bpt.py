@@ -1,6 +1,6 @@
 import pytest
 
-from tfviz.objects.lines.bpt import positions, subclass
+from tfviz.objects.lines.bpt import KAUFFMANN, KEWLEY, positions, subclass
 
 
 def fluxes(nitrogen, sulphur, oxygen):
@@ -44,3 +44,9 @@ def test_an_undetected_balmer_line_gives_a_lower_limit():
     found = positions(detected, {"H_beta": 0.3})
     assert found["log_OIII_H_beta"].is_lower_limit and found["log_OIII_H_beta"].low == pytest.approx(1)
     assert subclass(found) == "Seyfert"
+
+
+def test_left_of_where_the_curves_cross_kauffmanns_decides():
+    assert KEWLEY(-2.2) < 0.99 < KAUFFMANN(-2.2) < 1.1
+    assert subclass(positions(fluxes(-2.2, -1.7, 0.99), {})) == "star-forming"
+    assert subclass(positions(fluxes(-2.2, -1.7, 1.1), {})) == "Seyfert"

@@ -1,6 +1,10 @@
 import numpy as np
 import pytest
+from astropy.io import fits
 
+import tfviz
+from tfviz.analysis.description import Analysis
+from tfviz.analysis.pipeline import Pipeline
 from tfviz.errors import InputError
 from tfviz.objects.spectrum.deredden import deredden
 from tfviz.series import Points, Series
@@ -25,3 +29,14 @@ def test_the_correction_follows_table_3_of_cardelli():
 def test_wavelengths_beyond_the_law_are_refused():
     with pytest.raises(InputError, match="50000"):
         deredden(flat_spectrum([10_000.0, 50_000.0]), 0.1)
+
+
+@pytest.mark.parametrize(("name", "r_band"), [("4055-55359-0010", 2.751), ("3655-55240-0030", 2.285)])
+def test_an_sdss_spectrum_is_dereddened_on_the_scale_of_the_map(real_data, name, r_band):
+    """`r_band` is the extinction for a unit of the SFD map, which changed with SDSS's thirteenth release."""
+    path = real_data / f"sdss/spec-{name}.fits"
+    ebv = 0.86 * fits.getdata(path, 2)["EXTINCTION"][0, 2] / r_band
+    corrected = Pipeline().prepare(Analysis.of(path, "lines", deredden=True)).series
+    in_v_band = np.searchsorted(corrected.x, 5495)
+    gain = corrected.sigma[in_v_band] / tfviz.read(path).sigma[in_v_band]
+    assert 2.5 * np.log10(gain) == pytest.approx(3.1 * ebv, rel=0.005)

@@ -49,7 +49,7 @@ class Diagrams(pn.viewable.Viewer):
         labels = {"x_axis_label": bpt.RATIOS[name][0], "y_axis_label": bpt.RATIOS[_Y][0]}
         figure = style.new_figure(f"{name} plot", x_range=_X_RANGE, y_range=_Y_RANGE, **labels)
         for curve, dash in curves:
-            x = np.linspace(-1.28 if curve is bpt.KAUFFMANN else -4, curve.pole - 0.1, 150)
+            x = np.linspace(-1.28 if curve is bpt.KEWLEY else -4, curve.pole - 0.1, 150)
             figure.line(x, curve(x), color=style.DATA, line_dash=dash, line_width=1.5)
         if name == "log_SII_H_alpha":
             x = np.array([-0.315, 0.5])

@@ -1,0 +1,77 @@
+"""SDSS spectra on which Gaussians on a straight continuum go wrong."""
+
+import functools
+
+import numpy as np
+import pytest
+from astropy.io import fits
+
+import tfviz
+from tfviz.objects.lines import LineModel
+from tfviz.objects.spectrum.line_lists import LINES
+
+
+@pytest.fixture(scope="module")
+def sdss(shared):
+    return lambda name: next(shared.glob(f"*/sdss/spec-{name}.fits"))
+
+
+@pytest.fixture(scope="module")
+def measured(sdss):
+    return functools.cache(
+        lambda name, replicates=0: tfviz.analyse(sdss(name), "lines", replicates=replicates)
+    )
+
+
+def pipeline_flux(path, line):
+    table = fits.getdata(path, 3)
+    return table["LINEAREA"][np.argmin(np.abs(table["LINEWAVE"] - LINES[line].wavelength))]
+
+
+@pytest.mark.parametrize("name", ["0266-51602-0166", "2101-53858-0220"])
+def test_weak_h_alpha_is_lifted_out_of_stellar_absorption(sdss, measured, name):
+    result = measured(name, 40)
+    flux, neighbour = (result.parameters[f"{line}.flux"] for line in ("H_alpha", "NII_6585"))
+    assert flux.low < pipeline_flux(sdss(name), "H_alpha") < flux.high < 2 * flux.low
+    assert flux.high - flux.low > neighbour.high - neighbour.low  # the absorption's doubt
+    assert any("stellar absorption" in note for note in result.warnings)
+
+
+def test_a_passive_galaxy_gets_no_h_alpha_from_the_correction(sdss):
+    assert LineModel.choose(tfviz.read(sdss("4055-55359-0018"))).unsmoothed == {}
+
+
+def test_a_starbursts_balmer_lines_are_in_the_ratio_of_recombination(measured):
+    result = measured("1176-52791-0591")
+    beta, gamma = (result.parameters[f"{line}.flux"].value for line in ("H_beta", "H_gamma"))
+    assert gamma / beta == pytest.approx(0.46, abs=0.02)
+    assert len(result.fit.knots) < 600 and result.measurement.detail.biased == ()
+
+
+def test_a_narrow_line_seyfert_1_keeps_its_broad_h_beta(measured):
+    found = measured("1008-52707-0558").parameters
+    narrow = found["H_beta_narrow.flux"]
+    assert (narrow.value or narrow.upper_limit) < found["H_alpha_narrow.flux"].value / 2
+    assert found["H_beta_broad.flux"].value > 6000 and 1200 < found["H_beta_broad.fwhm"].value < 2200
+
+
+def test_broad_h_alpha_at_the_end_of_the_data_is_whole(measured):
+    result = measured("0752-52251-0323")
+    assert result.parameters["H_alpha.flux"].value == pytest.approx(1319, rel=0.2)
+    assert any("red wing" in note for note in result.warnings)
+
+
+def test_lines_that_run_together_are_detected(sdss, measured):
+    found = measured("3655-55240-0660").parameters
+    for line in ("H_alpha", "NII_6585"):
+        expected = pipeline_flux(sdss("3655-55240-0660"), line)
+        assert found[f"{line}.flux"].value == pytest.approx(expected, rel=0.15)
+        assert found[f"{line}.pixel_sum"].value == pytest.approx(expected, rel=0.15)
+
+
+def test_broad_h_beta_does_not_follow_the_continuum(sdss):
+    series = tfviz.read(sdss("0752-52251-0323"))
+    power_law = np.median(series.y) * (series.x / 6700) ** -2
+    models = (LineModel.choose(series.replace(y=series.y + share * power_law)) for share in (-0.4, 1))
+    faint, bright = (model.unsmoothed["H_beta_broad"]["fwhm"] for model in models)
+    assert bright == pytest.approx(faint, rel=0.05)
