@@ -45,6 +45,7 @@ def test_a_starbursts_balmer_lines_are_in_the_ratio_of_recombination(measured):
     result = measured("1176-52791-0591")
     beta, gamma = (result.parameters[f"{line}.flux"].value for line in ("H_beta", "H_gamma"))
     assert gamma / beta == pytest.approx(0.46, abs=0.02)
+    assert result.parameters["OIII_5008.flux"].value == pytest.approx(4346, rel=0.05)
     assert len(result.fit.knots) < 600 and result.measurement.detail.biased == ()
 
 

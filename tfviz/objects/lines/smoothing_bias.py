@@ -13,7 +13,7 @@ from tfviz.stats.sample import Sample
 
 _MOST_HALVINGS = 14  # a faint spectrum is tuned to a bare polynomial, far above its lines' gamma
 _SHARP = 15  # pixels of FWHM
-_MOST_SHRUNK = 0.1  # of a line's error
+_MOST_SHRUNK = 0.07  # of a line's error
 _EXTENT = 3.5  # sigma either side of a Gaussian
 _VARIATION = (2.0, 2.43, 3.79, 7.0)  # the total variation of exp(-x²/2), and of its first three derivatives
 

@@ -25,7 +25,8 @@ from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats, Interval, Progress
 
 _COARSE = 100.0  # km/s a pixel, at which a narrow line can be as sharp as a cosmic ray
-_ASTRAY = 300.0  # km/s from its place that such a line may be
+_ASTRAY = 500.0  # km/s from its place that a narrow line may reach
+_MOST_HIT = 2  # pixels
 
 # A model depends on the points, their noise and the options, but not on the fit.
 _MODELS: "weakref.WeakKeyDictionary[Prepared, dict[tuple, LineModel]]" = weakref.WeakKeyDictionary()
@@ -42,8 +43,11 @@ class LinesTask(SpectrumTask):
     Options = LinesOptions
 
     def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
-        restore = (*settings.restore, *_unresolved_places(prepared.fitted).tolist())
-        adapted = super().adapt(sample, prepared, replace(settings, restore=restore), progress)
+        adapted = super().adapt(sample, prepared, settings, progress)
+        outliers = prepared.series.from_fit_axis(adapted.outliers.x)
+        if mistaken := _lines_among_outliers(outliers, prepared.fitted, self._windows):
+            settings = replace(settings, restore=(*settings.restore, *mistaken))
+            adapted = super().adapt(sample, prepared, settings, progress)
         if adapted.profile is None:
             return adapted
         return replace(adapted, profile=sparing_profile(adapted, self._model(adapted, prepared), settings.k))
@@ -66,11 +70,14 @@ class LinesTask(SpectrumTask):
     def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
         return with_intervals(measured, replicates)
 
+    @property
+    def _windows(self) -> list[Interval]:
+        return [parse_window(text) for text in self.options.window]
+
     def _model(self, sample: Sample, prepared: Prepared) -> LineModel:
         known, key = _MODELS.setdefault(prepared, {}), (sample.noise_model, sample.outliers.rows.tobytes())
         if key not in known:
-            windows = [parse_window(text) for text in self.options.window]
-            known[key] = LineModel.choose(prepared.fitted, windows=windows, sample=sample)
+            known[key] = LineModel.choose(prepared.fitted, windows=self._windows, sample=sample)
         return known[key]
 
 
@@ -79,17 +86,25 @@ def _is_adaptive(fit: Fit) -> bool:
     return fit.sample.profile is not None and len(fit.sample.profile.x) > 1
 
 
-def _unresolved_places(series: Series) -> Floats:
-    """The wavelengths at which one high pixel is more likely a listed line than an outlier."""
+def _lines_among_outliers(outliers: Floats, series: Series, windows: list[Interval]) -> list[float]:
+    """Those on a line that is as sharp as a cosmic ray, or that has lost more pixels than one would take."""
     frame, x = Frame.of(series), series.x
-    if frame.redshift is None or len(x) < 2:
-        return np.zeros(0)
-    gaps = np.diff(x)
-    steps = np.minimum(np.append(gaps[0], gaps), np.append(gaps, gaps[-1])) / x * LIGHT_SPEED
-    centres = np.array([at for line, at in frame.lines_between(x[0], x[-1]) if line.kind != "absorption"])
-    coarse = np.flatnonzero(steps > _COARSE)
-    offsets = np.abs(x[coarse, None] / centres - 1) * LIGHT_SPEED
-    return x[coarse[np.any(offsets < _ASTRAY + steps[coarse, None], axis=1)]]
+    if frame.redshift is not None:
+        centres = (at for line, at in frame.lines_between(x[0], x[-1]) if line.kind != "absorption")
+        reaches = ((at, at * max(_ASTRAY, 1.5 * _step(x, at)) / LIGHT_SPEED) for at in centres)
+        windows = [*windows, *((at - reach, at + reach) for at, reach in reaches)]
+    found: set[float] = set()
+    for low, high in windows:
+        inside = outliers[(low <= outliers) & (outliers <= high)]
+        if len(inside) > _MOST_HIT or _step(x, (low + high) / 2) > _COARSE:
+            found.update(inside.tolist())
+    return sorted(found)
+
+
+def _step(x: Floats, place: float) -> float:
+    """The size of the pixels there, in km/s."""
+    at = min(int(np.searchsorted(x, place)), len(x) - 1)
+    return float(np.median(np.diff(x[max(at - 5, 0) : at + 6]))) / place * LIGHT_SPEED
 
 
 def parse_window(text: str) -> Interval:
