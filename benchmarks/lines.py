@@ -83,7 +83,7 @@ def against_pipeline(galaxies: list[Path]) -> None:
 
 
 def another_epoch(series: Series, rng: np.random.Generator) -> Series:
-    """With twice the variance, and a smooth continuum added that is up to a third as bright, or taken away."""
+    """With twice the variance, and up to 30% of its light added or taken away as a power law."""
     across = np.log(series.x / np.median(series.x))
     change = np.median(series.y) * rng.uniform(-0.3, 0.3) * np.exp(rng.uniform(-2.5, -0.5) * across)
     noise = series.sigma * rng.standard_normal(len(series))
