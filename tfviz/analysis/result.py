@@ -114,6 +114,9 @@ class Result:
                 notes.append(
                     f"There are no error bars: χ² uses an estimated σ of {self.fit.sample.noise:.3g}."
                 )
+        elif self.noise.is_estimated and self.analysis.settings.gamma is None:
+            if ratio > 2 + chance:
+                notes.append(f"χ²/dof is {ratio:.3g}: the data hold structure that the fit does not follow.")
         elif ratio > 1.3 + chance:
             notes.append(f"χ²/dof is {ratio:.3g}: the error bars are too small, or the fit is too smooth.")
         elif ratio < 0.7 - chance:
@@ -134,6 +137,7 @@ class Result:
             "gamma": fit.gamma,
             "phi": fit.phi,
             "df": fit.df,
+            "effective_df": fit.effective_df,
             "method": tuning.method if tuning and self.analysis.settings.gamma is None else "given",
             "chi2": fit.chi2,
             "chi2_per_dof": fit.chi2_per_dof,

@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
             {
                 "best_bandwidth": found.best_bandwidth,
                 "coverage": coverage,
+                "delta_error": _mean(found.misses),
                 "options": vars(options),
                 "table": table,
             }
@@ -61,6 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
         share, error = coverage[what].values()
         band = f"At {options.bandwidth:g} Angstrom the {options.level:.0%} band"
         print_line(f"{band} holds {label} at {share:.1%} ± {error:.1%} of pixels.")
+    print_line(f"The tuned delta misses the true one by {found.misses.mean():.4f} on average.")
 
 
 def _mean(shares: Floats) -> dict[str, float]:

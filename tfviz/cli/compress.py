@@ -45,10 +45,16 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"--band-points must be from 2 to 10,000,000, not {arguments.band_points}.")
     has_band = arguments.with_band or arguments.band_points is not None
     check_output(arguments.out, analysis.source.paths)
+    if has_budget and arguments.knots is None and analysis.settings.penalty == "auto":
+        # A bound on every point's miss includes outliers, and is in the file's own sigma.
+        analysis = analysis.with_options(
+            penalty="uniform",
+            noise="stated" if analysis.settings.noise == "auto" else analysis.settings.noise,
+        )
     pipeline, settings = Pipeline(), analysis.settings
-    sample = pipeline.sample(analysis)
     with progress_bar(settings.k) as progress:
         if has_budget:
+            sample = pipeline.sample(analysis, progress)
             smoothest = Fit.of(sample, sample.problem(settings.k).largest_gamma or 1, k=settings.k)
             start = smoothest.with_phi(1 if settings.phi is None else settings.phi)
             analysis = analysis.with_gamma(_within_budget(start, arguments).gamma)
@@ -65,7 +71,11 @@ def run(arguments: argparse.Namespace) -> None:
         "raw_bytes": raw_size(fit),
     }
     summary["ratio"] = raw_size(fit) / len(content)
-    notes = result.series.notes + fit.notes if has_budget else result.notes
+    notes = (
+        tuple(filter(None, (*result.series.notes, result.noise_sentence, *fit.notes)))
+        if has_budget
+        else result.notes
+    )
     if arguments.json:
         print_json(summary | {"notes": notes})
     else:

@@ -42,12 +42,14 @@ def print_fit(result: Result) -> None:
     )
     if tuning is not None and summary["method"] != "given" and tuning.gamma != result.fit.gamma:
         how = f"adjusted for this measurement from {tuning.gamma:.6g}, chosen {how}"
+    effective = round(summary["effective_df"])
     rows = [
         ("points", summary["n"]),
         ("degree k", summary["k"]),
         ("gamma", f"{summary['gamma']:.6g} ({how}; on the axis {summary['fit_axis']})"),
         ("phi", f"{summary['phi']:g}"),
-        ("df", summary["df"]),
+        ("penalty", summary["penalty"]),
+        ("df", summary["df"] if effective == summary["df"] else f"{summary['df']} (in effect {effective})"),
         ("chi2", f"{summary['chi2']:.6g} ({summary['chi2_per_dof']:.3g} per degree of freedom)"),
         ("converged", "yes" if summary["converged"] else "NO"),
     ]

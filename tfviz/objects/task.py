@@ -114,7 +114,12 @@ class Task:
         for x in settings.restore:
             distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
             restored |= distance == distance.min()
-        return adapt(sample, self.estimator(settings), settings.k, restored=restored, progress=progress)
+        estimator, whole = self.estimator(settings), self.noise_sample(prepared)
+        return adapt(sample, estimator, settings.k, restored=restored, whole=whole, progress=progress)
+
+    def noise_sample(self, prepared: Prepared) -> Sample | None:
+        """A longer series around the fitted points, if the noise is better measured on that."""
+        return None
 
     def adapt_inputs(self, prepared: Prepared) -> Any:
         """What `adapt` reads besides the points and the settings. It is run again when this changes."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from tfviz.solver.problem import Solution
 from tfviz.solver.spline import Spline
+from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma, checked_phi
 from tfviz.stats.sample import Sample
@@ -110,6 +111,11 @@ class Fit:
         return len(self.solution.spline.coefficients)
 
     @property
+    def effective_df(self) -> float:
+        """`df`, plus what choosing the profile and the correlation of the noise add to its cost."""
+        return self.sample.fitted_noise(self.solution.spline)
+
+    @property
     def converged(self) -> bool:
         return self.solution.converged and (self.phi == 1 or self.refit.converged)
 
@@ -138,15 +144,26 @@ class Fit:
     @property
     def spare(self) -> float:
         """The degrees of freedom left in the residuals."""
-        return len(self.sample) - self.df * self.sample.data_share
+        return len(self.sample) - self.effective_df * self.sample.data_share
 
     @property
     def chi2_per_dof(self) -> float:
-        """`chi2 / (n - df)`, or NaN for a fit through every point."""
+        """`chi2 / (n - effective_df)`, or NaN for a fit through every point."""
         return self.chi2 / self.spare if self.spare > 0 else math.nan
 
 
-def trend_filter(x: Any, y: Any, sigma: Any = None, gamma: float = 10.0, k: int = 2, phi: float = 1.0) -> Fit:
+def trend_filter(
+    x: Any,
+    y: Any,
+    sigma: Any = None,
+    gamma: float = 10.0,
+    k: int = 2,
+    phi: float = 1.0,
+    *,
+    penalty: str = "uniform",
+    noise: str = "stated",
+    outliers: str = "keep",
+) -> Fit:
     """Fit a piecewise polynomial of degree `k` whose knots are chosen by the data.
 
     The fit b minimises `sum((y - b)^2 / sigma^2) / 2 + gamma * sum(|D b|)`, where D takes differences of
@@ -155,6 +172,9 @@ def trend_filter(x: Any, y: Any, sigma: Any = None, gamma: float = 10.0, k: int 
 
     Arrays, masked arrays, astropy quantities and times are accepted, in any order. `gamma` refers to x, y
     and sigma in the units given; times count in days. Without `sigma` every weight is one.
+
+    `penalty`, `noise` and `outliers` are those of `tune`. An adaptive `gamma` is the median along x.
     """
     gamma, k, phi = checked_gamma(gamma), checked_degree(k), checked_phi(phi)
-    return replace(Fit.of(as_sample(x, y, sigma), gamma, k=k, phi=phi), axis=Axis.of(x))
+    sample = adapt(as_sample(x, y, sigma), Estimator.checked(penalty, noise, outliers), k)
+    return replace(Fit.of(sample, gamma, k=k, phi=phi), axis=Axis.of(x))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma
 from tfviz.stats.noise import estimate_noise
@@ -11,13 +12,24 @@ from tfviz.stats.sample import Sample
 from tfviz.types import Interval
 
 
-def solve_path(x: Any, y: Any, sigma: Any = None, gammas: Any = None, k: int = 2) -> list[Fit]:
+def solve_path(
+    x: Any,
+    y: Any,
+    sigma: Any = None,
+    gammas: Any = None,
+    k: int = 2,
+    *,
+    penalty: str = "uniform",
+    noise: str = "stated",
+    outliers: str = "keep",
+) -> list[Fit]:
     """The fits of `trend_filter` at many gammas, from large to small.
 
     By default 100 of them, from the smallest gamma that gives no knots down to one that follows the noise.
+    `penalty`, `noise` and `outliers` are those of `tune`.
     """
     k = checked_degree(k)
-    sample, axis = as_sample(x, y, sigma), Axis.of(x)
+    sample, axis = adapt(as_sample(x, y, sigma), Estimator.checked(penalty, noise, outliers), k), Axis.of(x)
     if gammas is None:
         gammas = np.geomspace(*gamma_range(sample, k), 100)
     problem = sample.problem(k)

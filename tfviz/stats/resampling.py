@@ -1,5 +1,6 @@
-"""The three bootstraps, and the variability bands that they give."""
+"""The three bootstraps, and the bands that they give."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.solver.problem import Solution
 from tfviz.solver.spline import Spline
+from tfviz.stats.adaptive.bias import Bias
 from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import checked_choice, checked_count
 from tfviz.stats.sample import Sample
@@ -90,14 +92,21 @@ class Bootstrap:
         return np.array([replicate.spline(x) for replicate in self._replicates])
 
     def band(self, level: float = 0.95, x: Any = None) -> tuple[Floats, Floats]:
-        """Pointwise quantiles of the replicates. They show variability, and leave out smoothing bias."""
+        """Pointwise quantiles of the replicates, which show variability; if bias-aware, moved and widened."""
         if not 0 < level < 1:
             raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
         x = self._positions(x)
         ranks = quantile_ranks(len(self), level)
         parts = np.array_split(x, 1 + len(x) * len(self) // _VALUES_AT_ONCE)
         edges = np.concatenate([np.sort(self.values(part).T.copy())[:, ranks] for part in parts])
-        return edges[:, 0].copy(), edges[:, 1].copy()
+        if self.band_kind == "variability":
+            return edges[:, 0].copy(), edges[:, 1].copy()
+        spread = (edges[:, 1] - edges[:, 0]) / 2
+        return self.bias.around(self.fit.spline(x), spread, x, level)
+
+    @functools.cached_property
+    def bias(self) -> Bias:
+        return Bias.of(self.fit)
 
     def _positions(self, x: Any) -> Floats:
         return self.fit.x if x is None else np.ravel(self.fit.axis.numbers(x))
@@ -123,7 +132,8 @@ def bootstrap(
 
     "auto" draws rows with replacement ("nonparametric") if x is irregular. If it is regular, it adds to
     the fit Gaussian noise ("parametric") when errors are known, and its own rescaled residuals ("wild")
-    when they are not. With `draw_y`, which makes one replicate's y at `fit.sample.x`, `method` is a label.
+    when they are not. A `band_kind` of "bias_aware" allows for smoothing bias as well as variability.
+    With `draw_y`, which makes one replicate's y at `fit.sample.x`, `method` is a label.
     """
     if not isinstance(fit, Fit):
         raise InputError(f"bootstrap needs a Fit, such as tune(...).fit, not a {type(fit).__name__}.")
@@ -138,6 +148,8 @@ def choose_bootstrap(sample: Sample, method: str) -> tuple[str, str]:
     """The method to use, and why."""
     if checked_choice("method", method, BOOTSTRAPS) != "auto":
         return method, "as asked"
+    if sample.noise_model.is_estimated:
+        return "parametric", "the noise is measured"
     if not sample.is_regular:
         return "nonparametric", "the sampling is irregular"
     if sample.sigma is None:

@@ -13,7 +13,7 @@ from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.noise import estimate_noise
 from tfviz.types import Bools, Floats, Ints
 
-_DF_OF_A_CHOSEN_KNOT = 1.2  # as measured on simulated spectra and light curves
+_DF_OF_CHOOSING = 0.2  # a profile, for each knot: as measured on simulated spectra and light curves
 
 
 class Merged(NamedTuple):
@@ -103,11 +103,11 @@ class Sample:
         For the paper's estimator this is df. It is more under correlated noise, or a profile that was
         chosen from the same data.
         """
-        model, starts = self.noise_model, spline.starts
-        knots = float(model.knot_costs(starts, len(self.merged.x)).sum())
-        return (spline.degree + 1) * model.inflation + knots * (
-            _DF_OF_A_CHOSEN_KNOT if self.profile is not None and self.profile.is_adapted else 1
-        )
+        model, points = self.noise_model, len(self.merged.x)
+        knots = float(model.knot_costs(spline.starts, points).sum())
+        if self.profile is not None and self.profile.is_adapted:
+            knots *= 1 + _DF_OF_CHOOSING * max(1 - knots / points, 0)
+        return min((spline.degree + 1) * model.inflation + knots, points)
 
     def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":
         """Other points, such as a replicate's, under the same noise model and profile."""

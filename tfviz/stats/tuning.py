@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
+from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import Folding, RelaxationCurve, tune_relaxation
 from tfviz.stats.inputs import Axis, as_sample, checked_choice, checked_degree, checked_gamma
@@ -69,6 +70,9 @@ def tune(
     loss: str = "squared",
     seed: int | None = None,
     gammas: Any = None,
+    penalty: str = "uniform",
+    noise: str = "stated",
+    outliers: str = "keep",
     progress: Progress = no_progress,
 ) -> Tuning:
     """Choose gamma by its estimated prediction error and then, if `relax`, phi by cross-validation.
@@ -76,9 +80,16 @@ def tune(
     `method` is "sure" (weighted), "sure_paper" (unweighted, and biased when errors differ) or "cv"; "auto"
     takes SURE for regular sampling with known errors, and CV otherwise. `rule` is "minimum" or "one_se".
     Folds are interleaved, or dealt at random given a `seed`; `loss` is "squared", "absolute" or "huber".
+    `penalty="adaptive"` lets gamma change along x, `noise="estimated"` measures the noise's size and
+    correlation, and `outliers="reject"` sets aside cosmic rays and bad pixels.
     """
     tuning = tune_sample(
-        as_sample(x, y, sigma),
+        adapt(
+            as_sample(x, y, sigma),
+            Estimator.checked(penalty, noise, outliers),
+            checked_degree(k),
+            progress=progress,
+        ),
         method=method,
         k=k,
         relax=relax,
@@ -175,7 +186,7 @@ def _doubts(sample: Sample, method: str, curve: RiskCurve) -> tuple[str, ...]:
         if abs(np.log(ratio or 1e-9)) > np.log(1.35) + 3 / np.sqrt(len(sample)):
             notes.append(
                 f"Neighbouring points scatter by {ratio:.2g} times their error bars. SURE trusts the error "
-                "bars: if they are wrong, use cross-validation."
+                "bars: if they are wrong, set noise to estimated."
             )
     best = curve.path[curve.best]
     if best.df == best.solution.spline.degree + 1:

@@ -33,7 +33,7 @@ _DESCRIBED_BY = ("kind", "x_label", "x_unit", "y_label", "y_unit", "log_axis")
 
 
 class Band(NamedTuple):
-    """A variability band on a grid, in the series' own x."""
+    """A band on a grid, in the series' own x."""
 
     x: Floats
     low: Floats

@@ -1,20 +1,22 @@
 """Choose the forest's bandwidth on simulated quasars, as in section 2.4 of Politsch et al. (2020)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.forest.local_linear import local_linear
-from tfviz.objects.forest.measure import BANDWIDTH, measure_forest, select_forest, with_band
+from tfviz.objects.forest.measure import BANDWIDTH, select_forest
+from tfviz.objects.forest.task import ForestOptions, ForestTask
+from tfviz.objects.task import Replicates
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.simulate.forest import sightline
+from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.fit import Fit
 from tfviz.stats.path import solve_path
-from tfviz.stats.resampling import bootstrap
-from tfviz.stats.tuning import tune
 from tfviz.types import Floats, Progress, no_progress
 
 BANDWIDTHS = np.unique(np.append(np.geomspace(8, 300, 32).round(), BANDWIDTH))
@@ -27,6 +29,15 @@ class CalibrationOptions:
     realisations: int = option(10, "How often each is observed, with fresh noise.", minimum=2, maximum=10_000)
     signal_to_noise: float = option(
         5.0, "The typical signal to noise of a pixel; quasars scatter about it.", minimum=1, maximum=1000
+    )
+    correlation: float = option(
+        0.0, "The correlation of neighbouring pixels' noise, as after resampling.", minimum=0, maximum=0.5
+    )
+    error_ratio: float = option(1.0, "The stated errors over the true noise.", minimum=0.1, maximum=10)
+    estimator: str = option(
+        "default",
+        "Whose band is tested: the default estimator's, or the paper's.",
+        choices=("default", "paper"),
     )
     bandwidth: float = option(
         BANDWIDTH,
@@ -47,6 +58,7 @@ class Calibration:
     redshifts: Floats
     true_coverage: Floats  # for each quasar, the share of pixels whose true delta lies in the band
     expected_coverage: Floats  # likewise for the average estimate, which is what a variability band is about
+    misses: Floats  # for each quasar, the mean absolute error of the delta that a user would get
 
     @property
     def error(self) -> Floats:
@@ -64,7 +76,8 @@ class Calibration:
 
 
 class _Mock(NamedTuple):
-    series: Series
+    spectrum: Series  # as it would be read, with its stated errors
+    series: Series  # its forest, with the true errors
     signal: Floats
     delta: Floats
     observations: Floats  # a row for each realisation of the noise
@@ -91,10 +104,11 @@ def _mock(options: CalibrationOptions, rng: np.random.Generator) -> _Mock:
     series = select_forest(whole.simulation.series)
     inside = np.isin(whole.simulation.series.x, series.x)
     signal = whole.simulation.signal[inside]
-    noise = rng.normal(
-        0, series.sigma if series.sigma is not None else 0, (options.realisations, len(series))
-    )
-    return _Mock(series, signal, whole.delta[inside], signal + noise)
+    clean, model = whole.simulation.series, NoiseModel(correlation=(options.correlation,))
+    assert clean.sigma is not None
+    noise = clean.sigma * np.array([model.draw(rng, len(clean)) for _ in range(options.realisations + 1)])
+    spectrum = clean.replace(y=whole.simulation.signal + noise[0], sigma=clean.sigma * options.error_ratio)
+    return _Mock(spectrum, series, signal, whole.delta[inside], signal + noise[1:, inside])
 
 
 def _best_fits(mock: _Mock) -> Floats:
@@ -106,15 +120,20 @@ def _best_fits(mock: _Mock) -> Floats:
     return values[:, np.argmin(np.mean((values - mock.signal) ** 2, axis=(0, 2)))]
 
 
-def _coverage(mock: _Mock, options: CalibrationOptions, seed: int) -> tuple[float, float]:
-    """Of the band that a user would get: gamma by SURE on one observation."""
-    series = mock.series
-    x = series.to_fit_axis(series.x)
-    fit = tune(x, series.y, series.sigma, method="sure").fit
-    replicates = bootstrap(fit, "parametric", options.replicates, seed)
-    measured = with_band(measure_forest(fit, series, bandwidth=options.bandwidth), replicates, options.level)
-    others = np.array([solve_path(x, y, series.sigma, [fit.gamma])[0].values for y in mock.observations])
-    expected = measured.detail.fluctuations(others)[0].mean(axis=0)
+def _coverage(mock: _Mock, options: CalibrationOptions, seed: int) -> tuple[float, float, float]:
+    """Of the band that a user would get from one observation; and the error of that delta."""
+    settings = FitOptions(replicates=options.replicates, seed=seed)
+    if options.estimator == "paper":
+        settings = replace(settings, penalty="uniform", noise="stated")
+    task = ForestTask(ForestOptions(bandwidth=options.bandwidth))
+    prepared = task.prepare(mock.spectrum, no_progress)
+    sample = task.adapt(task.sample(prepared), prepared, settings, no_progress)
+    fit = task.tune(sample, settings, no_progress).fit
+    replicates = Replicates(task.resample(fit, settings, no_progress), prepared, options.level)
+    measured = task.summarise(task.measure(fit, prepared), replicates)
+
+    others = [Fit.of(sample.with_similar_y(y, fit.k), fit.gamma, near=fit).values for y in mock.observations]
+    expected = measured.detail.fluctuations(np.array(others))[0].mean(axis=0)
     low, high = measured.table["low"], measured.table["high"]
     true, average = (float(np.mean((low <= delta) & (delta <= high))) for delta in (mock.delta, expected))
-    return true, average
+    return true, average, float(np.mean(np.abs(measured.table["delta"] - mock.delta)))

@@ -148,7 +148,7 @@ def _parameters(
 def with_band(
     measured: Measurement, replicates: Bootstrap, level: float = 0.95, progress: Progress = no_progress
 ) -> Measurement:
-    """Add delta's variability band. The mean flux is fitted again in each replicate."""
+    """Add delta's band. The mean flux is fitted again in each replicate."""
     forest, table = measured.detail, dict(measured.table)
     flux = replicates.values(forest.positions)
     mean_flux = np.empty_like(flux)
@@ -157,9 +157,12 @@ def with_band(
         rows = slice(start, start + _REPLICATES_AT_ONCE)
         flux[rows], mean_flux[rows] = forest.fluctuations(flux[rows])
     is_known = np.isfinite(table["delta"]) & np.isfinite(flux).all(axis=0)
-    table["low"], table["high"] = np.where(
-        is_known, np.sort(flux, axis=0)[quantile_ranks(len(flux), level)], np.nan
-    )
+    low, high = np.sort(flux, axis=0)[quantile_ranks(len(flux), level)]
+    if replicates.band_kind == "bias_aware":
+        mean, fit = table["mean_flux"], replicates.fit
+        low, high = replicates.bias.around(fit.values, mean * (high - low) / 2, fit.x, level)
+        low, high = np.array([low, high]) / np.where(is_known, mean, 1) - 1
+    table["low"], table["high"] = np.where(is_known, [low, high], np.nan)
 
     parameters = dict(measured.parameters)
     for name in ("mean_flux", "continuum"):

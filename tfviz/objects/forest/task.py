@@ -18,6 +18,7 @@ from tfviz.objects.task import Prepared, Replicates
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
+from tfviz.stats.sample import Sample
 from tfviz.types import Progress
 
 
@@ -45,13 +46,19 @@ class ForestTask(SpectrumTask):
     names_lines = False
     method = "sure"
     bootstrap = "parametric"
-    penalty = "uniform"
-    outliers = "keep"
-    band_kind = "variability"
+    penalty = "uniform"  # the forest is alike everywhere, and one gamma recovers it better
+    outliers = "keep"  # a narrow absorber and a bad pixel look alike here
 
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         whole = super().prepare(series, progress).series
-        return Prepared(select_forest(whole, (self.options.forest_start, self.options.forest_end)))
+        return Prepared(select_forest(whole, (self.options.forest_start, self.options.forest_end)), whole)
+
+    def noise_sample(self, prepared: Prepared) -> Sample:
+        """The whole spectrum, since the forest alone has no quiet stretch."""
+        return self.sample(Prepared(prepared.context))
+
+    def adapt_inputs(self, prepared: Prepared) -> Any:
+        return prepared.context
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         options = self.options

@@ -18,7 +18,8 @@ _ROUGHEST = -1.4  # the last level
 _BLOCK = 4  # points
 _MOST_BLOCKS = 100_000
 _MANY_POINTS = 20_000
-_KNOT_COST = 3.0  # SURE's is 2, but the least of many noisy risks is too hopeful
+# SURE charges 2 for a knot, but the least of many noisy risks is too hopeful. Rough fits need less guarding.
+_KNOT_COSTS = (0.0, 2.5), (2.55, 3.35)  # two log bandwidths, and the cost at each
 _TEMPERATURE = 2.9
 _RATE = 27.0  # the odds of leaving the roughest state
 _RATE_POWER, _REACH, _LEAN = 1.35, 1.8, 0.15
@@ -40,7 +41,8 @@ def choose_profile(sample: Sample, k: int, progress: Progress) -> Profile | None
     squares, knots = _local_risks(sample, k, unit * np.exp(levels), firsts, progress)
     levels = levels[: squares.shape[1]]
 
-    costs, bandwidths = (squares + _KNOT_COST * knots) / _TEMPERATURE, levels / order
+    bandwidths = levels / order
+    costs = (squares + np.interp(bandwidths, *_KNOT_COSTS) * knots) / _TEMPERATURE
     if sample.is_regular and len(firsts) > 10 * _END_BLOCKS:
         _steady_ends(costs)
     logs = follow(costs, levels, _moves(bandwidths, _RATE)).levels

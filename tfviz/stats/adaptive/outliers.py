@@ -33,6 +33,7 @@ _BACKGROUNDS = (
 _GRAIN = 0.03  # of a background's height, which is unrelated from one point to the next
 _LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.01] * 2)
 _SURE = 0.6  # the chance of being bad at which a point is set aside
+_FLARES = 3  # their place among the families of real events
 _AT_ONCE = 500
 # Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
 _BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
@@ -48,6 +49,7 @@ class _Evidence(NamedTuple):
     precision: Floats  # P
     pulls: Floats  # P z
     log_likelihood: Floats  # without any event
+    log_flare: Floats  # for each window: the log likelihood of a flare of no exact shape
 
 
 def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Ints:
@@ -99,6 +101,7 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
         seen = _evidence(x, y, errors, correlation, inside, (rows == inside) & ~is_other & ~is_known[inside])
         bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
         real = [_of_shapes(seen, family) for family in _real_events()]
+        real[_FLARES] = np.logaddexp(real[_FLARES], seen.log_flare) - np.log(2)
         return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
 
     ratios = np.concatenate(
@@ -113,12 +116,16 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
 
 def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
-    is_suspect = np.zeros(len(x), dtype=bool)
-    misses = (y - running_median(y, 9)) / errors
-    for score in (misses, -misses, np.pad(np.abs(differences(x, y, errors)), 2)):
-        padded = np.pad(score, 1)
-        is_suspect |= (score > _SUSPECT) & (score >= padded[:-2]) & (score > padded[2:])
+    misses, sharpness = (y - running_median(y, 9)) / errors, np.pad(np.abs(differences(x, y, errors)), 2)
+    # The differences also ring beside a peak, where its shape would be judged off centre.
+    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(misses), 2), 5).max(axis=1)
+    is_suspect = _is_peak(misses) | _is_peak(-misses) | _is_peak(sharpness) & (sharpness > 0.6 * nearby)
     return np.flatnonzero(is_suspect)
+
+
+def _is_peak(score: Floats) -> Bools:
+    padded = np.pad(score, 1)
+    return (score > _SUSPECT) & (score >= padded[:-2]) & (score > padded[2:])
 
 
 def _evidence(
@@ -146,6 +153,8 @@ def _evidence(
     for reach in (1.5, 3.0):
         envelope = np.exp(-(((np.arange(count) - count // 2) / reach) ** 2) / 2)
         shapes.append(0.3 * np.outer(envelope, envelope) * (wiggles[1.3] + 0.01 * np.eye(count)))
+    known = len(shapes)
+    shapes += [flare + height**2 * wiggles[3.0] for flare in _loose_flares(count) for height in (0.0, 0.1)]
     signal = trend[:, None] + largest[:, None] ** 2 * np.stack(shapes, axis=1)
     covariance = noise[:, None] + signal * (gains[:, :, None] * gains[:, None, :])[:, None]
     covariance += 1e-12 * covariance * np.eye(count)
@@ -154,8 +163,17 @@ def _evidence(
     pulls = np.einsum("wbij,wj->wbi", precision, z)
     log_likelihood = -(np.einsum("wbi,wi->wb", pulls, z) + np.linalg.slogdet(covariance)[1]) / 2
     # An event is in units of y, and does nothing at a point that is not used.
-    precision *= (gains[:, :, None] * gains[:, None, :])[:, None]
-    return _Evidence(precision, pulls * gains[:, None], log_likelihood + _LOG_BACKGROUND_CHANCES)
+    precision = precision[:, :known] * (gains[:, :, None] * gains[:, None, :])[:, None]
+    log_flare = np.logaddexp.reduce(log_likelihood[:, known:], axis=1) - np.log(len(shapes) - known)
+    log_likelihood = log_likelihood[:, :known] + _LOG_BACKGROUND_CHANCES
+    return _Evidence(precision, pulls[:, :known] * gains[:, None], log_likelihood, log_flare)
+
+
+def _loose_flares(count: int) -> list[Floats]:
+    """Covariances of a sudden rise and a decay with a tail, from which each point may stray by a third."""
+    since = np.arange(count) - count // 2 + np.array([[0], [1]])
+    decays = (since >= 0) * (0.75 * np.exp(-since / 1.2) + 0.25 * np.exp(-since / 3))
+    return [np.outer(decay, decay) + np.diag(decay / 3) ** 2 for decay in decays]
 
 
 def _of_bad_points(seen: _Evidence, points: Ints) -> Floats:
@@ -218,7 +236,7 @@ def _chances(log_ratios: Floats, points: int, known: int) -> Floats:
         counts[0] += known
         counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
         # Three bad points in a row are only ever two outliers that happen to touch.
-        counts[2] = _EXPECTED[2] + 4 * counts[0] * (counts[1] - _EXPECTED[1]) / points
+        counts[2] = _EXPECTED[2] + 3 * counts[0] * (counts[1] - _EXPECTED[1]) / points
         counts[3] = _EXPECTED[3]  # unresolved lines are too like pairs to be counted
     return chances
 
