@@ -115,7 +115,15 @@ class Task:
             distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
             restored |= distance == distance.min()
         estimator, whole = self.estimator(settings), self.noise_sample(prepared)
-        return adapt(sample, estimator, settings.k, restored=restored, whole=whole, progress=progress)
+        return adapt(
+            sample,
+            estimator,
+            settings.k,
+            restored=restored,
+            whole=whole,
+            kind=prepared.series.kind,
+            progress=progress,
+        )
 
     def noise_sample(self, prepared: Prepared) -> Sample | None:
         """A longer series around the fitted points, if the noise is better measured on that."""

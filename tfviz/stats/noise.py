@@ -6,6 +6,7 @@ import numpy as np
 
 from tfviz.types import Floats
 
+_AT_ONCE = 8192  # points, which then stay in the cache
 _MAD_TO_SIGMA = 1.482602218505602
 
 
@@ -41,6 +42,11 @@ def differences(x: Floats, y: Floats, errors: Floats | None = None, lag: int = 1
     count = len(x) - 4 * lag
     if count <= 0:
         return np.empty(0)
+    if count > _AT_ONCE:
+        runs = [slice(first, first + _AT_ONCE + 4 * lag) for first in range(0, count, _AT_ONCE)]
+        return np.concatenate(
+            [differences(x[run], y[run], None if errors is None else errors[run], lag) for run in runs]
+        )
     parts = [slice(step * lag, step * lag + count) for step in range(5)]
     span = x[parts[4]] - x[parts[0]]
     # Equal x are moved a little apart, which leaves the plain difference between them.

@@ -167,3 +167,20 @@ def test_a_bad_destination_is_refused_and_nothing_is_written(curve, flags, cause
     assert main(["fit", curve.name, *flags]) == 1
     assert cause in capsys.readouterr().err
     assert [path.read_bytes() for path in curve.parent.iterdir()] == [before]
+
+
+def test_version_2_reopens_with_its_estimator_and_numbers():
+    result = tfviz.reopen(HERE / "version-2-series.tfviz")
+    assert result.analysis.estimator == ("adaptive", "estimated", "reject", "bias_aware")
+    assert result.fit.sample.outliers.rows.tolist() == [90]
+    assert result.warnings == ()
+
+
+def test_a_tuned_fit_of_version_1_reopens_with_the_papers_estimator(tmp_path):
+    path = tmp_path / "old.tfviz"
+    path.write_bytes((HERE / "version-2-series.tfviz").read_bytes())
+    edit(path, lambda stored: (stored.update(version=1, options={"replicates": 5}), stored.pop("estimator")))
+    result = tfviz.reopen(path)
+    papers = tfviz.tune(result.series.x, result.series.y, result.series.sigma).fit
+    assert (result.fit.gamma, result.fit.df) == (papers.gamma, papers.df)
+    assert result.bootstrap.band_kind == "variability"

@@ -47,6 +47,7 @@ def test_the_recipe_is_the_papers(result):
 
 
 def test_the_band_refits_the_mean_flux_in_each_replicate(result):
+    result = tfviz.analyse(result.analysis, band_kind="variability")
     table = result.measurement.table
     flux = result.bootstrap.values()
     delta = np.array([row / local_linear(table["wavelength"] / 3.8, row, 74) - 1 for row in flux])
@@ -113,4 +114,14 @@ def test_a_forest_needs_a_redshift(mock):
 def test_calibration_finds_a_bandwidth_between_the_extremes():
     found = calibrate(CalibrationOptions(quasars=8, realisations=4, replicates=40))
     assert found.error[0] > 1.05 * found.error.min() and 20 < found.best_bandwidth < 300
-    assert 0.6 < found.true_coverage.mean() < found.expected_coverage.mean() < 1
+    assert 0.85 < found.true_coverage.mean() < found.expected_coverage.mean()
+
+
+@pytest.mark.parametrize("noise", [{"correlation": 0.4}, {"error_ratio": 0.6}])
+def test_the_band_survives_correlated_noise_and_wrong_errors(noise):
+    ours, papers = (
+        calibrate(CalibrationOptions(quasars=3, realisations=2, replicates=40, estimator=name, **noise))
+        for name in ("default", "paper")
+    )
+    assert ours.true_coverage.mean() > 0.85 > papers.true_coverage.mean()
+    assert ours.misses.mean() < 1.05 * papers.misses.mean()

@@ -39,17 +39,20 @@ def adapt(
     *,
     restored: Bools | None = None,
     whole: Sample | None = None,
+    kind: str = "series",
     progress: Progress = no_progress,
 ) -> Sample:
     """The sample with its errors corrected, its outliers set aside and its profile, as far as asked.
 
-    If the sample is part of a `whole` series, the noise is measured on that.
+    If the sample is part of a `whole` series, the noise is measured on that. `kind` is the series' own.
     """
     if len(sample.merged.x) < _FEWEST_POINTS or not sample.noise > 0:
         return sample
     if estimator.noise == "estimated" or estimator.outliers == "reject":
         progress("Measuring the noise", 0.0)
-        measured = with_estimated_noise(sample) if whole is None else _with_noise_of(sample, whole)
+        measured = (
+            with_estimated_noise(sample, kind) if whole is None else _with_noise_of(sample, whole, kind)
+        )
         sample = measured if estimator.noise == "estimated" else sample
         if estimator.outliers == "reject" and measured.noise_model.is_estimated:
             is_outlier = _outliers(measured)
@@ -59,8 +62,8 @@ def adapt(
     return sample
 
 
-def _with_noise_of(sample: Sample, whole: Sample) -> Sample:
-    measured = with_estimated_noise(whole)
+def _with_noise_of(sample: Sample, whole: Sample, kind: str) -> Sample:
+    measured = with_estimated_noise(whole, kind)
     if measured is whole:
         return sample
     factors = np.interp(sample.x, whole.x, measured.errors / whole.errors)

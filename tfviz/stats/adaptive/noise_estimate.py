@@ -18,7 +18,7 @@ _ALIKE = 2.0  # the noise may vary this much along x beside the errors, before t
 _ROUNDING = 1e-9  # of the range of y: scatter below this is not noise
 
 
-def with_estimated_noise(sample: Sample) -> Sample:
+def with_estimated_noise(sample: Sample, kind: str = "series") -> Sample:
     """The sample with errors that match its noise. It is unchanged if there is too little to judge by."""
     x, stated, ones = sample.x, sample.sigma, np.ones(len(sample))
     errors = ones if stated is None else stated
@@ -26,15 +26,16 @@ def with_estimated_noise(sample: Sample) -> Sample:
     y = _despiked(x, sample.y, errors * shape)
     if (found := periodogram(x, y, errors * shape if stated is None else errors)) is None:
         return sample
-    scale, correlation = explain(found, stated is not None)
+    scale, correlation = explain(found, stated is not None, kind)
 
     # Resampling leaves little between neighbours, and an amount that beats with the two grids.
     lag = 1 + sum(rho > 0.2 for rho in correlation[:3])
-    shape = local_scale(x, y, errors, lag)
+    if lag > 1 or stated is None:
+        shape = local_scale(x, y, errors, lag)
     if stated is not None and np.ptp(np.quantile(np.log(shape), (0.02, 0.98))) < np.log(_ALIKE):
         shape = ones
     else:
-        scale, correlation = explain(periodogram(x, y, errors * shape) or found, stated is not None)
+        scale, correlation = explain(periodogram(x, y, errors * shape) or found, stated is not None, kind)
     if stated is not None and abs(np.log(scale)) < _AS_STATED:
         scale = 1.0
 

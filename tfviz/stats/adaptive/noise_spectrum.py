@@ -19,12 +19,15 @@ _STRENGTHS = np.exp(np.r_[-3:4:0.6, 4.4:15:0.9])  # of the signal at low frequen
 _ERROR_BARS = ((0.55, 0.05), (0.37, 0.55), (0.08, 2.5))
 _PIXEL_SCALE_COST = 3.0  # of a signal that outweighs the noise at every frequency
 _MOST_SKEW_COST = 25.0
+_UNUSUAL_CAUSE = {"spectrum": "drift", "light_curve": "resampling"}  # of correlation, by kind of series
+_UNUSUAL_COST = 5.0
 _SHORTLIST = 3000
 _SMALLEST_CORRELATION = 0.01
 
 
 class _Explanations(NamedTuple):
     spectra: Floats  # of each shape of noise, with variance 1
+    causes: np.ndarray  # of each shape
     shape: Ints  # from here on, one entry for each explanation
     log_power: Floats  # in each band
     misfit: Floats  # how well that can be expected to match
@@ -32,13 +35,17 @@ class _Explanations(NamedTuple):
     signal_share: Floats  # of the power in the shortest windows
 
 
-def explain(found: Periodogram, has_errors: bool) -> tuple[float, tuple[float, ...]]:
+def explain(found: Periodogram, has_errors: bool, kind: str) -> tuple[float, tuple[float, ...]]:
     """The noise over the errors that the periodogram was made with, and its correlation at lags 1, 2, ..."""
     table = _explanations()
     weights = 1 / (found.variance.astype(np.float32) + table.misfit**2)
     skew_cost = min(max(found.skew - 2, 0) ** 2, _MOST_SKEW_COST)
-    prior = table.cost + skew_cost * (table.shape > 0) * (1 - table.signal_share)
+    # Skewed structure is signal: it tells against correlated noise, and most against shapes that mimic lines.
+    mimics_lines = (table.causes == "drift") | (table.spectra[:, 0] > 3)
+    doubt = (table.shape > 0) * (1 - table.signal_share) + 0.4 * mimics_lines[table.shape]
+    prior = table.cost + skew_cost * doubt
 
+    prior += _UNUSUAL_COST * (table.causes == _UNUSUAL_CAUSE.get(kind, ""))[table.shape]
     prior -= np.log(weights[:, np.isfinite(found.variance)]).sum(axis=1) / 2
 
     gaps = found.log_power.astype(np.float32) - table.log_power
@@ -91,47 +98,40 @@ def _correlation(spectrum: Floats) -> tuple[float, ...]:
     return tuple(lags[:count].round(4).tolist())
 
 
-def _aliased(shape: Floats) -> Floats:
-    """`shape` has a row at `FREQUENCIES`, and one at their aliases."""
-    return shape.sum(axis=0)
-
-
-def _noise_shapes() -> list[tuple[Floats, float]]:
-    """Spectra, each with minus the log of its prior. The first is white."""
-    w, both = FREQUENCIES, np.array([FREQUENCIES, 2 * np.pi - FREQUENCIES])
+def _noise_shapes() -> list[tuple[Floats, float, str]]:
+    """Spectra, each with minus the log of its prior, and its cause. The first is white."""
+    w, with_aliases = FREQUENCIES, np.array([FREQUENCIES, 2 * np.pi - FREQUENCIES])
 
     def autoregressive(rho: float) -> Floats:
         return (1 - rho**2) / (1 + rho**2 - 2 * rho * np.cos(w))
 
-    def smoothed(width: float) -> Floats:
-        return _aliased(np.exp(-((both * width) ** 2) / 2)) ** 2
-
+    rhos = (0.15, 0.22, 0.3, 0.37, 0.44, 0.5, 0.56, 0.62, 0.7, 0.75, 0.8, 0.85, 0.9)
+    shares = (0.1, 0.2, 0.3, 0.4, 0.5, 0.65)
+    red = [1 - share + share * autoregressive(rho) for share in shares for rho in (0.8, 0.9, 0.95)]
+    interpolated = [1 + 2 * rho * np.cos(w) for rho in (0.12, 0.19, 0.25, 0.32, 0.4, 0.46, 0.5)]
+    averaged = [(np.sin(count * w / 2) / np.sin(w / 2)) ** 2 for count in (3, 4, 5, 7)]
+    smoothed = [
+        np.exp(-((with_aliases * width) ** 2) / 2).sum(axis=0) ** 2 + floor
+        for width in np.geomspace(0.55, 3.5, 16)
+        for floor in (1e-7, 1e-3)
+    ]
+    # Splines and sinc kernels pass everything up to some frequency.
+    band_limited = [
+        (1 / (1 + (with_aliases / edge) ** order)).sum(axis=0)
+        for edge in (0.6, 0.8, 1.0, 1.25, 1.5, 1.8, 2.1, 2.4, 2.7)
+        for order in (4, 8, 16)
+    ]
     families = [
-        [
-            autoregressive(rho)
-            for rho in (0.15, 0.22, 0.3, 0.37, 0.44, 0.5, 0.56, 0.62, 0.7, 0.75, 0.8, 0.85, 0.9)
-        ],
-        # Linear interpolation, and running means.
-        [1 + 2 * rho * np.cos(w) for rho in (0.12, 0.19, 0.25, 0.32, 0.4, 0.46, 0.5)]
-        + [(np.sin(count * w / 2) / np.sin(w / 2)) ** 2 for count in (3, 4, 5, 7)],
-        # Gaussian smoothing, with or without a floor of rounding and aliases.
-        [smoothed(width) + floor for width in np.geomspace(0.55, 3.5, 16) for floor in (1e-7, 1e-3)],
-        # Splines and sinc kernels, which pass everything up to some frequency.
-        [
-            _aliased(1 / (1 + (both / edge) ** order))
-            for edge in (0.6, 0.8, 1.0, 1.25, 1.5, 1.8, 2.1, 2.4, 2.7)
-            for order in (4, 8, 16)
-        ],
+        ([np.ones(len(w))], 0.0, "none"),
+        ([autoregressive(rho) for rho in rhos], 1.5, "drift"),
+        (red, 3.5, "drift"),
+        *((family, 1.5, "resampling") for family in (interpolated + averaged, smoothed, band_limited)),
     ]
-    red = [
-        1 - share + share * autoregressive(rho)
-        for share in (0.1, 0.2, 0.3, 0.4, 0.5, 0.65)
-        for rho in (0.8, 0.9, 0.95)
+    return [
+        (one / one.mean(), cost + np.log(len(family)), cause)
+        for family, cost, cause in families
+        for one in family
     ]
-    shapes = [(np.ones(len(w)), 0.0)]
-    shapes += [(one, 1.5 + np.log(len(family))) for family in families for one in family]
-    shapes += [(one, 3.5 + np.log(len(red))) for one in red]
-    return [(one / one.mean(), cost) for one, cost in shapes]
 
 
 def _signal_shapes() -> Floats:
@@ -145,7 +145,7 @@ def _signal_shapes() -> Floats:
 
 @functools.cache
 def _explanations() -> _Explanations:
-    spectra, costs = map(np.array, zip(*_noise_shapes(), strict=True))
+    spectra, costs, causes = map(np.array, zip(*_noise_shapes(), strict=True))
     responses = band_responses().T
     noise = (spectra @ responses)[:, None, None, :]
     # A resampled signal has lost its highest frequencies too.
@@ -159,4 +159,4 @@ def _explanations() -> _Explanations:
     # Signals follow their shapes only roughly, and kernels differ most where they pass least.
     misfit = _MISFIT + 0.2 * signal / power + 0.1 * np.maximum(np.log(0.2 / noise), 0)
     by_band = (one.reshape(len(shape), -1).astype(np.float32) for one in (np.log(power), misfit))
-    return _Explanations(spectra, shape, *by_band, cost.ravel(), share.ravel())
+    return _Explanations(spectra, causes, shape, *by_band, cost.ravel(), share.ravel())

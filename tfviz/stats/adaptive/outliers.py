@@ -31,7 +31,7 @@ _BACKGROUNDS = (
     (3.0, 2.0),
 )
 _GRAIN = 0.03  # of a background's height, which is unrelated from one point to the next
-_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.01] * 2)
+_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.001] * 2)
 _SURE = 0.6  # the chance of being bad at which a point is set aside
 _FLARES = 3  # their place among the families of real events
 _AT_ONCE = 500
@@ -137,14 +137,15 @@ def _evidence(
     places = (x[rows] - np.median(x[rows], axis=1, keepdims=True)) / np.where(step > 0, step, 1)
     typical = np.median(errors[rows], axis=1, keepdims=True)
     gains = is_used * typical / errors[rows]
-    z = is_used * (y[rows] - np.median(y[rows], axis=1, keepdims=True)) / errors[rows]
+    heights = is_used * (y[rows] - np.median(y[rows], axis=1, keepdims=True)) / typical
+    z = heights * gains
 
     apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
     # Some independent noise is allowed for, since the least power of smoothed noise is poorly known.
     shared = 0.9 * np.append(0.0, np.pad(correlation, (0, count)))[apart]
     noise = np.eye(count) + shared * is_used[:, :, None] * is_used[:, None, :]
     lines = places[:, :, None] * places[:, None, :] / count**2
-    largest = np.abs(z).max(axis=1)[:, None, None]
+    largest = np.abs(heights * (np.abs(z) > 2)).max(axis=1)[:, None, None]
     trend = (1e3 + 10 * largest**2) * (1 + lines) + 300 * lines**2
     distances = (places[:, :, None] - places[:, None, :]) ** 2
     wiggles = {width: np.exp(-distances / (2 * width**2)) + _GRAIN**2 * np.eye(count) for width in (1.3, 3.0)}
