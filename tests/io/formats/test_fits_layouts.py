@@ -23,6 +23,7 @@ def stack(*rows):
 
 
 LAYOUTS = {
+    "an image of columns": [primary(np.c_[X, Y, S])],
     "unnamed weights and wavelengths": [primary(Y), image("", S**-2), image("", X)],
     "a trace before the spectrum": [
         primary(),
@@ -94,6 +95,12 @@ def piece(name, start, flux):
 
 SHIFTED = GRID | {"CRVAL1": 5400.0}
 ORDERS = {
+    "NEID": [
+        image("SCIFLUX", stack(Y, OTHER)),
+        image("SCIVAR", stack(S, S) ** 2),
+        image("SCIWAVE", stack(X, X + 400)),
+    ],
+    "Spextool": [image("", stack([X, Y, S], [X + 400, OTHER, S]))],
     "PypeIt": [piece("OBJ0001-DET01-ORDER0005", 0, Y), piece("OBJ0001-DET01-ORDER0004", 400, OTHER)],
     "DEIMOS": [piece("Horne-B", 0, Y), piece("Horne-R", 400, OTHER)],
     "a wavelength extension": [

@@ -124,3 +124,9 @@ def test_julian_dates_in_single_precision_are_warned_of():
         read(fits_file(primary(), table({"HJD": np.float32(2457000 + 48 * TIME), "FLUX": FLUX}))), "single"
     )
     assert not said(read(fits_file(primary(), table({"T": np.float32(TIME - 1500), "FLUX": FLUX}))), "single")
+
+
+def test_superwasp_counts_seconds_from_a_date_in_its_header():
+    curve = table({"TMID": 864 * np.arange(N), "FLUX2": FLUX}, units={"TMID": "sec"})
+    series = read(fits_file(primary(JD_REF=2453005.5), curve))
+    assert series.x[1] + series.metadata.time_zero == pytest.approx(2453005.51, abs=1e-8)

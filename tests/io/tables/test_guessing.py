@@ -300,3 +300,37 @@ def test_an_offset_a_filter_and_errors_as_observers_write_them():
 def test_a_spectrum_that_may_be_in_magnitudes():
     assert doubted(table("", WAVELENGTH, 11 + ROW / 200 + 0.002 * NOISE)) == [("brightness", "magnitude")]
     assert not doubted(table("", WAVELENGTH, SPECTRUM / 10))
+
+
+@pytest.mark.parametrize("header", ["year month day flux", ""])
+def test_a_date_spread_over_columns(header):
+    assert_points(
+        table(header, [2024] * 3, [2, 2, 3], [28, 29.5, 1], FLUX[:3]), [60368, 60369.5, 60370], FLUX[:3]
+    )
+
+
+def test_hours_run_on_past_midnight():
+    series = table("UT flux err", ["22:30", "23:15:00", "00:45"], FLUX[:3], ERROR[:3])
+    assert_points(series, np.array([22.5, 23.25, 24.75]) / 24, FLUX[:3], ERROR[:3])
+
+
+def test_barycentric_times_are_preferred_and_an_event_flag_is_no_target():
+    series = table("UTC_TIME BJD_TIME FLUX EVENT", ["2023-06-05T02:00"] * N, NIGHT, FLUX, (ROW % 30 == 0) * 1)
+    assert_points(series, NIGHT, FLUX)
+
+
+def test_variable_less_comparison_is_a_magnitude():
+    assert table("JD V-C s1", NIGHT, 0.5 + 0.002 * NOISE, ERROR).metadata.is_magnitude
+
+
+def test_the_depth_of_an_image_is_the_limit_where_nothing_was_detected():
+    series = table("mjd mag limiting_mag", SEASON, np.where(ROW < 3, np.nan, 18 + FLUX), [20.5] * N)
+    assert series.limits.y.tolist() == [20.5] * 3
+    assert said(
+        table("mjd mag err", SEASON, 18 + FLUX, np.where(ROW < 3, -1, ERROR)), "may mean upper limits"
+    )
+
+
+def test_a_line_that_counts_the_rows_is_not_one_of_them():
+    content = f"***Reduced spectrum\n {N} 2\n" + rows("", WAVELENGTH / 10, SPECTRUM, SIGMA, delimiter=" ")
+    assert_points(read(text(content)), WAVELENGTH, SPECTRUM, SIGMA)

@@ -41,6 +41,8 @@ def describe(fits: Fits, hdu: Any, sheet: Sheet) -> None:
     header_days = units.in_days(unit)
     if (found := clock(fits, hdu, header_days or 1.0)) and (is_relative or not times.named(time)):
         sheet.set_clock(found)
+    elif names.key(time) == "tmid" and (start := fits.number("JD_REF", hdu=hdu)):  # SuperWASP
+        sheet.set_clock(times.clock("HJD", start))
     if header_days and is_relative:
         sheet.units.setdefault(time, unit)
     width = fits.number("TIMEDEL", hdu=hdu)

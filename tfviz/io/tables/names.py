@@ -24,9 +24,10 @@ WAVELENGTHS += (
 )
 FREQUENCIES: Words = ("frequency", "freq", "nu", "energy", "wavenumber")
 WAVELENGTHS += ("lnlam", *FREQUENCIES)
-TIMES: Words = ("time", "bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
+JULIAN_DATES: Words = ("bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
+TIMES: Words = ("time", *JULIAN_DATES)
 TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "dates")
-TIMES += ("barytime", "tmid", "midpointtai", "met", "year", "years", "phase")
+TIMES += ("barytime", "tmid", "ut", "utc", "midpointtai", "met", "year", "years", "phase")
 FLUXES: Words = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec", "spectrum")
 FLUXES += (
     "intensity",
@@ -95,6 +96,7 @@ _FUSED = [
         r"(lim|err|flux|wavelength|wave|lambda)(.{2,})",
         r"(.{4,})(mag)",
         r"(obs|mid)(time|date|wave)",
+        r"(sci|sky|cal)(wave|var)",
     )
 ]
 _JULIAN = re.compile(r"\w*?(m?jd)(?:obs|mid|tdb|utc|tai|ate|hel|_\w+)?")
@@ -188,7 +190,12 @@ def is_error(name: str) -> bool:
 
 def is_magnitude(name: str) -> bool:
     parts = words(name)
-    return parts == ["m"] or any(w in MAGNITUDES[:-1] or re.fullmatch(r"\w{1,3}mag", w) for w in parts)
+    is_differential = re.fullmatch(r"V-[CK]\d*", name) is not None  # variable less comparison or check star
+    return (
+        is_differential
+        or parts == ["m"]
+        or any(w in MAGNITUDES[:-1] or re.fullmatch(r"\w{1,3}mag", w) for w in parts)
+    )
 
 
 def is_by_product(name: str) -> bool:

@@ -116,6 +116,11 @@ def complete_errors(sheet: Sheet, x: Floats, sigma: Floats | None, kind: Kind) -
         share = f"only {counted(int(known.sum()), 'usable value')}" if known.any() else "no usable value"
         sheet.notes.append(f"The error column has {share}, so the data are read as having no errors.")
         return None
+    if sheet.metadata.is_magnitude and (negative := int((sigma < 0).sum())):
+        count = counted(negative, "negative error")
+        sheet.notes.append(
+            f"Warning: with {count}, the file may mean upper limits. They are fitted as points."
+        )
     estimate = np.interp(x, x[known], sigma[known]) if kind == "spectrum" else np.median(sigma[known])
     basis = "the errors on either side" if kind == "spectrum" else f"the median of the others, {estimate:.3g}"
     sheet.notes.append(f"Kept {counted(missing, 'point')} with no error, estimating it from {basis}.")

@@ -105,6 +105,8 @@ def _is_row(row: list[str], numeric: list[int], width: int, delimiter: str) -> b
     """Whether it has numbers, or blanks, where the table does."""
     if len(row) < 2 or (delimiter == SPACES and len(row) not in (width - 1, width)):
         return False
+    if delimiter == SPACES and len(row) < width and all(map(str.isdigit, row)):
+        return False  # the numbers of rows and columns, as Libre-ESpRIT starts with
     found = [row[place] for place in numeric if place < len(row)]
     values, blanks = count_values(found), sum(cell.strip().lower() in cells.NULLS for cell in found)
     return values > 0 and 2 * (values + blanks) > len(found)

@@ -79,10 +79,15 @@ def _read(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet | None:
     )
     # Bands (spectrum, sky, sigma, ...), lines (apertures or orders), pixels.
     shape = (1, 1, max(hdu.shape)) if math.prod(hdu.shape) == max(hdu.shape) else (1, *hdu.shape)[-3:]
+    if len(hdu.shape) == 2 and 1 < shape[2] <= 4 and shape[1] > _MOST_ROWS and is_monotonic(hdu.data[:, 0]):
+        sheet = Sheet("FITS image spectrum", {})  # a table in all but name
+        fits.describe(sheet, hdu)
+        return _uncalibrated(fits, hdu, {"flux": plain(hdu.data).T}, sheet, options)
     if math.prod(shape) != math.prod(hdu.shape) or shape[-1] < 2:
         return None
     fibres = _fibres(fits, shape[1]) if not (system or is_multispec) else None
     is_few = bool(system or is_multispec or fibres is not None or math.prod(shape[:2]) <= _MOST_ROWS)
+    is_few |= len(hdu.shape) == 3 and shape[1] <= 4 and is_monotonic(hdu.data[0, 0])
     if not is_few and not any(_is_echelle_axis(fits, other, hdu) for other in fits.images):
         return None
     limits.check_points(shape[2] if fibres is not None else math.prod(shape[1:]))
@@ -101,7 +106,7 @@ def _read(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet | None:
     else:
         found = _axis(fits, hdu, planes, sheet)
         if found is None or (is_monotonic(planes["flux"][0]) and 1 < shape[1] <= 4 and not system):
-            return _uncalibrated(fits, hdu, planes, sheet)
+            return _uncalibrated(fits, hdu, planes, sheet, options)
         if not system and fibres is None and options.order is None:
             planes = image_planes.from_rows(fits, hdu, planes, sheet) or planes
         x, axis = found[0], np.broadcast_to(planes.pop("wavelength", found[1]), planes["flux"].shape)
@@ -171,7 +176,7 @@ def _axis(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> tuple[str, Floa
     return found.name, found.values
 
 
-def _uncalibrated(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> Sheet | None:
+def _uncalibrated(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet, options: ReadOptions) -> Sheet | None:
     rows = planes["flux"]
     if len(rows) == 1:
         sheet.columns = {"pixel": np.arange(1.0, rows.size + 1)} | {
@@ -182,7 +187,11 @@ def _uncalibrated(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> Sheet |
         return _claimed(fits, hdu, sheet, "pixel")
     if not is_monotonic(rows[0]):
         return None
-    sheet.columns = dict(zip(("wavelength", "flux", "error"), rows, strict=False))
+    # Spextool stacks such a set of rows for each order and aperture.
+    sets = np.array([plane for name, plane in planes.items() if name == "flux" or name.startswith("band")])
+    sets = sets[[is_monotonic(plane[0]) for plane in sets]]
+    chosen = sets[_rows(sheet, sets[:, 0], [str(place + 1) for place in range(len(sets))], None, options)]
+    sheet.columns = dict(zip(("wavelength", "flux", "error"), np.hstack(list(chosen)), strict=False))
     sheet.units["wavelength"] = dispersion.stated_unit(fits, hdu)
     sheet.notes.append(f"The rows of the image are read as {', '.join(sheet.columns)}.")
     return _claimed(fits, hdu, sheet, "wavelength")

@@ -16,7 +16,7 @@ from tfviz.types import Floats
 
 Planes = dict[str, NDArray[Any]]  # each with a row for each aperture, order or fibre
 
-_MASKS = ("DQ", "QUAL", "QUALITY", "MASK", "BPM", "FLAGS", "BADPIX")
+_MASKS = ("DQ", "QUAL", "QUALITY", "MASK", "BPM", "FLAGS", "BADPIX", "QUALDATA")
 _WAVELENGTHS = [word for word in names.WAVELENGTHS if word not in names.FREQUENCIES]
 
 
@@ -74,6 +74,9 @@ def find(fits: Fits, hdu: Any, shape: tuple[int, ...], sheet: Sheet) -> Planes:
             continue
         values = np.broadcast_to(plain(other.data).reshape(-1, shape[-1]), shape[1:])
         name = name or _by_values(f"HDU {fits.hdus.index(other)}", values, planes, sheet)
+        if name == "wavelength" and name not in planes:
+            media = {"vac": "vacuum", "air": "air"}
+            sheet.describe(medium=next((media[w] for w in names.words(other.name) if w in media), None))
         planes.setdefault(name, values)
         if name == "wavelength":
             unit = str(other.header.get("BUNIT", ""))

@@ -93,6 +93,8 @@ def named_axis(sheet: Sheet, free: list[str]) -> str | None:
         return next((name for name in _fullest_first(sheet, ranked) if evidence.filled(sheet, name)), None)
 
     wavelength, time = (best(names.ranked(free, known)) for known in (names.WAVELENGTHS, names.TIMES))
+    if time and names.key(time) != "time":  # BJD_TIME, before UTC_TIME or TIME_SINCE_PEAK
+        time = best(names.ranked(free, names.JULIAN_DATES)) or time
     if wavelength and time:  # photometry lists the wavelength of each band
         few = len(np.unique(sheet.numbers(wavelength))) < len(np.unique(sheet.numbers(time)))
         return time if few else wavelength
@@ -216,7 +218,7 @@ def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) ->
             if len(sheet) < evidence.FEW or not is_axis or (sheet.has_names and rivals and not has_errors):
                 raise unclear
             if has_errors:
-                rivals = [] if sheet.has_names else list(errors.further_measurements(sheet, x, y))
+                rivals = [n for n in errors.further_measurements(sheet, x, y) if not n.startswith(f"{y}_")]
             if rivals:
                 reason = f"{y!r} is read, but {rivals[0]!r} may be the data too."
                 sheet.doubt(reason, f"Read {rivals[0]}", "y_column", rivals[0])

@@ -24,6 +24,7 @@ _LIMITS += (
     "fainterthan",
     "fainter_than",
 )
+_DEPTHS = ("limiting_mag", "limiting_magnitude", "lim_mag", "limmag", "mag_lim", "maglim", "mag_limit")
 _DETECTED = ("detected", "detection", "is_detection", "is_detected")
 _MASKS: names.Words = ("quality", "sap_quality", "and_mask", "andmask", "dq", "qual", "mask", "flag", "flags")
 _MASKS += (
@@ -39,7 +40,9 @@ _MASKS += (
     "bpm",
 )
 _GOOD = {"good", "valid", "use", "used", "ok", "keep", "gpm", "dataqual", "accepted", "include", "included"}
-_BAD = re.compile(r"\w*(flags?|mask|masked|qual|quality)|flag\w+|dq|bad|outliers?|reject(ed)?|excluded?")
+_BAD = re.compile(
+    r"\w*(flags?|mask|masked|qual|quality)|flag\w+|dq|bad|status|outliers?|reject(ed)?|excluded?"
+)
 
 
 def is_flag(name: str) -> bool:
@@ -51,7 +54,7 @@ def is_flag(name: str) -> bool:
 def find_limits(sheet: Sheet, y: str) -> None:
     if y in sheet.limits:
         return
-    if name := sheet.find(*_LIMITS, f"l_{names.key(y)}"):
+    if name := sheet.find(*_LIMITS, f"l_{names.key(y)}", *(_DEPTHS if sheet.is_magnitude(y) else ())):
         values, numbers = sheet.columns[name], sheet.numbers(name)
         if np.isin(numbers[np.isfinite(numbers)], (0, 1)).all():
             sheet.limits[y] = np.where(cells.is_true(values), sheet.numbers(y), np.nan)

@@ -44,6 +44,8 @@ def find(sheet: Sheet, used: tuple[str, str, str | None], kind: Kind, options: R
 
 def named_targets(sheet: Sheet, used: tuple[str | None, ...] = ()) -> NDArray[Any] | None:
     for name in filter(None, map(sheet.find, names.TARGETS)):
+        if names.key(name) == "event" and cells.is_numeric(sheet.columns[name]):
+            continue  # a flag
         # A name for every row is a catalogue, not a set of curves.
         if name not in used and 2 * len(distinct(labels := sheet.labels(name))) <= len(labels):
             sheet.chosen["target_column"] = name
