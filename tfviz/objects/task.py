@@ -77,6 +77,7 @@ class Task:
     band_kind: ClassVar[str] = "variability"  # or "bias_aware"
     # What version 1 of saved work meant by leaving an option out, where today's default differs.
     version_1_options: ClassVar[Mapping[str, Any]] = {}
+    keeps_version_1_gamma: ClassVar[bool] = False  # if today's tuning cannot repeat that version's
 
     def __init__(self, options: Any) -> None:
         self.options = options

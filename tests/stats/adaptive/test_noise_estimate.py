@@ -3,7 +3,7 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import tfviz
-from tests.stats.adaptive.series import FILTERS, ONES, SPECTRUM, X, cleaned, inflation, noise
+from tests.stats.adaptive.series import AUTOMATIC, FILTERS, ONES, SPECTRUM, X, cleaned, inflation, noise
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.folds import Folding
 
@@ -40,8 +40,12 @@ def test_noise_that_grows_towards_an_end_is_followed(stated):
 def test_a_forest_is_not_noise(stated, extent):
     field = gaussian_filter1d(noise(seed=5), 1.5)
     flux = 30 * np.exp(-np.exp(1.3 * field / field.std() - 1.3) * (extent > X))
-    sample = cleaned(flux + noise(), stated)
-    assert np.median(sample.errors[:500]) ** 2 * sample.noise_model.inflation == pytest.approx(1, rel=0.5)
+    fit = tfviz.tune(X, flux + noise(), stated, **AUTOMATIC).fit
+    best = min(
+        np.mean((one.values - flux) ** 2)
+        for one in tfviz.solve_path(X, flux + noise(), ONES, np.geomspace(0.05, 5, 9))
+    )
+    assert np.mean((fit(X) - flux) ** 2) < 1.5 * best
 
 
 def test_a_steep_signal_on_uneven_x_is_not_noise():

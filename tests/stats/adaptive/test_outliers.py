@@ -36,7 +36,8 @@ EVENTS = {
 def test_real_events_survive_among_hits(event, height):
     y = height * sum(map(EVENTS[event], PLACES)) + noise()
     y[PLACES + 60] += 15
-    assert cleaned(y).outliers.rows.tolist() == (PLACES + 60).tolist()
+    by_chance = np.flatnonzero(np.abs(noise()) > 3.5)
+    assert np.setdiff1d(cleaned(y).outliers.rows, by_chance).tolist() == (PLACES + 60).tolist()
 
 
 def test_poor_pixels_at_an_end_do_not_send_the_fit_plunging():

@@ -51,7 +51,7 @@ def _despiked(x: Floats, y: Floats, errors: Floats) -> Floats:
     """One spike in a hundred points would leave no long window quiet."""
     lag = 2 if len(x) > 200 else 1
     scatter = robust_scatter(pseudo_residuals(x[::lag], y[::lag], errors[::lag] ** 2))
-    is_spike = spikes(y, np.maximum(scatter * errors, quantum(y)), 4.5) != 0
+    is_spike = spikes(y, np.maximum(scatter * errors, quantum(y)))
     # Smoothed noise strays far from its median too, but never sharply.
     sharpness = np.pad(np.abs(differences(x, y)), 2, "edge")
     is_spike &= sharpness > 0.15 * np.abs(y - running_median(y, 7))

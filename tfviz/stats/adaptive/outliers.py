@@ -52,13 +52,15 @@ class _Evidence(NamedTuple):
     log_flare: Floats  # for each window: the log likelihood of a flare of no exact shape
 
 
-def spikes(y: Floats, errors: Floats, least: float = 4.0) -> Ints:
-    """The sign of runs of one or two points far from the running median, else 0. Lines' cores count too."""
-    misses = (y - running_median(y, 9)) / errors
-    signs = np.where(np.abs(misses) > least, np.sign(misses), 0).astype(int)
-    padded = np.pad(signs, 2)
-    in_three = np.abs(padded[:-2] + padded[1:-1] + padded[2:]) == 3
-    return signs * ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
+def spikes(y: Floats, errors: Floats) -> Bools:
+    """One or two points far from the running median: a first guess, which takes the cores of lines too."""
+    return _in_short_runs((y - running_median(y, 9)) / errors, 4.5)
+
+
+def _in_short_runs(misses: Floats, least: float) -> Bools:
+    signs = np.pad(np.sign(misses) * (np.abs(misses) > least), 2)
+    in_three = np.abs(signs[:-2] + signs[1:-1] + signs[2:]) == 3
+    return (signs[2:-2] != 0) & ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
 
 
 def find_outliers(
@@ -84,7 +86,8 @@ def bridged(y: Floats, is_bad: Bools) -> Floats:
 
 def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], is_known: Bools) -> Bools:
     """If some outliers are known, only their surroundings are searched."""
-    signs, centres = spikes(y, errors), _suspects(x, y, errors)
+    misses = (y - running_median(y, 9)) / errors
+    is_spike, centres = _in_short_runs(misses, 4.0), _suspects(misses, differences(x, y, errors))
     offsets, is_hit = np.arange(-_REACH, _REACH + 1), np.zeros(len(x), dtype=bool)
     if is_known.any():
         centres = centres[
@@ -97,7 +100,10 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
         rows = centres[:, None] + offsets
         inside = rows.clip(0, len(x) - 1)
         # Other spikes nearby would make the background look rough.
-        is_other = (signs[inside] * signs[centres, None] < 0) | (signs[inside] != 0) & (np.abs(offsets) > 1)
+        is_opposite = misses[inside] * np.sign(misses[centres, None]) < -np.maximum(
+            np.abs(misses[centres, None]) / 3, 6
+        )
+        is_other = is_spike[inside] & (is_opposite | (np.abs(offsets) > 1))
         seen = _evidence(x, y, errors, correlation, inside, (rows == inside) & ~is_other & ~is_known[inside])
         bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
         real = [_of_shapes(seen, family) for family in _real_events()]
@@ -114,9 +120,9 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
     return is_hit
 
 
-def _suspects(x: Floats, y: Floats, errors: Floats) -> Ints:
+def _suspects(misses: Floats, fourth_differences: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
-    misses, sharpness = (y - running_median(y, 9)) / errors, np.pad(np.abs(differences(x, y, errors)), 2)
+    sharpness = np.pad(np.abs(fourth_differences), 2)
     # The differences also ring beside a peak, where its shape would be judged off centre.
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(misses), 2), 5).max(axis=1)
     is_suspect = _is_peak(misses) | _is_peak(-misses) | _is_peak(sharpness) & (sharpness > 0.6 * nearby)
