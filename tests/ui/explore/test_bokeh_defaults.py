@@ -15,11 +15,15 @@ quicken_bokeh()
 assert list(map(described, kinds)) == before == list(map(described, kinds))
 
 one, other = bokeh.models.Plot(), bokeh.models.Plot()
+changes = []
+one.on_change("tags", lambda attr, old, new: changes.append(list(new)))
 one.tags.append("own")
+assert changes == [["own"]]
 one.width = 7
 one.apply_theme({"height": 9})
 assert (one.tags, one.width, one.height) == (["own"], 7, 9)
 assert (other.tags, other.width, other.height) == ([], 600, 600)
+assert one.toolbar in one.references()
 assert one.toolbar is one.toolbar is not other.toolbar
 """
 

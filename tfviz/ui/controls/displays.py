@@ -1,5 +1,6 @@
 """Small page elements that show text as text, and change without laying the page out again."""
 
+import functools
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -20,7 +21,14 @@ class Component(JSComponent):
     _stylesheets: ClassVar[list[Any]] = [STYLE]
 
     def __init__(self, **params: Any) -> None:
+        # No element changes the bounds or the help of a parameter, so none needs its own copies of them.
+        type(self)._param__private.disable_instance_params = True
         super().__init__(**{"sizing_mode": "stretch_width", "margin": (2, 10)} | params)
+
+    @functools.cached_property
+    def _synced_params(self) -> list[str]:
+        """Panel lists them again for each one of them."""
+        return super()._synced_params
 
 
 class Text(Component):

@@ -5,6 +5,8 @@ from typing import Any
 
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList
+from bokeh.model import util
 from bokeh.settings import settings
 
 
@@ -16,12 +18,25 @@ def quicken_bokeh() -> None:
     HasProps._overridden_defaults = classmethod(functools.cache(HasProps._overridden_defaults.__func__))
     HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
     _remember_defaults()
+    _pass_over_empty_values()
+
+
+def _pass_over_empty_values() -> None:
+    """Bokeh walks a page several times in search of models, and most of what it meets is empty."""
+    visit = util.visit_value_and_its_immediate_references
+
+    def visit_unless_empty(value: Any, visitor: Any) -> None:
+        if not (value is None or (isinstance(value, list | dict) and not value)):
+            visit(value, visitor)
+
+    util.visit_value_and_its_immediate_references = visit_unless_empty
 
 
 def _remember_defaults() -> None:
-    """Bokeh works a default out at each reading. Those that it must make anew, such as lists, stay so."""
+    """Bokeh works a default out, and validates it, at each reading. A model still gets lists of its own."""
     read, is_unstable = PropertyDescriptor._get, PropertyDescriptor.has_unstable_default
     constants: dict[tuple[type, str], Any] = {}
+    empties: dict[tuple[type, str], type] = {}
     unstable: dict[tuple[type, str], bool] = {}
 
     def has_unstable_default(descriptor: PropertyDescriptor, model: Any) -> bool:
@@ -38,11 +53,18 @@ def _remember_defaults() -> None:
             if name in known:
                 return known[name]
         key = type(model), name
-        if key not in constants:
-            if has_unstable_default(descriptor, model):
-                return read(descriptor, model)
-            constants[key] = read(descriptor, model)
-        return constants[key]
+        if key in constants:
+            return constants[key]
+        if key in empties:
+            value = state["_unstable_default_values"][name] = empties[key]()
+            value._register_owner(model, descriptor)
+            return value
+        value = read(descriptor, model)
+        if not has_unstable_default(descriptor, model):
+            constants[key] = value
+        elif type(value) in (PropertyValueList, PropertyValueDict) and not value:
+            empties[key] = type(value)
+        return value
 
     PropertyDescriptor._get = get
     PropertyDescriptor.has_unstable_default = has_unstable_default
