@@ -222,3 +222,24 @@ def test_a_brokers_non_detections_are_limits():
 def test_snana_letters_that_only_look_like_bands():
     assert read(snana("SURVEY: PS1_HST_COMBINED(HST)", "Bx")).report.choices["band"] == ("F850LP", "F606W")
     assert read(snana("SURVEY: KAITW\nFILTERS: BVRIbvri", "BV")).report.choices["band"] == ("B", "V")
+
+
+def test_the_stars_magnitude_in_a_comment_says_nothing_of_the_columns():
+    flux = rows("", JD, MAG / 50, ERROR / 50)
+    assert not read(text("# Tmag = 10.2\n" + flux)).metadata.is_magnitude
+    assert read(text("# differential magnitudes\n" + flux)).metadata.is_magnitude
+
+
+def test_the_other_bands_ride_along():
+    series = read(text(rows("mjd,mag,err,band", MJD, MAG, ERROR, "BV" * (N // 2))), band="B")
+    others = series.other_bands
+    np.testing.assert_array_equal([others.x, others.y, others.sigma], [MJD[1::2], MAG[1::2], ERROR[1::2]])
+    assert set(others.bands) == {"V"}
+
+
+def test_the_date_and_phase_of_a_supernovas_spectrum():
+    spectrum = rows("", 4000 + 2 * np.arange(60), 1e-15 * (1 + np.arange(60) % 3), delimiter=" ")
+    assert read(text(spectrum, "sn2005cf-20050601.25-fast.flm")).metadata.date == 53522.25
+    cards = "#SN2007af\n#Redshift: 0.25\n#JDate_of_max: 2454174.5\n#JDate_of_observation: 2454164.5\n"
+    assert read(text(cards + spectrum)).metadata.phase == pytest.approx(-8)
+    assert read(text(cards + spectrum), phase=3).metadata.phase == 3

@@ -91,7 +91,9 @@ def _from_values(sheet: Sheet, axis: Floats, x: str, y: str) -> Kind:
 
 def _hinted(sheet: Sheet, hints: dict[str, str]) -> str | None:
     """The one of these that the file's name speaks of, or else the comments above the table."""
-    for text in (sheet.file, " ".join(sheet.preamble[:200])[:20_000]):
+    # "Vmag = 12" describes the star, and not a column.
+    comments = (line for line in sheet.preamble[:200] if not re.search(r"[=:]\s*[-+]?\d", line))
+    for text in (sheet.file, " ".join(comments)[:20_000]):
         words = re.sub(r"[^a-z]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
         found = [meaning for meaning, pattern in hints.items() if re.search(rf"\b({pattern})\b", words)]
         if len(found) == 1:
