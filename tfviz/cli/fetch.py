@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import dataclasses
+import os
 import sys
 from collections.abc import Sequence
 
@@ -18,7 +19,7 @@ from tfviz.io.archives.searching import search
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="+", metavar="NAME", help=f"Such as {EXAMPLES}.")
-    parser.add_argument("--list", action="store_true", help="Say what exists, and download nothing.")
+    parser.add_argument("--list", action="store_true", help="Only say what exists.")
     parser.add_argument("--refresh", action="store_true", help="Ask again for what is in the cache.")
     add_json_flag(parser)
     choice = parser.add_argument_group("which files (by default, the first dataset that --list shows)")
@@ -51,7 +52,7 @@ def fetch_named(arguments: argparse.Namespace) -> None:
     """Put its files in place of each archive:NAME. A transit with no period given takes a known planet's."""
     files: list[str] = []
     for given in map(str, arguments.files):
-        if not given.startswith(ARCHIVE_PREFIX):
+        if not given.startswith(ARCHIVE_PREFIX) or os.path.lexists(given):
             files.append(given)
             continue
         with progress_bar() as progress:

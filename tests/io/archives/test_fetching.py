@@ -7,11 +7,9 @@ import pytest
 
 import tfviz
 from tests.io.archives import holdings
-from tfviz import InputError
+from tfviz import InputError, fetch, search
 from tfviz.errors import Cancelled
-from tfviz.io.archives import connection, fetching
-from tfviz.io.archives.fetching import fetch
-from tfviz.io.archives.searching import search
+from tfviz.io.archives import connection, transfer
 
 pytestmark = pytest.mark.usefixtures("archives")
 
@@ -72,7 +70,6 @@ def test_a_failed_download_leaves_only_whole_files_and_resumes(
         ("751-52251-160", None, "SDSS has no 0751-52251-0160"),
         ("ZTF18aayusna", "cut quietly", "out of service"),
         ("ZTF18aayusna", "refusal", "out of service"),
-        ("ZTF18aaaaaaa", None, "ALeRCE has no detections of ZTF18aaaaaaa"),
         ("ZTF18bbbbbbb", None, "ALeRCE has no detections"),
     ],
 )
@@ -124,7 +121,7 @@ def test_a_refresh_keeps_the_version_that_was_analysed(archives):
 
 
 def test_a_file_too_large_and_a_cache_that_cannot_be_written(monkeypatch, tmp_path):
-    monkeypatch.setattr(fetching, "MOST_BYTES", 100_000)
+    monkeypatch.setattr(transfer, "MOST_BYTES", 100_000)
     with pytest.raises(InputError, match=r"is over 0\.1 MB"):
         fetch("TIC 900")
     shutil.rmtree(tmp_path / "cache")

@@ -5,9 +5,8 @@ import sys
 import pytest
 
 from tests.offline import sitecustomize as guard
-from tfviz import InputError
+from tfviz import InputError, search
 from tfviz.io.archives import connection
-from tfviz.io.archives.searching import search
 
 pytestmark = pytest.mark.usefixtures("archives")
 
@@ -85,6 +84,7 @@ def test_two_stars_at_a_position_are_listed_and_neither_is_guessed():
     [
         ("TIC 1", "MAST has no light curve of TIC 1"),
         ("KOI-749.07", "has no KOI-749.07"),
+        ("ZTF18aaaaaaa", "ALeRCE has no detections of ZTF18aaaaaaa"),
         ("TOI-9", "has no TOI-9"),
         ("1-2", "no SDSS spectrum within 3 arcseconds"),
         ("266-51602-1", "no spectrum 0266-51602-0001"),
@@ -119,6 +119,12 @@ def test_a_failed_answer_is_named_and_not_remembered(
     with pytest.raises(InputError, match=message):
         search(name)
     assert not (tmp_path / "cache").exists()
+
+
+def test_a_resolver_that_fails_is_not_taken_for_an_unknown_name(archives):
+    archives.faults["sesame"] = "error"
+    with pytest.raises(InputError, match=r"Sesame, .* did not answer"):
+        search("Some Galaxy")
 
 
 def test_a_query_that_never_ends_is_given_up(monkeypatch):

@@ -1,21 +1,15 @@
-"""Downloading products into the cache. A file is kept only once it is known to be whole."""
+"""Downloading products into the cache."""
 
-import io
-import json
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tfviz.errors import InputError
 from tfviz.io.archives import cache
-from tfviz.io.archives.connection import ArchiveError, CutOff, asking
+from tfviz.io.archives.connection import ArchiveError
 from tfviz.io.archives.listing import Listing, Product
 from tfviz.io.archives.searching import search
+from tfviz.io.archives.transfer import content_of
 from tfviz.types import Progress, no_progress
-
-MOST_BYTES = 200_000_000  # in one file
-
-_CHUNK = 1 << 16
 
 
 def fetch(
@@ -58,56 +52,9 @@ def download(
                 cache.record(path, origin._replace(planets=planets))
         else:
             try:
-                path = cache.keep(product, _content(product, report), planets)
+                path = cache.keep(product, content_of(product, report), planets)
             except ArchiveError as error:
-                raise _explained(error, product, products) from error
+                held = ", ".join(one.part for one in products if cache.holds(one))
+                raise ArchiveError(f"{error} The cache holds {held}." if held else str(error)) from error
         paths.append(path)
     return paths
-
-
-def _explained(error: ArchiveError, product: Product, products: Sequence[Product]) -> ArchiveError:
-    if error.status == 404:
-        message = f"{product.archive} has no {product.part} of {product.target}."
-    else:
-        message = f"{product.target}, {product.part}, was not downloaded. {error}"
-    held = ", ".join(one.part for one in products if cache.holds(one))
-    return ArchiveError(message + (f" The cache holds {held}." if held else ""), error.status)
-
-
-def _content(product: Product, report: Progress) -> bytes:
-    with asking(product.archive, report) as line, line.session.get(product.url, stream=True) as response:
-        # A length counts the bytes as they travel, which may be compressed.
-        stated = None if "Content-Encoding" in response.headers else response.headers.get("Content-Length")
-        expected, content = int(stated or product.size or 0), bytearray()
-        for chunk in response.iter_content(_CHUNK):
-            content += chunk
-            if max(expected, len(content)) > MOST_BYTES:
-                raise InputError(f"{product.target}, {product.part}, is over {MOST_BYTES / 1e6:g} MB.")
-            report("", min(len(content) / expected, 1.0) if expected else 0.0)
-        (_check_detections if product.mission == "ZTF" else _check_fits)(bytes(content))
-        if len(content) < expected:
-            raise CutOff
-        return bytes(content)
-
-
-def _check_fits(content: bytes) -> None:
-    from astropy.io import fits
-
-    if not content.startswith(b"SIMPLE  ="):
-        raise ValueError("not FITS")
-    try:
-        with warnings.catch_warnings(action="ignore"), fits.open(io.BytesIO(content)) as units:
-            last, count = units[-1].fileinfo(), len(units)
-    except OSError:
-        raise CutOff from None
-    rest = content[last["datLoc"] + last["datSpan"] :]
-    if count < 2 or len(content) < last["datLoc"] + last["datSpan"] or rest.strip(b"\0 "):
-        raise CutOff
-
-
-def _check_detections(content: bytes) -> None:
-    detections = json.loads(content)
-    if detections == []:
-        raise ArchiveError("", 404)
-    if not all({"mjd", "magpsf"} <= set(one) for one in detections) or not isinstance(detections, list):
-        raise ValueError("not detections")

@@ -11,6 +11,7 @@ from tfviz.io.archives.connection import ArchiveError, asking, routed
 from tfviz.io.archives.exoplanets import Host
 from tfviz.io.archives.listing import Listing, Planet, Product
 from tfviz.io.archives.names import Candidate, Fibre, Name, Position, Star, ZtfName, parse_name, parse_star
+from tfviz.io.archives.transfer import content_of
 from tfviz.types import Progress, no_progress
 
 ALERCE = "https://api.alerce.online/ztf/v1"
@@ -65,8 +66,7 @@ class _Search:
         progress = self._progress
         match name:
             case ZtfName():
-                url = f"{ALERCE}/objects/{name}/detections"
-                return [Product("ALeRCE", str(name), url, "ZTF", str(name), "alerts", "detections")]
+                return [_detections(str(name), progress)]
             case Fibre():
                 return sdss.of_fibre(name, progress)
             case Position():
@@ -124,6 +124,16 @@ class _Search:
             f"There is no SDSS spectrum within {sdss.RADIUS:g} arcseconds of {self._name}, "
             f"and no Kepler, K2 or TESS light curve within {mast.RADIUS:g}."
         )
+
+
+def _detections(name: str, progress: Progress) -> Product:
+    """To ask whether there are any is to be sent them, so they are kept."""
+    product = Product(
+        "ALeRCE", name, f"{ALERCE}/objects/{name}/detections", "ZTF", name, "alerts", "detections"
+    )
+    content = content_of(product, progress)
+    cache.keep(product, content, ())
+    return product
 
 
 def _position_of(name: str, progress: Progress) -> Position | None:

@@ -2,7 +2,7 @@ const CHUNK = 4 << 20 // a websocket message may not hold a whole file
 
 export function render({ model, el }) {
   el.className = "opener"
-  el.innerHTML = `<button title="Choose a spectrum or light curve; several files are stitched into one."></button>
+  el.innerHTML = `<button title="Choose a spectrum or light curve, or drop one on the page; several files are stitched into one."></button>
     <input type="file" multiple hidden aria-label="Open files">`
   const [button, input] = el.children
   if (model.has_finder) {
@@ -10,7 +10,7 @@ export function render({ model, el }) {
     const title = "Find a Kepler, K2, TESS, SDSS or ZTF object in its archive."
     el.append(make("button", { className: "by-name", title, onclick: () => dialog.showModal() }, "By name…"), dialog)
   }
-  const idle = () => (button.textContent = "Open a file, or drop one anywhere")
+  const idle = () => (button.textContent = "Open or drop a file")
   let received = () => {}
   let busy = false
 
