@@ -18,10 +18,10 @@ from tfviz.stats.sample import Merged, Sample
 from tfviz.types import Floats
 
 # Ages are in rise times since the explosion.
-ANCHOR_AGES = (2.2, 3.0)  # between which the guide's points fade, so that no knot is spent on its tail
-ANCHOR_ERRORS = (1.0, 6.0)  # at those ages, as multiples of the guide's doubt
+ANCHOR_AGES = (2.2, 3.0)  # between which the guide's points lose weight, so that its tail takes few knots
+ANCHOR_ERRORS = (1.0, 2.5)  # at those ages, as multiples of the guide's doubt
 PROFILE_AGES = (0.3, 20.0)  # between which gamma grows as a power of the age
-PROFILE_POWER = 2.5
+PROFILE_POWER = 2.0
 COOLING_GAMMA = 0.01  # of that at the peak
 STRAY = 2.0  # a point whose error would have to grow by more than this is an outlier
 NOTABLE_CORRELATION = 0.2

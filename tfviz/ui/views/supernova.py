@@ -13,8 +13,11 @@ from tfviz.analysis.supernova_bands import across_bands, band_table, band_texts,
 from tfviz.analysis.tables import table_bytes
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
+from tfviz.objects.supernova.guided import GuidedSample
+from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.template import template
 from tfviz.objects.task import Prepared
+from tfviz.stats.sample import Sample
 from tfviz.ui.controls.displays import Component, Table, Text, script
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.forms import OptionForm
@@ -142,6 +145,7 @@ class Bands(pn.viewable.Viewer):
 
 
 class SupernovaView(View):
+    main_options: ClassVar[tuple[str, ...]] = ("deredden",)
     hidden_options: ClassVar[tuple[str, ...]] = ("without_source", "template")
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
@@ -152,6 +156,9 @@ class SupernovaView(View):
         self.own(figure.scatter("x", "y", source=self._points, color="colour", marker="marker", size=6))
         self.own(figure.scatter("x", "y", source=self._peak, marker="star", size=13, **over))
         self.own(figure.line("x", "y", source=self._decline, line_dash="dashed", width=1.5, **over))
+        self._guide = source("guide", "x", "y")
+        self._guided: Sample | None = None
+        self.own(figure.line("x", "y", source=self._guide, color=style.DATA, line_dash="dotted", width=2))
         self.switches, self.joint, self.bands = Switches(), Joint(), Bands(tab)
         self.switches.param.watch(self._switch, "excluded")
         self._notes = Text(tone="quiet")
@@ -173,6 +180,14 @@ class SupernovaView(View):
             columns_download("Template, CSV", "-template", "The fit at even days from the peak.", template),
             Download("All bands, CSV", "-bands.csv", "The peak and decline rate in every band.", bands),
         ]
+
+    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+        about = prepared.series.metadata
+        return {
+            "deredden": "ebv" in self.tab.analysis.options,
+            "ebv": "none" if about.ebv is None else about.ebv,
+            "band_wavelength": wavelength_of(about.band) or "unknown",
+        }
 
     def show_prepared(self, prepared: Prepared) -> None:
         series, points = prepared.series, prepared.fitted
@@ -203,11 +218,13 @@ class SupernovaView(View):
         self._points.data = {"x": points.x[shown], "y": points.y[shown], "colour": colours, "marker": markers}
 
     def above(self) -> Sequence[Any]:
-        return [*super().above(), key(("★", style.FIT, "peak"), ("╌", style.FIT, "15 days, and Δm15"))]
+        marks = ("★", style.FIT, "peak"), ("╌", style.FIT, "15 days, and Δm15"), ("┈", style.DATA, "guide")
+        return [*super().above(), key(*marks)]
 
     def show_result(self, result: Result | None) -> None:
         self.joint.show(result)
         self.bands.follow(self.tab.analysis)
+        self._show_guide(None if result is None else result.fit.sample)
         peak = None if result is None else result.measurement.detail
         if peak is None:
             clear(self._peak, self._decline)
@@ -218,6 +235,15 @@ class SupernovaView(View):
             "y": [peak.height, peak.height, peak.later],
         }
         self._decline.data = {"x": [], "y": []} if peak.later is None else corner
+
+    def _show_guide(self, sample: Sample | None) -> None:
+        if sample is self._guided:  # it stays put while gamma moves
+            return
+        self._guided = sample
+        if isinstance(sample, GuidedSample):
+            self._guide.data = {"x": sample.anchors.x, "y": sample.anchors.y}
+        else:
+            clear(self._guide)
 
     def close(self) -> None:
         self.bands.worker.close()

@@ -21,7 +21,7 @@ SEASON_GAP = 45.0
 LATEST = 150.0  # after the brightest point
 LONGEST_COOLING = 15.0
 COOLING_DEPTH = 0.1  # mag, of both the early fading and the rise that follows
-POOLED_COOLING_DEPTH = 0.5  # of a fading seen by several sources, whose zero points may differ
+POOLED_COOLING_DEPTH = 0.5  # of a fading from one source's point to another's, whose zero points may differ
 # In rest-frame Angstrom:
 ULTRAVIOLET = 3800.0  # bluer bands are too poorly calibrated to help others
 RED = 6500.0  # redder bands of a type Ia have a second maximum
@@ -141,8 +141,8 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
     early = np.flatnonzero(time[:-3] <= time[0] + LONGEST_COOLING * dilation)[1:]
     for row in early[np.argsort(-faint[early])].tolist():
         floor = min(faint[row], max(faint[row - 1], faint[row + 1]))
-        is_pooled = len(set(band.sources[: days[row][-1] + 1])) > 1
-        start = bright[:row].min() + is_pooled * (POOLED_COOLING_DEPTH - COOLING_DEPTH)
+        is_other = np.array([set(band.sources[rows]) != set(band.sources[days[row]]) for rows in days[:row]])
+        start = np.min(bright[:row] + is_other * (POOLED_COOLING_DEPTH - COOLING_DEPTH))
         if start < floor and np.sum(bright[row + 1 :] < floor - COOLING_DEPTH) >= 2:
             return float(band.time[days[row][0]])
     return None
