@@ -113,6 +113,14 @@ def test_a_stray_point_is_set_aside_and_can_be_restored(clean):
     assert not supernova(spoilt, clip=0, restore=[series.x[row]]).outliers.any()
 
 
+def test_a_faint_point_before_the_explosion_is_fitted_and_moves_nothing(clean):
+    series = clean.series
+    early = series.replace(x=np.r_[series.x[0] - 25, series.x[1:]], y=np.r_[20, series.y[1:]])
+    result = supernova(early)
+    assert result.curve(early.x[:1]) == pytest.approx(20, abs=0.1)
+    assert np.all(np.abs(values(result) - values(supernova(series))) < [0.02, 0.4, 0.04])
+
+
 def test_shock_cooling_does_not_hide_the_main_peak():
     simulation = example("supernova", 2, source_offset=0, first_day=-16)
     series = simulation.series

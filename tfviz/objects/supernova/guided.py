@@ -9,7 +9,14 @@ import numpy as np
 
 from tfviz.objects.supernova.guide import process
 from tfviz.objects.supernova.guide.curve import Guide
-from tfviz.objects.supernova.guide.selection import MAGNITUDES_PER_LOG, Detections, detections, select
+from tfviz.objects.supernova.guide.selection import (
+    FEWEST_POINTS,
+    MAGNITUDES_PER_LOG,
+    Detections,
+    Selection,
+    detections,
+    select,
+)
 from tfviz.series import Series
 from tfviz.stats.adaptive.estimator import Estimator
 from tfviz.stats.adaptive.noise_model import NoiseModel
@@ -22,7 +29,7 @@ ANCHOR_AGES = (2.2, 3.0)  # between which the guide's points lose weight, so tha
 ANCHOR_ERRORS = (1.0, 2.5)  # at those ages, as multiples of the guide's doubt
 PROFILE_AGES = (0.3, 20.0)  # between which gamma grows as a power of the age
 PROFILE_POWER = 2.0
-COOLING_GAMMA = 0.01  # of that at the peak
+ABRUPT_GAMMA = 0.01  # of that at the peak, for shock cooling or a rise too steep for the guide
 STRAY = 2.0  # a point whose error would have to grow by more than this is an outlier
 NOTABLE_CORRELATION = 0.2
 
@@ -58,7 +65,7 @@ class GuidedSample(Sample):
     def anchors(self) -> Anchors:
         """About one a day near the peak. One that falls beside a point shares its time."""
         guide = self.guide
-        nearest = self.x[np.abs(guide.grid[:, None] - self.x).argmin(axis=1)]
+        nearest = self.x[np.searchsorted((self.x[1:] + self.x[:-1]) / 2, guide.grid)]
         x = np.where(np.abs(nearest - guide.grid) < np.gradient(guide.grid) / 2, nearest, guide.grid)
         x = np.unique(x[guide.spans(x)])
         y, sigma = guide.mean(x), guide.doubt(x) * np.interp(guide.age(x), ANCHOR_AGES, ANCHOR_ERRORS)
@@ -95,7 +102,8 @@ def guided(
     if (chosen := select(band, around.other_bands, dilation)) is None:
         return sample
     is_stated = estimator.noise == "stated" and points.sigma is not None
-    guide = Guide.of(chosen.band, chosen.helpers, dilation, process.STATED_NOISE if is_stated else {})
+    guide = _guide(chosen, dilation, process.STATED_NOISE if is_stated else {})
+    starts_abruptly = chosen.cooling_end is not None or guide.band.time[0] > chosen.band.time[0]
 
     y, sigma = (sample.y, sample.errors) if is_stated else _corrected(sample, points, guide)
     model = NoiseModel() if is_stated else _noise_model(guide, points, sigma)
@@ -109,7 +117,7 @@ def guided(
             corrected.sigma,
             sample.notes + _notes(guide, chosen.cooling_end),
             model,
-            _profile(guide, sample.x, chosen.cooling_end),
+            _profile(guide, sample.x, starts_abruptly),
             guide=guide,
             is_magnitude=points.metadata.is_magnitude,
         )
@@ -117,12 +125,22 @@ def guided(
     return replace(kept, outliers=kept.outliers._replace(y=sample.y[kept.outliers.rows]))
 
 
-def _profile(guide: Guide, x: Floats, cooling_end: float | None) -> Profile:
+def _guide(chosen: Selection, dilation: float, fixed: dict[str, float]) -> Guide:
+    """First points that are too faint for it may be all that shows of a steep rise: it starts after them."""
+    band = chosen.band
+    guide = Guide.of(band, chosen.helpers, dilation, fixed)
+    start = int(np.argmin((guide.widening > STRAY) & (band.magnitude > guide.mean(band.time))))
+    if start == 0 or len(np.unique(band.time[start:].round())) < FEWEST_POINTS:
+        return guide
+    return Guide.of(band.take(slice(start, None)), chosen.helpers, dilation, fixed)
+
+
+def _profile(guide: Guide, x: Floats, starts_abruptly: bool) -> Profile:
     """A supernova changes ever more slowly, so a knot costs more with age."""
     x = np.union1d(guide.grid, x)
     logs = PROFILE_POWER * np.log(np.clip(guide.age(x), *PROFILE_AGES))
-    if cooling_end is not None:
-        logs[x <= cooling_end + guide.dilation] = np.log(COOLING_GAMMA)
+    if starts_abruptly:
+        logs[x <= guide.band.time[0] + guide.dilation] = np.log(ABRUPT_GAMMA)
     return Profile(x, logs)
 
 

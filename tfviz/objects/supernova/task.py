@@ -77,8 +77,8 @@ class SupernovaTask(Task):
     def prepare(self, series: Series, progress: Progress) -> Prepared:
         if series.kind == "spectrum" or series.metadata.is_folded:
             raise InputError("A supernova is measured in a light curve against time, which this is not.")
-        if in_days(series) is not series:
-            series = in_days(series).replace(other_bands=OtherBands())
+        if (converted := in_days(series)) is not series:
+            series = converted.replace(other_bands=OtherBands())
         if self.options.zero_point is not None:
             series = series.replace(metadata=replace(series.metadata, zero_point=self.options.zero_point))
         unwanted = self.options.without_source

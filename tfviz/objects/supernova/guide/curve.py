@@ -14,6 +14,7 @@ from tfviz.objects.supernova.guide.shape import BLUE, age_at
 from tfviz.types import Bools, Floats, Ints
 
 MOST_POINTS = (160, 40)  # of the measured band and of each neighbour; the cost grows as their cube
+MARGIN = 6.0  # rest-frame days, for which the curve is followed beyond its points
 UNKNOWN_BAND = 5000.0  # Angstrom, in the rest frame
 UNSTATED_ERROR = 0.03  # mag
 
@@ -73,10 +74,11 @@ class Guide:
     def grid(self) -> Floats:
         """Times that resolve the curve, from a little before its first point to a little after its last."""
         first, last = self.band.time[[0, -1]]
-        times = [first - 0.3 * self.rise * min(self.age(np.array([first]))[0], 1)]
-        while times[-1] < last + 0.3 * self.rise:
-            age = self.age(np.array(times[-1:]))[0]
-            times.append(times[-1] + max(0.06 * self.rise * max(age, 0.2) ** 0.8, (last - first) / 250))
+        margin = min(0.3 * self.rise, MARGIN * self.dilation)
+        times = [first - margin * min(self.age(np.array([first]))[0], 1)]
+        while times[-1] < last + margin:
+            step = 0.06 * self.rise * max(self.age(np.array(times[-1:]))[0], 0.2) ** 0.8
+            times.append(times[-1] + np.clip(step, (last - first) / 250, (last - first) / 8))
         return np.array(times)
 
     @functools.cached_property

@@ -96,15 +96,8 @@ def select(band: Detections, others: list[Detections], dilation: float) -> Selec
     band = band.between(first, np.inf)
     if len(np.unique(band.time.round())) < FEWEST_POINTS:
         return None
-    band = _trusting_the_rise(band)
-    others = [_trusting_the_rise(one.between(first, band.time[-1] + MARGIN * dilation)) for one in others]
+    others = [one.between(first, band.time[-1] + MARGIN * dilation) for one in others]
     return Selection(band, neighbours(band, others, dilation), cooling_end)
-
-
-def _trusting_the_rise(band: Detections) -> Detections:
-    """A faint first point is no stray: it may be all that shows of a steep rise."""
-    is_rising = len(band.time) > 1 and band.magnitude[0] > band.magnitude[1]
-    return band._replace(may_stray=np.append(False, band.may_stray[1:])) if is_rising else band
 
 
 def season(band: Detections, dilation: float) -> Detections:
@@ -142,6 +135,7 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
     for row in early[np.argsort(-faint[early])].tolist():
         floor = min(faint[row], max(faint[row - 1], faint[row + 1]))
         is_other = np.array([set(band.sources[rows]) != set(band.sources[days[row]]) for rows in days[:row]])
+        is_other &= magnitude[:row].min() > magnitude[row:].min()  # else it would hide the main peak
         start = np.min(bright[:row] + is_other * (POOLED_COOLING_DEPTH - COOLING_DEPTH))
         if start < floor and np.sum(bright[row + 1 :] < floor - COOLING_DEPTH) >= 2:
             return float(band.time[days[row][0]])
