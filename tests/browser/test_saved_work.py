@@ -34,7 +34,7 @@ def wait_for_settings(tab, gamma, phi):
 def test_nothing_is_lost_and_copied_code_gives_the_screen(open_tab, server, real_data, tmp_path, monkeypatch):
     data = real_data / "derived/sn2016coi_B.csv"
     tab = open_tab(server.url, permissions=["clipboard-read", "clipboard-write"])
-    page, tuned = tab.page, tfviz.analyse(data, replicates=0).fit
+    page, tuned = tab.page, tfviz.analyse(data, "supernova", replicates=0).fit
     undo, redo = (page.get_by_role("button", name=name, exact=True) for name in ("Undo", "Redo"))
     tab.wait_for_fit()
     expect(undo).to_be_disabled()

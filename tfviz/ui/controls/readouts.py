@@ -101,11 +101,18 @@ def _doubt(parameter: Parameter) -> str:
     return parameter.reason if len(parameter.reason) <= 16 else "in doubt"
 
 
+def _after_number(unit: str) -> str:
+    text = unit_text(unit)
+    if "JD" in unit:  # it names a scale of time, whose unit is the day
+        return f"({text})"
+    return f"× {text}" if text[:1].isdigit() else text
+
+
 def _figure(name: str, parameter: Parameter, result: Result) -> list[str]:
     label, (value, interval) = parameter.label or name, parameter.texts()
     if parameter.value is None and parameter.upper_limit is None:
         return [label, value, "", parameter.reason or ""]
-    rest = unit_text(parameter.unit)
+    rest = _after_number(parameter.unit)
     if parameter.value is not None and parameter.low is not None and parameter.high is not None:
         half = (parameter.high - parameter.low) / 2
         below, above = parameter.value - parameter.low, parameter.high - parameter.value

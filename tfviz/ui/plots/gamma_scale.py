@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from tfviz.stats.tuning import Tuning
 
 _ROUGH_TAIL, _SMOOTH_TAIL = 0.06, 0.16  # the most of the slider that lies beyond the stretch
 _BEYOND = 100.0  # times the gamma at an end of a tuning that stops short of the extreme fits
+_ROUND = (1, 3, 5, 2, 4, 6, 8, 1.5, 2.5, 7, 1.2, 1.8)  # the leading digits of ticks, the roundest first
 _TICK_SPACING = 0.2  # of the stretch
 
 
@@ -45,11 +47,13 @@ class GammaScale(NamedTuple):
 
     def df_ticks(self, low: float, high: float) -> dict[float, str]:
         """Gammas between `low` and `high` at which df is a round number, well apart, with those numbers."""
-        dfs = np.maximum.accumulate([fit.df for fit in self.tuning.path])
-        dfs, firsts = np.unique(dfs, return_index=True)
-        logs, room = np.log(self.tuning.gammas[firsts]), _TICK_SPACING * np.log(high / low)
+        # df wavers as gamma falls, and an axis may not.
+        rising = isotonic_regression([fit.df for fit in self.tuning.path]).x
+        dfs, step = np.unique(rising, return_inverse=True)
+        logs = np.bincount(step, np.log(self.tuning.gammas)) / np.bincount(step)
+        room = _TICK_SPACING * np.log(high / low)
         found: dict[float, int] = {}
-        for df in (digit * 10**power for digit in (1, 3, 5, 2, 4, 6, 8) for power in range(7)):
+        for df in (round(digits * 10**power) for digits in _ROUND for power in range(7)):
             at = float(np.interp(np.log(df), np.log(dfs), logs, left=np.nan, right=np.nan))
             if np.log(low) <= at <= np.log(high) and all(abs(at - other) >= room for other in found):
                 found[at] = df

@@ -18,7 +18,7 @@ class ProfileStrip:
         plot = self.figure = style.new_figure(
             "profile plot", y_range=self._range, x_axis_type=None, y_axis_label="γ", **margins
         )
-        plot.update(sizing_mode="stretch_width", height=34, min_border=0, visible=False)
+        plot.update(sizing_mode="stretch_width", height=36, min_border=2, visible=False)
         plot.yaxis.update(
             ticker=[], major_tick_line_color=None, major_label_text_font_size="10px", major_label_standoff=0
         )
