@@ -208,3 +208,10 @@ def test_pypeit_masks_mark_the_good_pixels(good):
 @pytest.mark.parametrize("law", [(5.155, 3.793, 2.751, 2.086, 1.479), (4.239, 3.303, 2.285, 1.698, 1.263)])
 def test_sdss_extinctions_of_either_law_give_one_reddening(law):
     assert read(sdss(CLASS="QSO", Z=1.0, EXTINCTION=0.1 * np.array(law))).metadata.ebv == pytest.approx(0.086)
+
+
+def test_a_log_of_the_exposures_is_no_second_target():
+    slits = table({"start_time": 60_000 + PIXEL / 100, "y_offset": S}, "SLITS")
+    series = read(fits_file(primary(), slits, table({"wave": X, "flux": Y, "err": S})))
+    assert_points(series, X, Y, S)
+    assert not doubted(series)

@@ -58,7 +58,7 @@ def _is_named(fits: Fits, hdu: Any) -> bool:
 
 
 def _merit(fits: Fits, hdu: Any) -> int:
-    """2 for more than a few points along an axis that runs one way, and 3 if it is a wavelength or a time."""
+    """2 for several points along an axis that runs one way; 1 more each for a physical axis and a flux."""
     try:
         sheet = _sheet(fits, hdu, ReadOptions())
     except InputError:
@@ -73,7 +73,7 @@ def _merit(fits: Fits, hdu: Any) -> int:
     distinct = len(np.unique(evidence.finite(values)))
     if distinct < evidence.FEW or (evidence.orderliness(values) < 0.8 and not is_physical):
         return int(distinct > 2)
-    return 2 + is_physical
+    return 2 + is_physical + bool(names.best(list(sheet.columns), names.FLUXES + names.MAGNITUDES))
 
 
 def _sheet(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet:
