@@ -142,6 +142,8 @@ export function render({ model, el, view }) {
     model.send_msg({ action: "resume", key: tabKey(), is_reload })
   } else {
     stopEchoes(view.model.document)
+    // JupyterLab would cancel Enter in a text box, and with it what was typed.
+    view.root.shadow_el.addEventListener("beforeinput", (event) => event.stopPropagation())
     model.send_msg({ action: "drawn" }) // the kernel holds its changes until it hears from the output
   }
 }
