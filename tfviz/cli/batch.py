@@ -41,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_request_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="Processes to fit with. Default: all cores.")
     parser.add_argument("--task", choices=TASKS, help="What to measure. Default: what each file suggests.")
+    named = 'The class of every object, such as "SN Ia", in place of the files\' own.'
+    parser.add_argument("--class", dest="object_class", metavar="NAME", help=named)
     add_analysis_flags(parser)
     taken = {one.name for settings in (FitOptions, ReadOptions) for one in describe(settings)} | _AMBIGUOUS
     for name in TASKS:
@@ -70,7 +72,8 @@ def request_from(arguments: argparse.Namespace) -> Request:
         tasks = " or ".join(name for name, given in offered.items() if stray in given)
         raise InputError(f"{stray} needs --task {tasks}.")
     options = given_options(arguments, ReadOptions, FitOptions) | dict(own.values())
-    request = Request(arguments.task, options | {"masks": arguments.mask, "x_range": arguments.x_range})
+    options |= {"masks": arguments.mask, "x_range": arguments.x_range}
+    request = Request(arguments.task, options, (arguments.object_class or "").strip() or None)
     request.check()
     return request
 

@@ -37,7 +37,8 @@ def outline_of(result: Result) -> Compressed:
     return trimmed(whole, result.fit.sample)
 
 
-def contents_of(result: Result) -> Contents:
+def contents_of(result: Result, object_class: str | None = None) -> Contents:
+    """`object_class` overrules the one that the data state."""
     analysis, about, outline = result.analysis, result.prepared.series.metadata, outline_of(result)
     band = None
     if result.bootstrap is not None:
@@ -57,14 +58,16 @@ def contents_of(result: Result) -> Contents:
     made |= {"analysis": stored, "version": __version__, "settings": settings, **outline.provenance}
     template = dataclasses.replace(outline, band=band, provenance=made).to_bytes()
     fitted = Fitted(
-        uid=digest(found["parameters"], template),
+        uid=digest([found["parameters"], object_class], template),
         version=__version__,
         analysis=stored,
         settings=settings,
         summary=found["fit"] | plain_json({"signal_to_noise": signal_to_noise(result), "phase": about.phase}),
         name=about.name or "",
         kind=result.prepared.series.kind,
-        object_class=about.object_class or ("SN" if is_supernova(result) or about.phase is not None else ""),
+        object_class=object_class
+        or about.object_class
+        or ("SN" if is_supernova(result) or about.phase is not None else ""),
         redshift=about.redshift,
         doubts=doubts_of(result),
     )

@@ -44,3 +44,11 @@ def test_the_command_uses_every_shared_band_and_reports_the_one_named(carnegie, 
     declines = [found[band]["parameters"]["delta_m15"]["value"] for band in "BV"]
     assert declines == pytest.approx([1.2, 0.68], abs=0.15)
     assert main(command) == 0 and "Stretch" in capsys.readouterr().out
+
+
+def test_a_batch_of_every_band_with_a_class_gives_a_type_before_any_vetting(real_data, tmp_path):
+    library, files = tmp_path / "library.sqlite", real_data / "sn"
+    batch = ["batch", str(files / "SN2006ax.txt"), "--library", str(library), "--task", "supernova"]
+    assert main([*batch, "--band", "all", "--class", "SN Ia", "--replicates", "0", "--workers", "1"]) == 0
+    matched = tfviz.match(files / "CSPDR3_2007af.DAT", library, pending=True, band="B")
+    assert matched.object_class == "SN Ia" and len(matched.matches[0]["bands"]) > 3

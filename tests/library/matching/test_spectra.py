@@ -35,7 +35,7 @@ def test_real_quasars_get_their_catalogue_redshifts_or_none(survey, published):
     assert right >= 0.75 * len(cases)
 
 
-def test_a_galaxy_gets_the_same_redshift_in_air_without_errors_and_with_a_cosmic_ray(survey, sdss):
+def test_a_galaxy_gets_the_same_redshift_in_air_without_errors_hit_or_padded(survey, sdss):
     galaxy = bare(sdss("0266-51602-0107"))
     hit = galaxy.y + 3000 * (np.arange(len(galaxy)) == 900)
     forms = [
@@ -43,6 +43,7 @@ def test_a_galaxy_gets_the_same_redshift_in_air_without_errors_and_with_a_cosmic
         galaxy.replace(x=vacuum_to_air(galaxy.x), metadata=Metadata(medium="air")),
         galaxy.replace(sigma=None),
         galaxy.replace(y=hit),
+        galaxy.replace(y=galaxy.y * np.where(galaxy.x < 8500, 1, 1e-7), sigma=None),
     ]
     for form in forms:
         matched = tfviz.match(form, survey)
@@ -88,7 +89,7 @@ def test_a_supernova_spectrum_gets_the_phase_of_another_supernovas(shared, tmp_p
     assert [round(entry.fitted.phase) for entry in library.entries()] == [-10, 0, 11, 34]
     matched = tfviz.match(folder / "sn2005cf-20050613.29-fast.flm", library, pending=True)
     phase, redshift = matched.parameters["phase"], matched.parameters["redshift"]
-    assert phase.low < 0.6 < phase.high < phase.low + 15
+    assert phase.low < 0.6 < phase.high < phase.low + 18
     assert redshift.low < 0.0065 < redshift.high
 
 

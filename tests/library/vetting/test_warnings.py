@@ -12,6 +12,8 @@ from tfviz.library.vetting.warnings import doubts_of
 from tfviz.series import Points, Series
 from tfviz.simulate import example
 
+PAPER = {"penalty": "uniform", "noise": "stated"}
+
 
 def codes(series, task="fit", **options):
     return {doubt.code for doubt in doubts_of(analyse(series, task, replicates=0, **options))}
@@ -26,7 +28,20 @@ def test_sound_objects_raise_no_warning(name, seed):
 @pytest.mark.parametrize("factor", [0.5, 2.0])
 def test_wrong_error_bars(factor):
     x, y, sigma = spectrum(points=1000)
-    assert codes(Series(x, y, factor * sigma), method="cv") == {"chi2"}
+    assert codes(Series(x, y, factor * sigma), method="cv", **PAPER) == {"chi2"}
+    assert codes(Series(x, y, factor * sigma)) == {"errors"}
+
+
+def test_many_outliers():
+    x, y, sigma = spectrum(points=1000)
+    assert codes(Series(x, y + 9 * (np.arange(1000) % 40 == 7), sigma)) == {"outliers"}
+    assert codes(Series(x, y + 9 * (np.arange(1000) % 400 == 7), sigma)) == set()
+
+
+def test_resampled_noise_is_no_fault_once_it_is_modelled():
+    x, y, _ = spectrum(points=2000, noise=0)
+    noise = np.convolve(np.random.default_rng(0).normal(size=2002), np.ones(3) / np.sqrt(3), "valid")
+    assert codes(Series(x, y + 0.3 * noise, np.full(len(x), 0.3))) == set()
 
 
 @pytest.mark.parametrize(("method", "code"), [("sure", "correlated"), ("cv", "chi2")])
@@ -36,13 +51,13 @@ def test_correlated_noise(correlation, method, code):
     x, y, _ = spectrum(points=2000, noise=0)
     white = np.random.default_rng(0).normal(size=len(x))
     noise = lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], white)
-    assert code in codes(Series(x, y + 0.3 * noise, np.full(len(x), 0.3)), method=method)
+    assert code in codes(Series(x, y + 0.3 * noise, np.full(len(x), 0.3)), method=method, **PAPER)
 
 
 def test_gamma_at_either_edge():
     x, noise = np.arange(200.0), np.random.default_rng(1).normal(size=200)
     assert codes(Series(x, 50 + noise, np.ones(200))) == {"edge"}
-    assert "edge" in codes(Series(x, 50 + noise, np.full(200, 1e-3)))
+    assert "edge" in codes(Series(x, 50 + noise, np.full(200, 1e-3)), **PAPER)
 
 
 def test_points_masked_by_the_user_or_flagged_by_the_file():

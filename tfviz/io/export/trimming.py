@@ -25,20 +25,27 @@ def trimmed(template: Compressed, sample: Sample | None = None) -> Compressed:
     for stretch in coverage.stretches:
         x = replace(coverage, stretches=(stretch,)).grid()
         fit = template.spline(x)
-        if described.metadata.is_magnitude or len(x) < _SHORTEST:
+        if described.metadata.is_magnitude:
             kept.append(stretch)
             continue
         data, errors = fit, np.zeros(len(x))
         if sample is not None:
             data, errors = (np.interp(x, sample.x, values) for values in (sample.y, sample.errors))
-        first, last = _start(fit, data, errors), len(x) - 1 - _start(fit[::-1], data[::-1], errors[::-1])
-        kept.append((float(x[first]), float(x[last])))
+        first, last = supported(fit, data, errors)
+        kept.append((float(x[first]), float(x[last])) if len(x) > 1 else stretch)
         cut += [(x[0], x[first])] * (first > 0) + [(x[last], x[-1])] * (last < len(x) - 1)
     provenance = {
         **template.provenance,
         "trimmed": described.from_fit_axis(np.reshape(cut, (-1, 2))).tolist(),
     }
     return replace(template, coverage=replace(coverage, stretches=tuple(kept)), provenance=provenance)
+
+
+def supported(fit: Floats, data: Floats, errors: Floats) -> tuple[int, int]:
+    """The first and last rows to keep of a spectrum's fluxes."""
+    if len(fit) < _SHORTEST:
+        return 0, len(fit) - 1
+    return _start(fit, data, errors), len(fit) - 1 - _start(fit[::-1], data[::-1], errors[::-1])
 
 
 def trimming_note(template: Compressed) -> str | None:

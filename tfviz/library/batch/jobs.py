@@ -32,6 +32,7 @@ class Request:
 
     task: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    object_class: str | None = None  # in place of the files' own
 
     def check(self) -> None:
         if self.options.get("band") == EVERY_BAND and self.options.get("band_wavelength") is not None:
@@ -44,7 +45,9 @@ class Request:
         The defaults of another version are other settings.
         """
         options = Analysis.of(Source(("",)), self.task or "fit", **self.options).keywords()
-        return plain_json({"task": self.task, "options": options, "version": VERSION})
+        return plain_json(
+            {"task": self.task, "options": options, "class": self.object_class, "version": VERSION}
+        )
 
 
 class Job(NamedTuple):
@@ -111,7 +114,7 @@ def _fit(job: Job) -> Done | Several:
         analysis = replace(analysis, task=example if example in TASKS else default_task(series))
     prepare_solver(analysis.settings.k)
     result = pipeline.run(analysis)
-    return Done(identity_of(result), contents_of(result))
+    return Done(identity_of(result), contents_of(result, job.request.object_class))
 
 
 def find_files(given: Iterable[str | os.PathLike]) -> list[str]:

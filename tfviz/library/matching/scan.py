@@ -74,6 +74,7 @@ class Model(NamedTuple):
     x: Floats
     y: Floats
     explained: float  # the share of the spectrum's features, apart from noise, that it accounts for
+    overlap: float  # the share of the spectrum that it covers
 
 
 class Scanner:
@@ -136,7 +137,8 @@ class Scanner:
         has = np.interp(rest - template.first, np.arange(len(template.has)), template.has, left=0, right=0)
         x = 10 ** (STEP * bins)
         explained = self._explained(self._residuals - scale * shape)
-        return Model(vacuum_to_air(x) if self._is_in_air else x, np.where(has == 1, y, np.nan), explained)
+        x, y = vacuum_to_air(x) if self._is_in_air else x, np.where(has == 1, y, np.nan)
+        return Model(x, y, explained, float(has @ self._has) / self.bins)
 
     def _explained(self, left: Floats) -> float:
         """χ² holds the noise too, and the structure lacks the narrowest lines: each understates it."""

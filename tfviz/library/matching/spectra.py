@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from tfviz.errors import InputError
+from tfviz.io.export.trimming import supported
 from tfviz.library.fluxes import as_flux
 from tfviz.library.matching.redshift import LEAST_CHI2_LEAD, Lead, Scan, SpectrumMatch, measure
 from tfviz.library.matching.scan import REDSHIFTS, STEP, Model, Scanner
@@ -18,6 +20,7 @@ from tfviz.objects.spectrum.frame import Frame, object_type_of
 from tfviz.series import Metadata, Series
 from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.inputs import as_sample
+from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
 _LIGHT = 299_792.458  # km/s
@@ -26,6 +29,7 @@ _FARTHEST_SUPERNOVA = 3.0
 _SAME_PEAK = 0.01  # in ln(1 + z): 3,000 km/s. A broader peak reaches to its foot.
 _DISAGREEMENT = 1_000 / _LIGHT
 _DISFAVOURED = 0.4  # of the best gain
+_SMOOTHING = 5  # pixels
 _MOST_MATCHES = 10
 _MOST_RIVALS = 3
 
@@ -92,6 +96,9 @@ def _scanner(points: Series) -> Scanner:
     if points.metadata.is_magnitude and errors is not None:
         errors = errors * flux * math.log(10) / 2.5
     sample = as_sample(points.to_fit_axis(points.x), flux, errors)
+    first, last = supported(median_filter(sample.y, _SMOOTHING), sample.y, np.zeros(len(sample)))
+    rows = slice(first, last + 1)  # padding has no noise, and would outweigh the whole spectrum
+    sample = Sample(sample.x[rows], sample.y[rows], None if sample.sigma is None else sample.sigma[rows])
     sample = adapt(sample, Estimator(noise="estimated", outliers="reject"), 2)
     frame = Frame.of(points)
     return Scanner(frame.in_vacuum(points.from_fit_axis(sample.x)), sample, is_in_air=frame.medium == "air")
