@@ -17,7 +17,7 @@ from tfviz.objects.lines.measure import LineFit, narrow_lines
 from tfviz.objects.lines.model import LineModel, with_lent_profile
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Replicates
-from tfviz.types import Floats
+from tfviz.types import Bools, Floats
 
 _CHANCE_EXCESS = 1.25  # what pure noise gives for `excess_noise` in one blend of ten
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are taken
@@ -25,7 +25,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are
 
 def with_intervals(measured: Measurement, replicates: Replicates) -> Measurement:
     lines: LineFit = measured.detail
-    samples = _samples(lines.model, replicates) if lines.model.detected else {}
+    samples = _samples(lines, replicates) if lines.model.detected else {}
     ratios = _ratios(lines.model, samples, len(replicates.fits))
     for name in lines.ratios:
         samples[name] = np.array([one[name].value if name in one else None for one in ratios], dtype=float)
@@ -47,8 +47,9 @@ def with_intervals(measured: Measurement, replicates: Replicates) -> Measurement
     return replace(measured, parameters=parameters, findings=findings)
 
 
-def _samples(model: LineModel, replicates: Replicates) -> dict[str, Floats]:
+def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
     """Each parameter's value in each replicate."""
+    model, measured = lines.model, lines.model.quantities(lines.blends)
     fits, anchor, count = replicates.fits, model.blends.anchor, len(replicates.fits)
     solutions = {at: model.blends.solutions[at] for at in model.detected}
     needed = [*solutions.values(), *([anchor] if anchor else [])]
@@ -77,10 +78,20 @@ def _samples(model: LineModel, replicates: Replicates) -> dict[str, Floats]:
             for name, found in model.of_blend(at, blend, blend.solve_many(ys[which], starts)).items():
                 for key, values in found.items():
                     samples[f"{name}.{key}"][which] = values
+        for name in (feature.name for feature in model.detected[at]):
+            for key, value in measured[name].items():
+                _centre(samples[f"{name}.{key}"], turns == len(chosen.rivals), value)
     if fits.unconverged:
         for values in samples.values():
             values[[not fit.converged for fit in fits]] = math.nan
     return dict(samples)
+
+
+def _centre(samples: Floats, is_chosen: Bools, value: float) -> None:
+    """Replicates are the fit smoothed a second time, which widens lines again: take that shift out."""
+    own = samples[is_chosen & np.isfinite(samples)]
+    if len(own) and math.isfinite(value):
+        samples += value - np.median(own)
 
 
 def _continuum_errors(solution: Solution, seed: int, count: int) -> Floats:
