@@ -113,7 +113,8 @@ def _features(blends: Blends, at: int, windows: Mapping[str, str]) -> Iterator[F
 
 def _checked(features: Sequence[Feature], solution: Solution, raised: float) -> Iterator[Feature]:
     """Against the sums of their pixels. A line's parts share its fate."""
-    noise, verdict = excess_noise(solution), (None, None)
+    noise = excess_noise(solution)
+    verdict: tuple[str | None, str | None] = None, None
     for feature in features:
         if feature.flaw is None and not feature.part.kind:
             total = pixel_sum(solution, feature.part.members(solution.blend), noise, raised)

@@ -293,4 +293,4 @@ class Solution:
 
 
 def _inverse_of(unit: Floats) -> Floats:
-    return np.linalg.solve(unit @ unit.T + 1e-12 * np.eye(len(unit)), unit)
+    return np.linalg.solve(unit @ unit.T + 1e-12 * np.eye(len(unit)), unit).astype(float, copy=False)

@@ -41,6 +41,7 @@ class LinesOptions(SpectrumOptions):
 
 class LinesTask(SpectrumTask):
     Options = LinesOptions
+    keeps_version_1_gamma = True
 
     def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
         adapted = super().adapt(sample, prepared, settings, progress)

@@ -40,7 +40,8 @@ class Continuum:
     def polynomials(self, x: Floats, ends: Interval, degree: int | None = None) -> Floats:
         across = (2 * np.asarray(x) - ends[0] - ends[1]) / (ends[1] - ends[0])
         degree = self.degree if degree is None else degree
-        return np.moveaxis(legvander(across, degree), -1, 0).reshape(degree + 1, *np.shape(x))
+        rows: Floats = np.moveaxis(legvander(across, degree), -1, 0).astype(float, copy=False)
+        return rows.reshape(degree + 1, *np.shape(x))
 
     def basis(self, x: Floats, ends: Interval) -> Floats:
         """One row for each term that is fitted."""
@@ -68,4 +69,4 @@ def broadened(rest: Floats, parts: ArrayLike, dispersion: float) -> Floats:
     which = np.repeat(np.arange(len(centre)), last - first)
     at = np.arange(len(which)) + (last - np.cumsum(last - first))[which]
     heights = np.exp(-0.5 * ((rest[at] - centre[which]) / width[which]) ** 2) * (area / width)[which]
-    return np.bincount(at, heights / ROOT_TWO_PI, len(rest))
+    return np.bincount(at, heights / ROOT_TWO_PI, len(rest)).astype(float)

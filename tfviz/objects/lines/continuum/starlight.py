@@ -101,7 +101,7 @@ def _stretch(rest: Floats, pixels: Pixels, gas_sigma: float) -> _Stretch:
 
 def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -> _Population:
     """Gauss-Newton, with each stretch's continuum and emission projected out and wild pixels discounted."""
-    rows = [sum(_templates(one.rest, dispersion)) for one in stretches]
+    rows = [np.sum(_templates(one.rest, dispersion), axis=0) for one in stretches]
     weights = [1 / one.sigma for one in stretches]
     count = 2 if is_quasar else 4  # a quasar's own lines hide the wings of its host's
     strengths, pull = np.where(np.arange(4) < count, _USUAL, 0), _SPREAD[:count] ** -2
@@ -132,7 +132,7 @@ def _with_h_alpha(stars: _Population, stretch: _Stretch) -> _Population:
     spread = _OWN_DOUBT + _STRANGE_DOUBT * max(1 - stars.strengths[1] / _ORDINARY, 0)
     precision = change @ change / variance + spread**-2
     scale = 1 + change @ np.clip(misses, -4 * variance**0.5, 4 * variance**0.5) / variance / precision
-    return stars._replace(h_alpha=(max(scale, 0), max(precision**-0.5, _OWN_DOUBT)))
+    return stars._replace(h_alpha=(max(float(scale), 0), max(float(precision) ** -0.5, _OWN_DOUBT)))
 
 
 def _amounts(strengths: Floats, is_quasar: bool) -> Floats:
