@@ -176,6 +176,7 @@ def on_bands(rng: np.random.Generator) -> None:
 def on_real(rng: np.random.Generator) -> None:
     """One point in five is held out, and scored by Huber's loss in sigma so that no cosmic ray decides."""
     methods, table = denoisers(), []
+    del methods["savgol"]  # it needs even spacing
     _row("held-out loss / tfviz's", methods)
     for name in REAL_FILES:
         series = tfviz.read(real(DATA / name)).usable()

@@ -34,7 +34,7 @@ def local_scale(x: Floats, y: Floats, errors: Floats, lag: int = 1) -> Floats:
     )
     has_lines = redness > np.quantile(redness, 0.4) + np.log(_STRUCTURE)
 
-    error = 1.2 * np.sqrt(lag / size)
+    error = 1.3 * np.sqrt(lag / size)
     step = max(error / 3, np.ptp(logs) / _MOST_STATES)
     levels = np.arange(logs.min() - step, logs.max() + 1.5 * step, step)
     # Lines can raise the scatter by any amount, so among them it is little more than an upper limit.

@@ -30,7 +30,7 @@ def with_estimated_noise(sample: Sample, kind: str = "series") -> Sample:
 
     # Resampling leaves little between neighbours, and an amount that beats with the two grids.
     lag = 1 + sum(rho > 0.2 for rho in correlation[:3])
-    if lag > 1 or stated is None:
+    if lag > 1 or stated is None or np.ptp(shape) > 0:
         shape = local_scale(x, y, errors, lag)
     if stated is not None and np.ptp(np.quantile(np.log(shape), (0.02, 0.98))) < np.log(_ALIKE):
         shape = ones

@@ -17,6 +17,7 @@ _SUSPECT = 3.7  # sigma
 _REACH = 7  # points on either side of a suspect
 _END_REACH = 24
 _LONGEST_BAD_END = 5
+_LONGEST_RUN = 4  # of outliers elsewhere: a longer one is a feature
 _SIZES = np.array([8.0, 40.0, 400.0, 1e4])  # of an event, in sigma
 _LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
 # The backgrounds: the width of their wiggles in points, and their height beside the window's largest value.
@@ -33,13 +34,15 @@ _BACKGROUNDS = (
 _GRAIN = 0.03  # of a background's height, which is unrelated from one point to the next
 _LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.001] * 2)
 _SURE = 0.6  # the chance of being bad at which a point is set aside
+_LOG_CHANCE_OF_HEIGHT = -2.0  # a loose flare is given its height, which other events pay for
 _FLARES = 3  # their place among the families of real events
 _AT_ONCE = 500
 # Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
 _BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
 _BAD_SETS |= {(-2, -1, 0): 0.3, (-1, 0, 1): 0.3, (0, 1, 2): 0.3}
 # What a series is expected to hold, unseen: outliers of 1, 2 and 3 points, then each family of real events.
-_EXPECTED = np.array([0.6, 0.3, 1e-9, 0.003, 0.2, 1.0, 0.5, 0.5])
+_EXPECTED = np.array([0.6, 0.5, 1e-9, 0.003, 0.04, 1.0, 0.5, 0.5])
+_PAIR_RATIOS = np.linspace(0.4, 1.1, 8)
 _PAIRS_FOR_A_SINGLE = 0.2
 
 
@@ -58,9 +61,13 @@ def spikes(y: Floats, errors: Floats) -> Bools:
 
 
 def _in_short_runs(misses: Floats, least: float) -> Bools:
-    signs = np.pad(np.sign(misses) * (np.abs(misses) > least), 2)
-    in_three = np.abs(signs[:-2] + signs[1:-1] + signs[2:]) == 3
-    return (signs[2:-2] != 0) & ~(in_three[:-2] | in_three[1:-1] | in_three[2:])
+    return (np.abs(misses) > least) & ~_in_runs(misses > least, 3) & ~_in_runs(misses < -least, 3)
+
+
+def _in_runs(is_marked: Bools, length: int) -> Bools:
+    """Which points are among at least so many marked ones in a row."""
+    window = np.ones(length)
+    return np.convolve(np.convolve(is_marked, window, "valid") == length, window) > 0
 
 
 def find_outliers(
@@ -70,10 +77,10 @@ def find_outliers(
     is_outlier = _hits(x, y, errors, correlation, np.zeros(len(x), dtype=bool))
     if is_outlier.any():  # outliers that lie close together hide each other
         is_outlier |= _hits(x, bridged(y, is_outlier), errors, correlation, is_outlier)
+        is_outlier &= ~_in_runs(is_outlier, _LONGEST_RUN + 1) | spikes(y, errors)
     if has_poor_ends and len(x) > 2 * _END_REACH:
         for rows in (np.arange(_END_REACH), len(x) - 1 - np.arange(_END_REACH)):
-            is_used = ~is_outlier[rows] | (np.arange(_END_REACH) < _LONGEST_BAD_END)
-            seen = _evidence(x, y, errors, correlation, rows[None], is_used[None])
+            seen = _evidence(x, y, errors, correlation, rows[None], ~is_outlier[rows][None])
             is_outlier[rows[: _bad_end(seen)]] = True
     return is_outlier
 
@@ -87,7 +94,10 @@ def bridged(y: Floats, is_bad: Bools) -> Floats:
 def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], is_known: Bools) -> Bools:
     """If some outliers are known, only their surroundings are searched."""
     misses = (y - running_median(y, 9)) / errors
-    is_spike, centres = _in_short_runs(misses, 4.0), _suspects(misses, differences(x, y, errors))
+    sharpness = np.pad(np.abs(differences(x, y, errors)), 2)
+    is_spike = _in_short_runs(misses, 4.5) & (sharpness > 0.1 * np.abs(misses))
+    is_lone = np.maximum(np.roll(np.abs(misses), 1), np.roll(np.abs(misses), -1)) < 3
+    centres = _suspects(misses, sharpness)
     offsets, is_hit = np.arange(-_REACH, _REACH + 1), np.zeros(len(x), dtype=bool)
     if is_known.any():
         centres = centres[
@@ -100,12 +110,15 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
         rows = centres[:, None] + offsets
         inside = rows.clip(0, len(x) - 1)
         # Other spikes nearby would make the background look rough.
-        is_opposite = misses[inside] * np.sign(misses[centres, None]) < -np.maximum(
-            np.abs(misses[centres, None]) / 3, 6
-        )
-        is_other = is_spike[inside] & (is_opposite | (np.abs(offsets) > 1))
+        own, around = misses[centres, None], misses[inside]
+        is_other = is_spike[inside] & (is_lone[inside] | (np.abs(around) > np.abs(own) / 3))
+        is_other &= (around * own < 0) | (np.abs(offsets) > 1)
         seen = _evidence(x, y, errors, correlation, inside, (rows == inside) & ~is_other & ~is_known[inside])
         bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
+        for index, points in enumerate(_BAD_SETS):
+            if points in ((0, 1), (-1, 0)):  # one hit on two pixels raises both alike
+                alike = (offsets == 0) + np.outer(_PAIR_RATIOS, offsets == sum(points))
+                bad[index] = np.logaddexp(bad[index], _of_shapes(seen, alike))
         real = [_of_shapes(seen, family) for family in _real_events()]
         real[_FLARES] = np.logaddexp(real[_FLARES], seen.log_flare) - np.log(2)
         return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
@@ -120,9 +133,8 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
     return is_hit
 
 
-def _suspects(misses: Floats, fourth_differences: Floats) -> Ints:
+def _suspects(misses: Floats, sharpness: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
-    sharpness = np.pad(np.abs(fourth_differences), 2)
     # The differences also ring beside a peak, where its shape would be judged off centre.
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(misses), 2), 5).max(axis=1)
     is_suspect = _is_peak(misses) | _is_peak(-misses) | _is_peak(sharpness) & (sharpness > 0.6 * nearby)
@@ -171,16 +183,20 @@ def _evidence(
     log_likelihood = -(np.einsum("wbi,wi->wb", pulls, z) + np.linalg.slogdet(covariance)[1]) / 2
     # An event is in units of y, and does nothing at a point that is not used.
     precision = precision[:, :known] * (gains[:, :, None] * gains[:, None, :])[:, None]
-    log_flare = np.logaddexp.reduce(log_likelihood[:, known:], axis=1) - np.log(len(shapes) - known)
+    log_flare = (
+        np.logaddexp.reduce(log_likelihood[:, known:], axis=1)
+        - np.log(len(shapes) - known)
+        + _LOG_CHANCE_OF_HEIGHT
+    )
     log_likelihood = log_likelihood[:, :known] + _LOG_BACKGROUND_CHANCES
     return _Evidence(precision, pulls[:, :known] * gains[:, None], log_likelihood, log_flare)
 
 
 def _loose_flares(count: int) -> list[Floats]:
-    """Covariances of a sudden rise and a decay with a tail, from which each point may stray by a third."""
+    """Covariances of a sudden rise and a decay with a tail, from which each point may stray by a quarter."""
     since = np.arange(count) - count // 2 + np.array([[0], [1]])
     decays = (since >= 0) * (0.75 * np.exp(-since / 1.2) + 0.25 * np.exp(-since / 3))
-    return [np.outer(decay, decay) + np.diag(decay / 3) ** 2 for decay in decays]
+    return [np.outer(decay, decay) + np.diag(decay / 4) ** 2 for decay in decays]
 
 
 def _of_bad_points(seen: _Evidence, points: Ints) -> Floats:
