@@ -112,7 +112,8 @@ class ForestView(SpectrumView):
         self._band.glyph.fill_alpha = style.BAND_ALPHA if has_band.any() else style.STALE_BAND_ALPHA
         if not self.tab.is_dragging and np.isfinite(table["delta"]).any():
             highest = max(np.nanmax(table["delta"]), np.max(table["high"], where=has_band, initial=0.5))
-            start, end = padded((-1.0, min(highest, 5.0)), 0.07)
+            lowest = np.min(table["low"], where=has_band, initial=-1.0)
+            start, end = padded((max(lowest, -2.0), min(highest, 5.0)), 0.07)
             self.figure.y_range.update(start=start, end=end)
 
     def frame_changed(self) -> None:

@@ -5,7 +5,8 @@ export function render({ model, el }) {
   const [heading, doubt, numbers, level] = [make("h2"), make("span", "", "doubt"), make("div"), make("small", "", "quiet")]
   Object.assign(numbers, { role: "group", ariaLabel: "Headline" })
   el.className = "headline"
-  el.append(heading, doubt, numbers, level)
+  el.append(make("section"), level)
+  el.firstChild.append(heading, doubt, numbers)
   const draw = () => {
     heading.textContent = heading.title = model.title
     Object.assign(doubt, { textContent: model.doubt, hidden: !model.doubt })
