@@ -251,7 +251,8 @@ def _wavelets(judge: _Judge) -> Smoothed:
             nudged = np.array([denoise(y + _NUDGE * sigma * probe, threshold) for probe in signs])
             df = float(np.sum(signs * (nudged - values) / sigma)) / (_NUDGE * len(signs))
             setting = f"{wavelet}, threshold {threshold:g}σ"
-            found = Smoothed(values, df, setting, functools.partial(np.interp, xp=x, fp=values))
+            between: Callable = functools.partial(np.interp, xp=x, fp=values)
+            found = Smoothed(values, df, setting, between)
             sure = float(np.sum(((y - values) / sigma) ** 2)) + 2 * df
             tried.append((sure if judge.truth is None else judge(found), found))
     return min(tried, key=lambda one: one[0])[1]

@@ -74,7 +74,8 @@ class Readouts:
             name: [name[0].upper() + name[1:].replace("_", " "), {"text": text, "span": 5}]
             for name, text in result.measurement.findings.items()
         }
-        shown, hidden = [], []
+        shown: list[list[Any]] = []
+        hidden: list[list[Any]] = []
         for name, row in rows.items():
             catalogued = found.pop(f"catalogue_{name}", None)
             (hidden if name in self.folded else shown).extend(filter(None, (row, catalogued)))

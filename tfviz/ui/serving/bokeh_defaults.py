@@ -15,8 +15,10 @@ def quicken_bokeh() -> None:
     """This changes the whole process, so it is for our own server and never for a user's notebook."""
     # These check the program, which is the same for every visitor.
     settings.perform_document_validation = settings.perform_error_diagnostics = False
-    HasProps._overridden_defaults = classmethod(functools.cache(HasProps._overridden_defaults.__func__))
-    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
+    base: Any = HasProps
+    overridden: Any = functools.cache(base._overridden_defaults.__func__)
+    base._overridden_defaults = classmethod(overridden)
+    base.themed_values = lambda model: vars(model).get("__themed_values__")
     _remember_defaults()
     _pass_over_empty_values()
 
@@ -25,16 +27,17 @@ def _pass_over_empty_values() -> None:
     """Bokeh walks a page several times in search of models, and most of what it meets is empty."""
     visit = util.visit_value_and_its_immediate_references
 
-    def visit_unless_empty(value: Any, visitor: Any) -> None:
-        if not (value is None or (isinstance(value, list | dict) and not value)):
-            visit(value, visitor)
+    def visit_unless_empty(obj: Any, visitor: Any) -> None:
+        if not (obj is None or (isinstance(obj, list | dict) and not obj)):
+            visit(obj, visitor)
 
     util.visit_value_and_its_immediate_references = visit_unless_empty
 
 
 def _remember_defaults() -> None:
     """Bokeh works a default out, and validates it, at each reading. A model still gets lists of its own."""
-    read, is_unstable = PropertyDescriptor._get, PropertyDescriptor.has_unstable_default
+    base: Any = PropertyDescriptor
+    read, is_unstable = base._get, base.has_unstable_default
     constants: dict[tuple[type, str], Any] = {}
     empties: dict[tuple[type, str], type] = {}
     unstable: dict[tuple[type, str], bool] = {}
@@ -66,5 +69,4 @@ def _remember_defaults() -> None:
             empties[key] = type(value)
         return value
 
-    PropertyDescriptor._get = get
-    PropertyDescriptor.has_unstable_default = has_unstable_default
+    base._get, base.has_unstable_default = get, has_unstable_default
