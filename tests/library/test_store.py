@@ -203,3 +203,18 @@ def test_a_new_row_outlives_a_change_of_defaults(library, monkeypatch):
     )
     assert Analysis.of(entry.path).estimator != made_by
     assert is_stored_fit(Pipeline().fit(analysis_of(entry, entry.fitted)), entry.fitted)
+
+
+def test_rows_of_version_2_still_open(tmp_path):
+    """Two simulated supernova spectra, at 1 and 3 days, and their composite."""
+    library = Library(shutil.copy(Path(__file__).with_name("rows-2.sqlite"), tmp_path))
+    rows = sorted(listing(library), key=lambda row: row["number"])
+    assert [(row["status"], row["phase"], len(row["members"])) for row in rows] == [
+        ("accepted", 1, 0),
+        ("accepted", 3, 0),
+        ("accepted", 2, 2),
+    ]
+    composite = library.template(library.entry(3))
+    assert composite(5000.0) / composite(6000.0) == pytest.approx(23 / 12, rel=0.03)
+    stored = Analysis.from_stored("a.csv", library.entry(1).fitted.analysis)
+    assert stored.estimator == Estimator("adaptive", "estimated", "reject", "bias_aware")

@@ -28,9 +28,9 @@ def test_a_curve_cut_after_its_peak_gets_what_the_whole_one_measures(carnegie, r
     series = tfviz.read(path, band="B")
     late = series.take(series.x > whole["peak_time"].value + 3).replace(report=tfviz.series.Report())
     matched = tfviz.match(late, carnegie)
-    for name, tolerance in (("peak_time", 2), ("peak_magnitude", 0.1), ("delta_m15", 0.2)):
-        assert matched.parameters[name].value == pytest.approx(whole[name].value, abs=tolerance)
-        assert "templates" in matched.parameters[name].label
+    for name, widest in (("peak_time", 8), ("peak_magnitude", 0.5), ("delta_m15", 0.8)):
+        found = matched.parameters[name]
+        assert found.low < whole[name].value < found.high < found.low + widest and "templates" in found.label
     assert (matched.object_class, matched.templates) == ("SN Ia", 6)
 
 

@@ -56,7 +56,7 @@ def test_correlated_noise(correlation, method, code):
 
 def test_gamma_at_either_edge():
     x, noise = np.arange(200.0), np.random.default_rng(1).normal(size=200)
-    assert codes(Series(x, 50 + noise, np.ones(200))) == {"edge"}
+    assert codes(Series(x, 50 + noise, np.ones(200)), **PAPER) == {"edge"}
     assert "edge" in codes(Series(x, 50 + noise, np.full(200, 1e-3)), **PAPER)
 
 

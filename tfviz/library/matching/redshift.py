@@ -18,7 +18,7 @@ _LEAST_LEAD = 0.25  # of the best match's gain
 LEAST_CHI2_LEAD = 25.0
 # Another class explains up to a third by chance. So the less a match explains, the further it must lead.
 _LEAD_IF_NOTHING_EXPLAINED, _RELIEF = 1.05, 2.0
-_AMPLE_OVERLAP = 0.75  # chance does better on a part of the spectrum, so a shortfall adds to the lead
+_AMPLE_OVERLAP = 0.75  # chance does better on a part of the spectrum, so a shortfall counts against it
 _GOOD = 0.7  # of the best gain: the matches whose spread gives an interval
 _TWIN_SHARE = 0.02  # of the gain: a rise in χ² that only says that a template is not the object's twin
 # Supernovae of one type and phase differ in velocity and pace, which one template's matches cannot show.
@@ -106,7 +106,7 @@ def _objection(agreeing: Sequence[SpectrumMatch], lead: Lead, scan: Scan) -> str
         rival = "the continuum alone" if lead.redshift is None else f"z = {lead.redshift:.4f}"
         return f"{named} is not clearly ahead of {rival}"
     shortfall = max(_AMPLE_OVERLAP - best.model.overlap, 0)
-    if lead.share < _LEAD_IF_NOTHING_EXPLAINED - _RELIEF * explained + shortfall:
+    if lead.share < _LEAD_IF_NOTHING_EXPLAINED - _RELIEF * (explained - shortfall):
         return f"{named} explains only {explained:.0%} of the features; the library may hold nothing like it"
     return None
 
