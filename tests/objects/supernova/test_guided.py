@@ -144,7 +144,7 @@ def test_chi2_counts_the_data_alone(clean):
 
 def test_too_large_a_gamma_widens_the_interval_to_hold_the_truth(clean):
     tuned = supernova(clean.series).fit.gamma
-    found = supernova(clean.series, 79, gamma=1e4 * tuned, penalty="adaptive").parameters["peak_magnitude"]
+    found = supernova(clean.series, 79, gamma=1000 * tuned, penalty="adaptive").parameters["peak_magnitude"]
     assert abs(found.value - clean.truth["peak_magnitude"]) > 0.1
     assert found.low < clean.truth["peak_magnitude"] < found.high
 

@@ -126,10 +126,10 @@ def guided(
 
 
 def _guide(chosen: Selection, dilation: float, fixed: dict[str, float]) -> Guide:
-    """First points that are too faint for it may be all that shows of a steep rise: it starts after them."""
+    """It starts after first points that it cannot follow, which may show a flash or a steep rise."""
     band = chosen.band
     guide = Guide.of(band, chosen.helpers, dilation, fixed)
-    start = int(np.argmin((guide.widening > STRAY) & (band.magnitude > guide.mean(band.time))))
+    start = int(np.argmin(guide.widening > STRAY))
     if start == 0 or len(np.unique(band.time[start:].round())) < FEWEST_POINTS:
         return guide
     return Guide.of(band.take(slice(start, None)), chosen.helpers, dilation, fixed)

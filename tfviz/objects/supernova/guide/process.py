@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_solve, solve_triangular
+from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from tfviz.objects.supernova.guide.shape import age_at, usual_magnitude
 from tfviz.types import Bools, Floats, Ints
@@ -53,8 +53,8 @@ SHAPE_UNKNOWNS = 5
 USUAL = Unknowns(0.0, *np.log([18.5, 1.0, 0.6, 0.08, 1.0, 0.007, 0.5, 0.02]))
 SPREAD = Unknowns(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
 STATED_NOISE = {"scale": 0.0, "floor": -20.0, "odds": -20.0, "offset": -20.0}
-_LOWEST = Unknowns(-200.0, *np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0)
-_HIGHEST = Unknowns(200.0, *np.log([300.0, 30.0, 1.2, 5.0]), 5.0, 1.0, 3.0, 1.0)
+_LOWEST = np.r_[-200.0, np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0]
+_HIGHEST = np.r_[200.0, np.log([300.0, 30.0, 1.2, 5.0]), 5.0, 1.0, 3.0, 1.0]
 
 
 class _Places(NamedTuple):
@@ -127,7 +127,8 @@ class Model:
     def at(self, values: Floats) -> "Conditioned":
         unknowns = Unknowns(*np.clip(values, _LOWEST, _HIGHEST).tolist())
         (places, signal), noise = self.signal(unknowns), self.noise(unknowns)
-        return Conditioned(self, unknowns, places, signal, noise, np.linalg.cholesky(signal + noise))
+        factor = cholesky(signal + noise, lower=True, check_finite=False)
+        return Conditioned(self, unknowns, places, signal, noise, factor)
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,7 +42,7 @@ class Detections(NamedTuple):
     may_stray: Bools  # False for a point that is to be believed, whatever the others say
 
     def take(self, rows: Ints | slice) -> "Detections":
-        return self._make([*self[:2], *(column[rows] for column in self[2:])])
+        return self._replace(**{name: getattr(self, name)[rows] for name in self._fields[2:]})
 
     def between(self, first: float, last: float) -> "Detections":
         return self.take(np.flatnonzero((first <= self.time) & (self.time <= last)))

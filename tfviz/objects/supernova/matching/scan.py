@@ -78,7 +78,7 @@ class Observed:
     @functools.cached_property
     def precision(self) -> Floats:
         departures = self.kernel(self.time, self.band, self.time, self.band)
-        return np.linalg.inv(departures + np.diag(self.error**2 + ERROR_FLOOR**2))
+        return np.linalg.inv(departures + np.diag(self.error**2 + ERROR_FLOOR**2)).astype(float)
 
     def positions(self, placing: Placing, times: Floats) -> Floats:
         """Where `times` fall among `PHASES`, in steps."""
