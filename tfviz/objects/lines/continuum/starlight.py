@@ -4,7 +4,6 @@ Young stars are measured by their Balmer wings and old ones by their metal lines
 Balmer cores, which are inferred from the metals.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,7 +34,6 @@ _CYANOGEN_ENDS = 3950.0  # below it the doubt is doubled, since no stretch measu
 _UNSEEN_DOUBT = 0.3  # of the cores, where metals are too weak to vouch for them
 _ORDINARY, _STRANGE_DOUBT = 0.45, 1.5  # a strength of green metals, and the doubt in H alpha with none
 _IN_WINGS = 0.05  # of an emission line's flux
-_CLEAR_HOST = 5.0  # sigma
 _METALS = np.array(
     [(*line, 0.0) for line in stellar_lines.METALS]
     + [(*band, stellar_lines.BAND_SIGMA) for band in stellar_lines.BANDS]
@@ -81,8 +79,6 @@ def starlight(pixels: Pixels, frame: Frame, gas: Sequence[float], *, is_quasar: 
     dispersions = [one for one in _DISPERSIONS if one > 0.7 * step]
     trials = [_fitted(stretches, one, is_quasar) for one in dispersions]
     best = min(trials, key=lambda trial: trial.chi2)
-    if is_quasar and best.strengths[0] < _CLEAR_HOST * math.sqrt(best.covariance[0, 0]):
-        return Continuum()
     is_red = stretches[-1].rest[-1] > _STRETCHES[-1][0]
     return _continuum(pixels.x, rest, _with_h_alpha(best, stretches[-1]) if is_red else best, is_quasar)
 
@@ -104,7 +100,8 @@ def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -
     rows = [np.sum(_templates(one.rest, dispersion), axis=0) for one in stretches]
     weights = [1 / one.sigma for one in stretches]
     count = 2 if is_quasar else 4  # a quasar's own lines hide the wings of its host's
-    strengths, pull = np.where(np.arange(4) < count, _USUAL, 0), _SPREAD[:count] ** -2
+    usual, pull = _USUAL * (not is_quasar), _SPREAD[:count] ** -2
+    strengths = usual.copy()
     for _ in range(3):
         normal, slope, chi2, variances = np.zeros((count, count)), np.zeros(count), 0.0, []
         for at, (one, absorbed) in enumerate(zip(stretches, rows, strict=True)):
@@ -119,7 +116,7 @@ def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -
             variances.append(spread**2)
         variance = np.mean(variances)
         covariance = np.linalg.inv(normal / variance + np.diag(pull))
-        strengths[:count] += covariance @ (slope / variance + (_USUAL - strengths)[:count] * pull)
+        strengths[:count] += covariance @ (slope / variance + (usual - strengths)[:count] * pull)
         strengths = np.clip(strengths, 0, _MOST)
     return _Population(strengths, covariance, chi2, dispersion)
 
