@@ -3,11 +3,13 @@
 import hashlib
 import json
 import shutil
+from unittest.mock import Mock
 
 import pytest
 
 from tests.cli.test_commands import run_json
 from tests.io.archives import holdings
+from tfviz.cli import explore, teach
 from tfviz.cli.main import main
 
 pytestmark = pytest.mark.usefixtures("archives")
@@ -61,3 +63,25 @@ def test_a_saved_analysis_finds_its_data_in_another_cache_but_never_fetches(
     assert ("run: tfviz fetch ZTF18aayusna." in capsys.readouterr().err, archives.asked) == (True, [])
     run_json(capsys, "fetch", "ZTF18aayusna")
     assert not any("saved" in note for note in run_json(capsys, "reopen", saved)["notes"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "task", "period"), [([], "transit", 331.5972732), (["--task", "fit"], "fit", None)]
+)
+def test_the_dashboard_starts_folded_on_the_named_planet(monkeypatch, flags, task, period):
+    dashboard = Mock()
+    monkeypatch.setattr("tfviz.ui.explore.page.Dashboard", dashboard)
+    monkeypatch.setattr(explore, "serve_page", lambda make_page, _: make_page())
+    assert main(["archive:Kepler-90 h", *flags]) == 0
+    (source, given_task), options = dashboard.call_args
+    assert (len(source.paths), given_task, options.get("period")) == (3, task, period)
+
+
+def test_lessons_behind_a_proxy_have_visitors_who_may_not_fetch(monkeypatch):
+    serve_page = Mock()
+    monkeypatch.setattr(teach, "serve_page", serve_page)
+    monkeypatch.setattr(teach, "restrict_bytes", Mock())
+    monkeypatch.setattr("tfviz.ui.teach.classroom.prepare_for_class", Mock())
+    assert main(["teach", "--allow-host", "hub.localhost"]) == 0
+    [limits] = serve_page.call_args.args[0].args
+    assert not limits.local_files

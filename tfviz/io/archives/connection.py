@@ -65,7 +65,8 @@ class Line(requests.adapters.HTTPAdapter):
         if time.monotonic() > self._deadline:
             raise TimeoutError
         request.url = routed(request.url)
-        response = super().send(request, *arguments, **options | {"timeout": PATIENCE})
+        options["timeout"] = PATIENCE
+        response = super().send(request, *arguments, **options)
         if not response.ok:
             response.close()
             response.raise_for_status()
