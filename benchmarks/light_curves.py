@@ -1,20 +1,14 @@
-"""The speed of a whole transit and a whole binary, and how real nights and stars fare.
+"""A whole transit beside wotan with astropy's box least squares, and real transits in nights of their own.
 
-    python -m benchmarks.light_curves [speed] [cuts] [--released FOLDER]
+    python -m benchmarks.light_curves [speed] [cuts]
 
-`speed` times each analysis with its search and 500 replicates, in a warm process, beside the release that is
-checked out in FOLDER and beside wotan with astropy's box least squares. `cuts` measures every transit of some
-TESS planets alone, in a night's worth of data, and as many stretches with no transit.
+`speed` times four years of Kepler, with the search and 500 replicates, in a warm process. `cuts` measures
+every transit of some TESS planets alone, in a night's worth of data, and as many stretches with no transit.
 """
 
 import argparse
 import importlib.util
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -23,7 +17,6 @@ from benchmarks.common import DATA, KEPLER_8, best_time, hardware, real, report
 from tfviz.series import Series
 
 TRIALS = DATA.parent / "trials" / "light_curves"
-WHOLE = {"binary": (TRIALS / "kplr5957123.dat", 0.4), "transit": (KEPLER_8, 0.5)}
 TESS_PLANETS = {
     TRIALS / "tess2019058134432-s0009-0000000036734222-0139-s_lc.fits": 0.81347327,
     TRIALS / "tess2019279210107-s0017-0000000432549364-0161-s_lc.fits": 1.2174936,
@@ -31,22 +24,6 @@ TESS_PLANETS = {
     DATA / "tess" / "wasp18b.fits": 0.94145237,
     DATA / "tess" / "hlsp_tess-data-alerts_tess_phot_00025155310-s01_tess_v1_lc.fits": 3.28883,
 }
-_TIMED = """
-import sys, time, tfviz
-series = tfviz.read(sys.argv[1])
-tfviz.analyse("example:" + sys.argv[2], sys.argv[2], replicates=2)
-start, cpu = time.perf_counter(), time.process_time()
-tfviz.analyse(series, sys.argv[2], replicates=500)
-print(time.perf_counter() - start, time.process_time() - cpu)
-"""
-
-
-def seconds(source: Path, path: Path, task: str) -> tuple[float, float]:
-    """The time on the clock and on the processor that the tfviz in `source` takes."""
-    command = [sys.executable, "-c", _TIMED, str(real(path)), task]
-    place = {"env": os.environ | {"PYTHONPATH": str(source.resolve())}, "cwd": tempfile.gettempdir()}
-    clock, cpu = subprocess.run(command, capture_output=True, check=True, text=True, **place).stdout.split()
-    return float(clock), float(cpu)
 
 
 def wotan_and_boxes(series: Series) -> float:
@@ -62,21 +39,16 @@ def wotan_and_boxes(series: Series) -> float:
     return float(periods[np.argmax(found.power)])
 
 
-def speed(released: Path | None) -> None:
+def speed() -> None:
     print(hardware())
-    for task, (path, target) in WHOLE.items():
-        clock, cpu = seconds(Path(tfviz.__file__).parents[1], path, task)
-        report(f"{task}, {path.name}, with its search", f"{clock:.1f} s; {cpu:.1f} s of CPU")
-        if released:
-            before = seconds(released, path, task)
-            shares = f"{clock / before[0]:.2f} of {before[0]:.1f} s; "
-            shares += f"CPU {cpu / before[1]:.2f} of {before[1]:.1f} s"
-            report("  beside the release", shares, str(target))
+    series = tfviz.read(real(KEPLER_8))
+    tfviz.analyse("example:transit", "transit", replicates=2)
+    taken = best_time(lambda: tfviz.analyse(series, "transit", replicates=500), 0)
+    report("Kepler-8, searched and measured", f"{taken:.1f} s")
     if importlib.util.find_spec("wotan"):
-        series = tfviz.read(real(KEPLER_8))
         wotan_and_boxes(series.take(slice(2_000)))
         taken = best_time(lambda: wotan_and_boxes(series), 0)
-        report("wotan and astropy, the period alone, from 1 to 20 d", f"{taken:.1f} s", "slower than transit")
+        report("wotan and astropy, the period alone, from 1 to 20 d", f"{taken:.1f} s", "slower than tfviz")
 
 
 def nights_of(
@@ -119,15 +91,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("parts", nargs="*", metavar="PART", help="speed (the default), cuts")
-    parser.add_argument("--released", type=Path, help="A checkout of the release to compare with.")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - {"speed", "cuts"}:
+    parts = {"speed": speed, "cuts": cuts}
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    wanted = parser.parse_args().parts or list(parts)
+    if unknown := set(wanted) - set(parts):
         parser.error(f"unknown part: {', '.join(unknown)}")
-    if "speed" in (arguments.parts or ["speed"]):
-        speed(arguments.released)
-    if "cuts" in arguments.parts:
-        cuts()
+    for name in wanted:
+        parts[name]()
 
 
 if __name__ == "__main__":

@@ -62,6 +62,7 @@ def test_an_evident_transit_or_eclipse_is_offered_with_its_period(task, period):
     assert value(panels, "period") == pytest.approx(float(period), rel=1e-3)
     assert panels.tab.analysis.task == task
     assert len(drawn(panels.view.timings.figure, "timings")["x"]) >= 4
+    assert panels.view.timings.__panel__()[1].visible
     panels.tab.close()
 
 

@@ -1,7 +1,7 @@
 """A binary at one trial period: its trend, its eclipses, and whether they are believable."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def orbit_at(
         trend = replace(trend, level_error=between.level_error)
     elif distinct and is_detrended and 2 * sum(dip.reach for dip in distinct) < MOST_MASKED_SHARE * period:
         # Between distinct eclipses the trend may be as quick as the star's spots, bridging each eclipse.
-        settings = {"event_length": length, "timescale": options.trend_timescale}
+        settings: dict[str, Any] = {"event_length": length, "timescale": options.trend_timescale}
         quick = find_trend(remainder(), ignore=_during_any(series.x, distinct), **settings)
         trend, traded = quick, robust_spread(quick.values / trend.values)
         eclipses = eclipses_in(flattened())

@@ -9,7 +9,7 @@ from tfviz.objects.binary.eclipses import Eclipses, find_eclipses
 from tfviz.objects.binary.orbit import NOTHING, Orbit, eclipse_events, orbit_at
 from tfviz.objects.binary.waveform import Judgement, judge, waveform
 from tfviz.objects.light_curve.detrend import divided, find_trend, is_continuous
-from tfviz.objects.light_curve.events import offsets, weighted
+from tfviz.objects.light_curve.events import offsets, retimed, weighted
 from tfviz.objects.light_curve.fold import Fold, FoldOptions, normalised, period_note, rounding_of
 from tfviz.objects.light_curve.normalise import point_noise
 from tfviz.objects.light_curve.outliers import clipped, find_outliers
@@ -72,9 +72,8 @@ def fold_binary(
     orbit, period_error, timings, said = _retimed(orbit, options)
     judgement = orbit.judgement
     epoch, eclipses, epoch_notes = _zero_of_phase(whole, orbit, options)
-    level_error = orbit.folded_error / np.sqrt(
-        len(np.unique(np.round((orbit.data.x - epoch) / orbit.period)))
-    )
+    cycles = len(np.unique(np.round((orbit.data.x - epoch) / orbit.period)))
+    level_error = orbit.folded_error / np.sqrt(cycles)
     if judgement.reason:
         eclipses = Eclipses(None, None)
     elif orbit.eclipses.primary and not eclipses.is_rounded:
@@ -90,7 +89,7 @@ def fold_binary(
         period_error=period_error,
         epoch=epoch,
         periodograms=periodograms,
-        timings=timings and timings.against(timings.epoch, orbit.period),
+        timings=timings,
         level_error=float(level_error),
         epoch_error=abs(epoch - orbit.origin) // orbit.period * (period_error or 0.0),
         reason=judgement.reason,
@@ -144,18 +143,20 @@ def _retimed(
 ) -> tuple[Orbit, float | None, Timings | None, tuple[str, ...]]:
     """The orbit with its best period; that period's error, unless the typed one stands; and each primary."""
     data, primary, timings = orbit.data, orbit.eclipses.primary, None
-    period = search.tightened(data, orbit.period)
-    line = search.drift(data, period, 24 if orbit.eclipses.is_rounded else 400).line()
     if primary and not orbit.judgement.reason:
         timings = _primary_times(orbit)
-        cycles = np.ptp(data.x) / period
-        if not orbit.eclipses.is_rounded and len(timings) >= max(3, 0.3 * cycles):
-            line = timings.line()
-            period = line.period
+    if primary is None or timings is None or orbit.eclipses.is_rounded:
+        period = search.tightened(data, orbit.period)
+        line = search.drift(data, period).line()._replace(period=period)
+    elif len(timings) >= max(2, 0.3 * np.ptp(data.x) / orbit.period):
+        line = timings.line()
+    else:
+        line = search.glimpses(data, retimed(data, orbit.in_days(primary)), orbit.trend.level_error).line()
+    period = line.period
     typed, error = options.period, line.period_error
     change = abs(period - (typed or period))
     is_free = typed is None or (options.refine_period and 3 * error < change <= rounding_of(typed))
-    notes = ()
+    notes: tuple[str, ...] = ()
     if typed and (is_free or (change > 5 * error and change * np.ptp(data.x) > 0.002 * period**2)):
         notes = (period_note(typed, period, is_free),)
     period = period if is_free or typed is None else typed

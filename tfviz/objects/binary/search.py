@@ -1,9 +1,11 @@
 """A binary's period: both periodograms propose, and the tightness of the fold decides."""
 
+from typing import Any
+
 import numpy as np
 
 from tfviz.objects.light_curve.detrend import divided, find_trend, find_waves, is_continuous
-from tfviz.objects.light_curve.events import events_of, weighted
+from tfviz.objects.light_curve.events import cycles_of, during, events_of, offsets, weighted
 from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
@@ -23,7 +25,7 @@ SHORTEST_PERIOD = 0.1
 SHORTEST_BOX_PERIOD = 0.4  # closer pairs are rounded, and Lomb-Scargle finds them
 SIDEREAL_DAYS = 1.002738  # in a day
 CELL_COUNTS = (12, 24, 48, 96, 192, 384, 768, 1536, 3072)
-RUNS = 24
+RUNS, DRIFT_CELLS = 24, 24
 HIDDEN_THRESHOLD = 10.0  # sigma
 
 
@@ -72,9 +74,9 @@ def tightened(data: Binned, period: float, reach: float = 0.0, rounds: int = 4) 
     return period
 
 
-def drift(data: Binned, period: float, most_cells: int) -> Timings:
+def drift(data: Binned, period: float) -> Timings:
     """How early or late the mean folded curve comes in each of a few runs of the data."""
-    cells = min(best_cells(data, period)[0], len(data.x) // 12 + 8, most_cells)
+    cells = min(best_cells(data, period)[0], DRIFT_CELLS)
     step, misses = period / cells / 2, data.y - template(data, period, cells)
     late, early = (template(data, period, cells, data.x + side * step) for side in (1, -1))
     slope, weights = (late - early) / (2 * step), data.weights / np.mean(data.weights * misses**2 + 1e-300)
@@ -82,9 +84,26 @@ def drift(data: Binned, period: float, most_cells: int) -> Timings:
     run = np.unique((cycles * min(RUNS / (cycles[-1] + 1), 1)).astype(int), return_inverse=True)[1]
     information = np.bincount(run, weights * slope**2) + 1e-300
     middles = np.round(np.bincount(run, weights * slope**2 * cycles) / information).astype(np.int64)
-    shifts = -np.bincount(run, weights * slope * misses) / information
-    found = Timings(middles, period * middles + shifts, information**-0.5, 0.0, period)
-    return found.take(information > 1e-6 * information.max())
+    shifts: Floats = -np.bincount(run, weights * slope * misses).astype(float) / information
+    found = Timings(middles, period * middles + shifts, information.astype(float) ** -0.5, 0.0, period)
+    return found.take(information > 1e-3 * information.max())
+
+
+def glimpses(data: Binned, dip: Dip, level_error: float) -> Timings:
+    """The time of each eclipse from whatever part of it was seen, as a survey sees them."""
+    is_near = during(data.x, dip, 1.2)
+    time, y, weights = (column[is_near] for column in data)
+    cycles, event = np.unique(cycles_of(time, dip), return_inverse=True)
+    position = dip.centre + offsets(time, dip)
+    slope, misses = dip.slope(position), y - 1 + dip(position)
+    information = np.bincount(event, weights * slope**2) + 1e-300
+    shifts = np.bincount(event, weights * slope * misses) / information
+    # With one slope alone, a night's level moves the eclipse.
+    moved = level_error * np.bincount(event, weights * slope) / information
+    errors = np.sqrt(np.mean(weights * misses**2) / information + moved**2) if len(time) else information
+    times = dip.centre + dip.period * cycles + shifts
+    found = Timings(cycles, times.astype(float), errors.astype(float), dip.centre, dip.period)
+    return found.take(errors < dip.reach / 2)
 
 
 def binary_periodograms(
@@ -155,7 +174,7 @@ def beneath_wave(
     if period is not None:
         box = sharpen(data, period, 0.0, STAR_DURATIONS)
     elif (longest := float(np.ptp((part := densest(data)).x)) / 2) > 2 * SHORTEST_BOX_PERIOD:
-        settings = {"multiples": STAR_DURATIONS, "effort": 0.2, "progress": progress}
+        settings: dict[str, Any] = {"multiples": STAR_DURATIONS, "effort": 0.2, "progress": progress}
         box = search_boxes(part, SHORTEST_BOX_PERIOD, longest, **settings)[1][0]
         box = sharpen(data, box.period, box.period * box.duration / float(np.ptp(part.x)), STAR_DURATIONS)
     else:

@@ -13,7 +13,7 @@ MOST_PARTS = 8
 MOST_CHANGE, STEADY, INCOHERENT = 0.15, 0.1, 1.0
 MOST_ASYMMETRY = 0.2
 SHARP, BLUNT = 0.15, -0.1  # of the skewness towards the faint side; a sine wave has 0
-DEEP, SLIGHT = 0.1, 0.005  # of the light, from crest to trough
+DEEP, SLIGHT = 0.1, 0.02  # of the light, from crest to trough
 SPOTS_OR_PULSATION = "a spotted or pulsating star can look the same"
 
 
@@ -100,10 +100,12 @@ def judge(form: Waveform, *, has_two_minima: bool, is_period_given: bool) -> Jud
     if form.change > INCOHERENT or (form.cycles < 2 and not is_period_given):
         reason = "No eclipse: the light wanders, and does not clearly repeat."
         return Judgement("irregular star", reason, is_periodic=False)
-    if form.change > MOST_CHANGE and is_symmetric:
+    # Whoever types an orbit that holds two minima knows something, so its stars may have spots.
+    leeway = 2 if is_period_given and has_two_minima else 1
+    if form.change > leeway * MOST_CHANGE and is_symmetric:
         return _variable("the curve changes from cycle to cycle, as a spotted star's does")
     if not is_symmetric:
-        if form.overtone > 0.8 and form.change < STEADY:
+        if form.overtone > 0.8 and form.change < leeway * STEADY:
             return Judgement(
                 "binary", doubt="the curve is lopsided, as from an eccentric pair's tides or from spots"
             )

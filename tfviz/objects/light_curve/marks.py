@@ -11,6 +11,7 @@ from tfviz.objects.task import Prepared
 from tfviz.types import Floats
 
 FEWEST_IN_BIN = 4
+STRIP_INCHES = 1.3
 
 
 class Bins(NamedTuple):
@@ -39,7 +40,7 @@ def mark_fold(axes: Any, result: Any) -> None:
     """Binned points, and the verdict if it is not plain."""
     bins, fold = binned_fold(result.prepared), result.prepared.context
     if len(bins.x):
-        looks = {"fmt": "o", "ms": 2.2, "elinewidth": 0.5, "color": INK, "zorder": 2.5}
+        looks = {"fmt": "o", "ms": 3, "elinewidth": 0.6, "color": INK, "zorder": 2.9}
         axes.errorbar(bins.x, bins.y, bins.errors, label="binned", **looks)
     verdict = result.measurement.findings["verdict"]
     if fold.reason or verdict == "ambiguous":
@@ -48,8 +49,19 @@ def mark_fold(axes: Any, result: Any) -> None:
 
 def strip_above(axes: Any, y_label: str, unit: str) -> Any:
     """Low axes against time, over the title of the main ones."""
-    axes.figure.set_figheight(axes.figure.get_figheight() + 1.4)
-    strip = axes.inset_axes((0, 1.26, 1, 0.3))
+    from matplotlib.transforms import Bbox
+
+    drawn = axes.figure
+    drawn.set_figheight(drawn.get_figheight() + STRIP_INCHES)
+    floor = 1 - STRIP_INCHES / drawn.get_figheight()
+    drawn.get_layout_engine().set(rect=(0, 0, 1, floor))
+    strip = drawn.add_axes((0, floor, 1, 1 - floor), in_layout=False)
+
+    def place(*_: Any) -> Bbox:
+        below = axes.get_position()
+        return Bbox.from_extents(below.x0, floor + 0.3 * (1 - floor), below.x1, 0.985)
+
+    strip.set_axes_locator(place)
     strip.set_xlabel(f"Time ({unit})" if unit else "Time", size=8, labelpad=1, parse_math=False)
     strip.set_ylabel(y_label, size=8)
     strip.tick_params(direction="in", top=True, right=True, labelsize=7)

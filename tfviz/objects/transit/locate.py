@@ -1,7 +1,7 @@
 """A first estimate of a transit and of its siblings, from whatever was typed."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def trend_of(
     if not options.detrend:
         return Trend(np.ones(len(whole)), np.inf)
     wave = find_waves(whole, waves, ignore)
-    settings = {"event_length": event_length, "timescale": options.trend_timescale}
+    settings: dict[str, Any] = {"event_length": event_length, "timescale": options.trend_timescale}
     trend = find_trend(divided(whole, wave), ignore=ignore, like=like, **settings)
     return replace(trend, values=trend.values * wave)
 

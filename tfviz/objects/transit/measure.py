@@ -16,6 +16,7 @@ from tfviz.objects.parameters import Measurement
 from tfviz.objects.transit.fold import HOURS, TransitFold
 from tfviz.objects.transit.limb_darkened import LEEWAY, TransitModel, fit_limb_darkened
 from tfviz.objects.transit.nights.fold import NightFold
+from tfviz.objects.transit.nights.sighting import sides_seen
 from tfviz.stats.fit import Fit
 from tfviz.types import Bools
 
@@ -63,7 +64,7 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
     """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
 
     A replicate starts from `like`, the measurement of the real data. It is also given a random
-    share of the doubts that drawing rows again cannot show: the level that the detrending put under the
+    share of the doubts that the bootstrap cannot show: the level that the detrending put under the
     transits, and the shape where the data leave it open.
     """
     rng, known = (None, None) if like is None else (generator_for(fit), like.detail)
@@ -72,14 +73,16 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
     data = None if fold.reason else known.reading.data if known else binned_near(fit, guess, is_near)
     expected = replace(Expectation.of_planet(guess.depth), width=guess.width).drawn(rng)
     reading = data and read_dip(fit, known.reading.dip if known else guess, expected, data)
-    found, detail = ephemeris_values(fold, None), None
+    found = ephemeris_values(fold, None)
+    detail = None
     if reading is not None:
-        level_error, epoch_error = (
-            (0, 0) if rng is None else rng.normal(0, [fold.level_error, fold.epoch_error])
-        )
+        doubts = np.array([fold.level_error, fold.epoch_error])
+        level_error, epoch_error = doubts * (0 if rng is None else rng.normal(size=2))
         if isinstance(fold, NightFold):
-            reading = replace(reading, has_contacts=all(fold.sides), has_bottom=fold.has_floor)
-            found |= _contact_times(fold, reading)
+            sides = np.logical_and(fold.sides, sides_seen(fit.x, guess))  # the fitted range may cut one off
+            has_bottom = fold.has_floor and reading.has_bottom
+            reading = replace(reading, has_contacts=bool(sides.all()), has_bottom=has_bottom)
+            found |= _contact_times(fold, reading, sides)
         found |= _from_reading(fit, reading, level_error)
         model = None
         if reading.has_contacts and reading.has_bottom:
@@ -99,14 +102,9 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
     measured = Measurement(parameters_from(definitions, found, otherwise), detail=detail)
     if like is not None:
         return measured
-    measured = replace(measured, notes=_notes(detail and detail.model, fold))
-    verdict = (
-        "no transit"
-        if fold.reason
-        else "transit"
-        if not reading or reading.has_contacts
-        else "partial transit"
-    )
+    measured = replace(measured, notes=() if detail is None else _notes(detail.model, fold))
+    is_partial = reading is not None and not reading.has_contacts
+    verdict = "no transit" if fold.reason else "partial transit" if is_partial else "transit"
     return with_verdict(measured, fold, verdict, fold.doubt or _doubt_of_size(reading))
 
 
@@ -122,11 +120,11 @@ def _definitions(fold: TransitFold) -> dict[str, Definition]:
     return DEFINITIONS | timing | MODEL_DEFINITIONS
 
 
-def _contact_times(fold: NightFold, reading: Reading) -> dict[str, float | str]:
+def _contact_times(fold: NightFold, reading: Reading, sides: Bools) -> dict[str, float | str]:
     times = (fold.epoch or 0.0) + reading.contacts / HOURS
     return {
-        "first_contact": times[0] if fold.sides[0] else "the night began after it",
-        "last_contact": times[1] if fold.sides[1] else "the night ended before it",
+        "first_contact": times[0] if sides[0] else "the data begin after it",
+        "last_contact": times[1] if sides[1] else "the data end before it",
     }
 
 
@@ -175,6 +173,8 @@ def _notes(model: TransitModel | None, fold: TransitFold) -> tuple[str, ...]:
     clock = fold.whole and (fold.whole.metadata.time_system or "an unknown system")
     if fold.lateness is not None and clock and not clock.startswith("B"):
         notes.append(f"The times are in {clock}, and were not converted: against BJD, O−C may be 9 min off.")
+    if fold.lateness is not None and abs(HOURS * fold.lateness) > fold.dip.width:
+        notes.append("This dip is far from the time that the ephemeris predicts: check the period and epoch.")
     if model is not None and model.is_held:
         notes.append(
             f"The limb-darkened model would stray over {LEEWAY:.0%} from the fit's depth or duration, "

@@ -109,7 +109,8 @@ _ALTERNATING = "odd and even transits differ in depth, so this may be a binary w
 def _settle(found: Located, options: TransitOptions) -> _Settled:
     """Detrend with the transits left out, then fit their shape and period; twice over."""
     whole, dip, typed = found.whole, found.dip, options.period
-    like, length = None, 2 * dip.reach
+    like: Trend | None = None
+    length = 2 * dip.reach
     for _ in range(2):
         like = like if abs(2 * dip.reach / length - 1) < 0.15 else None
         trend = like = trend_of(whole, options, 2 * dip.reach, found.waves, during(whole.x, dip, 1.3), like)

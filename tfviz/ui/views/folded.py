@@ -28,7 +28,7 @@ from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
 from tfviz.ui.views.marks import clear, columns_download
-from tfviz.ui.views.timings import TOO_FEW, TimingPlot
+from tfviz.ui.views.timings import TOO_FEW, TimingPlot, hideable
 
 SNAP = 0.025  # a click goes to the highest peak within this share of the period
 BINNED = "#7f62c9"  # it stands out from the grey cloud, on light and on dark
@@ -50,7 +50,7 @@ class WholeCurve(pn.viewable.Viewer):
             min_border_right=34,
         )
         plot = self.figure
-        plot.update(sizing_mode="stretch_width", height=122)
+        plot.update(sizing_mode="stretch_width", height=106)
         plot.toolbar.active_scroll = wheel
         plot.yaxis.update(axis_label="Rel. flux")
         plot.yaxis.ticker.desired_num_ticks = 3
@@ -68,9 +68,9 @@ class WholeCurve(pn.viewable.Viewer):
         plot.on_event(events.RangesUpdate, lambda event: self._draw((event.x0, event.x1)))
         plot.on_event(events.DoubleTap, lambda _: self._frame())
         self._fold: Fold | None = None
-        self._pane = pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)
+        self._pane = hideable(plot, "stretch_width")
 
-    def __panel__(self) -> pn.pane.Bokeh:
+    def __panel__(self) -> pn.Column:
         return self._pane
 
     def show(self, fold: Fold | None, marks: Sequence[Floats]) -> None:
@@ -128,7 +128,7 @@ class PeriodPlot(pn.viewable.Viewer):
         style.tidy_legend(plot, location="top_right", background_fill_alpha=0.5)
         plot.on_event(events.Tap, lambda event: self.pick(event.x))
         self._hint = Text(tone="quiet")
-        self._pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
+        self._pane = hideable(plot, "stretch_both")
         self._layout = pn.Column(self._hint, self._pane, sizing_mode="stretch_both")
 
     def __panel__(self) -> pn.Column:
@@ -186,7 +186,7 @@ class FoldedView(View):
         self.whole, self.periods = WholeCurve(), PeriodPlot(tab)
         self.timings, self._bins = TimingPlot(), source("binned", "x", "y", "low", "high")
         self.own(plot.figure.segment("x", "low", "x", "high", source=self._bins, color=BINNED))
-        self.own(plot.figure.scatter("x", "y", source=self._bins, size=5, color=BINNED, line_color=None))
+        self.own(plot.figure.scatter("x", "y", source=self._bins, size=6.5, color=BINNED, line_color=None))
         self._period: float | None = None
         self.buttons = {
             "×2": self._button("×2", "Fold on twice the period.", 2.0),

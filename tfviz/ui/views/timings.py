@@ -15,6 +15,11 @@ from tfviz.ui.views.marks import clear
 TOO_FEW = "O−C needs a period, and two or more events that are clear enough to be timed one by one."
 
 
+def hideable(plot: models.Plot, sizing_mode: str) -> pn.Column:
+    """A Bokeh pane that is hidden before it is on the page cannot be shown again. A column around it can."""
+    return pn.Column(pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=0), sizing_mode=sizing_mode)
+
+
 class TimingPlot(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
@@ -26,7 +31,7 @@ class TimingPlot(pn.viewable.Viewer):
         plot.segment("x", "low", "x", "high", source=self._times, color=style.DATA, alpha=0.7)
         plot.scatter("x", "y", source=self._times, size=5, color=style.FIT, line_color=None)
         self._hint = Text(tone="quiet")
-        self._pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
+        self._pane = hideable(plot, "stretch_both")
         self._layout = pn.Column(self._hint, self._pane, sizing_mode="stretch_both")
 
     def __panel__(self) -> pn.Column:
@@ -34,11 +39,11 @@ class TimingPlot(pn.viewable.Viewer):
 
     def show(self, fold: Fold | None) -> None:
         timings = fold.timings if fold and fold.period and not fold.reason else None
-        self._pane.visible = timings is not None and len(timings) > 1
-        self._hint.lines = [] if self._pane.visible else [TOO_FEW]
-        if not (self._pane.visible and timings and fold and fold.whole):
+        if not (timings and len(timings) > 1 and fold and fold.whole):
+            self._hint.lines, self._pane.visible = [TOO_FEW], False
             clear(self._times)
             return
+        self._hint.lines, self._pane.visible = [], True
         late, errors = MINUTES * timings.o_minus_c, MINUTES * timings.errors
         self._times.data = {"x": timings.times, "y": late, "low": late - errors, "high": late + errors}
         usual = np.median(errors)

@@ -29,7 +29,9 @@ class TransitView(FoldedView):
         self.own(
             figure.line("x", "y", source=self._depth, color=style.FIT, line_dash="dotted", width=2, **over)
         )
-        self.own(figure.line("x", "y", source=self._model, color=style.BLUE, width=1.5, **over))
+        self.own(
+            figure.line("x", "y", source=self._model, color=style.BLUE, line_dash=[4, 4], width=1.5, **over)
+        )
         self.own(figure.vspan("x", source=self._knots, color=style.KNOT, line_dash="dotted", **over))
 
     def headline(self, result: Result) -> Sequence[str]:
@@ -52,7 +54,7 @@ class TransitView(FoldedView):
                 ("●", BINNED, "binned"),
                 ("╎", style.FIT, "first and fourth contact"),
                 ("┈", style.FIT, "depth"),
-                ("━", style.BLUE, "limb-darkened model"),
+                ("╌", style.BLUE, "limb-darkened model"),
                 ("┊", style.KNOT, "outermost knots"),
             ),
         ]

@@ -68,7 +68,7 @@ class Timings:
             scatter = np.sum(np.bincount(run, weights * misses) ** 2 / totals) / (runs - 2)
             # The stated errors count as two more degrees of freedom, or three times would say nothing.
             blended = (scatter * (runs - 2) + 2) / runs
-            if scatter > 1:
+            if scatter > 1 + np.sqrt(1 / (runs - 2)):  # clearly more than the errors account for
                 error = max(error, np.sqrt(blended / leverage) * stdtrit(runs, 0.975) / 1.96)
         return Line(self.epoch + shift, self.period + slope, float(error))
 
