@@ -5,7 +5,7 @@ import pytest
 from astropy.io import fits
 from astropy.time import Time
 
-from tests.io.files import assert_points, doubted, fits_file, primary, read_switching, said, table
+from tests.io.files import assert_points, doubted, fits_file, primary, read_csv, read_switching, said, table
 from tfviz import InputError
 from tfviz.io import read
 
@@ -38,10 +38,69 @@ def test_a_tess_product_agrees_with_lightkurve(pipeline, tmp_path):
     reader = getattr(pytest.importorskip(f"lightkurve.io.{pipeline}"), f"read_{pipeline}_lightcurve")
     file = fits_file(primary(TELESCOP="TESS"), table(PRODUCTS[pipeline], "LIGHTCURVE", BJDREFI=2457000))
     (tmp_path / "lc.fits").write_bytes(file.content)
-    theirs, ours = reader(str(tmp_path / "lc.fits")), read_switching(file)
+    column = {"flux_column": "kspsap_flux"} if pipeline == "qlp" else {}
+    theirs, ours = reader(str(tmp_path / "lc.fits"), **column), read_switching(file)
     errors = np.asarray(theirs.flux_err.value, dtype=float)
     assert_points(ours, theirs.time.value, theirs.flux.value, errors if errors[0] > 0 else None, rtol=1e-6)
-    assert ours.x_unit == "BTJD" and doubted(ours) == [("y_column", "KSPSAP_FLUX")] * (pipeline == "qlp")
+    unfiltered = {"qlp": [("y_column", "SAP_FLUX")], "tglc": [("y_column", "psf_flux")]}
+    assert ours.x_unit == "BTJD" and doubted(ours) == unfiltered.get(pipeline, [])
+
+
+def test_tglcs_spread_of_a_variable_star_is_not_its_error_nor_its_mean_step_the_exposure():
+    columns = PRODUCTS["tglc"] | {"cal_psf_flux": FLUX / 1000 + 0.03 * np.sin(np.arange(N) / 8)}
+    cards = {"CPSF_ERR": 0.025, "TIMEDEL": 0.024, "XPTIME": 1800}
+    series = read(fits_file(primary(TELESCOP="TESS"), table(columns, **cards)))
+    assert series.sigma is None and said(series, "CPSF_ERR includes")
+    assert series.metadata.exposure == pytest.approx(1 / 48)
+
+
+def test_even_x_ray_bins_need_no_column_of_times():
+    cards = {"MJDREF": 50_000.0, "TIMEUNIT": "s", "TIMEZERO": 43_200.0, "TIMEDEL": 864.0}
+    series = read(fits_file(primary(), table({"RATE": FLUX, "ERROR": ONES}, "RATE", **cards)))
+    assert_points(series, np.arange(N) / 100, FLUX, 1)
+    assert series.metadata.time_zero == 2_450_001
+
+
+@pytest.mark.parametrize(("name", "bad", "harmless"), [("BOSS/APO", 1 << 22, 16), ("APOGEE/APO", 1, 1 << 12)])
+def test_sdss_v_flags_are_those_of_the_spectrograph(name, bad, harmless):
+    flags = np.where(GOOD, harmless * (np.arange(N) % 4 == 0), bad)
+    cards = {"CRVAL": 4.2, "CDELT": 1e-4, "CTYPE": "LOG-LINEAR", "CUNIT": "Angstrom (Vacuum)"}
+    visit = table({"flux": [FLUX], "ivar": [ONES], "pixel_flags": [flags]}, name, **cards)
+    series = read(fits_file(primary(), visit))
+    assert_points(series, 10 ** (4.2 + 1e-4 * np.arange(N))[GOOD], FLUX[GOOD], 1)
+    assert series.metadata.medium == "vacuum"
+
+
+def test_gaias_bulk_epochs_keep_their_flags():
+    def cell(values):
+        return ['"[' + ",".join(map(str, values)).lower() + ']"']
+
+    columns = {"source_id": [7]}
+    for time, stem in (("g_transit_time", "g_transit"), ("bp_obs_time", "bp"), ("rp_obs_time", "rp")):
+        columns |= {time: cell(TIME), f"{stem}_flux": cell(FLUX), f"{stem}_flux_error": cell(ONES)}
+        columns[f"{stem}_mag"] = cell(FLUX / 100)
+    columns |= {"variability_flag_g_reject": cell(~GOOD), "rejected_by_photometry": cell(np.arange(N) == 0)}
+    series = read_csv(",".join(columns), *columns.values(), band="G")
+    assert_points(series, TIME[GOOD][1:], FLUX[GOOD][1:], 1)
+
+
+def test_exotics_unknown_exposure():
+    header = "#TYPE=EXOPLANET\n#DATE_TYPE=BJD_TDB\n#EXPOSURE_TIME=-1\n#DATE,DIFF,ERR"
+    series = read_csv(header, 2_459_000 + np.arange(N) / 700, FLUX / 1000, ONES / 1000)
+    assert series.report.format == "AAVSO exoplanet report" and series.metadata.exposure is None
+
+
+def test_2df_positions_are_in_radians():
+    fibres = {
+        "NAME": ["sky", "galaxy"],
+        "TYPE": ["S", "P"],
+        "PIVOT": [1, 2],
+        "RA": [1, np.pi],
+        "DEC": [0, -0.5],
+    }
+    spectra = primary(np.array([ONES, FLUX]), CRVAL1=5000, CDELT1=1, CRPIX1=1)
+    facts = read(fits_file(spectra, table(fibres, "FIBRES"))).metadata
+    assert (facts.name, facts.ra, facts.dec) == ("galaxy", 180, pytest.approx(-28.6479))
 
 
 def test_the_pipelines_own_flags_and_errors():

@@ -10,7 +10,7 @@ from tfviz.errors import InputError
 from tfviz.io.fits import Fits
 from tfviz.io.formats import fits_times
 from tfviz.io.options import ReadOptions
-from tfviz.io.tables import arrays, names
+from tfviz.io.tables import arrays, names, quality
 from tfviz.io.tables.guessing import columns, evidence, groups
 from tfviz.io.tables.sheet import Sheet, choose, joined
 
@@ -54,6 +54,7 @@ def _is_named(fits: Fits, hdu: Any) -> bool:
     has_axis = (
         names.best(hdu.columns.names, (*names.AXES, "crval")) or fits.number("CRVAL", hdu=hdu) is not None
     )
+    has_axis = has_axis or fits_times.has_implied_times(fits, hdu)
     return bool(has_axis and names.best(hdu.columns.names, names.VALUES))
 
 
@@ -80,6 +81,9 @@ def _sheet(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet:
     sheet = fits.sheet(hdu, "FITS table")
     _add_wavelengths(fits, hdu, sheet)
     sheet = arrays.unpack(sheet, options)
+    if sheet.has("loglam", "pixel_flags"):  # SDSS-V keeps the bits of each spectrograph
+        is_apogee = "APOGEE" in f"{hdu.name} {fits.text('INSTRMNT', hdu=hdu)}".upper()
+        quality.flag(sheet, sheet.column("pixel_flags"), quality.APOGEE if is_apogee else quality.SDSS)
     fits_times.describe(fits, hdu, sheet)
     if fits.card("PYP_SPEC", "VERSPYP", hdu=hdu):
         _pypeit(sheet)
@@ -117,6 +121,7 @@ def _add_wavelengths(fits: Fits, hdu: Any, sheet: Sheet) -> None:
         grid = start + step * (pixels + 1 - (fits.number("CRPIX", hdu=hdu) or 1))
         name = "loglam" if "LOG" in fits.text("CTYPE", hdu=hdu).upper() else "wavelength"
         sheet.columns[name] = np.tile(grid, (len(sheet), 1))
+        sheet.describe(medium="vacuum" if "vacuum" in fits.text("CUNIT", hdu=hdu).lower() else None)
 
 
 def _single_dish(sheet: Sheet, flux: str) -> None:

@@ -24,8 +24,20 @@ def clock(fits: Fits, hdu: Any, header_days: float = 1.0) -> times.Clock | None:
     return None
 
 
+def has_implied_times(fits: Fits, hdu: Any) -> bool:
+    """OGIP lets evenly spaced bins go without a column of times: the first is centred on TIMEZERO."""
+    return bool(
+        fits.number("TIMEDEL", hdu=hdu)
+        and fits.number("TIMEZERO", "TIMEZERI", hdu=hdu) is not None
+        and hdu.name == "RATE"
+        and not names.best(hdu.columns.names, names.AXES)
+    )
+
+
 def describe(fits: Fits, hdu: Any, sheet: Sheet) -> None:
     """Give the time column its unit, clock and exposure, and move it to the middle of each bin."""
+    if has_implied_times(fits, hdu):
+        sheet.columns["TIME"] = np.arange(len(sheet)) * (fits.number("TIMEDEL", hdu=hdu) or 0)
     time = sheet.find("time") or names.best(sheet.numeric(), names.TIMES)
     if time is None or time not in sheet.numeric():
         return

@@ -13,7 +13,7 @@ from tfviz.io.tables import cells, names
 from tfviz.io.tables.guessing import groups
 from tfviz.io.tables.sheet import Sheet, choose, distinct
 
-_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null)[^,]*,.*[\])]\s*")
+_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null|[Tt]rue|[Ff]alse)[^,]*,.*[\])]\s*")
 
 
 def _lengths(values: NDArray[Any]) -> tuple[int, ...]:
@@ -29,7 +29,8 @@ def _parsed(values: NDArray[Any]) -> NDArray[Any]:
     arrays = np.empty(len(values), dtype=object)
     for row, cell in enumerate(values):
         limits.check_points(cell.count(","))
-        arrays[row] = cells.to_numbers(np.array(cell.strip("[]() ").split(","), dtype=cells.TEXT))
+        listed = cell.strip("[]() ").lower().replace("true", "1").replace("false", "0")
+        arrays[row] = cells.to_numbers(np.array(listed.split(","), dtype=cells.TEXT))
     return arrays
 
 

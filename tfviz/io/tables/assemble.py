@@ -9,7 +9,7 @@ from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import axes, merging, names, screening, selection, times, units
-from tfviz.io.tables.guessing import columns, errors, flags, groups, kinds, regressors
+from tfviz.io.tables.guessing import columns, errors, flags, groups, kinds, plausibility, regressors
 from tfviz.io.tables.sheet import Sheet, counted
 from tfviz.series import Kind, OtherBands, Points, Report, Series
 from tfviz.types import Bools, Floats
@@ -51,6 +51,8 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
     y, upper = screening.upper_limits(sheet, y_name, y, sigma)
     is_limit = rows.drop(np.isfinite(upper), "upper limit")
     rejected = screening.reject(sheet, rows, y, sigma, kind, options)
+    if sheet.y is None and kind != "series" and options.quality_mask != "none":
+        rejected |= _placeholders(sheet, rows, y, kind)
     rows.drop(merging.repeats(x, y, sigma, sheet.sources), "repeated row")
     if not rows.kept.any():
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in rows.dropped.items())
@@ -67,6 +69,9 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
         if len(first) < len(order):
             rows.dropped["averaged with another at the same wavelength"] = len(order) - len(first)
         order, points = order[first], (points[0][first], mean, error)
+    if sheet.y is None:
+        plausibility.check_losses(sheet, x_name, len(order), rows.dropped)
+        plausibility.check_one_curve(sheet, points[1])
     if len(order) < 3:
         sheet.notes.append(f"Warning: only {counted(len(order), 'point')} of {y_name!r} can be fitted.")
     if is_limit.any():
@@ -107,6 +112,16 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
         if kind == "light_curve"
         else OtherBands(),
     )
+
+
+def _placeholders(sheet: Sheet, rows: screening.Rows, y: Floats, kind: Kind) -> Bools:
+    found = plausibility.placeholders(np.where(rows.kept, y, np.nan), may_be_zero=kind == "spectrum")
+    if rows.drop(found, "placeholder").any():
+        reason = (
+            f"Left out {counted(int(found.sum()), 'point')} of exactly {y[found][0]:g}, far from the rest."
+        )
+        sheet.doubt(reason, "Keep every point", "quality_mask", "none")
+    return found
 
 
 def _other_bands(

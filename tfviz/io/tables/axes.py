@@ -8,6 +8,7 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, times, units
+from tfviz.io.tables.guessing import evidence, plausibility
 from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
@@ -45,6 +46,10 @@ def wavelength(sheet: Sheet, name: str, values: Floats, unit: str, options: Read
         # No grating stops there: X-ray spectra reach 20 Angstrom or more.
         unit, reason = "um", "The wavelengths are too small for Angstrom, as labelled, and are taken as um."
         sheet.doubt(reason, "Read them as Angstrom", "x_unit", units.ANGSTROM)
+    if unit == "Hz" and options.x_unit is None and 6 < np.nanmin(values) < np.nanmax(values) < 30:
+        values = 10**values  # no light is observed at such frequencies
+        reason = "The frequencies are too small for Hz, and are taken as logarithms. The flux may be one too."
+        sheet.doubt(reason, "Read them as Hz", "x_unit", "Hz")
     sheet.chosen["x_unit"] = unit
     if unit not in (units.ANGSTROM, units.LOG_ANGSTROM):
         sheet.notes.append(
@@ -77,6 +82,9 @@ def _assumed_unit(sheet: Sheet, name: str, values: Floats) -> str:
     elif typical >= 900 and high < 2600:
         rival = "nm"
     reason = f"The file gives no wavelength unit; from the size of the values it is taken as {unit}."
+    if (described := plausibility.wavelength_unit_in_comments(sheet)) and unit != units.LOG_ANGSTROM:
+        rival = None if described == unit else described
+        reason += f" The comments speak of {rival}." if rival else ""
     if rival is None:
         sheet.notes.append(reason)
     else:
@@ -129,9 +137,16 @@ def _doubt_days(sheet: Sheet, known: Floats, unit: str) -> None:
     reason = (
         f"The unit {unit!r} is not understood" if unit else "The file gives no unit of time"
     ) + "; days are assumed."
-    if known.min() > 1800 and known.max() < 2100:
+    steps = np.diff(known)
+    if described := plausibility.time_unit_in_comments(sheet):
+        reason += f" The comments speak of {described}."
+        sheet.doubt(reason, f"Read the times as {described}", "x_unit", described)
+    elif known.min() > 1800 and known.max() < 2100:
         sheet.doubt(reason, "Read the times as years", "x_unit", "yr")
     elif unit or np.ptp(known) > 1000 or (len(known) > 1 and np.median(np.diff(np.sort(known))) >= 10):
+        sheet.doubt(reason, "Read the times as seconds", "x_unit", "s")
+    elif len(known) >= 200 and evidence.is_whole(steps) and np.mean(steps == steps[0]) > 0.99:
+        # Nobody observes at one instant of each day for months, and misses none.
         sheet.doubt(reason, "Read the times as seconds", "x_unit", "s")
     else:
         sheet.notes.append(reason)

@@ -50,7 +50,10 @@ def download(sheet: Sheet, file: str) -> bool:
     sheet.bands, sheet.sources = sheet.labels("band"), sheet.labels("observer_code")
     sheet.bad = np.zeros(len(sheet), dtype=bool)
     # Observations marked as discrepant or deleted; magnitudes relative to a comparison star.
-    for name, values in (("validation_flag", ("T", "D", "N", "Y")), ("measurement_method", ("DIF", "STEP"))):
+    for name, values in (
+        ("validation_flag", ("T", "D", "N", "Y", "B")),
+        ("measurement_method", ("DIF", "STEP")),
+    ):
         sheet.bad |= sheet.has(name) and np.isin(sheet.labels(name).tolist(), values)
     if sheet.has("star_name"):  # observers use the star's various names
         name = Counter(sheet.labels("star_name").tolist()).most_common(1)[0][0]
@@ -100,5 +103,6 @@ def exoplanet_report(sheet: Sheet, file: str) -> bool:
     if clock := times.named(stated.get("date_type", "")):
         sheet.set_clock(clock)
     seconds = cells.finite(stated.get("exposure_time"))
-    sheet.describe(band=stated.get("filter") or None, exposure=seconds / 86400 if seconds else None)
+    exposure = seconds / 86400 if seconds and seconds > 0 else None  # EXOTIC writes -1 if it is not known
+    sheet.describe(band=stated.get("filter") or None, exposure=exposure)
     return True

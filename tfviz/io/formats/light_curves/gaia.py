@@ -62,6 +62,7 @@ def _lengthen(sheet: Sheet) -> None:
     columns["band"] = np.repeat(np.array(list(_WIDE), dtype=cells.TEXT), len(sheet))
     for name, stem in (("rejected_by_variability", "variability"), ("rejected_by_photometry", "photometry")):
         found = [sheet.find(f"{stem}_flag_{band.lower()}_reject") for band in _WIDE]
+        found[0] = found[0] or sheet.find(name)  # photometry's flag for G has the long layout's name
         marks = [cells.is_true(sheet.columns[one]) if one else np.zeros(len(sheet), bool) for one in found]
         columns[name] = np.concatenate(marks)
     if sheet.has("source_id"):

@@ -10,14 +10,15 @@ from tfviz.io.fits import Fits
 from tfviz.io.formats import fits_times
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import quality, times
-from tfviz.io.tables.guessing import errors
+from tfviz.io.tables.guessing import errors, evidence
 from tfviz.io.tables.sheet import Sheet
 
-# The corrected flux of each pipeline comes first: SPOC, EVEREST and K2SFF, eleanor, TGLC, PATHOS, TASOC,
-# and Kepler's first layout. QLP's is SAP_FLUX, since its others are filtered for transits.
-_FLUXES: tuple[str, ...] = ("pdcsap_flux", "fcor", "corr_flux", "cal_psf_flux")
+# The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST and K2SFF, eleanor,
+# TGLC, PATHOS, TASOC, and Kepler's first layout.
+_FLUXES: tuple[str, ...] = ("pdcsap_flux", "kspsap_flux", "det_flux", "fcor", "corr_flux", "cal_psf_flux")
 _FLUXES += ("psf_flux_cor", "flux_corr", "ap_corr_flux", "flux", "sap_flux", "flux_raw", "ap_raw_flux")
-_FLUXES += ("kspsap_flux", "det_flux")
+# Fluxes that are filtered for a transit search, and the same before the filter.
+_UNFILTERED = {"kspsap_flux": "sap_flux", "det_flux": "sap_flux", "cal_psf_flux": "psf_flux"}
 # A flux with no errors of its own: another column's errors, and the flux that they belong to.
 _BORROWED_ERRORS = [
     ("fcor", "fraw_err", "fraw"),
@@ -48,9 +49,9 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     sheet.y = next(
         (name for name in fluxes if np.isfinite(sheet.numbers(name)).any()), next(iter(fluxes), None)
     )
-    if (filtered := sheet.find("kspsap_flux", "det_flux")) not in (None, sheet.y):
-        reason = f"{sheet.y} is read, since {filtered} is filtered of the star's slower variability."
-        sheet.doubt(reason, f"Read {filtered}", "y_column", str(filtered))
+    if unfiltered := sheet.find(_UNFILTERED.get(str(sheet.y).lower(), "")):
+        reason = f"{sheet.y} is filtered of variability slower than a transit, the star's own included."
+        sheet.doubt(reason, f"Read {unfiltered}", "y_column", unfiltered)
     _add_errors(fits, table, sheet)
     _flag(sheet, mission)
     own = (
@@ -65,8 +66,9 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     if "Folded" in fits.text("CREATOR"):
         sheet.describe(is_folded=True)
         sheet.units[str(sheet.x)] = "phase" if fits.card("PHNORM") is True else "d"
+    seconds = fits.number("XPTIME", hdu=table)  # TGLC's TIMEDEL is a mean step, which counts the gaps
     sheet.describe(
-        exposure=fits.number("TIMEDEL", hdu=table),
+        exposure=seconds / 86400 if seconds else fits.number("TIMEDEL", hdu=table),
         band="TESS" if mission == "TESS" else "Kepler",
     )
     if (sheet.metadata.name or "").isdigit():
@@ -82,11 +84,17 @@ def _add_errors(fits: Fits, table: Any, sheet: Sheet) -> None:
             sheet.errors[name] = (
                 errors.scaled(sheet, own, sheet.name_of(owner), name) if sheet.has(owner) else own
             )
-    for flux, card in _ERROR_CARDS.items():  # TGLC gives one error for the whole curve
-        if sheet.has(flux) and (error_of_all := fits.number(card, hdu=table)):
-            sheet.columns[card] = np.full(len(sheet), error_of_all)
-            sheet.errors[sheet.name_of(flux)] = card
-            sheet.error_kinds[card] = "sigma"
+    # TGLC's one error is the spread of the whole curve, which is the noise only if the star is quiet.
+    for flux, card in _ERROR_CARDS.items():
+        if sheet.has(flux) and (spread := fits.number(card, hdu=table)):
+            name = sheet.name_of(flux)
+            sheet.columns[card], sheet.error_kinds[card] = np.full(len(sheet), spread), "sigma"
+            is_noise = not 0 < 1.5 * evidence.scatter(evidence.finite(sheet.numbers(name))) < spread
+            sheet.errors[name] = card if is_noise else None
+            if not is_noise:
+                sheet.column_notes[name] = (
+                    f"{card} includes the star's variability, so it is not read as errors."
+                )
 
 
 def _flag(sheet: Sheet, mission: str) -> None:

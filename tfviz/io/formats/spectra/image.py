@@ -228,8 +228,9 @@ def _fibre(sheet: Sheet, fibres: Sheet, numbers: list[str], options: ReadOptions
     )
     row = labels.index(sheet.record(choose("target", labels, options.target, next(observed, None))))
     place = {name: cells.finite(fibres.column(name)[row]) for name in ("ra", "dec") if fibres.has(name)}
+    usual = "rad" if fibres.has("pivot") else "deg"  # 2dF's positions are in radians, stated or not
     scale = {
-        name: 180 / np.pi if fibres.unit_of(fibres.name_of(name)).lower().startswith("rad") else 1
+        name: 180 / np.pi if (fibres.unit_of(fibres.name_of(name)) or usual).lower().startswith("rad") else 1
         for name in place
     }
     sheet.describe(name=labels[row], **{name: angle and angle * scale[name] for name, angle in place.items()})

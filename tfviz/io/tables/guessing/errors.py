@@ -111,6 +111,7 @@ def find(sheet: Sheet, numeric: list[str], x: str, y: str) -> str | None:
             y, [name for name in numeric if units.could_be_error(sheet.unit_of(name), sheet.unit_of(y))]
         )
         or next((name for name in by_unit if len(numeric) == 3), None)
+        or _from_magnitudes(sheet, others, y)
         or _by_size(sheet, others, x, y)
     )
 
@@ -128,6 +129,7 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
             is_likely &= ratio < _TOO_LARGE or evidence.share_noise(values, evidence.sample(sheet, y)) < 0.9
             if len(brightness) >= evidence.FEW and evidence.scatter(brightness) == 0:  # a model has none
                 is_likely = bool(np.nanmedian(values) < 0.5 * np.abs(brightness).max())
+            is_likely &= likeliest_kind(ratios) != "sigma" or not _lies_above(values, sheet, y)
         if is_likely:
             if name != after[0]:
                 reason = f"{name!r} is read as the errors, since it is of the size of the scatter."
@@ -142,6 +144,25 @@ def _by_position(sheet: Sheet, x: str, y: str) -> str | None:
             _offer(sheet, f"{name!r} is too large, so it is not read as errors.", name)
         elif (evidence.sample(sheet, name) < 0).any():
             sheet.notes.append(f"{name!r} has negative values, so it is not read as errors.")
+    return None
+
+
+def _lies_above(values: Floats, sheet: Sheet, y: str) -> bool:
+    """As a continuum does. Noise larger than the flux would make some of it negative."""
+    flux = evidence.sample(sheet, y)
+    return bool(len(flux) >= 5 * evidence.FEW and not (flux < 0).any() and np.mean(values >= flux) > 0.98)
+
+
+def _from_magnitudes(sheet: Sheet, numeric: list[str], y: str) -> str | None:
+    """Adds the errors of a flux, if the table has those of the same measurement as a magnitude."""
+    for name in [] if sheet.is_magnitude(y) else names.ranked(numeric, names.MAGNITUDES[:-1])[:10]:
+        error = names.error_of(name, numeric)
+        if error and evidence.share_noise(evidence.sample(sheet, name), evidence.sample(sheet, y)) < -0.99:
+            added = f"errors from {error}"
+            sheet.columns[added] = np.log(10) / 2.5 * np.abs(sheet.numbers(y)) * sheet.numbers(error)
+            sheet.error_kinds[added] = "sigma"
+            sheet.notes.append(f"The errors are computed from those of the magnitudes, {error!r}.")
+            return added
     return None
 
 

@@ -55,7 +55,7 @@ def is_code(values: Floats) -> bool:
 
 
 def follows(values: Floats, x: Floats) -> bool:
-    """Whether it only restates the axis: as another time or wavelength, a phase, or the width of a bin."""
+    """Whether it only restates the axis: as another time, a frequency, a phase, or the width of a bin."""
     known = np.isfinite(values) & np.isfinite(x)
     values, steps = values[known], np.diff(x[known])
     if (steps != 0).sum() < FEW:
@@ -65,7 +65,12 @@ def follows(values: Floats, x: Floats) -> bool:
     widths = (values[1:] + values[:-1])[moved] / np.abs(steps[moved])  # 1 for half widths, 2 for whole
     slope = np.median(slopes)
     is_linear = slope != 0 and np.mean(np.abs(slopes / slope - 1) < 0.02) > 0.7
-    return bool(is_linear or any(np.mean(np.abs(widths - share) < 1e-5) > 0.7 for share in (1, 2)))
+    products = values * x[known]
+    is_inverse = np.mean(np.abs(products - np.median(products)) < 1e-4 * np.abs(products)) > 0.9
+    is_inverse &= np.ptp(x[known]) > 0.01 * np.abs(x[known]).max()  # over a night, 1/JD is level
+    return bool(
+        is_linear or is_inverse or any(np.mean(np.abs(widths - share) < 1e-5) > 0.7 for share in (1, 2))
+    )
 
 
 def along(x: Floats, *columns: Floats) -> list[Floats]:

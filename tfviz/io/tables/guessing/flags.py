@@ -104,6 +104,7 @@ def find_mask(
     name = sheet.find(*_MASKS, f"{prefix}_mask", f"{prefix}_good", f"{names.key(used[1])}_flag")
     if name is not None and name not in used:
         _apply(sheet, name, used, mission, is_asked=False)
+    _add_unexposed(sheet, used[1])
     for other in candidates:
         flagged = _flagged(other, sheet.columns[other])
         if other != name and (sheet.bad is None or not sheet.bad.any()) and 0 < flagged.mean() < 0.5:
@@ -113,6 +114,15 @@ def find_mask(
                 other,
             )
             break
+
+
+def _add_unexposed(sheet: Sheet, y: str) -> None:
+    """A bin with no exposure has a rate of zero that was never measured."""
+    if name := sheet.find("exposure", "exptime", "fracexp", "livetime"):
+        unexposed = (sheet.numbers(name) == 0) & (sheet.numbers(y) == 0)
+        if unexposed.any() and (sheet.numbers(name) > 0).any():
+            quality.flag(sheet, unexposed, add=True)
+            sheet.notes.append(f"Bins where {name!r} is zero are taken as flagged.")
 
 
 def _offer(sheet: Sheet, reason: str, name: str) -> None:

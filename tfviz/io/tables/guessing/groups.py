@@ -143,6 +143,8 @@ def _label_columns(sheet: Sheet, used: tuple[str, str, str | None]) -> list[str]
     for name, column in list(sheet.columns.items())[:100]:
         if name in used or names.key(name) in names.LABELS or flags.is_flag(name) or names.is_error(name):
             continue
+        if names.best([name], ("counts", "count", "cts", "cnts", "photons")):
+            continue  # a few photons in each bin
         head = column[: evidence.SAMPLE]
         is_label = cells.is_text(head) or evidence.is_whole(evidence.finite(cells.to_numbers(head)))
         if is_label and not _COUNT.fullmatch(names.key(name)) and 1 < len(np.unique(head)) <= len(head) / 4:

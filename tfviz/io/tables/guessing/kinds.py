@@ -71,7 +71,7 @@ def _from_values(sheet: Sheet, axis: Floats, x: str, y: str) -> Kind:
         return "light_curve"
     could_be_wavelength = is_grid and (0.1 < axis[0] < axis[-1] < 40 or 90 < axis[0] < axis[-1] < 30_000)
     # A night's curve is nearly level, and a model's starts near zero.
-    is_like_spectrum = axis[0] > 0.3 and span > 0.5 * axis[0] and high - low > 0.3 * abs(level)
+    is_like_spectrum = axis[0] > 0.3 and span > 0.5 * axis[0] and high - low > 0.3 * level > 0
     if (hint == "spectrum" and axis[0] > 0 and _is_smooth(axis)) or (
         could_be_wavelength
         and (0 < level < 1e-8 or units.could_be_logarithms(axis) or (is_like_spectrum and not are_magnitudes))
