@@ -54,6 +54,14 @@ def test_tglcs_spread_of_a_variable_star_is_not_its_error_nor_its_mean_step_the_
     assert series.metadata.exposure == pytest.approx(1 / 48)
 
 
+def test_xronos_counts_truncated_julian_days():
+    columns = {"TIME": 864.0 * np.arange(N), "RATE1": FLUX, "ERROR1": ONES}
+    rates = table(columns, "RATE", {"TIME": "s"}, TIMEUNIT="d", TIMEZERI=16122, TIMEZERF=0.25)
+    series = read(fits_file(primary(), rates))
+    assert_points(series, np.arange(N) / 100, FLUX, 1)
+    assert series.metadata.time_zero == 2_456_122.75 and said(series, "truncated Julian day")
+
+
 def test_even_x_ray_bins_need_no_column_of_times():
     cards = {"MJDREF": 50_000.0, "TIMEUNIT": "s", "TIMEZERO": 43_200.0, "TIMEDEL": 864.0}
     series = read(fits_file(primary(), table({"RATE": FLUX, "ERROR": ONES}, "RATE", **cards)))

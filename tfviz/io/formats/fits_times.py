@@ -8,6 +8,8 @@ from tfviz.io.fits import Fits
 from tfviz.io.tables import names, times, units
 from tfviz.io.tables.sheet import Sheet
 
+_SYSTEMS = ("BJD", "JD", "MJD")
+
 
 def clock(fits: Fits, hdu: Any, header_days: float = 1.0) -> times.Clock | None:
     """The system that the reference keywords give. `header_days` is the length of TIMEUNIT."""
@@ -18,10 +20,12 @@ def clock(fits: Fits, hdu: Any, header_days: float = 1.0) -> times.Clock | None:
         return fits.number(name, hdu=hdu) if value is None else value + (fits.number(fraction, hdu=hdu) or 0)
 
     zero = header_days * (split("TIMEZERO", "TIMEZERI", "TIMEZERF") or fits.number("TIMEOFFS", hdu=hdu) or 0)
-    for system in ("BJD", "JD", "MJD"):
+    for system in _SYSTEMS:
         if (reference := split(f"{system}REF", f"{system}REFI", f"{system}REFF")) is not None:
             return times.clock("BJD" if system == "JD" and is_barycentric else system, reference + zero)
-    return None
+    # XRONOS gives no reference, and counts TIMEZERO in truncated Julian days, which began in 1968.
+    is_truncated = fits.text("TIMEUNIT", hdu=hdu) == "d" and hdu.name == "RATE" and 1000 < zero < 30_000
+    return times.clock("MJD", 40_000 + zero) if is_truncated else None
 
 
 def has_implied_times(fits: Fits, hdu: Any) -> bool:
@@ -53,6 +57,8 @@ def describe(fits: Fits, hdu: Any, sheet: Sheet) -> None:
     header_days = units.in_days(unit)
     if (found := clock(fits, hdu, header_days or 1.0)) and (is_relative or not times.named(time)):
         sheet.set_clock(found)
+        if fits.number(*(f"{system}REF{part}" for system in _SYSTEMS for part in ("", "I")), hdu=hdu) is None:
+            sheet.notes.append("The header has no MJDREF, so TIMEZERO is taken as a truncated Julian day.")
     elif names.key(time) == "tmid" and (start := fits.number("JD_REF", hdu=hdu)):  # SuperWASP
         sheet.set_clock(times.clock("HJD", start))
     if header_days and is_relative:
