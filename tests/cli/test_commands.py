@@ -31,7 +31,9 @@ def test_info(capsys, real_data):
 
 def test_fit_agrees_with_python(capsys, curve):
     series = tfviz.read(curve)
-    tuning = tfviz.tune(series.x, series.y, series.sigma)
+    tuning = tfviz.tune(
+        series.x, series.y, series.sigma, penalty="adaptive", noise="estimated", outliers="reject"
+    )
     found = run_json(capsys, "fit", curve)
     expected = {"n": 200, "k": 2, "phi": 1, "df": tuning.fit.df, "method": "sure", "converged": True}
     assert {key: found[key] for key in expected} == expected
