@@ -65,7 +65,8 @@ def _local_risks(sample: Sample, k: int, gammas: Floats, firsts: Ints, progress:
     it stops once the residuals are those of noise.
     """
     x, y, w, _ = sample.merged
-    model, found, solution, quiet = sample.noise_model, [], None, 0
+    found: list[list[np.ndarray]] = []
+    model, solution, quiet = sample.noise_model, None, 0
     for gamma in gammas.tolist():
         progress("Adapting γ along x", len(found) / len(gammas))
         solution = sample.problem(k).solve(gamma, solution)

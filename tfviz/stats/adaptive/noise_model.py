@@ -59,7 +59,7 @@ class NoiseModel:
     @functools.cached_property
     def _kernel(self) -> Floats:
         size = 4 * len(self.correlation) + 5
-        kernel = np.fft.fftshift(np.fft.irfft(np.sqrt(self.power(np.fft.rfftfreq(size))), size))
+        kernel = np.fft.fftshift(np.fft.irfft(np.sqrt(self.power(np.arange(size // 2 + 1) / size)), size))
         return kernel / np.linalg.norm(kernel)
 
     def sentence(self, outliers: int = 0) -> str:

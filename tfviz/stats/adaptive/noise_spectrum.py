@@ -158,5 +158,5 @@ def _explanations() -> _Explanations:
     shape = np.repeat(np.arange(len(spectra)), cost[0].size)
     # Signals follow their shapes only roughly, and kernels differ most where they pass least.
     misfit = _MISFIT + 0.2 * signal / power + 0.1 * np.maximum(np.log(0.2 / noise), 0)
-    by_band = (one.reshape(len(shape), -1).astype(np.float32) for one in (np.log(power), misfit))
-    return _Explanations(spectra, causes, shape, *by_band, cost.ravel(), share.ravel())
+    log_power, misfit = (one.reshape(len(shape), -1).astype(np.float32) for one in (np.log(power), misfit))
+    return _Explanations(spectra, causes, shape, log_power, misfit, cost.ravel(), share.ravel())
