@@ -22,7 +22,7 @@ def test_a_planet_and_a_binary_are_found_and_folded(tab):
     assert np.ptp(tab.column("contacts", "x")) == pytest.approx(truth["duration"], rel=0.05)
     assert len(tab.column("events", "x")) >= 8
     assert tab.pixel("whole curve", 1330, 1)[1] < tab.pixel("main", 0, 1)[1] < 450
-    expect(tab.page.get_by_role("table", name="Measurements")).to_contain_text("Outermost knots")
+    expect(tab.page.get_by_role("table", name="Measurements")).to_contain_text("Radius ratio")
 
     tab.page.get_by_role("tab", name="Periodogram").click()
     wait_for_period(tab, truth["period"])

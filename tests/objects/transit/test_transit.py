@@ -88,6 +88,10 @@ def test_simulated_truth_is_recovered_free_of_the_smear(planet, measured):
 def test_the_window_moves_the_papers_duration_and_not_the_headline(planet, measured):
     narrow, wide = values(measured), values(transit(planet.series, period=PERIOD, window=8))
     assert wide["duration"] == pytest.approx(narrow["duration"], rel=0.02)
+    narrow, wide = (
+        values(transit(planet.series, period=PERIOD, window=window, penalty="uniform", noise="stated"))
+        for window in (2.5, 8)
+    )
     assert wide["duration_knots"] > 1.5 * narrow["duration_knots"]
 
 
