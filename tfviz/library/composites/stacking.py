@@ -55,7 +55,7 @@ def stack(templates: Mapping[str, Compressed], statistic: str, about: Metadata) 
     metadata = replace(
         about, redshift=0.0, medium="vacuum" if is_spectrum else None, is_magnitude=not is_spectrum
     )
-    provenance = {
+    provenance: dict[str, object] = {
         "peak_time": None if is_spectrum else 0.0,
         "trimmed": [],
         "warning": f"The band is the scatter of {len(members)} templates, not their {statistic}'s error.",

@@ -46,8 +46,8 @@ class Matched:
     @property
     def disagreement(self) -> str | None:
         """A warning, if the templates prefer another redshift than the one stated."""
-        is_spectrum = isinstance(self.found, SpectrumMatches)
-        return self.found.disagreement(self.series.metadata) if is_spectrum else None
+        found = self.found
+        return found.disagreement(self.series.metadata) if isinstance(found, SpectrumMatches) else None
 
     @property
     def warnings(self) -> tuple[str, ...]:

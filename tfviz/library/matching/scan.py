@@ -88,7 +88,7 @@ class Scanner:
         if not self._unit > 0:
             raise InputError("The spectrum has neither error bars nor any scatter to weigh it by.")
         precision = (self._unit / sample.errors) ** 2
-        weights = np.bincount(rows - self._first, precision)
+        weights = np.bincount(rows - self._first, precision).astype(float)
         self._has = (weights > 0).astype(float)
         self.bins = int(self._has.sum())
         if self.bins < FEWEST_BINS:
@@ -130,8 +130,8 @@ class Scanner:
 
     def model(self, template: Features, redshift: float) -> Model:
         bins = self._first + np.arange(len(self._flux))
-        rest = bins - math.log10(1 + redshift) / STEP
-        shape = self._without_continuum(self._level * template.at(rest))
+        rest: Floats = bins.astype(float) - math.log10(1 + redshift) / STEP
+        shape = self._without_continuum(np.multiply(self._level, template.at(rest)))
         scale = (self._weights * shape) @ self._residuals / ((self._weights @ shape**2) or 1.0)
         y = self._unit * (self._flux - self._residuals + scale * shape)
         has = np.interp(rest - template.first, np.arange(len(template.has)), template.has, left=0, right=0)

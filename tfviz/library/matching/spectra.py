@@ -119,7 +119,8 @@ def _allowed(template: SpectrumTemplate) -> Any:
 
 def _peaks(envelope: Floats) -> list[slice]:
     """The rows of the highest peak, and then of each rival. A shoulder of a peak is no rival to it."""
-    reach, left, peaks = round(_SAME_PEAK / (STEP * math.log(10))), envelope.copy(), []
+    reach, left = round(_SAME_PEAK / (STEP * math.log(10))), envelope.copy()
+    peaks: list[slice] = []
     while len(peaks) <= _MOST_RIVALS and (not peaks or left.max() > 0):
         top = int(np.argmax(left))
         peaks.append(slice(top - _foot(left[top::-1], reach), top + _foot(left[top:], reach) + 1))

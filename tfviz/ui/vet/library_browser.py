@@ -1,5 +1,6 @@
 """The library browser: what is stored of an object, shown without its source file."""
 
+import functools
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -65,7 +66,7 @@ class LibraryBrowser:
             Button(
                 label=f"Store their {statistic}",
                 description="Of the accepted templates that the table lists: filter it to choose them.",
-                on_click=lambda _, statistic=statistic: inspection.combine(statistic),
+                on_click=functools.partial(self._combine, statistic),
             )
             for statistic in STATISTICS
         ]
@@ -79,6 +80,9 @@ class LibraryBrowser:
         self._drawn: Shown | None = None
         inspection.param.watch(self._update, ["shown", "review", "is_comparing"])
         self._update()
+
+    def _combine(self, statistic: str, _: Button) -> None:
+        self._inspection.combine(statistic)
 
     def _update(self, *_: Any) -> None:
         inspection, shown = self._inspection, self._inspection.shown
