@@ -25,7 +25,8 @@ def _iteration(fit_knots: Callable[..., Any], find_peaks: Callable[..., Any]) ->
         data: Data, gamma: float, knots: Knots, fit: Any, most_solves: int, terms: Terms
     ) -> tuple[Knots, Any, float, int]:
         """Returns the knots, their fit, the share by which |u| still exceeds gamma, and the solves."""
-        reach, fewest, stalled, rounds, solves = np.int64(1), len(data.x), 0, 0, 0
+        reach: Any = np.int64(1)  # a literal 1 would compile `step_towards` twice
+        fewest, stalled, rounds, solves = len(data.x), 0, 0, 0
         seen = np.zeros(_MEMORY, np.int64)
         while True:
             fit = fit_knots(data, gamma, knots, fit, terms)

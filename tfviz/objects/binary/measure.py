@@ -43,7 +43,7 @@ def measure_binary(fit: Fit, fold: BinaryFold, *, like: Measurement | None = Non
     eclipses = {}
     if fold.reason is None:
         read = read_minima if fold.eclipses.is_rounded else _distinct
-        eclipses = read(fit, fold, rng, like and like.detail)
+        eclipses = read(fit, fold, rng, None if like is None else like.detail)
     found = ephemeris_values(fold, None)
     for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
         eclipse = eclipses.get(name)

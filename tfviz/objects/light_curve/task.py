@@ -47,7 +47,7 @@ class FoldedTask(Task):
 
     def sample(self, prepared: Prepared) -> Sample:
         plain, times, fold = super().sample(prepared), prepared.fitted.source_x, prepared.context
-        if not self.options.by_event or fold.whole is None:
+        if not self.options.by_event or fold.whole is None or times is None:
             return plain
         return FoldSample(plain.x, plain.y, plain.sigma, plain.notes, fold=fold, times=times)
 

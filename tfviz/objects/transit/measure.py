@@ -92,7 +92,9 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
                 found["o_minus_c"] = MINUTES * (fold.lateness + reading.dip.centre / HOURS + night_error)
             data = reading.data if known is None else _binned_like(reading.data, fit, guess, is_near)
             model = fit_limb_darkened(data, reading, rng, known and known.model)
-            found |= _from_model(model, level_error) | ({} if known else _misfits(fit, model))
+            found |= _from_model(model, level_error)
+            if not known:
+                found |= _misfits(fit, model)
         detail = TransitDetail(reading, model)
 
     definitions = _definitions(fold)

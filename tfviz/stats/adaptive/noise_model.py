@@ -31,7 +31,7 @@ class NoiseModel:
     def error_of_sum(self, terms: Floats) -> float:
         """The error of `sum(a * y)` over consecutive points, given `terms = a * errors`."""
         shared = sum(rho * (terms[lag:] @ terms[:-lag]) for lag, rho in enumerate(self.correlation, 1))
-        return float(np.sqrt(max(terms @ terms + 2 * shared, 0.0)))
+        return float(np.sqrt(max(float(terms @ terms + 2 * shared), 0.0)))
 
     def power(self, frequencies: Floats) -> Floats:
         """The noise's spectrum, at frequencies in cycles a point. It is 1 for independent points."""

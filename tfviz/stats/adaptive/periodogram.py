@@ -29,7 +29,9 @@ class Periodogram(NamedTuple):
 
 def periodogram(x: Floats, y: Floats, errors: Floats) -> Periodogram | None:
     """None if the series is too short, or has no scatter."""
-    levels, variances, skew = [], [], 0.0
+    levels: list[float] = []
+    variances: list[float] = []
+    skew = 0.0
     for length, edges in _BANDS.items():
         count = len(edges) - 1
         windows = _windows(x, y, errors, length) if len(x) >= length else np.empty((0, length))

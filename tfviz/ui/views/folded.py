@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
 from typing import Any, ClassVar
 
 import numpy as np
@@ -94,8 +93,8 @@ class WholeCurve(pn.viewable.Viewer):
         rows = visible_rows(whole.x, whole.y, view, fill=True, most=4_000)
         x, y = whole.x[rows], whole.y[rows]
         self._dots.glyph.size = 2 if len(rows) > 600 else 3
-        for rug, times in zip_longest(self._rugs, self._marks, fillvalue=np.empty(0)):
-            rug.draw(times, view)
+        for index, rug in enumerate(self._rugs):
+            rug.draw(self._marks[index] if index < len(self._marks) else np.empty(0), view)
         is_masked = np.zeros(len(rows), bool) if whole.masked is None else whole.masked[rows]
         self._points.data = {"x": x[~is_masked], "y": y[~is_masked]}
         self._masked.data = {"x": x[is_masked], "y": y[is_masked]}

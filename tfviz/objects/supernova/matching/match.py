@@ -155,7 +155,7 @@ def _best_of(
     placing, observed = scan.placing(cell), scan.observed
     times = placing.peak + np.array([0, DECLINE_DAYS * observed.dilation])
     height, later = _scaled(observed, placing, 0, times).tolist()
-    is_shared = observed.shapes.is_observed[:, row].any(axis=1)
+    is_shared = [band.any() for band in observed.shapes.is_observed[:, row]]
     return CurveMatch(
         index=index,
         bands=tuple(itertools.compress(is_magnitude, is_shared)),

@@ -52,7 +52,7 @@ def plausible_noises(baseline: Baseline, free: Floats) -> tuple[list[Baseline], 
         seen, y = noise.whitened(design), noise.whitened(night.y)
         normal = seen @ seen.T
         misses = y - np.linalg.solve(normal, seen @ y) @ seen
-        variance = _variance(misses @ misses, spare, night)
+        variance = _variance(float(misses @ misses), spare, night)
         score = spare * np.log(variance) + np.log1p(noise.red).sum() + np.linalg.slogdet(normal)[1]
         found.append(Baseline(night, baseline.names, noise, float(np.sqrt(variance)), float(score)))
     scores = np.array([one.score for one in found])
