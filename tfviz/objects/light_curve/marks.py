@@ -48,23 +48,18 @@ def mark_fold(axes: Any, result: Any) -> None:
 
 
 def strip_above(axes: Any, y_label: str, unit: str) -> Any:
-    """Low axes against time, over the title of the main ones."""
-    from matplotlib.transforms import Bbox
+    """Low axes against time, over the main ones. As an inset, they leave `figure.axes` a pair."""
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
     drawn = axes.figure
     drawn.set_figheight(drawn.get_figheight() + STRIP_INCHES)
-    floor = 1 - STRIP_INCHES / drawn.get_figheight()
-    drawn.get_layout_engine().set(rect=(0, 0, 1, floor))
-    strip = drawn.add_axes((0, floor, 1, 1 - floor), in_layout=False)
-
-    def place(*_: Any) -> Bbox:
-        below = axes.get_position()
-        return Bbox.from_extents(below.x0, floor + 0.3 * (1 - floor), below.x1, 0.985)
-
-    strip.set_axes_locator(place)
+    inches_above = drawn.dpi_scale_trans + ScaledTranslation(0, 1, axes.transAxes)
+    place = blended_transform_factory(axes.transAxes, inches_above)
+    strip = axes.inset_axes((0, 0.3 * STRIP_INCHES, 1, 0.7 * STRIP_INCHES), transform=place)
     strip.set_xlabel(f"Time ({unit})" if unit else "Time", size=8, labelpad=1, parse_math=False)
     strip.set_ylabel(y_label, size=8)
     strip.tick_params(direction="in", top=True, right=True, labelsize=7)
+    strip.locator_params("x", nbins=5)  # Julian dates are long
     strip.ticklabel_format(useOffset=False, style="plain")
     return strip
 
