@@ -82,17 +82,17 @@ class Finder(param.Parameterized):
     def _start(self, stage: str, work: Callable[[Progress], Any], finish: Callable[[Any], None]) -> None:
         self.cancel()
         self.activity = [stage, 0.0]
-        worker, last_report = self._worker, 0.0
+        worker, last_report, last_stage = self._worker, 0.0, stage
 
         def post(change: Callable[[], Any]) -> None:
             self._tab.publish(lambda: change() if worker is self._worker else None)
 
         def job(ticket: Ticket) -> None:
             def progress(*activity: Any) -> None:
-                nonlocal last_report
+                nonlocal last_report, last_stage
                 ticket.pause()
-                if not activity[1] or time.monotonic() - last_report > _BETWEEN_REPORTS:
-                    last_report = time.monotonic()
+                if activity[0] != last_stage or time.monotonic() - last_report > _BETWEEN_REPORTS:
+                    last_report, last_stage = time.monotonic(), activity[0]
                     post(lambda: self.param.update(activity=list(activity)))
 
             try:
