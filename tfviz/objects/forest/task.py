@@ -58,7 +58,8 @@ class ForestTask(SpectrumTask):
         return self.sample(Prepared(prepared.context))
 
     def adapt_inputs(self, prepared: Prepared) -> Any:
-        return prepared.context
+        whole = self.noise_sample(prepared)  # by value, since each bandwidth prepares it afresh
+        return whole.x.tobytes(), whole.y.tobytes(), whole.errors.tobytes()
 
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         options = self.options
