@@ -132,7 +132,7 @@ def test_a_bad_file_is_named_as_text_and_the_object_stays(tab, tmp_path):
 
 def test_a_dropped_table_that_cannot_be_guessed_opens_the_picker(tab):
     rows = "\n".join(f"{i % 7},{i % 3},{i},{i * i},{i % 5}" for i in range(40))
-    expect(tab.page.get_by_role("button", name="Open a file")).to_be_visible()
+    expect(tab.page.get_by_role("button", name="Open or drop a file")).to_be_visible()
     tab.page.evaluate(
         """text => {
             const dataTransfer = new DataTransfer()

@@ -54,6 +54,6 @@ def test_a_supernova_follows_the_slider_and_its_sources(tab):
     tab.page.get_by_role("tab", name="Joint").click()
     tab.wait_for("peak_magnitude replicates", "model.data.x.length > 100")
 
-    tab.drag_slider("gamma", 0.8, release=False)
+    tab.drag_slider("gamma", 0.99, release=False)
     tab.wait_for("peak", f"!(Math.abs(model.data.y[0] - {tuned}) < 0.05)")  # while the button is still down
     tab.page.mouse.up()

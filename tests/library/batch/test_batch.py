@@ -54,7 +54,7 @@ def test_a_failure_is_recorded_once_and_cleared_when_the_file_is_mended(empty, t
 
 
 def test_a_fault_of_our_own_stops_only_its_file(empty, monkeypatch):
-    monkeypatch.setattr(jobs, "contents_of", lambda result: 1 / 0)
+    monkeypatch.setattr(jobs, "contents_of", lambda *_: 1 / 0)
     assert batch(empty, "example:supernova", "example:nothing") == Tally(2, failed=2)
     assert "ZeroDivisionError" in empty.failures()[0].reason
 

@@ -38,7 +38,7 @@ def test_the_fit_is_read_back(load, real_data):
     assert board.result.analysis.task == task
     assert np.median(board.result.series.y) == pytest.approx(np.median(np.asarray(flux)), rel=0.01)
     board.tab.wait()
-    board.tab.change(gamma=7.0, phi=0.5)
+    board.tab.change(gamma=7.0, phi=0.5, penalty="uniform", noise="stated", outliers="keep")
     series = tfviz.read(data)
     direct = tfviz.trend_filter(series.to_fit_axis(series.x), series.y, series.sigma, gamma=7.0, phi=0.5)
     np.testing.assert_allclose(board.fit.values, direct.values, atol=1e-7 * np.ptp(series.y))

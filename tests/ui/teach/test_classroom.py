@@ -31,7 +31,7 @@ def visit(monkeypatch):
 
         monkeypatch.setattr(classroom, "Dashboard", board)
         monkeypatch.setattr(classroom, "link_arguments", lambda: {"page": "explore"})
-        monkeypatch.setattr(teach, "_prepare_every_degree", lambda: None)
+        monkeypatch.setattr(classroom, "prepare_for_class", lambda limits: None)
         monkeypatch.setattr(teach, "serve_page", lambda make, _, **place: (make(), places.append(place)))
         assert main(["teach", *flags]) == 0
         boards[0].tab.wait()

@@ -12,6 +12,7 @@ CHANGES = {
     3: {"signal": "chirp", "rival": "loess", "tuned_by": "truth", "points": 80},
     4: {"phi": 0.35, "gamma": 40.0},
     5: {"replicates": 17},
+    6: {"signal": "chirp", "k": 1, "gamma": 2.5},
 }
 
 
