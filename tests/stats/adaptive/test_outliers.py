@@ -23,6 +23,24 @@ def test_a_hit_on_a_flank_steeper_than_itself_is_found():
     assert cleaned(y).outliers.rows.tolist() == [960, 1035]
 
 
+@pytest.mark.parametrize("offset", [-2, 3])
+def test_a_hit_beside_a_flare_is_found_and_the_flare_is_kept(offset):
+    y = (
+        60 * np.exp(-(X[:, None] - PLACES).clip(0) / 10) * (X[:, None] >= PLACES) @ np.ones(len(PLACES))
+        + noise()
+    )
+    hits = np.union1d(PLACES[::3] + offset, PLACES + 70)
+    y[hits] += 25
+    by_chance = np.flatnonzero(np.abs(noise()) > 3.5)
+    assert np.setdiff1d(cleaned(y).outliers.rows, by_chance).tolist() == hits.tolist()
+
+
+def test_among_many_fast_flares_the_briefest_are_kept_too():
+    starts, decays = np.arange(30, 1980, 50), np.resize([1.5, 1.2, 1.8, 0.6], 39)
+    y = 30 * np.exp(-(X[:, None] - starts).clip(0) / decays) * (X[:, None] >= starts) @ np.ones(39) + noise()
+    assert not np.isin(starts, cleaned(y).outliers.rows).any()
+
+
 EVENTS = {
     "line": lambda at: line(at + at % 7 / 7, 0.9),
     "flare": lambda at: np.exp(-(X - at).clip(0) / 2) * (at <= X),

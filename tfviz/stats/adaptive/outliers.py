@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.stats.adaptive.event_rates import BAD_SETS, LONGEST_RUN, REAL_EVENTS, chances_of
 from tfviz.stats.noise import differences, running_median
 from tfviz.types import Bools, Floats, Ints
 
@@ -17,7 +18,6 @@ _SUSPECT = 3.7  # sigma
 _REACH = 7  # points on either side of a suspect
 _END_REACH = 24
 _LONGEST_BAD_END = 5
-_LONGEST_RUN = 4  # of outliers elsewhere: a longer one is a feature
 _SIZES = np.array([8.0, 40.0, 400.0, 1e4])  # of an event, in sigma
 _LOG_SIZE_CHANCES = np.log([0.55, 0.3, 0.12, 0.03])
 # The backgrounds: the width of their wiggles in points, and their height beside the window's largest value.
@@ -32,18 +32,16 @@ _BACKGROUNDS = (
     (3.0, 2.0),
 )
 _GRAIN = 0.03  # of a background's height, which is unrelated from one point to the next
-_LOG_BACKGROUND_CHANCES = np.log([0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.001] * 2)
+_FEATURES = (1.5, 3.0)  # the reach in points of a strong feature of any shape, with nothing around it
+_EDGES = np.arange(-3.5, 4)  # where a flare or an eclipse may begin, beside the suspect
+_LOG_BACKGROUND_CHANCES = np.log(
+    [0.72] + [0.04] * len(_BACKGROUNDS[1:]) + [0.5] * len(_FEATURES) + [0.5] * len(_EDGES)
+)
 _SURE = 0.6  # the chance of being bad at which a point is set aside
 _LOG_CHANCE_OF_HEIGHT = -2.0  # a loose flare is given its height, which other events pay for
-_FLARES = 3  # their place among the families of real events
 _AT_ONCE = 500
-# Which points may be bad, as offsets from a suspect, and each set's share among those of its size.
-_BAD_SETS = {(0,): 1.0, (-1,): 0.1, (1,): 0.1, (0, 1): 0.5, (-1, 0): 0.5, (-1, 1): 0.05}
-_BAD_SETS |= {(-2, -1, 0): 0.3, (-1, 0, 1): 0.3, (0, 1, 2): 0.3}
-# What a series is expected to hold, unseen: outliers of 1, 2 and 3 points, then each family of real events.
-_EXPECTED = np.array([0.6, 0.5, 1e-9, 0.003, 0.04, 1.0, 0.5, 0.5])
+_CROWD_REACH = 4  # within which two hits hide each other, and so are also tried together
 _PAIR_RATIOS = np.linspace(0.4, 1.1, 8)
-_PAIRS_FOR_A_SINGLE = 0.2
 
 
 class _Evidence(NamedTuple):
@@ -77,7 +75,7 @@ def find_outliers(
     is_outlier = _hits(x, y, errors, correlation, np.zeros(len(x), dtype=bool))
     if is_outlier.any():  # outliers that lie close together hide each other
         is_outlier |= _hits(x, bridged(y, is_outlier), errors, correlation, is_outlier)
-        is_outlier &= ~_in_runs(is_outlier, _LONGEST_RUN + 1) | spikes(y, errors)
+        is_outlier &= ~_in_runs(is_outlier, LONGEST_RUN + 1) | spikes(y, errors)
     if has_poor_ends and len(x) > 2 * _END_REACH:
         for rows in (np.arange(_END_REACH), len(x) - 1 - np.arange(_END_REACH)):
             seen = _evidence(x, y, errors, correlation, rows[None], ~is_outlier[rows][None])
@@ -106,39 +104,59 @@ def _hits(x: Floats, y: Floats, errors: Floats, correlation: tuple[float, ...], 
     if len(centres) == 0:
         return is_hit
 
-    def log_ratios(centres: Ints) -> Floats:
+    def weighed(centres: Ints) -> tuple[Floats, Bools]:
         rows = centres[:, None] + offsets
         inside = rows.clip(0, len(x) - 1)
         # Other spikes nearby would make the background look rough.
         own, around = misses[centres, None], misses[inside]
         is_other = is_spike[inside] & (is_lone[inside] | (np.abs(around) > np.abs(own) / 3))
         is_other &= (around * own < 0) | (np.abs(offsets) > 1)
-        seen = _evidence(x, y, errors, correlation, inside, (rows == inside) & ~is_other & ~is_known[inside])
-        bad = [_of_bad_points(seen, _REACH + np.array(points)) for points in _BAD_SETS]
-        for index, points in enumerate(_BAD_SETS):
-            if points in ((0, 1), (-1, 0)):  # one hit on two pixels raises both alike
+        is_used = (rows == inside) & ~is_other & ~is_known[inside]
+        seen = _evidence(x, y, errors, correlation, inside, is_used)
+        crowd = _crowd(np.abs(around) * is_used * (np.abs(offsets) <= _CROWD_REACH))
+        sets = np.stack(
+            [*(np.broadcast_to(np.isin(offsets, one), crowd.shape) for one in BAD_SETS), crowd], 1
+        )
+        bad = [_of_bad_points(seen, one) for one in sets.transpose(1, 0, 2)]
+        for index, points in enumerate(BAD_SETS):
+            if len(points) == 2:  # one hit on two pixels raises both alike
                 alike = (offsets == 0) + np.outer(_PAIR_RATIOS, offsets == sum(points))
                 bad[index] = np.logaddexp(bad[index], _of_shapes(seen, alike))
-        real = [_of_shapes(seen, family) for family in _real_events()]
-        real[_FLARES] = np.logaddexp(real[_FLARES], seen.log_flare) - np.log(2)
-        return np.column_stack(bad + real) - np.logaddexp.reduce(seen.log_likelihood, axis=1)[:, None]
+        real = {name: _of_shapes(seen, family) for name, family in _real_events().items()}
+        real["fast flare"][:, 0] = np.logaddexp(real["fast flare"][:, 0], seen.log_flare) - np.log(2)
+        return np.stack([*bad, *real.values(), _by_background(seen.log_likelihood)], axis=1), sets
 
-    ratios = np.concatenate(
-        [log_ratios(part) for part in np.array_split(centres, 1 + len(centres) // _AT_ONCE)]
-    )
-    chances = _chances(ratios, len(x), int(is_known.sum()))[:, : len(_BAD_SETS)]
-    for offset in range(-2, 3):
-        is_bad = chances @ np.array([offset in points for points in _BAD_SETS]) > _SURE
-        is_hit[(centres[is_bad] + offset).clip(0, len(x) - 1)] = True
+    parts = map(weighed, np.array_split(centres, 1 + len(centres) // _AT_ONCE))
+    log_likelihood, sets = map(np.concatenate, zip(*parts, strict=True))
+    chances = chances_of(log_likelihood, sets[:, -1], misses[centres] > 0, len(x), int(is_known.sum()))
+    is_bad = np.einsum("ws,wsi->wi", chances[:, : sets.shape[1]], sets) > _SURE
+    if not is_known.any():  # what lies near a larger hit is judged again, once that is out of the way
+        sizes = np.zeros(len(x))
+        sizes[centres] = np.abs(misses[centres]) * is_bad.any(axis=1)
+        is_bad &= (sizes == _largest_within(sizes, _CROWD_REACH))[centres, None]
+    is_hit[(centres[:, None] + offsets)[is_bad].clip(0, len(x) - 1)] = True
     return is_hit
+
+
+def _crowd(sizes: Floats) -> Bools:
+    """In each window, the few points farthest from the median, unless one hit could have made them."""
+    is_far = (sizes > _SUSPECT) & (sizes >= np.sort(sizes, axis=1)[:, [-LONGEST_RUN]])
+    count, touching = is_far.sum(axis=1), (is_far[:, 1:] & is_far[:, :-1]).sum(axis=1)
+    # From any but its highest point, a real event is judged off centre, and would lose to its own points.
+    is_tried = np.where(touching == 0, count > 1, (count > 2) & (sizes.argmax(axis=1) == _REACH))
+    return is_far & is_tried[:, None]
 
 
 def _suspects(misses: Floats, sharpness: Floats) -> Ints:
     """The median finds pairs, and fourth differences find hits on a steep flank."""
     # The differences also ring beside a peak, where its shape would be judged off centre.
-    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(misses), 2), 5).max(axis=1)
+    nearby = _largest_within(np.abs(misses), 2)
     is_suspect = _is_peak(misses) | _is_peak(-misses) | _is_peak(sharpness) & (sharpness > 0.6 * nearby)
     return np.flatnonzero(is_suspect)
+
+
+def _largest_within(sizes: Floats, reach: int) -> Floats:
+    return np.lib.stride_tricks.sliding_window_view(np.pad(sizes, reach), 2 * reach + 1).max(axis=1)
 
 
 def _is_peak(score: Floats) -> Bools:
@@ -168,10 +186,10 @@ def _evidence(
     distances = (places[:, :, None] - places[:, None, :]) ** 2
     wiggles = {width: np.exp(-distances / (2 * width**2)) + _GRAIN**2 * np.eye(count) for width in (1.3, 3.0)}
     shapes = [height**2 * wiggles[width] for width, height in _BACKGROUNDS]
-    # A strong feature of any shape, with nothing around it.
-    for reach in (1.5, 3.0):
+    for reach in _FEATURES:
         envelope = np.exp(-(((np.arange(count) - count // 2) / reach) ** 2) / 2)
         shapes.append(0.3 * np.outer(envelope, envelope) * (wiggles[1.3] + 0.01 * np.eye(count)))
+    shapes += [edge + 0.07**2 * wiggles[3.0] for edge in _edges(count)]
     known = len(shapes)
     shapes += [flare + height**2 * wiggles[3.0] for flare in _loose_flares(count) for height in (0.0, 0.1)]
     signal = trend[:, None] + largest[:, None] ** 2 * np.stack(shapes, axis=1)
@@ -192,6 +210,26 @@ def _evidence(
     return _Evidence(precision, pulls[:, :known] * gains[:, None], log_likelihood, log_flare)
 
 
+@functools.cache
+def _edges(count: int) -> list[Floats]:
+    """Covariances of a change of level and slope at each of `_EDGES`, sudden or over a few points."""
+    found = []
+    for edge in _EDGES:
+        since = np.arange(count) - count // 2 - edge
+        sudden, gradual = 1.0 * (since > 0), (1 + np.tanh(since / 1.4)) / 2
+        parts = np.array(
+            [
+                sudden,
+                gradual,
+                0.6 * gradual * (1 - gradual),
+                0.1 * since * sudden,
+                0.5 * sudden * np.exp(-since.clip(0) / 3),
+            ]
+        )
+        found.append(parts.T @ parts)
+    return found
+
+
 def _loose_flares(count: int) -> list[Floats]:
     """Covariances of a sudden rise and a decay with a tail, from which each point may stray by a quarter."""
     since = np.arange(count) - count // 2 + np.array([[0], [1]])
@@ -199,10 +237,14 @@ def _loose_flares(count: int) -> list[Floats]:
     return [np.outer(decay, decay) + np.diag(decay / 4) ** 2 for decay in decays]
 
 
-def _of_bad_points(seen: _Evidence, points: Ints) -> Floats:
-    """The log likelihood if each of these points is off by an amount of its own."""
-    strengths, axes = np.linalg.eigh(seen.precision[..., points[:, None], points])
-    pulls = np.einsum("wbij,wbi->wbj", axes, seen.pulls[..., points])
+def _of_bad_points(seen: _Evidence, is_bad: Bools) -> Floats:
+    """The log likelihood if each marked point of each window is off by an amount of its own."""
+    points = np.argsort(~is_bad, axis=1, kind="stable")[:, None, : max(is_bad.sum(axis=1).max(), 1)]
+    is_bad = np.take_along_axis(is_bad[:, None], points, 2)
+    precision = np.take_along_axis(seen.precision, points[..., None], 2)
+    precision = np.take_along_axis(precision, points[:, :, None], 3)
+    strengths, axes = np.linalg.eigh(precision * (is_bad[..., None] & is_bad[:, :, None]))
+    pulls = np.einsum("wbij,wbi->wbj", axes, np.take_along_axis(seen.pulls, points, 2) * is_bad)
     return _marginal(seen, _gain(pulls, strengths).sum(axis=2, keepdims=True))
 
 
@@ -218,15 +260,20 @@ def _gain(pulls: Floats, strengths: Floats) -> Floats:
 
 
 def _marginal(seen: _Evidence, gains: Floats) -> Floats:
-    """Over the axes of `gains` after the first: backgrounds, shapes and sizes."""
-    logs = (seen.log_likelihood[:, :, None, None] + gains + _LOG_SIZE_CHANCES).reshape(len(gains), -1)
-    most = logs.max(axis=1)
-    return most + np.log(np.exp(np.maximum(logs - most[:, None], -50)).sum(axis=1) / gains.shape[2])
+    """Over the last two axes of `gains`, which are shapes and sizes, and over backgrounds."""
+    logs = (gains + _LOG_SIZE_CHANCES).reshape(*gains.shape[:2], -1)
+    most = logs.max(axis=2)
+    total = np.exp(np.maximum(logs - most[..., None], -50)).sum(axis=2) / gains.shape[2]
+    return _by_background(seen.log_likelihood + most + np.log(total))
+
+
+def _by_background(logs: Floats) -> Floats:
+    """Two columns: on any plain background, and on a strong feature."""
+    return np.logaddexp.reduceat(logs, [0, len(_BACKGROUNDS)], axis=1)
 
 
 @functools.cache
-def _real_events() -> list[Floats]:
-    """Lines from unresolved to well resolved, flares, and boxes and steps."""
+def _real_events() -> dict[str, Floats]:
     at = np.arange(-_REACH, _REACH + 1)
 
     def lines(*widths: float) -> list[Floats]:
@@ -236,40 +283,36 @@ def _real_events() -> list[Floats]:
             for centre in (-0.5, -0.25, 0, 0.25, 0.5)
         ]
 
-    flares = [
-        np.where(at >= 0, np.exp(-at.clip(0) / decay), rise * (at == -1))
-        for decay in (1.1, 1.8, 3, 8)
-        for rise in (0, 0.3, 0.7)
-    ]
+    def flares(*decays: float) -> list[Floats]:
+        return [
+            np.where(at >= 0, np.exp(-at.clip(0) / decay), rise * (at == -1))
+            for decay in decays
+            for rise in (0, 0.3, 0.7)
+        ]
+
     spans = [(first, first + length) for length in (3, 4) for first in range(1 - length, 1)]
     spans += [(0, 6), (-5, 1), (0, 99), (1, 99)]
     boxes = [1.0 * ((first <= at) & (at < stop)) for first, stop in spans]
-    return [np.array(family) for family in (lines(0.55), lines(0.72), lines(0.9, 1.2, 1.7), flares, boxes)]
-
-
-def _chances(log_ratios: Floats, points: int, known: int) -> Floats:
-    """Of each kind of event at each suspect, with the rate of each kind found by expectation-maximisation."""
-    kinds = np.array([len(points) - 1 for points in _BAD_SETS] + list(range(3, len(_EXPECTED))))
-    shares = np.array([*_BAD_SETS.values()] + [1] * (len(_EXPECTED) - 3))
-    counts = _EXPECTED
-    for _ in range(6):
-        logs = log_ratios + np.log(shares * counts[kinds] / points)
-        chances = np.exp(logs - np.logaddexp(0, np.logaddexp.reduce(logs, axis=1))[:, None])
-        counts = _EXPECTED + np.bincount(kinds, chances.sum(axis=0))
-        counts[0] += known
-        counts[1] += _PAIRS_FOR_A_SINGLE * counts[0]
-        # Three bad points in a row are only ever two outliers that happen to touch.
-        counts[2] = _EXPECTED[2] + 3 * counts[0] * (counts[1] - _EXPECTED[1]) / points
-        counts[3] = _EXPECTED[3]  # unresolved lines are too like pairs to be counted
-    return chances
+    families = (
+        lines(0.55),
+        lines(0.72),
+        lines(0.9, 1.2, 1.7),
+        flares(0.4, 0.7),
+        flares(1.1, 1.8),
+        flares(3, 8),
+        boxes,
+    )
+    return dict(zip(REAL_EVENTS, map(np.array, families), strict=True))
 
 
 def _bad_end(seen: _Evidence) -> int:
     """How many points are bad, from the end inward. A detector's last pixels often are."""
-    bad = [_of_bad_points(seen, np.arange(count))[0] for count in range(1, _LONGEST_BAD_END + 1)]
-    logs = np.array(bad) + np.log(0.004 / np.arange(1, _LONGEST_BAD_END + 1))
+    counts = np.arange(1, _LONGEST_BAD_END + 1)
+    bad = [_of_bad_points(seen, np.arange(_END_REACH)[None] < count)[0, 0] for count in counts]
+    logs = np.array(bad) + np.log(0.004 / counts)
     slopes = np.exp(-np.arange(_END_REACH) / np.array([[2.0], [3.0], [5.0]]))
-    sound = np.logaddexp(
-        np.logaddexp.reduce(seen.log_likelihood[0]), _of_shapes(seen, slopes)[0] + np.log(0.01)
+    level, feature = _by_background(seen.log_likelihood)[0]
+    sound = np.logaddexp.reduce(
+        [level, feature + np.log(0.002), _of_shapes(seen, slopes)[0, 0] + np.log(0.01)]
     )
     return int(np.argmax(logs)) + 1 if np.logaddexp.reduce(logs) > sound else 0
