@@ -8,6 +8,7 @@ import contextlib
 from collections.abc import Callable, Iterable
 
 import numpy as np
+from astropy.io import fits
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
@@ -43,6 +44,7 @@ REAL_FILES = (
     "derived/eclipsing_binary.csv",
     "derived/sn2016coi_B.csv",
 )
+SDSS_MODELS = ("0266-51602-0107", "0332-52367-0639", "3655-55240-0030", "3655-55240-0388", "4055-55359-0010")
 
 
 def signals(rng: np.random.Generator) -> dict[str, Signal]:
@@ -74,6 +76,17 @@ def signals(rng: np.random.Generator) -> dict[str, Signal]:
         "night": (x[:300], x[:300] / 150 - 5 * np.clip(4 - np.abs(x[:300] - 150) / 15, 0, 1), ones[:300]),
         "sine": (x, 3 * np.sin(x / 80), ones),
     }
+
+
+def sdss_model(name: str) -> Signal:
+    """The pipeline's noise-free model of a real spectrum, with that spectrum's errors."""
+    rows = fits.getdata(real(DATA / "sdss" / f"spec-{name}.fits"), 1)
+    rows = rows[rows["ivar"] > 0]
+    return (
+        np.round(1e4 * rows["loglam"].astype(float)),
+        rows["model"].astype(float),
+        rows["ivar"].astype(float) ** -0.5,
+    )
 
 
 def observe(signal: Signal, noise: str, rng: np.random.Generator) -> tuple[Floats, Floats | None, Floats]:
@@ -152,16 +165,21 @@ def on_rivals(rng: np.random.Generator) -> None:
 
 
 def on_bands(rng: np.random.Generator) -> None:
+    for cases in (signals(rng), {name: sdss_model(name) for name in SDSS_MODELS}):
+        _coverage(cases, rng)
+
+
+def _coverage(cases: dict[str, Signal], rng: np.random.Generator) -> None:
     _row("truth in the 95% band", ["paper's", "sharpest", "default", "sharpest", "width"])
     table = []
-    for name, (x, truth, sigma) in signals(rng).items():
+    for name, (x, truth, sigma) in cases.items():
         sharpest = np.argsort(np.abs(np.gradient(np.gradient(truth, x), x)))[-(len(x) // 50) :]
         rows = []
         for _ in range(3):
             y = truth + sigma * rng.normal(size=len(x))
-            fits = {"variability": tfviz.tune(x, y, sigma).fit, "bias_aware": automatic(x, y, sigma)}
+            kinds = {"variability": tfviz.tune(x, y, sigma).fit, "bias_aware": automatic(x, y, sigma)}
             bands = [
-                tfviz.bootstrap(fit, replicates=100, band_kind=kind).band(x=x) for kind, fit in fits.items()
+                tfviz.bootstrap(fit, replicates=100, band_kind=kind).band(x=x) for kind, fit in kinds.items()
             ]
             held = [(low <= truth) & (truth <= high) for low, high in bands]
             widths = [np.mean(high - low) for low, high in bands]

@@ -8,8 +8,8 @@ import numpy as np
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
-_SHARPER = 3.0  # the bandwidth of the fit over that of the rougher one that it is compared with
-_PIECES = 2  # on either side of a point, over which the two fits are compared
+_SHARPER = 4.0  # the bandwidth of the fit over that of the rougher one that it is compared with
+_PIECES = 3  # on either side of a point, over which the two fits are compared
 _MARGIN = 1.05  # gamma and the knots were chosen from the same data, which replicates do not repeat
 
 
