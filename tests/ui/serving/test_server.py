@@ -5,6 +5,7 @@ import http.client
 import re
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import psutil
@@ -44,6 +45,13 @@ def first_message(server, session, **headers):
             connection.close()
 
     return asyncio.run(connect())
+
+
+def test_tabs_that_ask_at_once_each_get_a_page_of_their_own(server):
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(lambda _: get(server, f"/?{server.parts.query}"), range(4)))
+    assert [status for status, _ in answers] == [200] * 4
+    assert len({re.search(r'"token":\s*"([^"]+)"', page)[1] for _, page in answers}) == 4
 
 
 def test_it_listens_on_loopback_only_and_steps_past_a_busy_port(server):

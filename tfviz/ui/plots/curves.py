@@ -1,7 +1,9 @@
 """The fit on the main plot: its curve, knots and band, and what the browser needs to preview a drag."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from bokeh.models import CustomJS
@@ -22,6 +24,9 @@ from tfviz.ui.state.tab import TabState
 
 _MOST_MARKS, _MOST_MARKS_IN_DRAG = 2_000, 600  # each takes time from a drag's next frame
 _MOST_POINTS_REFITTED = 200_000  # beyond this, a refit is made only when phi asks for one
+
+# The last columns drawn of each bootstrap and tuning. The tabs of a class open the same ones.
+_LAST_COLUMNS: WeakKeyDictionary[Any, tuple[tuple, dict[str, Any]]] = WeakKeyDictionary()
 
 
 class FitLayers:
@@ -138,9 +143,7 @@ class FitLayers:
             self._noise = result.errors, result.outliers
         return self._noise
 
-    def _make_band(
-        self, result: Result, view: Interval, factor: float, inputs: tuple, ticket: Ticket
-    ) -> None:
+    def _outline(self, result: Result, view: Interval, factor: float) -> dict[str, Any]:
         x = self._positions(result, result.curve(), view)
         known = np.isfinite(x)
         low, high = np.full((2, len(x)), np.nan)
@@ -148,10 +151,15 @@ class FitLayers:
         # One closed outline for each stretch between gaps.
         stretches = np.split(np.arange(len(x)), np.flatnonzero(~known))
         loops = [rows[known[rows]] for rows in stretches]
-        outline = {
+        return {
             "x": np.concatenate([[*x[rows], *x[rows[::-1]], np.nan] for rows in loops]) * factor,
             "y": np.concatenate([[*low[rows], *high[rows[::-1]], np.nan] for rows in loops]),
         }
+
+    def _make_band(
+        self, result: Result, view: Interval, factor: float, inputs: tuple, ticket: Ticket
+    ) -> None:
+        outline = _shared(result.bootstrap, inputs[1:], lambda: self._outline(result, view, factor))
 
         def show() -> None:
             current = self._tab.result
@@ -169,22 +177,33 @@ class FitLayers:
     def _make_path(self, result: Result, view: Interval, factor: float, ticket: Ticket) -> None:
         tuning, points = result.tuning, result.prepared.fitted
         assert tuning is not None
-        x = self._positions(result, tuning.fit(points.to_fit_axis(points.x)), view)
-        at = points.to_fit_axis(x)
         # Single precision is enough only once the level and scale are taken out.
         offset, scale = float(np.mean(points.y)), float(np.ptp(points.y)) or 1.0
-        columns: dict[str, Any] = {"x": x * factor}
-        for index, fit in enumerate(tuning.path):
-            ticket.pause()
-            refit = fit.refit if len(points) <= _MOST_POINTS_REFITTED else fit.solution
-            for name, spline in (("plain", fit.solution.spline), ("refit", refit.spline)):
-                columns[f"{name}{index}"] = ((_lifted(spline, at) - offset) / scale).astype(np.float32)
+
+        def along_path() -> dict[str, Any]:
+            x = self._positions(result, tuning.fit(points.to_fit_axis(points.x)), view)
+            at, found = points.to_fit_axis(x), {"x": x * factor}
+            for index, fit in enumerate(tuning.path):
+                ticket.pause()
+                refit = fit.refit if len(points) <= _MOST_POINTS_REFITTED else fit.solution
+                for name, spline in (("plain", fit.solution.spline), ("refit", refit.spline)):
+                    found[f"{name}{index}"] = ((_lifted(spline, at) - offset) / scale).astype(np.float32)
+            return found
+
+        columns = _shared(tuning, (result.prepared, view, factor), along_path)
 
         def show() -> None:
             if self._drawn.get("path") == (tuning, result.prepared, view, factor):
                 self._path.update(data=columns, tags=[tuning.gammas.tolist(), offset, scale])
 
         self._tab.publish(show)
+
+
+def _shared(owner: Any, inputs: tuple, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    known = _LAST_COLUMNS.get(owner)
+    if known is None or known[0] != inputs:
+        known = _LAST_COLUMNS[owner] = inputs, make()
+    return dict(known[1])
 
 
 def _lifted(spline: Any, x: Floats) -> Floats:

@@ -23,6 +23,7 @@ from tfviz.ui.serving.access import PROXIED_TOKEN, Intruders, Refusal
 from tfviz.ui.serving.bokeh_defaults import quicken_bokeh
 from tfviz.ui.serving.memory import settle_collector
 from tfviz.ui.serving.page_frame import Page
+from tfviz.ui.serving.page_queue import queue_pages
 from tfviz.ui.serving.proxy import Proxy, strip_prefix
 from tfviz.ui.state.analysis_job import explain
 
@@ -63,6 +64,7 @@ async def _serve(
     logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)  # it warns of "*", not knowing our check
     server = _bind(make_page, port, address, session_key)
     server._tornado.add_handlers(r".*", [Rule(Intruders(address, token, session_key, proxy), Refusal)])
+    queue_pages(server._tornado)
     strip_prefix(server._tornado, proxy.path(server.port))
     logging.getLogger("tornado.access").disabled = True  # its lines would hold the token
     if threading.current_thread() is threading.main_thread():
