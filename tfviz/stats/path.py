@@ -9,7 +9,11 @@ from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma
 from tfviz.stats.noise import estimate_noise
 from tfviz.stats.sample import Sample
+from tfviz.stats.threads import thread_map, threads_for
 from tfviz.types import Interval
+
+_SMOOTH_SHARE = 0.6  # of a path's gammas, which take as long as the rougher rest
+_FEWEST_SHARED = 20  # gammas: the second thread starts cold
 
 
 def solve_path(
@@ -33,10 +37,18 @@ def solve_path(
     if gammas is None:
         gammas = np.geomspace(*gamma_range(sample, k), 100)
     problem = sample.problem(k)
-    fits: list[Fit] = []
-    for gamma in sorted(map(checked_gamma, np.ravel(gammas).tolist()), reverse=True):
-        fits.append(Fit(sample, k, problem.solve(gamma, fits[-1].solution if fits else None), axis=axis))
-    return fits
+    falling = sorted(map(checked_gamma, np.ravel(gammas).tolist()), reverse=True)
+
+    def walk(stretch: list[float]) -> list[Fit]:
+        fits: list[Fit] = []
+        for gamma in stretch:
+            fits.append(Fit(sample, k, problem.solve(gamma, fits[-1].solution if fits else None), axis=axis))
+        return fits
+
+    # The same two stretches on any number of threads, so that rounding cannot differ with them.
+    cut = round(_SMOOTH_SHARE * len(falling)) if len(falling) >= _FEWEST_SHARED else len(falling)
+    smooth, rough = thread_map(walk, (falling[:cut], falling[cut:]), threads=threads_for(len(sample)))
+    return smooth + rough
 
 
 def gamma_range(sample: Sample, k: int) -> Interval:
