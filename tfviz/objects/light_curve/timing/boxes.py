@@ -34,16 +34,19 @@ def _scan_periods(
     found: Floats,
 ) -> None:
     """The weights add up to 1 and the loads to 0. `sums` is room for their running sums along the fold."""
+    places = np.empty(len(time), np.int32)
     for trial in range(len(periods)):
         frequency, cells = 1 / periods[trial], int(periods[trial] / step) + 1
         end = cells + min(lengths[-1], cells)  # the fold's start is repeated, for boxes that wrap
         for cell in range(end + 1):
             sums[0, cell] = sums[1, cell] = 0.0
-        for point in range(len(time)):
+        for point in range(len(time)):  # apart from the sums, this runs on vector instructions
             turns = time[point] * frequency
-            cell = 1 + min(int((turns - int(turns)) * cells), cells - 1)
-            sums[0, cell] += loads[point]
-            sums[1, cell] += weights[point]
+            places[point] = np.int32(min((turns - np.floor(turns)) * cells, cells - 1.0))
+        for point in range(len(time)):
+            place = np.uint64(np.uint32(places[point])) + np.uint64(1)
+            sums[0, place] += loads[point]
+            sums[1, place] += weights[point]
         for cell in range(1, cells + 1):
             sums[0, cell] += sums[0, cell - 1]
             sums[1, cell] += sums[1, cell - 1]
