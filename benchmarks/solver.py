@@ -5,16 +5,21 @@ python -m benchmarks.solver [--glmgen LIBRARY] [path|scaling|bootstrap|million .
 
 import argparse
 import multiprocessing
+import os
 import resource
 import runpy
 import time
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import tfviz
 from benchmarks.common import DATA, banded_solve_time, best_time, hardware, quasar, report, simulated
 from tfviz.stats.fit import Fit
+
+_AUTOMATIC = {"penalty": "adaptive", "noise": "estimated", "outliers": "reject"}
 
 
 def path(glmgen: Path | None = None) -> None:
@@ -23,13 +28,20 @@ def path(glmgen: Path | None = None) -> None:
     points = quasar()
     fits = tfviz.solve_path(*points)
     gammas, exact = np.array([fit.gamma for fit in fits]), np.array([fit.values for fit in fits])
-    ours = best_time(lambda: [fit.values for fit in tfviz.solve_path(*points, gammas)], 10)
+
+    def walk() -> object:
+        return [fit.values for fit in tfviz.solve_path(*points, gammas)]
+
+    ours = best_time(walk, 30)
+    with mock.patch.dict(os.environ, TFVIZ_THREADS="1"):
+        alone = best_time(walk, 30)
     banded = banded_solve_time(len(points[0]))
     report(f"solveh_banded, n = {len(points[0]):,}", f"{banded * 1e3:.3f} ms")
     report(
         f"100-gamma path of the quasar, to df {fits[-1].df}", f"{ours * 1e3:.0f} ms, error {_own_error(fits)}"
     )
-    report("  for each gamma", f"{ours / 100 / banded:.2f} banded solves", "2.8")
+    report("  for each gamma", f"{ours / 100 / banded:.2f} banded solves", "1.2")
+    report("  on one thread", f"{alone * 1e3:.0f} ms = {alone / 100 / banded:.2f} banded solves")
 
     peers = {"cvxpy with Clarabel": lambda: clarabel_path(points, gammas)}
     if glmgen is not None:
@@ -40,7 +52,7 @@ def path(glmgen: Path | None = None) -> None:
         seconds = time.perf_counter() - start
         figure = f"{seconds:.2f} s = {seconds / ours:.0f} x ours, error {np.nanmax(errors):.2g} sigma"
         failures = f" ({np.isnan(errors).sum()} failed)" if np.isnan(errors).any() else ""
-        report(f"  {name}{failures}", figure, "40 x" if "glmgen" in name else "")
+        report(f"  {name}{failures}", figure, "100 x" if "glmgen" in name else "")
 
 
 def _own_error(fits: list[Fit]) -> str:
@@ -76,13 +88,12 @@ def scaling() -> None:
 
 
 def bootstrap() -> None:
-    fit = tfviz.tune(*quasar()).fit
-    one, two = (
-        best_time(lambda threads=threads: tfviz.bootstrap(fit, threads=threads), 8) for threads in (1, 2)
-    )
-    figure = f"{two:.2f} s = {two / banded_solve_time(len(fit.x)):,.0f} banded solves"
-    report(f"500 replicates of the quasar at df {fit.df}, two threads", figure, "1,000")
-    report("  against one thread", f"{one / two:.2f} x", "1.7")
+    for name, options in (("one gamma", {}), ("adaptive", _AUTOMATIC)):
+        fit = tfviz.tune(*quasar(), **options).fit
+        one, two = (best_time(partial(tfviz.bootstrap, fit, threads=threads), 8) for threads in (1, 2))
+        figure = f"{two:.2f} s = {two / banded_solve_time(len(fit.x)):,.0f} banded solves"
+        report(f"500 replicates of the quasar, {name}, df {fit.df}", figure, "700")
+        report("  two threads against one", f"{one / two:.2f} x", "1.7")
 
 
 def million() -> None:
@@ -92,13 +103,14 @@ def million() -> None:
 
 
 def _million() -> None:
-    for regular in (True, False):
+    for regular, options in ((True, {}), (False, {}), (True, _AUTOMATIC)):
         points = simulated(1_000_000, regular=regular)
         start = time.perf_counter()
-        tuning = tfviz.tune(*points, method="sure")
+        tuning = tfviz.tune(*points, method="sure", **options)
         seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        name = f"a million {'even' if regular else 'uneven'} points tuned by SURE, df {tuning.fit.df}"
-        report(name, f"{seconds:.1f} s, {peak:.2f} GB", "30 s, 1.5 GB")
+        spacing, penalty = "even" if regular else "uneven", options.get("penalty", "one gamma")
+        name = f"a million {spacing} points tuned, {penalty}, df {tuning.fit.df}"
+        report(name, f"{seconds:.1f} s, {peak:.2f} GB", "10 s, 1.5 GB")
         steps = []
         for gamma in np.geomspace(tuning.gammas[0], tuning.gammas[-1], 24)[1:-1]:
             start = time.perf_counter()

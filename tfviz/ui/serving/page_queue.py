@@ -1,4 +1,4 @@
-"""When many ask for a page at once, each is served whole in turn, so that the first need not await the last."""
+"""When many ask for a page at once, each is served in turn, so that the first need not await the last."""
 
 import asyncio
 from typing import Any
