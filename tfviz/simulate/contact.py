@@ -3,7 +3,7 @@
 import numpy as np
 
 from tfviz.simulate.binary import LIMB_DARKENING
-from tfviz.simulate.photometry import FIRST_TIME, exposed, observe, observing_times, overlap
+from tfviz.simulate.light_path.photometry import FIRST_TIME, exposed, observe, observing_times, overlap
 from tfviz.simulate.simulation import Simulation
 from tfviz.types import Floats
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tfviz.series import Metadata
-from tfviz.simulate.absorption import LYMAN_ALPHA, expected_fraction, transmitted_fraction
+from tfviz.simulate.light_path.absorption import LYMAN_ALPHA, expected_fraction, transmitted_fraction
+from tfviz.simulate.light_path.spectrograph import check_redshift, observe, wavelength_grid
 from tfviz.simulate.quasar import emitted_spectrum
 from tfviz.simulate.simulation import Simulation
-from tfviz.simulate.spectrograph import check_redshift, observe, wavelength_grid
 from tfviz.types import Floats
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tfviz.series import Metadata
+from tfviz.simulate.light_path.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 from tfviz.simulate.simulation import Simulation
-from tfviz.simulate.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 from tfviz.types import Floats
 
 # Rest wavelength, and flux relative to H alpha.

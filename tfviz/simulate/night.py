@@ -3,7 +3,7 @@
 import numpy as np
 
 from tfviz.series import Metadata, Report, Series
-from tfviz.simulate.photometry import contact_width, exposed, overlap, red_noise
+from tfviz.simulate.light_path.photometry import contact_width, exposed, overlap, red_noise
 from tfviz.simulate.simulation import Simulation
 from tfviz.simulate.transit import SOLAR_DISTANCE_AT_ONE_DAY
 from tfviz.types import Floats

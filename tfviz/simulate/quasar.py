@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from tfviz.series import Metadata
-from tfviz.simulate.absorption import transmitted_fraction
+from tfviz.simulate.light_path.absorption import transmitted_fraction
+from tfviz.simulate.light_path.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 from tfviz.simulate.simulation import Simulation
-from tfviz.simulate.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 from tfviz.types import Floats
 
 # Rest wavelength, then the rest equivalent width and the sigma (km/s) of each component.

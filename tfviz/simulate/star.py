@@ -3,8 +3,8 @@
 import numpy as np
 
 from tfviz.series import Metadata
+from tfviz.simulate.light_path.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 from tfviz.simulate.simulation import Simulation
-from tfviz.simulate.spectrograph import check_redshift, gaussian, observe, wavelength_grid
 
 _TEMPERATURE = 6800.0  # K
 _SECOND_RADIATION_CONSTANT = 1.438777e8  # Angstrom K

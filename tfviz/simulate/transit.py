@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from tfviz.simulate.photometry import FIRST_TIME, contact_width, exposed, observe, observing_times, overlap
+from tfviz.simulate.light_path.photometry import (
+    FIRST_TIME,
+    contact_width,
+    exposed,
+    observe,
+    observing_times,
+    overlap,
+)
 from tfviz.simulate.simulation import Simulation
 from tfviz.types import Floats
 

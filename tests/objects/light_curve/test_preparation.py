@@ -17,8 +17,8 @@ from tfviz.objects.transit.fold import TransitOptions
 from tfviz.objects.transit.prepare import fold_transit
 from tfviz.series import Metadata, Series
 from tfviz.simulate import example
-from tfviz.simulate.limb_darkening import hidden_light
-from tfviz.simulate.photometry import contact_width, exposed, overlap
+from tfviz.simulate.light_path.limb_darkening import hidden_light
+from tfviz.simulate.light_path.photometry import contact_width, exposed, overlap
 
 TIME = np.arange(1000) / 48
 NOISE = np.random.default_rng(0).normal(size=1000)

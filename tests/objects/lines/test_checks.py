@@ -7,7 +7,7 @@ import tfviz
 from tfviz.analysis.description import Analysis
 from tfviz.objects.lines import LineModel
 from tfviz.simulate import example
-from tfviz.simulate.spectrograph import gaussian
+from tfviz.simulate.light_path.spectrograph import gaussian
 
 GALAXY = example("galaxy")
 H_ALPHA = 6564.61 * 1.08

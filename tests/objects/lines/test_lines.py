@@ -17,7 +17,7 @@ from tfviz.objects.lines.units import FluxUnit
 from tfviz.objects.spectrum.frame import vacuum_to_air
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.simulate import example
-from tfviz.simulate.spectrograph import gaussian
+from tfviz.simulate.light_path.spectrograph import gaussian
 
 
 def lines(series, **options):

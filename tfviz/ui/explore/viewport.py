@@ -5,7 +5,7 @@ from typing import Any
 
 from tfviz.types import Interval
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
-from tfviz.ui.views.spectrum import SpectrumView
+from tfviz.ui.views.spectra.spectrum import SpectrumView
 
 
 class Viewport:

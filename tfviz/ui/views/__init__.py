@@ -6,12 +6,12 @@ from tfviz.ui.views.base import View
 
 VIEWS: dict[str, str] = {
     "fit": "tfviz.ui.views.plain:PlainView",
-    "transit": "tfviz.ui.views.transit:TransitView",
-    "binary": "tfviz.ui.views.binary:BinaryView",
-    "supernova": "tfviz.ui.views.supernova:SupernovaView",
-    "spectrum": "tfviz.ui.views.spectrum:SpectrumView",
-    "lines": "tfviz.ui.views.lines:LinesView",
-    "forest": "tfviz.ui.views.forest:ForestView",
+    "transit": "tfviz.ui.views.light_curves.transit:TransitView",
+    "binary": "tfviz.ui.views.light_curves.binary:BinaryView",
+    "supernova": "tfviz.ui.views.light_curves.supernova:SupernovaView",
+    "spectrum": "tfviz.ui.views.spectra.spectrum:SpectrumView",
+    "lines": "tfviz.ui.views.spectra.lines:LinesView",
+    "forest": "tfviz.ui.views.spectra.forest:ForestView",
 }
 
 

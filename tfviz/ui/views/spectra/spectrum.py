@@ -24,7 +24,7 @@ from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
-from tfviz.ui.views.labels import LineLabels
+from tfviz.ui.views.spectra.labels import LineLabels
 
 _NO_LINE = "—"
 _SNAP = 0.006  # of the view's width: how far from a click its line is looked for

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from scipy.ndimage import gaussian_filter1d
 
-from tfviz.simulate.spectrograph import PIXEL, PIXEL_VELOCITY, RESOLUTION
+from tfviz.simulate.light_path.spectrograph import PIXEL, PIXEL_VELOCITY, RESOLUTION
 from tfviz.types import Floats
 
 LYMAN_ALPHA = 1215.67

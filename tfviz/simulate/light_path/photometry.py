@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from tfviz.series import Metadata, Report, Series
-from tfviz.simulate.limb_darkening import hidden_light
+from tfviz.simulate.light_path.limb_darkening import hidden_light
 from tfviz.types import Floats
 
 FIRST_TIME = 1325.0

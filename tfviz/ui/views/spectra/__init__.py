@@ -1,0 +1,1 @@
+"""The views of a spectrum, its lines and its forest."""
