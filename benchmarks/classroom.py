@@ -61,7 +61,10 @@ class Visitor:
         self.socket = await websocket_connect(request, subprotocols=["bokeh", session])
         await self._until(lambda text: '"ACK"' in text)
         self._send("PULL-DOC-REQ", {})
+        header = await self._until(lambda text: '"PULL-DOC-REPLY"' in text)
         document = await self._until(lambda text: '"roots"' in text)
+        for _ in range(2 * json.loads(header).get("num_buffers", 0)):  # each array has a header of its own
+            await self.socket.read_message()
         found = (one for one in _objects(json.loads(document)) if one.get("type") == "object" and "id" in one)
         self._models = {}
         for model in found:

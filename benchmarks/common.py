@@ -55,8 +55,8 @@ def banded_solve_time(n: int) -> float:
     upper = np.vstack([np.full((3, n), -1.0), np.full(n, 8.0)])
     lower, right_side = upper[::-1].copy(), np.ones(n)
     return min(
-        best_time(lambda: solveh_banded(upper, right_side), 50),
-        best_time(lambda: solveh_banded(lower, right_side, lower=True), 50),
+        best_time(lambda: solveh_banded(upper, right_side), 2_000),
+        best_time(lambda: solveh_banded(lower, right_side, lower=True), 2_000),
     )
 
 

@@ -92,13 +92,17 @@ def _url(address: str, port: int, proxy: Proxy, token: str) -> str:
 
 
 def _hush_harmless_reports() -> None:
-    """A tab may close while it is being written to, or describe a part that the server has just sent it."""
+    """A tab or the server may close during a write, and a tab may describe a part that it was just sent."""
+
+    def is_harmful(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
     def report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         if not isinstance(context.get("exception"), WebSocketClosedError):
             loop.default_exception_handler(context)
 
     asyncio.get_running_loop().set_exception_handler(report)
+    logging.getLogger("tornado.application").addFilter(is_harmful)
     warnings.filterwarnings("ignore", "reference already known")
 
 
