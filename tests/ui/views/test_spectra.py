@@ -1,6 +1,8 @@
 """The views of a spectrum, its lines and its forest, without a browser."""
 
+import gc
 import io
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -150,6 +152,16 @@ def test_a_dragged_window_is_measured_replaced_and_removed():
     assert "10 or more pixels" in panels.message.lines[0]
     panels.view.add_window((5400, 5401))
     assert settled(panels).view.table.rows == []
+
+
+def test_a_drawn_band_and_path_are_freed_with_their_data():
+    panels = opened("example:star")
+    drawn_of = [weakref.ref(one) for one in (panels.tab.result.bootstrap, panels.tab.result.tuning)]
+    for _ in range(2):  # a job remembers the result that it replaces
+        panels.tab.open("example:supernova")
+        settled(panels)
+    gc.collect()
+    assert [one() for one in drawn_of] == [None, None]
 
 
 def test_the_forest_panels_follow_the_bandwidth_and_the_zoom_and_leave_out_gaps():
