@@ -18,7 +18,7 @@ from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.light_curves.folded import BINNED, FoldedView
-from tfviz.ui.views.light_curves.marks import clear, columns_download, key
+from tfviz.ui.views.marks import clear, columns_download, key
 
 MOST_RESIDUALS = 1_500
 COLOURS = {"trend filter": style.FIT, "polyfit": style.BLUE}

@@ -26,8 +26,8 @@ from tfviz.ui.plots.rug import Rug
 from tfviz.ui.plots.thinning import padded, visible_rows, y_extent
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
-from tfviz.ui.views.light_curves.marks import clear, columns_download
 from tfviz.ui.views.light_curves.timings import TOO_FEW, TimingPlot, hideable
+from tfviz.ui.views.marks import clear, columns_download
 
 SNAP = 0.025  # a click goes to the highest peak within this share of the period
 BINNED = "#7f62c9"  # it stands out from the grey cloud, on light and on dark

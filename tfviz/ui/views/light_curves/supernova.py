@@ -30,7 +30,7 @@ from tfviz.ui.plots.thinning import MOST_DRAWN
 from tfviz.ui.state.latest_request import LatestWins, Ticket
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
-from tfviz.ui.views.light_curves.marks import clear, columns_download, key
+from tfviz.ui.views.marks import clear, columns_download, key
 
 SYMBOLS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
 PAIRS = (("peak_magnitude", "delta_m15"), ("peak_time", "delta_m15"))

@@ -10,7 +10,7 @@ from tfviz.ui.controls.displays import Text
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded
-from tfviz.ui.views.light_curves.marks import clear
+from tfviz.ui.views.marks import clear
 
 TOO_FEW = "O−C needs a period, and two or more events that are clear enough to be timed one by one."
 

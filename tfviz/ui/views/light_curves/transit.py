@@ -14,7 +14,7 @@ from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import blank, source
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.light_curves.folded import BINNED, FoldedView
-from tfviz.ui.views.light_curves.marks import clear, key
+from tfviz.ui.views.marks import clear, key
 
 
 class TransitView(FoldedView):

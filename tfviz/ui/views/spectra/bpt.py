@@ -10,7 +10,7 @@ from tfviz.objects.parameters import Measurement
 from tfviz.ui.controls.displays import Text
 from tfviz.ui.plots import style
 from tfviz.ui.plots.points import source
-from tfviz.ui.views.light_curves.marks import clear
+from tfviz.ui.views.marks import clear
 
 _Y = "log_OIII_H_beta"
 _X_RANGE, _Y_RANGE = (-2.0, 0.8), (-1.3, 1.5)

@@ -21,7 +21,7 @@ from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded, visible_rows
 from tfviz.ui.state.tab import TabState
-from tfviz.ui.views.light_curves.marks import clear, key
+from tfviz.ui.views.marks import clear, key
 from tfviz.ui.views.spectra.spectrum import SpectrumView
 
 _WIDEST_SLID = 200.0

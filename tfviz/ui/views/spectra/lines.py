@@ -18,7 +18,7 @@ from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.plots.points import source
 from tfviz.ui.plots.thinning import padded
 from tfviz.ui.state.tab import TabState
-from tfviz.ui.views.light_curves.marks import clear, columns_download, key
+from tfviz.ui.views.marks import clear, columns_download, key
 from tfviz.ui.views.spectra.bpt import Diagrams
 from tfviz.ui.views.spectra.line_tables import LineTables, in_order
 from tfviz.ui.views.spectra.spectrum import SpectrumView

@@ -1,4 +1,4 @@
-"""Helpers for the marks that light-curve views add to the main plot."""
+"""Helpers for the marks that views add to the main plot."""
 
 from collections.abc import Callable
 from typing import Any
