@@ -65,20 +65,22 @@ class Pipeline:
         return self._step("brushed", (adapted, strokes), lambda: replace(adapted, profile=profile))
 
     def _adapted(self, analysis: Analysis, progress: Progress) -> Sample:
-        stated, prepared = self._stated(analysis, progress), self.prepare(analysis, progress)
-        settings, task = analysis.settings, analysis.make_task()
-        inputs: tuple = stated, analysis.task, analysis.estimator[:3], settings.k, settings.restore
+        prepared, settings, task = self.prepare(analysis, progress), analysis.settings, analysis.make_task()
+        stated = self._points("sample", prepared, task.sample)
+        whole = self._points("noise sample", prepared, task.noise_sample)
+        inputs: tuple = stated, whole, analysis.task, analysis.estimator[:3], settings.k, settings.restore
         inputs += (task.adapt_inputs(prepared),)
         return self._step("adapted", inputs, lambda: task.adapt(stated, prepared, settings, progress))
 
-    def _stated(self, analysis: Analysis, progress: Progress) -> Sample:
-        prepared, before = self.prepare(analysis, progress), self._last("sample")
+    def _points(self, name: str, prepared: Prepared, select: Callable[[Prepared], Any]) -> Any:
+        """The sample of before, if a new preparation has left its points alone, so that later steps stand."""
+        before = self._last(name)
 
-        def sample() -> Sample:
-            new = analysis.make_task().sample(prepared)
+        def sample() -> Sample | None:
+            new = select(prepared)
             return before if before is not None and _same_points(before, new) else new
 
-        return self._step("sample", (prepared,), sample)
+        return self._step(name, (prepared,), sample)
 
     def tune(self, analysis: Analysis, progress: Progress = no_progress) -> Tuning:
         """A brush changes the fits along the curve, but not the gamma: the rest of the fit stays put."""

@@ -57,10 +57,6 @@ class ForestTask(SpectrumTask):
         """The whole spectrum, since the forest alone has no quiet stretch."""
         return self.sample(Prepared(prepared.context))
 
-    def adapt_inputs(self, prepared: Prepared) -> Any:
-        whole = self.noise_sample(prepared)  # by value, since each bandwidth prepares it afresh
-        return whole.x.tobytes(), whole.y.tobytes(), whole.errors.tobytes()
-
     def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
         options = self.options
         return measure_forest(
