@@ -4,6 +4,7 @@ import numba
 import numpy as np
 
 from tfviz.objects.light_curve.phases import Binned
+from tfviz.solver.jit import unsigned
 from tfviz.types import Floats, Ints
 
 
@@ -44,7 +45,7 @@ def _scan_periods(
             turns = time[point] * frequency
             places[point] = np.int32(min((turns - np.floor(turns)) * cells, cells - 1.0))
         for point in range(len(time)):
-            place = np.uint64(np.uint32(places[point])) + np.uint64(1)
+            place = unsigned(places[point] + 1)
             sums[0, place] += loads[point]
             sums[1, place] += weights[point]
         for cell in range(1, cells + 1):
