@@ -17,9 +17,8 @@ def queue_pages(application: Any) -> None:
         async def get(self, *arguments: Any, **keywords: Any) -> None:
             has_waited = turn.locked()
             async with turn:
-                await (
-                    _lull() if has_waited else asyncio.sleep(0)
-                )  # even the first lets others join the queue
+                # Even the first yields, so that others can join the queue.
+                await (_lull() if has_waited else asyncio.sleep(0))
                 await super().get(*arguments, **keywords)
 
     for rule in application.wildcard_router.rules:
