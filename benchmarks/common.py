@@ -16,6 +16,7 @@ from tfviz.types import Floats
 DATA = Path(os.environ.get("TFVIZ_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 QUASAR = DATA / "sdss" / "spec-4055-55359-0010.fits"
 KEPLER_8 = DATA / "kepler" / "KIC006922244.tbl"
+AUTOMATIC = {"penalty": "adaptive", "noise": "estimated", "outliers": "reject"}
 
 Points = tuple[Floats, Floats, Floats]
 

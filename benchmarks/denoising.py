@@ -5,15 +5,15 @@ python -m benchmarks.denoising [signals] [rivals] [bands] [real] [--seed N]
 
 import argparse
 import contextlib
+import runpy
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from astropy.io import fits
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 import tfviz
-from benchmarks.common import DATA, real
+from benchmarks.common import AUTOMATIC, DATA, real
 from tfviz.errors import InputError
 from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import as_sample
@@ -78,17 +78,6 @@ def signals(rng: np.random.Generator) -> dict[str, Signal]:
     }
 
 
-def sdss_model(name: str) -> Signal:
-    """The pipeline's noise-free model of a real spectrum, with that spectrum's errors."""
-    rows = fits.getdata(real(DATA / "sdss" / f"spec-{name}.fits"), 1)
-    rows = rows[rows["ivar"] > 0]
-    return (
-        np.round(1e4 * rows["loglam"].astype(float)),
-        rows["model"].astype(float),
-        rows["ivar"].astype(float) ** -0.5,
-    )
-
-
 def observe(signal: Signal, noise: str, rng: np.random.Generator) -> tuple[Floats, Floats | None, Floats]:
     """The values, their stated errors, and the values without outliers."""
     _, truth, sigma = signal
@@ -109,7 +98,7 @@ def observe(signal: Signal, noise: str, rng: np.random.Generator) -> tuple[Float
 
 
 def automatic(x: Floats, y: Floats, sigma: Floats | None) -> Fit:
-    return tfviz.tune(x, y, sigma, penalty="adaptive", noise="estimated", outliers="reject").fit
+    return tfviz.tune(x, y, sigma, **AUTOMATIC).fit
 
 
 def denoisers() -> dict[str, Denoiser]:
@@ -165,7 +154,9 @@ def on_rivals(rng: np.random.Generator) -> None:
 
 
 def on_bands(rng: np.random.Generator) -> None:
-    for cases in (signals(rng), {name: sdss_model(name) for name in SDSS_MODELS}):
+    model_of = runpy.run_path(str(real(DATA.parent / "tools" / "denoising.py")))["pipeline_model"]
+    models = {name: model_of(real(DATA / "sdss" / f"spec-{name}.fits")) for name in SDSS_MODELS}
+    for cases in (signals(rng), models):
         _coverage(cases, rng)
 
 

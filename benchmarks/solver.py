@@ -16,10 +16,17 @@ from unittest import mock
 import numpy as np
 
 import tfviz
-from benchmarks.common import DATA, banded_solve_time, best_time, hardware, quasar, report, simulated
+from benchmarks.common import (
+    AUTOMATIC,
+    DATA,
+    banded_solve_time,
+    best_time,
+    hardware,
+    quasar,
+    report,
+    simulated,
+)
 from tfviz.stats.fit import Fit
-
-_AUTOMATIC = {"penalty": "adaptive", "noise": "estimated", "outliers": "reject"}
 
 
 def path(glmgen: Path | None = None) -> None:
@@ -88,7 +95,7 @@ def scaling() -> None:
 
 
 def bootstrap() -> None:
-    for name, options in (("one gamma", {}), ("adaptive", _AUTOMATIC)):
+    for name, options in (("one gamma", {}), ("adaptive", AUTOMATIC)):
         fit = tfviz.tune(*quasar(), **options).fit
         one, two = (best_time(partial(tfviz.bootstrap, fit, threads=threads), 8) for threads in (1, 2))
         figure = f"{two:.2f} s = {two / banded_solve_time(len(fit.x)):,.0f} banded solves"
@@ -103,7 +110,7 @@ def million() -> None:
 
 
 def _million() -> None:
-    for regular, options in ((True, {}), (False, {}), (True, _AUTOMATIC)):
+    for regular, options in ((True, {}), (False, {}), (True, AUTOMATIC)):
         points = simulated(1_000_000, regular=regular)
         start = time.perf_counter()
         tuning = tfviz.tune(*points, method="sure", **options)
