@@ -16,6 +16,8 @@ from tfviz.cli.main import COMMANDS, main
 NAMES = [
     *(f"tfviz:{name}" for name in ("read", "trend_filter", "solve_path", "tune", "bootstrap", "analyse")),
     *(f"tfviz:{name}" for name in ("save", "reopen", "figure", "dashboard", "Series", "Fit", "InputError")),
+    *(f"tfviz:{name}" for name in ("match", "search", "fetch")),
+    "tfviz.errors:Cancelled",
     "tfviz.analysis.exports:compressed",
     "tfviz.analysis.exports:template",
     "tfviz.io:NeedsColumns",
@@ -28,6 +30,17 @@ NAMES = [
     "tfviz.ui.teach.course:Course",
     "tfviz.ui.vet.page:VettingPage",
 ]
+# The attributes that the manual names, by an expression in the result of `example:star`.
+ATTRIBUTES = {
+    "result": "parameters curve band series prepared fit tuning bootstrap noise noise_sentence outliers "
+    "errors local_gamma notes warnings as_json",
+    "result.prepared": "fitted",
+    "result.series": "x y sigma kind x_unit y_unit metadata limits regressors notes report to_fit_axis",
+    "result.fit": "x values gamma phi k df knots knot_rows knot_signs chi2 chi2_per_dof residuals profile "
+    "noise effective_df converged with_gamma with_phi",
+    "result.tuning": "gammas risk standard_error gamma_minimum gamma_one_se method gamma phi fit path",
+    "result.bootstrap": "band values method",
+}
 _FEW = "--replicates 40 --json"
 JSON_COMMANDS = [
     "info example:quasar --json",
@@ -97,6 +110,7 @@ def _paths(value, above=""):
 if __name__ == "__main__":
     record = {
         "arguments": {name: arguments_of(name) for name in NAMES},
+        "attributes": ATTRIBUTES,
         "flags": {name: " ".join(words) for name, words in flags().items()},
         "json": {command: " ".join(json_keys(command)) for command in JSON_COMMANDS},
     }
