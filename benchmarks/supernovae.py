@@ -22,9 +22,9 @@ from tqdm import tqdm
 
 import tfviz
 from benchmarks.common import DATA, real
+from tfviz.analysis.bands import measure_bands
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
-from tfviz.analysis.supernova_bands import measure_bands
 from tfviz.io.export.compressed import compress
 from tfviz.objects.parameters import Parameter
 from tfviz.objects.supernova.matching import CurveTemplate, match_light_curve

@@ -16,6 +16,11 @@ from tfviz.stats.adaptive.estimator import Estimator
 from tfviz.types import Interval
 
 VERSION = 2  # of a stored description
+# What version 1 meant by leaving an option out, where today's default differs.
+_IMPLIED_BY_VERSION_1 = {
+    "binary": {"by_event": False},
+    "transit": {"by_event": False, "align": False, "by_night": False},
+}
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,7 @@ class Analysis:
         """The analysis of `source` by the task, options and estimator that made some stored work."""
         task, options = stored["task"], stored["options"]
         if stored.get("version", 1) == 1:
-            implied = {"penalty": "uniform", "noise": "stated", **task_class(task).version_1_options}
+            implied = {"penalty": "uniform", "noise": "stated", **_IMPLIED_BY_VERSION_1.get(task, {})}
             return cls.of(source, task, **implied | options)
         analysis = cls.of(source, task, **options)
         made_by = stored["estimator"]

@@ -17,7 +17,7 @@ from tfviz.options import changed
 from tfviz.series import Series
 from tfviz.stats.adaptive.profile import Profile, Stroke
 from tfviz.stats.fit import Fit
-from tfviz.stats.folds import RelaxationCurve
+from tfviz.stats.folds import RelaxationCurve, tune_relaxation
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning, retraced
 from tfviz.types import Progress, no_progress
@@ -108,7 +108,7 @@ class Pipeline:
         return self._step(
             "relaxation",
             (plain, analysis.task, folding(analysis.settings)),
-            lambda: analysis.make_task().relaxation(plain, analysis.settings, progress),
+            lambda: tune_relaxation(plain, folding(analysis.settings), progress),
         )
 
     def fit(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
@@ -126,7 +126,16 @@ class Pipeline:
         )
         tuning = self._known("tuning", self._tuning_inputs(analysis, fit.sample))
         relaxation = self._known("relaxation", (plain, analysis.task, folding(analysis.settings)))
-        return Result(analysis, self.read(analysis), prepared, fit, measurement, tuning, relaxation)
+        return Result(
+            analysis=analysis,
+            series=self.read(analysis),
+            prepared=prepared,
+            fit=fit,
+            measurement=measurement,
+            level=analysis.settings.level,
+            tuning=tuning,
+            relaxation=relaxation,
+        )
 
     def resample(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
         """The result with its band, but without intervals."""

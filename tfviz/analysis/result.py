@@ -2,44 +2,31 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tfviz.analysis.description import Analysis
-from tfviz.errors import InputError
-from tfviz.objects.parameters import Measurement, Parameter
-from tfviz.objects.task import Prepared
-from tfviz.series import Series
+from tfviz.objects.outcome import Context, Outcome
+from tfviz.objects.parameters import Detail
 from tfviz.stats.adaptive.noise_model import NoiseModel
-from tfviz.stats.fit import Fit
 from tfviz.stats.folds import RelaxationCurve
-from tfviz.stats.resampling import Bootstrap
 from tfviz.stats.tuning import Tuning
 from tfviz.types import Bools, Floats
 from tfviz.version import __version__
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """`fit` works on the fitted axis. `curve` and `band` take x as it is drawn: wavelength, not its log."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Outcome[Context, Detail]):
+    """An outcome, with the analysis that asked for it and the curves that tuned it."""
 
     analysis: Analysis
-    series: Series  # as read
-    prepared: Prepared
-    fit: Fit
-    measurement: Measurement = field(default_factory=Measurement)
     tuning: Tuning | None = None
     relaxation: RelaxationCurve | None = None
-    bootstrap: Bootstrap | None = None
 
     def __repr__(self) -> str:
         return f"Result({self.analysis.source.label!r}, task={self.analysis.task!r}, fit={self.fit!r})"
-
-    @property
-    def parameters(self) -> Mapping[str, Parameter]:
-        return self.measurement.parameters
 
     @property
     def title(self) -> str:
@@ -48,15 +35,6 @@ class Result:
         name = about.name or self.analysis.source.label
         name += " (simulated)" if about.is_simulated and "simulated" not in name.lower() else ""
         return name + (f", {about.band} band" if about.band else "")
-
-    def curve(self, x: Any = None) -> Floats:
-        """The fit at `x`, by default that of the fitted points."""
-        return self.fit(self._positions(x))
-
-    def band(self, x: Any = None) -> tuple[Floats, Floats]:
-        if self.bootstrap is None:
-            raise InputError("There is no band, because the analysis has no bootstrap replicates.")
-        return self.bootstrap.band(self.analysis.settings.level, self._positions(x))
 
     def local_gamma(self, x: Any = None) -> Floats:
         """The penalty at `x`: gamma times the profile, brush and all."""
@@ -89,9 +67,6 @@ class Result:
         if self.noise.is_estimated and np.array_equal(x[is_kept], sample.x):
             errors[is_kept] = sample.errors
         return errors
-
-    def _positions(self, x: Any) -> Floats:
-        return self.prepared.series.to_fit_axis(self.prepared.fitted.x if x is None else x)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -2,11 +2,12 @@
 
 import argparse
 
+from tfviz.analysis.bands import measure_bands
 from tfviz.analysis.description import Analysis
-from tfviz.analysis.supernova_bands import band_table, band_texts, measure_bands
 from tfviz.analysis.tables import table_bytes, table_format
 from tfviz.cli.output import print_json, print_rows, progress_bar
 from tfviz.files import check_output, write_output
+from tfviz.objects.supernova.bands import band_table, band_texts
 
 
 def run(analysis: Analysis, arguments: argparse.Namespace) -> None:

@@ -1,14 +1,13 @@
 """What the marks on a paper's figure share. Each kind's folder says what it points out."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from tfviz.analysis.result import Result
+from tfviz.objects.outcome import Outcome
 
 INK = "#33373d"
 
 
-def mark_places(axes: Any, result: "Result", label: str, *names: str) -> None:
+def mark_places(axes: Any, result: Outcome, label: str, *names: str) -> None:
     """A dotted line at each of these parameters that is a place on the x axis."""
     for one in filter(None, map(result.parameters.get, names)):
         if one.value is not None and one.unit == result.prepared.series.x_unit:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from tfviz.stats.resampling import quantile_ranks
 from tfviz.types import Floats
 
+Detail = TypeVar("Detail", covariant=True)
 _LEAST_USABLE = 0.5
 
 
@@ -68,16 +69,18 @@ class Parameter:
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class Measurement(Generic[Detail]):
     """What one fit says about an object."""
 
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     table: Mapping[str, Floats] = field(default_factory=dict)  # columns of equal length
-    detail: Any = None  # whatever else its own plots and later steps need
+    detail: Detail = field(default=cast(Any, None))  # what its plots and later steps need
     findings: Mapping[str, str] = field(default_factory=dict)  # what is not a number, such as a class
 
-    def with_replicates(self, replicates: Sequence["Measurement"], level: float = 0.95) -> "Measurement":
+    def with_replicates(
+        self, replicates: Sequence["Measurement"], level: float = 0.95
+    ) -> "Measurement[Detail]":
         """Give each parameter its distribution over the measurements of bootstrap replicates."""
         parameters = dict(self.parameters)
         for name, parameter in self.parameters.items():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from astropy.table import Table
 
+from tfviz.analysis.pipeline import Pipeline
 from tfviz.simulate import example
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
 from tfviz.ui.state.analysis_job import Limits
@@ -98,4 +99,12 @@ def test_a_supernovas_sources_switch_and_its_bands_are_tabled():
     panels.tab.change(redshift=0.1)
     panels.tab.wait()
     assert view.bands.table.rows == []
+    panels.tab.close()
+
+
+def test_a_preparation_that_arrives_before_its_fit_reaches_only_its_own_view():
+    panels = opened(example("transit", cadence_minutes=30, span=14).series, "transit")
+    analysis = panels.tab.analysis.with_task("supernova")
+    panels.tab._update({"analysis": analysis, "prepared": Pipeline().prepare(analysis), "result": None})
+    assert type(panels.view).__name__ == "SupernovaView"
     panels.tab.close()

@@ -110,7 +110,8 @@ def open_saved(
             name: [None if one is None else float(one) for one in values]
             for name, values in stored["numbers"].items()
         }
-        if stored["version"] == 1 and analysis.make_task().keeps_version_1_gamma and not has_other_data:
+        if stored["version"] == 1 and analysis.task == "lines" and not has_other_data:
+            # Today's tuning of lines cannot repeat that version's.
             analysis = analysis.with_options(gamma=numbers["gamma"][0], phi=numbers["phi"][0])
         return Saved(file.name, analysis, numbers, str(stored["written_by"]), has_other_data)
     except InputError as error:

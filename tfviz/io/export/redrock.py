@@ -7,16 +7,14 @@ does that at its own redshift alone, so it is continued at both ends by a featur
 import math
 import re
 import zlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tfviz.errors import InputError
+from tfviz.io.export.compressed import Compressed
 from tfviz.io.export.headers import describe_origin, fits_bytes
 from tfviz.types import Floats
-
-if TYPE_CHECKING:
-    from tfviz.io.export.template import Template
 
 REDROCK_LIST = "templates-default.txt"  # names the templates of a folder
 # The lowest and highest redshift of each type, and the step in log10(1 + z).
@@ -28,11 +26,15 @@ _QUASAR_SLOPE = -1.5  # of F_λ against λ, in logarithms
 _LYMAN_ALPHA, _LYMAN_LIMIT = 1215.67, 911.8
 
 
-def redrock_template(template: "Template", wavelengths: Floats, version: int) -> bytes:
-    """A straight line bridges each gap. The extension MEASURED is 0 there, and beyond the ends."""
+def redrock_template(
+    fit: Compressed, places: Floats, wavelengths: Floats, kind: str | None, provenance: dict[str, Any]
+) -> bytes:
+    """`fit` at `places`, whose `wavelengths` are at rest and in vacuum.
+
+    A straight line bridges each gap. The extension MEASURED is 0 there, and beyond the ends.
+    """
     from astropy.io import fits
 
-    fit, kind = template.fit, template.redrock_type
     if kind not in _SCANS:
         raise InputError(
             "A redrock template is of a galaxy, quasar or star, and the file states none of these classes: "
@@ -42,9 +44,9 @@ def redrock_template(template: "Template", wavelengths: Floats, version: int) ->
     span = logarithms[-1] - logarithms[0]
     steps = max(round(span / np.percentile(np.diff(logarithms), 10)), 1)
     step = span / steps
-    x = np.interp(np.linspace(logarithms[0], logarithms[-1], steps + 1), logarithms, template.x)
+    x = np.interp(np.linspace(logarithms[0], logarithms[-1], steps + 1), logarithms, places)
     is_measured = fit.covers(x)
-    flux = np.where(is_measured, fit(x), np.interp(x, template.x, fit(template.x)))
+    flux = np.where(is_measured, fit(x), np.interp(x, places, fit(places)))
     scale = math.sqrt(np.mean(flux**2)) or 1.0
 
     observed = np.log10([min(_OPTICAL[0], 0.98 * x[0]), max(_OPTICAL[1], 1.02 * x[-1])])
@@ -59,11 +61,14 @@ def redrock_template(template: "Template", wavelengths: Floats, version: int) ->
     header, about = basis.header, fit.description.metadata
     header.update(EXTNAME="BASIS_VECTORS", CRPIX1=1, CRVAL1=float(grid[0]), CDELT1=float(step), LOGLAM=1)
     header.update(
-        RRTYPE=kind, RRSUBTYP=_subtype(about.name, vector), RRMETHOD="PCA", VERSION=f"tfviz-{version}"
+        RRTYPE=kind,
+        RRSUBTYP=_subtype(about.name, vector),
+        RRMETHOD="PCA",
+        VERSION=f"tfviz-{provenance['template_version']}",
     )
     header["RRIGM"] = ("None", "the sightline's absorption is in the template")
     header["FLUXNORM"] = (scale, "multiply by this for the observed flux")
-    describe_origin(header, about, template.provenance())
+    describe_origin(header, about, provenance)
     extras: dict[str, Any] = {"MEASURED": np.pad(is_measured, (before, after)).astype(np.uint8)}
     if fit.band is not None:
         band = np.where(is_measured, fit.band_at(x), np.nan) / scale

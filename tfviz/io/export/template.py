@@ -35,9 +35,9 @@ class Template:
             return text.getvalue().encode()
         if self.wavelengths is None:
             raise InputError(f"Only a spectrum can be a {format} template: write this one as ecsv.")
-        return (
-            self._specutils() if format == "specutils" else redrock_template(self, self.wavelengths, VERSION)
-        )
+        if format == "specutils":
+            return self._specutils()
+        return redrock_template(self.fit, self.x, self.wavelengths, self.redrock_type, self.provenance())
 
     def provenance(self) -> dict[str, Any]:
         fit, about = self.fit, self.fit.description.metadata

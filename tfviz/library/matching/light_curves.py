@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from tfviz.analysis.bands import across_bands
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
-from tfviz.analysis.supernova_bands import across_bands
 from tfviz.errors import InputError
 from tfviz.library.records import Entry, class_key
 from tfviz.library.store import Library

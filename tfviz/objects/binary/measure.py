@@ -19,6 +19,7 @@ from tfviz.objects.parameters import Measurement
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
+ByName = dict[str, Eclipse]  # "primary" and "secondary"
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
 AMPLITUDE = Definition("Amplitude", "", "The share of the light lost from the fit's crest to its trough.")
@@ -33,8 +34,10 @@ def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> F
     return share * onward + (1 - share) * curve(seam + 1 + np.minimum(near, OVERLAP / 2))
 
 
-def measure_binary(fit: Fit, fold: BinaryFold, *, like: Measurement | None = None) -> Measurement:
-    """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`. `detail` holds the eclipses.
+def measure_binary(
+    fit: Fit, fold: BinaryFold, *, like: Measurement[ByName] | None = None
+) -> Measurement[ByName]:
+    """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`.
 
     A replicate starts from `like`, the measurement of the real data. It is also given a random share of
     the doubts that drawing rows again cannot show.

@@ -1,18 +1,19 @@
 """The analysis of an eclipsing binary."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.binary.measure import measure_binary, periodic
+from tfviz.objects.binary.measure import ByName, measure_binary, periodic
 from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
 from tfviz.objects.binary.prepare import BinaryFold, fold_binary
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.fold import FoldOptions
 from tfviz.objects.light_curve.marks import mark_fold, mark_timings
 from tfviz.objects.light_curve.task import FoldedTask
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Prepared
 from tfviz.options import option
@@ -20,10 +21,6 @@ from tfviz.series import Series
 from tfviz.stats.fit import Fit
 from tfviz.stats.resampling import quantile_ranks
 from tfviz.types import Floats, Progress
-
-if TYPE_CHECKING:
-    from tfviz.analysis.result import Result
-
 
 _CORRELATION = "Of neighbouring residuals: near 0 for a fit that misses nothing."
 COMPARISON = {
@@ -46,14 +43,14 @@ class ComparedFold(BinaryFold):
     polyfit: Polyfit | None
 
 
-class BinaryTask(FoldedTask):
+class BinaryTask(FoldedTask[ComparedFold, ByName]):
     Options = BinaryOptions
 
-    def prepare(self, series: Series, progress: Progress) -> Prepared:
+    def prepare(self, series: Series, progress: Progress) -> Prepared[ComparedFold]:
         fold = fold_binary(series, self.options, progress=progress)
         return Prepared(fold.series, ComparedFold(**vars(fold), polyfit=_polyfit(fold)))
 
-    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+    def measure(self, fit: Fit, prepared: Prepared[ComparedFold]) -> Measurement[ByName]:
         measured, fold = measure_binary(fit, prepared.context), prepared.context
         found: dict[str, float] = {}
         if fold.polyfit is not None:
@@ -64,14 +61,16 @@ class BinaryTask(FoldedTask):
         compared = parameters_from(COMPARISON, found, "too few distinct phases")
         return replace(measured, parameters={**measured.parameters, **compared})
 
-    def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
+    def measure_replicate(
+        self, replicate: Fit, prepared: Prepared[ComparedFold], measured: Measurement[ByName]
+    ) -> Measurement[ByName]:
         return measure_binary(replicate, prepared.context, like=measured)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         mark_fold(axes, result)
         mark_timings(axes, result)
 
-    def export(self, result: "Result") -> dict[str, Floats] | None:
+    def export(self, result: Outcome[ComparedFold, ByName]) -> dict[str, Floats] | None:
         return None if self.options.grid is None else phase_grid(result, self.options.grid)
 
 
@@ -96,13 +95,13 @@ def residuals(fit: Fit, fold: ComparedFold) -> tuple[Floats, Floats, Floats]:
     return phase, (y - fit(phase)) / sigma, (y - fold.polyfit(phase)) / sigma
 
 
-def phase_grid(result: "Result", points: int = 500) -> dict[str, Floats]:
+def phase_grid(result: Outcome[BinaryFold, ByName], points: int = 500) -> dict[str, Floats]:
     """The fit and its band at even phases from -0.5, continuous across the wrap. NaN in gaps of the data."""
     phase, seam = np.arange(points) / points - 0.5, result.prepared.context.seam
     columns = {"fit": periodic(result.fit, seam, phase)}
     if result.bootstrap is not None:
         curves = np.sort([periodic(replicate, seam, phase) for replicate in result.bootstrap], axis=0)
-        columns["low"], columns["high"] = curves[quantile_ranks(len(curves), result.analysis.settings.level)]
+        columns["low"], columns["high"] = curves[quantile_ranks(len(curves), result.level)]
     seen = np.sort(result.fit.x % 1)
     gaps = np.diff(seen, prepend=seen[-1] - 1, append=seen[0] + 1)
     is_empty = gaps[np.searchsorted(seen, phase % 1)] > max(0.05, 12 / len(seen))

@@ -72,7 +72,7 @@ def select_forest(series: Series, rest_range: Interval = REST_RANGE) -> Series:
 
 def measure_forest(
     fit: Fit, series: Series, *, bandwidth: float = BANDWIDTH, mean_transmission: str = "faucher-giguere"
-) -> Measurement:
+) -> Measurement[Forest]:
     """`fit` was made to `series`, which `select_forest` gave. The `table` has a row for each pixel."""
     if mean_transmission not in MEAN_TRANSMISSIONS:
         raise InputError(f"mean_transmission must be one of {', '.join(MEAN_TRANSMISSIONS)}.")
@@ -146,8 +146,11 @@ def _parameters(
 
 
 def with_band(
-    measured: Measurement, replicates: Bootstrap, level: float = 0.95, progress: Progress = no_progress
-) -> Measurement:
+    measured: Measurement[Forest],
+    replicates: Bootstrap,
+    level: float = 0.95,
+    progress: Progress = no_progress,
+) -> Measurement[Forest]:
     """Add delta's band. The mean flux is fitted again in each replicate."""
     forest, table = measured.detail, dict(measured.table)
     flux = replicates.values(forest.positions)

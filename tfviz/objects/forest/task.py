@@ -7,13 +7,15 @@ from tfviz.objects.forest.measure import (
     BANDWIDTH,
     MEAN_TRANSMISSIONS,
     REST_RANGE,
+    Forest,
     measure_forest,
     select_forest,
     with_band,
 )
 from tfviz.objects.marks import INK
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.spectrum.task import SpectrumOptions, SpectrumTask
+from tfviz.objects.spectrum.task import SpectralTask, SpectrumOptions
 from tfviz.objects.task import Prepared, Replicates
 from tfviz.options import option
 from tfviz.series import Series
@@ -41,7 +43,7 @@ class ForestOptions(SpectrumOptions):
     forest_end: float = option(REST_RANGE[1], "The forest's last rest wavelength.", minimum=912, maximum=1216)
 
 
-class ForestTask(SpectrumTask):
+class ForestTask(SpectralTask[Series, Forest]):
     Options = ForestOptions
     names_lines = False
     method = "sure"
@@ -49,26 +51,26 @@ class ForestTask(SpectrumTask):
     penalty = "uniform"  # the forest is alike everywhere, and one gamma recovers it better
     outliers = "keep"  # a narrow absorber and a bad pixel look alike here
 
-    def prepare(self, series: Series, progress: Progress) -> Prepared:
-        whole = super().prepare(series, progress).series
+    def prepare(self, series: Series, progress: Progress) -> Prepared[Series]:
+        whole = self.spectrum(series)
         return Prepared(select_forest(whole, (self.options.forest_start, self.options.forest_end)), whole)
 
-    def noise_sample(self, prepared: Prepared) -> Sample:
+    def noise_sample(self, prepared: Prepared[Series]) -> Sample:
         """The whole spectrum, since the forest alone has no quiet stretch."""
-        return self.sample(Prepared(prepared.context))
+        return self.sample(Prepared(prepared.context, prepared.context))
 
-    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+    def measure(self, fit: Fit, prepared: Prepared[Series]) -> Measurement[Forest]:
         options = self.options
         return measure_forest(
             fit, prepared.series, bandwidth=options.bandwidth, mean_transmission=options.mean_transmission
         )
 
-    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+    def summarise(self, measured: Measurement[Forest], replicates: Replicates[Series]) -> Measurement[Forest]:
         return with_band(measured, replicates.fits, replicates.level, replicates.progress)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         table, looks = result.measurement.table, {"color": INK, "linewidth": 0.9, "zorder": 3}
         axes.plot(table["wavelength"] / stretch, table["mean_flux"], "--", label="mean flux", **looks)
 
-    def export(self, result: Any) -> dict[str, Any]:
+    def export(self, result: Outcome[Series, Forest]) -> dict[str, Any]:
         return dict(result.measurement.table)

@@ -1,8 +1,7 @@
 """What the analyses of a transit and of a binary share."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,11 +10,13 @@ from tfviz.objects.light_curve.fold import Fold
 from tfviz.objects.light_curve.replicates import event_blocks
 from tfviz.objects.light_curve.timing.ephemeris import period_interval
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.task import Prepared, Replicates, Task
+from tfviz.objects.task import Measured, Prepared, Replicates, Task
 from tfviz.stats.fit import Fit
 from tfviz.stats.resampling import Bootstrap, bootstrap
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Ints, Progress
+
+AnyFold = TypeVar("AnyFold", bound=Fold)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,15 +38,12 @@ class FoldSample(Sample):
         return event_blocks(self.fold.cycles_at(self.kept_times[np.searchsorted(self.x, self.merged.x)]))
 
 
-class FoldedTask(Task):
-    """`prepared.context` is a `Fold`."""
-
+class FoldedTask(Task[AnyFold, Measured]):
     method = "cv"
     relax = True
     bootstrap = "nonparametric"  # for data that came folded
-    version_1_options: ClassVar[Mapping[str, Any]] = {"by_event": False}
 
-    def sample(self, prepared: Prepared) -> Sample:
+    def sample(self, prepared: Prepared[AnyFold]) -> Sample:
         plain, times, fold = super().sample(prepared), prepared.fitted.source_x, prepared.context
         if not self.options.by_event or fold.whole is None or times is None:
             return plain
@@ -69,7 +67,9 @@ class FoldedTask(Task):
         )
         return replace(drawn, reason="points that are near in time share their noise")
 
-    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+    def summarise(
+        self, measured: Measurement[Measured], replicates: Replicates[AnyFold]
+    ) -> Measurement[Measured]:
         summary = super().summarise(measured, replicates)
         low, high = period_interval(replicates.prepared.context, replicates.level)
         period = replace(summary.parameters["period"], low=low, high=high)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from tfviz.objects.light_curve.fold import Fold
-from tfviz.objects.parameters import Measurement
+from tfviz.objects.parameters import Detail, Measurement
 
 AMBIGUOUS = "ambiguous"
 
 
-def with_verdict(measured: Measurement, fold: Fold, verdict: str, doubt: str | None) -> Measurement:
+def with_verdict(
+    measured: Measurement[Detail], fold: Fold, verdict: str, doubt: str | None
+) -> Measurement[Detail]:
     """`measured` with the verdict and each event's time. A `doubt` makes it ambiguous, value by value."""
     table = fold.timings.table() if fold.timings and len(fold.timings) > 1 and not fold.reason else {}
     if doubt is None or fold.reason:

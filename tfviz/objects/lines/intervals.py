@@ -23,8 +23,8 @@ _CHANCE_EXCESS = 1.25  # what pure noise gives for `excess_noise` in one blend o
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are taken
 
 
-def with_intervals(measured: Measurement, replicates: Replicates) -> Measurement:
-    lines: LineFit = measured.detail
+def with_intervals(measured: Measurement[LineFit], replicates: Replicates) -> Measurement[LineFit]:
+    lines = measured.detail
     samples = _samples(lines, replicates) if lines.model.detected else {}
     ratios = _ratios(lines.model, samples, len(replicates.fits))
     for name in lines.ratios:

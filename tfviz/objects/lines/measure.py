@@ -43,7 +43,7 @@ class LineFit:
     biased: tuple[Bias, ...]
 
 
-def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> Measurement:
+def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> Measurement[LineFit]:
     """Fit Gaussians to `fit`, which was made to `series` on its fit axis.
 
     Choosing the components takes longer than fitting them, so pass a `model` to measure many fits.

@@ -12,6 +12,7 @@ from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.lines import LineModel, measure_lines
 from tfviz.objects.lines.gaussians import LIGHT_SPEED
 from tfviz.objects.lines.intervals import with_intervals
+from tfviz.objects.lines.measure import LineFit
 from tfviz.objects.lines.smoothing_bias import sparing_profile, suited_phi, unbiased_gamma
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.spectrum.frame import Frame
@@ -39,11 +40,12 @@ class LinesOptions(SpectrumOptions):
     )
 
 
-class LinesTask(SpectrumTask):
+class LinesTask(SpectrumTask[LineFit]):
     Options = LinesOptions
-    keeps_version_1_gamma = True
 
-    def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
+    def adapt(
+        self, sample: Sample, prepared: Prepared[None], settings: FitOptions, progress: Progress
+    ) -> Sample:
         adapted = super().adapt(sample, prepared, settings, progress)
         outliers = prepared.series.from_fit_axis(adapted.outliers.x)
         if mistaken := _lines_among_outliers(outliers, prepared.fitted, self._windows):
@@ -53,29 +55,29 @@ class LinesTask(SpectrumTask):
             return adapted
         return replace(adapted, profile=sparing_profile(adapted, self._model(adapted, prepared), settings.k))
 
-    def adapt_inputs(self, prepared: Prepared) -> Any:
+    def adapt_inputs(self, prepared: Prepared[None]) -> Any:
         return prepared
 
-    def usual_phi(self, plain: Fit, prepared: Prepared) -> float:
+    def usual_phi(self, plain: Fit, prepared: Prepared[None]) -> float:
         return 1.0 if _is_adaptive(plain) else suited_phi(self._model(plain.sample, prepared))
 
-    def automatic_gamma(self, tuning: Tuning, prepared: Prepared) -> float:
+    def automatic_gamma(self, tuning: Tuning, prepared: Prepared[None]) -> float:
         if _is_adaptive(tuning.fit):
             return tuning.gamma
         model = self._model(tuning.fit.sample, prepared)
         return unbiased_gamma(tuning.fit.with_phi(suited_phi(model)), model)
 
-    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+    def measure(self, fit: Fit, prepared: Prepared[None]) -> Measurement[LineFit]:
         return measure_lines(fit, prepared.fitted, self._model(fit.sample, prepared))
 
-    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+    def summarise(self, measured: Measurement[LineFit], replicates: Replicates[None]) -> Measurement[LineFit]:
         return with_intervals(measured, replicates)
 
     @property
     def _windows(self) -> list[Interval]:
         return [parse_window(text) for text in self.options.window]
 
-    def _model(self, sample: Sample, prepared: Prepared) -> LineModel:
+    def _model(self, sample: Sample, prepared: Prepared[None]) -> LineModel:
         known, key = _MODELS.setdefault(prepared, {}), (sample.noise_model, sample.outliers.rows.tobytes())
         if key not in known:
             known[key] = LineModel.choose(prepared.fitted, windows=self._windows, sample=sample)

@@ -1,19 +1,17 @@
 """The names of spectral lines, on a paper's figure."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tfviz.lettering import VERBATIM
 from tfviz.objects.marks import INK
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.spectrum.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
 from tfviz.types import Interval
-
-if TYPE_CHECKING:
-    from tfviz.analysis.result import Result
 
 _NAMES_ACROSS = 52  # as many as fit side by side
 
 
-def name_lines(axes: Any, result: "Result", view: Interval, stretch: float) -> bool:
+def name_lines(axes: Any, result: Outcome, view: Interval, stretch: float) -> bool:
     """Name the spectral lines along the top, the major ones first, as room allows. Were there any?"""
     series = result.prepared.series
     frame = Frame.of(series)

@@ -8,7 +8,7 @@ from tfviz.objects.dust import reddening
 from tfviz.objects.spectrum.deredden import deredden
 from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
 from tfviz.objects.spectrum.line_lists import LINES
-from tfviz.objects.task import Prepared, Task
+from tfviz.objects.task import Found, Measured, Prepared, Task
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.types import Progress
@@ -36,7 +36,7 @@ class SpectrumOptions:
     )
 
 
-class SpectrumTask(Task):
+class SpectralTask(Task[Found, Measured]):
     """The fit stays in the observed frame, so that gamma keeps its meaning when the redshift changes."""
 
     Options: ClassVar[type] = SpectrumOptions
@@ -45,8 +45,8 @@ class SpectrumTask(Task):
     outliers = "reject"
     band_kind = "bias_aware"
 
-    def prepare(self, series: Series, progress: Progress) -> Prepared:
-        return Prepared(self._dereddened(self._placed(_as_spectrum(series))))
+    def spectrum(self, series: Series) -> Series:
+        return self._dereddened(self._placed(_as_spectrum(series)))
 
     def _placed(self, series: Series) -> Series:
         """With the options' redshift and class in its metadata, from which every later step takes them."""
@@ -72,6 +72,11 @@ class SpectrumTask(Task):
             ebv, origin = reddening(series.metadata)
             series = series.with_notes(origin)
         return deredden(series, ebv, r_v=self.options.r_v)
+
+
+class SpectrumTask(SpectralTask[None, Measured]):
+    def prepare(self, series: Series, progress: Progress) -> Prepared[None]:
+        return Prepared(self.spectrum(series), None)
 
 
 def _as_spectrum(series: Series) -> Series:

@@ -11,7 +11,7 @@ from tfviz.objects.parameters import Measurement
 from tfviz.objects.supernova.guide.curve import Guide, each_at
 from tfviz.objects.supernova.guided import GuidedSample
 from tfviz.objects.supernova.passbands import filter_drifts
-from tfviz.objects.supernova.peak import DECLINE_DAYS
+from tfviz.objects.supernova.peak import DECLINE_DAYS, Peak
 from tfviz.stats.fit import Fit
 from tfviz.stats.resampling import Bootstrap, bootstrap
 from tfviz.stats.sample import Sample
@@ -45,14 +45,14 @@ def posterior_replicates(
 
 
 def with_posterior_intervals(
-    measured: Measurement, sample: GuidedSample, count: int, seed: int, level: float
-) -> Measurement:
+    measured: Measurement[Peak | None], peak: Peak, sample: GuidedSample, count: int, seed: int, level: float
+) -> Measurement[Peak | None]:
     """Intervals from `count` curves that the points allow.
 
     The curves scatter about the guide. Every other one is moved to scatter about the fit, so that an
     interval spans both where they differ, as under a gamma that is too large.
     """
-    guide, peak, parameters = sample.guide, measured.detail, dict(measured.parameters)
+    guide, parameters = sample.guide, dict(measured.parameters)
     times, heights, declines = _measure_draws(guide, np.random.default_rng(seed), count)
     # The zero point of a flux is in the measurement, and not in the guide.
     brightest = peak.height if sample.is_magnitude else -2.5 * np.log10(max(peak.height, 1e-300))

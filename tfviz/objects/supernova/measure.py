@@ -26,8 +26,8 @@ def measure_supernova(
     time_unit: str = "d",
     band: str | None = None,
     is_dereddened: bool = False,
-) -> Measurement:
-    """Measure a fit to magnitudes, or to flux, against days. `detail` is the `Peak`, or None.
+) -> Measurement[Peak | None]:
+    """Measure a fit to magnitudes, or to flux, against days.
 
     With a `redshift`, the 15 days are in the rest frame. `zero_point` is the magnitude of unit flux.
     """

@@ -1,7 +1,7 @@
 """The analysis of a supernova's light curve."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.light_curve.normalise import in_days
 from tfviz.objects.light_curve.outliers import clipped
 from tfviz.objects.marks import mark_places
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.supernova.guide.selection import other_bands
 from tfviz.objects.supernova.guided import GuidedSample, Surroundings, guided
@@ -22,6 +23,7 @@ from tfviz.objects.supernova.intervals import (
 )
 from tfviz.objects.supernova.measure import measure_supernova, zero_point_of
 from tfviz.objects.supernova.passbands import wavelength_of
+from tfviz.objects.supernova.peak import Peak
 from tfviz.objects.supernova.prepare import dereddened, nightly, with_error_floor
 from tfviz.objects.supernova.sources import disagreement
 from tfviz.objects.supernova.template import template
@@ -34,9 +36,6 @@ from tfviz.stats.resampling import Bootstrap
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats, Progress
-
-if TYPE_CHECKING:
-    from tfviz.analysis.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +65,7 @@ class SupernovaOptions:
     template: bool = option(False, "Export the fit at even days from the peak, not at the data.")
 
 
-class SupernovaTask(Task):
+class SupernovaTask(Task[Surroundings, Peak | None]):
     Options = SupernovaOptions
     method = "cv"
     bootstrap = "nonparametric"
@@ -74,7 +73,7 @@ class SupernovaTask(Task):
     noise = "estimated"
     outliers = "reject"
 
-    def prepare(self, series: Series, progress: Progress) -> Prepared:
+    def prepare(self, series: Series, progress: Progress) -> Prepared[Surroundings]:
         if series.kind == "spectrum" or series.metadata.is_folded:
             raise InputError("A supernova is measured in a light curve against time, which this is not.")
         if (converted := in_days(series)) is not series:
@@ -114,10 +113,12 @@ class SupernovaTask(Task):
             series = series.with_notes(origin)
         return dereddened(series, wavelength, ebv, self.options.r_v)
 
-    def adapt_inputs(self, prepared: Prepared) -> Any:
+    def adapt_inputs(self, prepared: Prepared[Surroundings]) -> Any:
         return prepared.context
 
-    def adapt(self, sample: Sample, prepared: Prepared, settings: FitOptions, progress: Progress) -> Sample:
+    def adapt(
+        self, sample: Sample, prepared: Prepared[Surroundings], settings: FitOptions, progress: Progress
+    ) -> Sample:
         return guided(sample, prepared.fitted, prepared.context, self.estimator(settings), settings.restore)
 
     def tune(self, sample: Sample, settings: FitOptions, progress: Progress) -> Tuning:
@@ -125,7 +126,7 @@ class SupernovaTask(Task):
             return super().tune(sample, settings, progress)
         return tune_guided(sample, settings.k, settings.rule, progress)
 
-    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+    def measure(self, fit: Fit, prepared: Prepared[Surroundings]) -> Measurement[Peak | None]:
         measured, note = self._measure(fit, prepared.series), disagreement(fit, prepared.fitted)
         return measured if note is None else replace(measured, notes=(*measured.notes, note))
 
@@ -137,22 +138,28 @@ class SupernovaTask(Task):
         drawn = super().resample(fit, replace(settings, bootstrap="parametric"), progress)
         return replace(drawn, reason="drawing rows again would lose the rise")
 
-    def summarise(self, measured: Measurement, replicates: Replicates) -> Measurement:
+    def summarise(
+        self, measured: Measurement[Peak | None], replicates: Replicates[Surroundings]
+    ) -> Measurement[Peak | None]:
         drawn, sample = replicates.fits, replicates.fits.fit.sample
         if drawn.method != POSTERIOR or not isinstance(sample, GuidedSample) or measured.detail is None:
             return super().summarise(measured, replicates)
-        return with_posterior_intervals(measured, sample, len(drawn), drawn.seed, replicates.level)
+        return with_posterior_intervals(
+            measured, measured.detail, sample, len(drawn), drawn.seed, replicates.level
+        )
 
-    def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
+    def measure_replicate(
+        self, replicate: Fit, prepared: Prepared[Surroundings], measured: Measurement[Peak | None]
+    ) -> Measurement[Peak | None]:
         return self._measure(loosened(replicate), prepared.series)
 
-    def export(self, result: "Result") -> dict[str, Floats] | None:
+    def export(self, result: Outcome[Surroundings, Peak | None]) -> dict[str, Floats] | None:
         return template(result) if self.options.template else None
 
-    def mark_figure(self, axes: Any, result: "Result", stretch: float) -> None:
+    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         mark_places(axes, result, "peak", "peak_time")
 
-    def _measure(self, fit: Fit, series: Series) -> Measurement:
+    def _measure(self, fit: Fit, series: Series) -> Measurement[Peak | None]:
         about = series.metadata
         return measure_supernova(
             fit,

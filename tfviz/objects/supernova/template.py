@@ -1,19 +1,16 @@
 """A supernova's fit as a table at even days from its peak."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tfviz.errors import InputError
+from tfviz.objects.outcome import Outcome
+from tfviz.objects.supernova.peak import Peak
 from tfviz.types import Floats
-
-if TYPE_CHECKING:
-    from tfviz.analysis.result import Result
 
 TEMPLATE_STEP = 0.5  # days
 
 
-def template(result: "Result") -> dict[str, Floats]:
+def template(result: Outcome[object, Peak | None]) -> dict[str, Floats]:
     """The fit at even days from the peak, in the rest frame if there is a redshift, less long gaps."""
     peak, about, x = result.measurement.detail, result.series.metadata, result.fit.sample.x
     if peak is None:

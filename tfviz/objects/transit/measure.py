@@ -60,7 +60,9 @@ class TransitDetail:
     model: TransitModel | None
 
 
-def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = None) -> Measurement:
+def measure_transit(
+    fit: Fit, fold: TransitFold, *, like: Measurement[TransitDetail | None] | None = None
+) -> Measurement[TransitDetail | None]:
     """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
 
     A replicate starts from `like`, the measurement of the real data. It is also given a random
@@ -91,7 +93,7 @@ def measure_transit(fit: Fit, fold: TransitFold, *, like: Measurement | None = N
                 night_error = epoch_error * isinstance(fold, NightFold)
                 found["o_minus_c"] = MINUTES * (fold.lateness + reading.dip.centre / HOURS + night_error)
             data = reading.data if known is None else _binned_like(reading.data, fit, guess, is_near)
-            model = fit_limb_darkened(data, reading, rng, known and known.model)
+            model = fit_limb_darkened(data, reading, rng, known.model if known else None)
             found |= _from_model(model, level_error)
             if not known:
                 found |= _misfits(fit, model)

@@ -1,7 +1,6 @@
 """The analysis of a planet's transit."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,8 @@ from tfviz.objects.light_curve.task import FoldedTask
 from tfviz.objects.marks import mark_places
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Prepared
-from tfviz.objects.transit.fold import TransitOptions
-from tfviz.objects.transit.measure import measure_transit
+from tfviz.objects.transit.fold import TransitFold, TransitOptions
+from tfviz.objects.transit.measure import TransitDetail, measure_transit
 from tfviz.objects.transit.nights.fold import NightFold
 from tfviz.objects.transit.prepare import fold_transit
 from tfviz.series import Series
@@ -19,24 +18,21 @@ from tfviz.stats.fit import Fit
 from tfviz.types import Progress
 
 
-class TransitTask(FoldedTask):
+class TransitTask(FoldedTask[TransitFold, TransitDetail | None]):
     Options = TransitOptions
     penalty = "adaptive"
     noise = "estimated"
-    version_1_options: ClassVar[Mapping[str, Any]] = {
-        **FoldedTask.version_1_options,
-        "align": False,
-        "by_night": False,
-    }
 
-    def prepare(self, series: Series, progress: Progress) -> Prepared:
+    def prepare(self, series: Series, progress: Progress) -> Prepared[TransitFold]:
         fold = fold_transit(series, self.options, progress=progress)
         return Prepared(fold.series, fold)
 
-    def measure(self, fit: Fit, prepared: Prepared) -> Measurement:
+    def measure(self, fit: Fit, prepared: Prepared[TransitFold]) -> Measurement[TransitDetail | None]:
         return measure_transit(fit, prepared.context)
 
-    def measure_replicate(self, replicate: Fit, prepared: Prepared, measured: Measurement) -> Measurement:
+    def measure_replicate(
+        self, replicate: Fit, prepared: Prepared[TransitFold], measured: Measurement[TransitDetail | None]
+    ) -> Measurement[TransitDetail | None]:
         return measure_transit(replicate, prepared.context, like=measured)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:

@@ -50,7 +50,7 @@ class AnalysisPanels:
         self.size = CompressedSize(tab)
         self.drags = DragModes(tab, self.plot)
         self.downloads = DownloadButtons(tab, self._common_downloads)
-        self.view = View(tab, self.plot)
+        self.view: View = View(tab, self.plot)
         self.message = Text(tone="error")
         self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the key's end
         self._task: str | None = None
@@ -133,9 +133,8 @@ class AnalysisPanels:
         if analysis is None or tab.series is None:
             return
         # A view gets only what its own task made, so it changes when that arrives.
-        task = analysis.task if tab.result is None else tab.result.analysis.task
-        if task != self._task and (tab.result is not None or tab.prepared.context is None):
-            self._change_view(task)
+        if tab.prepared_by and tab.prepared_by != self._task:
+            self._change_view(tab.prepared_by)
         if tab.prepared is not self._shown[0]:
             self.view.show_prepared(tab.prepared)
         if (tab.prepared, tab.result) != self._shown:

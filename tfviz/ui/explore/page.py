@@ -12,12 +12,12 @@ from tfviz.ui.controls.inputs import Select
 from tfviz.ui.controls.opener import Opener
 from tfviz.ui.controls.sections import Section
 from tfviz.ui.explore.analysis_panels import BESIDE_PLOT, AnalysisPanels
+from tfviz.ui.explore.match_tab import add_match_tab
 from tfviz.ui.explore.reading_panel import ColumnPicker
 from tfviz.ui.explore.rivals import Rivals
 from tfviz.ui.explore.saved_work import SavedWork
 from tfviz.ui.explore.toolbar import Toolbar
 from tfviz.ui.matching.state import LibrarySource
-from tfviz.ui.matching.tab import add_match_tab
 from tfviz.ui.serving.notebook import Cell
 from tfviz.ui.serving.page_frame import SIDEBAR_WIDTH, Page
 from tfviz.ui.state.analysis_job import Limits

@@ -1,31 +1,9 @@
-"""The dashboard's Match tab."""
-
-from typing import TYPE_CHECKING
+"""Taking a match's redshift and class into the open analysis."""
 
 from tfviz.objects.spectrum.frame import CLASSES, object_type_of
 from tfviz.options import describe
-from tfviz.ui.matching.state import LibrarySource, MatchState
-from tfviz.ui.matching.view import Adoption, MatchView
+from tfviz.ui.matching.view import Adoption
 from tfviz.ui.state.tab import TabState
-
-if TYPE_CHECKING:
-    from tfviz.ui.explore.analysis_panels import AnalysisPanels
-
-_TITLE = "Match"
-
-
-def add_match_tab(panels: "AnalysisPanels", library: LibrarySource, *, pending: bool = False) -> MatchView:
-    state = MatchState(panels.tab, library, pending=pending)
-    view = MatchView(state, panels.plot, lambda adoption: adopt(panels.tab, adoption))
-    panels.add_tab(_TITLE, view, lambda task, series: task == "supernova" or series.kind == "spectrum")
-
-    def follow(_: object) -> None:
-        is_open = panels.tabs.bar.value == _TITLE
-        view.set_shown(is_open)
-        state.is_wanted = is_open
-
-    panels.tabs.bar.param.watch(follow, "value")
-    return view
 
 
 def adopt(tab: TabState, adoption: Adoption) -> None:

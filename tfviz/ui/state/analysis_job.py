@@ -79,7 +79,7 @@ class Job:
             self._post(message=explain(error), unread=True, activity=None)
             return
         series = self._pipeline.read(self._analysis)
-        known = {"analysis": self._analysis, "series": series, "prepared": Prepared(series)}
+        known = {"analysis": self._analysis, "series": series, "prepared": Prepared(series, None)}
         try:
             self._compute(known)
         except Cancelled:

@@ -49,7 +49,7 @@ class TabState(param.Parameterized):
         self._worker = LatestWins()
         self._pipeline = Pipeline()
         self._request = 0
-        self._task: str | None = None  # what the page was last arranged for
+        self.prepared_by: str | None = None  # the task that made `prepared`
         self._job: Job | None = None
         self._readable: Analysis | None = None  # the last analysis whose data could be read
         self._closers: list[Callable[[], None]] = [self._worker.close]
@@ -195,9 +195,9 @@ class TabState(param.Parameterized):
     def _update(self, values: dict[str, Any]) -> None:
         news = {name: value for name, value in values.items() if value is not getattr(self, name)}
         analysis = news["result"].analysis if news.get("result") else news.get("analysis", self.analysis)
-        task = analysis.task if "prepared" in news else self._task
-        with rebuilding() if task != self._task else contextlib.nullcontext():
-            self._task = task
+        task = analysis.task if "prepared" in news else self.prepared_by
+        with rebuilding() if task != self.prepared_by else contextlib.nullcontext():
+            self.prepared_by = task
             self.param.update(news)
 
 

@@ -1,12 +1,12 @@
 """The hooks by which a task adds to the dashboard."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from bokeh.models import GlyphRenderer
 
 from tfviz.analysis.result import Result
-from tfviz.objects.task import Prepared
+from tfviz.objects.task import Found, Measured, Prepared
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.offers import Offer
 from tfviz.ui.plots.main import Drag, MainPlot
@@ -15,7 +15,7 @@ from tfviz.ui.state.tab import TabState
 Drawn = TypeVar("Drawn")
 
 
-class View:
+class View(Generic[Found, Measured]):
     """Made when its task is chosen, and closed when another is. It acts through `tab.change(...)`.
 
     To keep drags fluid, `show_result` should only set the data of Bokeh sources and the parameters of
@@ -48,11 +48,11 @@ class View:
         """A panel to take the place of the table of parameters, or None."""
         return None
 
-    def headline(self, result: Result) -> Sequence[str]:
+    def headline(self, result: Result[Found, Measured]) -> Sequence[str]:
         """The two or three parameters that stand beside the title, and first in the table."""
         return [name for name in result.parameters if name not in self.folded_parameters][:3]
 
-    def offers(self, result: Result) -> Sequence[Offer]:
+    def offers(self, result: Result[Found, Measured]) -> Sequence[Offer]:
         """Suggestions under the title, each one click. Asked for at every fit, so it should be quick."""
         return ()
 
@@ -67,14 +67,14 @@ class View:
     def downloads(self) -> Sequence[Download]:
         return ()
 
-    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+    def guesses(self, prepared: Prepared[Found | None]) -> Mapping[str, Any]:
         """The values found for options left on auto, to be shown in their controls."""
         return {}
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[Found | None]) -> None:
         """Its `context` is None while the task is still preparing, or if that failed."""
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[Found, Measured] | None) -> None:
         """Called for each fit, and again as its band and intervals arrive. None means there is no fit."""
 
     def own(self, drawn: Drawn) -> Drawn:

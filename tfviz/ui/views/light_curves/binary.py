@@ -8,6 +8,7 @@ import panel as pn
 from bokeh import models
 
 from tfviz.analysis.result import Result
+from tfviz.objects.binary.measure import ByName
 from tfviz.objects.binary.polyfit import autocorrelation
 from tfviz.objects.binary.task import COMPARISON, ComparedFold, phase_grid, residuals
 from tfviz.objects.task import Prepared
@@ -81,7 +82,7 @@ class Comparison(pn.viewable.Viewer):
         self._sources[name][1].data = {"x": 1.0 + np.arange(len(correlation)), "y": correlation}
 
 
-class BinaryView(FoldedView):
+class BinaryView(FoldedView[ComparedFold, ByName]):
     folded_parameters = ("primary_phase", "secondary_phase", *COMPARISON)
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
@@ -101,7 +102,7 @@ class BinaryView(FoldedView):
     def marks(self, fold: ComparedFold) -> Sequence[Floats]:
         return [fold.times_at(dip.centre) for dip in fold.eclipses.found]
 
-    def headline(self, result: Result) -> Sequence[str]:
+    def headline(self, result: Result[ComparedFold, ByName]) -> Sequence[str]:
         if result.prepared.context.reason:
             return ["period", "amplitude", "primary_depth"]
         return ["primary_depth", "secondary_depth", "period"]
@@ -110,13 +111,13 @@ class BinaryView(FoldedView):
         return {**super().tabs(), "polyfit": self.comparison}
 
     def downloads(self) -> Sequence[Download]:
-        def grid(result: Result) -> dict[str, Floats]:
+        def grid(result: Result[ComparedFold, ByName]) -> dict[str, Floats]:
             return phase_grid(result, result.analysis.options.get("grid", 500))
 
         help = "The fit and its band at even phases."
         return [columns_download("Phase grid, CSV", "-grid", help, grid), *super().downloads()]
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[ComparedFold | None]) -> None:
         super().show_prepared(prepared)
         clear(self._polyfit)
         if (
@@ -141,7 +142,7 @@ class BinaryView(FoldedView):
             ),
         ]
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[ComparedFold, ByName] | None) -> None:
         eclipses = [] if result is None else list(result.measurement.detail.values())
         self._edges.data = {"x": [edge for one in eclipses for edge in one.edges or ()]}
         deep = [one for one in eclipses if one.bottom is not None]

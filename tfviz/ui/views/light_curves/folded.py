@@ -12,8 +12,9 @@ from tfviz.analysis.result import Result
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.fold import Fold
 from tfviz.objects.light_curve.marks import binned_fold
+from tfviz.objects.light_curve.task import AnyFold
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
-from tfviz.objects.task import Prepared
+from tfviz.objects.task import Measured, Prepared
 from tfviz.series import Series
 from tfviz.types import Floats, Interval
 from tfviz.ui.controls.displays import Text
@@ -177,7 +178,7 @@ def _peak_near(periodogram: Periodogram, period: float) -> tuple[float, float, f
     return float(height), float(periodogram.periods[top]), float(np.gradient(periodogram.periods)[top])
 
 
-class FoldedView(View):
+class FoldedView(View[AnyFold, Measured]):
     main_options: ClassVar[tuple[str, ...]] = ("period", "epoch")
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
@@ -208,14 +209,14 @@ class FoldedView(View):
         return {"Periodogram": self.periods, "O−C": self.timings}
 
     def downloads(self) -> Sequence[Download]:
-        def times(result: Result) -> Mapping[str, Floats]:
+        def times(result: Result[AnyFold, Measured]) -> Mapping[str, Floats]:
             if not result.measurement.table:
                 raise InputError(TOO_FEW)
             return result.measurement.table
 
         return [columns_download("Event times, CSV", "-times", "Each event's time, with its error.", times)]
 
-    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+    def guesses(self, prepared: Prepared[AnyFold | None]) -> Mapping[str, Any]:
         fold = prepared.context
         if fold is None:
             return {}
@@ -223,14 +224,14 @@ class FoldedView(View):
             return {"period": fold.period and round(fold.period, 6)}
         return {"period": fold.period and round(fold.period, 6), "epoch": fold.epoch and round(fold.epoch, 4)}
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[AnyFold | None]) -> None:
         fold = prepared.context
         is_timed = fold is not None and fold.whole is not None
-        self._period = fold.period if is_timed else None
+        self._period = fold.period if fold and is_timed else None
         for label, button in self.buttons.items():
             button.disabled = not (is_timed if label == "Search" else self._period)
         self._notes.lines = [note for note in prepared.series.notes if note not in self.tab.series.notes]
-        self.whole.show(fold, self.marks(fold) if is_timed and not fold.reason else ())
+        self.whole.show(fold, self.marks(fold) if fold and is_timed and not fold.reason else ())
         self.timings.show(fold)
         if fold is None:
             clear(self._bins)

@@ -7,14 +7,16 @@ import numpy as np
 import panel as pn
 import param
 
+from tfviz.analysis.bands import across_bands, measure_bands
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result
-from tfviz.analysis.supernova_bands import across_bands, band_table, band_texts, measure_bands, parameters_of
 from tfviz.analysis.tables import table_bytes
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
-from tfviz.objects.supernova.guided import GuidedSample
+from tfviz.objects.supernova.bands import band_table, band_texts, parameters_of
+from tfviz.objects.supernova.guided import GuidedSample, Surroundings
 from tfviz.objects.supernova.passbands import wavelength_of
+from tfviz.objects.supernova.peak import Peak
 from tfviz.objects.supernova.template import template
 from tfviz.objects.task import Prepared
 from tfviz.stats.sample import Sample
@@ -144,7 +146,7 @@ class Bands(pn.viewable.Viewer):
         self.worker.submit(measure)
 
 
-class SupernovaView(View):
+class SupernovaView(View[Surroundings, Peak | None]):
     main_options: ClassVar[tuple[str, ...]] = ("deredden",)
     hidden_options: ClassVar[tuple[str, ...]] = ("without_source", "template")
 
@@ -173,7 +175,7 @@ class SupernovaView(View):
         return {"Joint": self.joint, "All bands": self.bands}
 
     def downloads(self) -> Sequence[Download]:
-        def bands(result: Result) -> bytes:
+        def bands(result: Result[Surroundings, Peak | None]) -> bytes:
             return table_bytes(band_table(measure_bands(result.analysis)), ".csv", {})
 
         return [
@@ -181,7 +183,7 @@ class SupernovaView(View):
             Download("All bands, CSV", "-bands.csv", "The peak and decline rate in every band.", bands),
         ]
 
-    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+    def guesses(self, prepared: Prepared[Surroundings | None]) -> Mapping[str, Any]:
         about = prepared.series.metadata
         return {
             "deredden": "ebv" in self.tab.analysis.options,
@@ -189,7 +191,7 @@ class SupernovaView(View):
             "band_wavelength": wavelength_of(about.band) or "unknown",
         }
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[Surroundings | None]) -> None:
         series, points = prepared.series, prepared.fitted
         typed, used = self.tab.analysis.reading.redshift, series.metadata.redshift
         self.redshift.show({"redshift": typed}, guessed={"redshift": "none" if used is None else used})
@@ -221,7 +223,7 @@ class SupernovaView(View):
         marks = ("★", style.FIT, "peak"), ("╌", style.FIT, "15 days, and Δm15"), ("┈", style.DATA, "guide")
         return [*super().above(), key(*marks)]
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[Surroundings, Peak | None] | None) -> None:
         self.joint.show(result)
         self.bands.follow(self.tab.analysis)
         self._show_guide(None if result is None else result.fit.sample)

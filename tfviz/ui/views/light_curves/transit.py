@@ -7,6 +7,7 @@ import numpy as np
 
 from tfviz.analysis.result import Result
 from tfviz.objects.transit.fold import TransitFold
+from tfviz.objects.transit.measure import TransitDetail
 from tfviz.objects.transit.nights.fold import NightFold
 from tfviz.types import Floats
 from tfviz.ui.plots import style
@@ -17,7 +18,7 @@ from tfviz.ui.views.light_curves.folded import BINNED, FoldedView
 from tfviz.ui.views.marks import clear, key
 
 
-class TransitView(FoldedView):
+class TransitView(FoldedView[TransitFold, TransitDetail | None]):
     folded_parameters = ("start", "end", "duration_knots", "depth_minimum", "chi2_model", "chi2_trend_filter")
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
@@ -34,7 +35,7 @@ class TransitView(FoldedView):
         )
         self.own(figure.vspan("x", source=self._knots, color=style.KNOT, line_dash="dotted", **over))
 
-    def headline(self, result: Result) -> Sequence[str]:
+    def headline(self, result: Result[TransitFold, TransitDetail | None]) -> Sequence[str]:
         found = result.parameters
         timing = ("o_minus_c", "period", "epoch", "first_contact", "last_contact")
         known = [name for name in timing if name in found and found[name].value is not None]
@@ -59,7 +60,7 @@ class TransitView(FoldedView):
             ),
         ]
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[TransitFold, TransitDetail | None] | None) -> None:
         detail = None if result is None else result.measurement.detail
         if result is None or detail is None:
             clear(self._contacts, self._knots, self._depth, self._model)

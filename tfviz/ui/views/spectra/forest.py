@@ -10,9 +10,10 @@ from bokeh import models
 from tfviz.analysis.exports import delta
 from tfviz.analysis.result import Result
 from tfviz.io.export.coverage import Coverage
-from tfviz.objects.forest.measure import BANDWIDTH
+from tfviz.objects.forest.measure import BANDWIDTH, Forest
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.objects.task import Prepared
+from tfviz.series import Series
 from tfviz.types import Floats
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.inputs import Slider
@@ -27,14 +28,14 @@ from tfviz.ui.views.spectra.spectrum import SpectrumView
 _WIDEST_SLID = 200.0
 
 
-class ForestView(SpectrumView):
+class ForestView(SpectrumView[Series, Forest]):
     """The fluctuations take the place of the residuals."""
 
     first_frame: ClassVar[str] = "Rest"
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
-        self._result: Result | None = None
+        self._result: Result[Series, Forest] | None = None
         self._levels = source("mean flux", "x", "mean_flux", "continuum")
         figure, blue = plot.figure, {"source": self._levels, "color": style.BLUE, "level": "overlay"}
         self.own(figure.line("x", "mean_flux", width=2.2, **blue))
@@ -83,7 +84,7 @@ class ForestView(SpectrumView):
     def downloads(self) -> Sequence[Download]:
         return [Download("picca delta", "-delta.fits", "The fluctuations as a file that picca reads.", delta)]
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[Series | None]) -> None:
         super().show_prepared(prepared)
         if not self.tab.is_dragging:
             self._is_showing = True
@@ -91,7 +92,7 @@ class ForestView(SpectrumView):
             self.bandwidth.param.update(end=max(_WIDEST_SLID, width), value=width, value_throttled=width)
             self._is_showing = False
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[Series, Forest] | None) -> None:
         self._result = result
         self._draw_levels()
         if result is None:

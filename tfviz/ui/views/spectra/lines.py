@@ -29,7 +29,7 @@ _MOST_CONTINUUM_POINTS = 400
 _ACROSS_GAUSSIAN = np.linspace(-4, 4, 49)
 
 
-class LinesView(SpectrumView):
+class LinesView(SpectrumView[None, LineFit]):
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
         self.tables, self.diagrams = LineTables(), Diagrams()
@@ -65,7 +65,7 @@ class LinesView(SpectrumView):
     def summary(self) -> Any:
         return self.tables.layout
 
-    def headline(self, result: Result) -> Sequence[str]:
+    def headline(self, result: Result[None, LineFit]) -> Sequence[str]:
         """The two strongest lines' fluxes, and the first one's width."""
         whole = [
             one.name for one in in_order(result.measurement.detail) if one.is_detected and not one.part.kind
@@ -84,7 +84,7 @@ class LinesView(SpectrumView):
         )
         return [table, *super().downloads()]
 
-    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+    def guesses(self, prepared: Prepared[None]) -> Mapping[str, Any]:
         return {**super().guesses(prepared), "window": "none"}
 
     def add_window(self, window: Interval) -> None:
@@ -101,7 +101,7 @@ class LinesView(SpectrumView):
         else:
             self.tab.refuse("Drag across 10 or more pixels, with continuum either side of the line.")
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result[None, LineFit] | None) -> None:
         measured = None if result is None else result.measurement
         before, self._lines = self._lines, None if measured is None else measured.detail
         if self._lines is not before:

@@ -16,7 +16,7 @@ from tfviz.io import ReadOptions
 from tfviz.io.export.template import FORMATS
 from tfviz.objects.spectrum.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
 from tfviz.objects.spectrum.line_lists import LINE_LISTS, line_label
-from tfviz.objects.task import Prepared
+from tfviz.objects.task import Found, Measured, Prepared
 from tfviz.ui.controls.displays import Text
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.forms import OptionForm
@@ -37,7 +37,7 @@ _TEMPLATES = {
 _LISTENERS: "weakref.WeakKeyDictionary[MainPlot, list[Callable[[Any], None]]]" = weakref.WeakKeyDictionary()
 
 
-class SpectrumView(View):
+class SpectrumView(View[Found, Measured]):
     hidden_options: ClassVar[tuple[str, ...]] = ("identify",)
     first_frame: ClassVar[str] = "Observed"
 
@@ -79,7 +79,7 @@ class SpectrumView(View):
         return {"Redshift": self._slide}
 
     def downloads(self) -> Sequence[Download]:
-        def make(format: str, result: Result) -> bytes:
+        def make(format: str, result: Result[Found, Measured]) -> bytes:
             return template(result).to_bytes(format)
 
         return [
@@ -92,7 +92,7 @@ class SpectrumView(View):
             for name, (label, help) in _TEMPLATES.items()
         ]
 
-    def guesses(self, prepared: Prepared) -> Mapping[str, Any]:
+    def guesses(self, prepared: Prepared[Found | None]) -> Mapping[str, Any]:
         is_dereddened, ebv = "ebv" in self.tab.analysis.options, prepared.series.metadata.ebv
         return {
             "object_type": self.frame.object_type,
@@ -100,7 +100,7 @@ class SpectrumView(View):
             "ebv": "none" if ebv is None else ebv,
         }
 
-    def show_prepared(self, prepared: Prepared) -> None:
+    def show_prepared(self, prepared: Prepared[Found | None]) -> None:
         frame = Frame.of(prepared.series)
         is_possible = frame.redshift is not None and LOWEST_REDSHIFT <= frame.redshift <= HIGHEST_REDSHIFT
         self.frame = frame if is_possible else replace(frame, redshift=None)

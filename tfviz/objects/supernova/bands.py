@@ -1,16 +1,12 @@
-"""A supernova measured in every band of its file."""
+"""A table of a supernova's peak and decline rate in every band."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tfviz.analysis.description import Analysis
-from tfviz.analysis.pipeline import Pipeline
-from tfviz.analysis.result import Result
-from tfviz.errors import InputError
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Parameter
-from tfviz.types import Progress, no_progress
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -18,42 +14,18 @@ if TYPE_CHECKING:
 COLUMNS = ("peak_magnitude", "peak_time", "delta_m15")
 
 
-def across_bands(analysis: Analysis) -> Analysis:
-    """The analysis without what belongs to one band: its name, wavelength, gamma and marks."""
-    return analysis.with_options(band=None, band_wavelength=None, gamma=None, masks=(), brush=(), restore=())
-
-
-def measure_bands(analysis: Analysis, progress: Progress = no_progress) -> dict[str, Result | str]:
-    """Each band's result, or the reason that it has none. Every band is tuned afresh, and is not masked."""
-    analysis = across_bands(analysis)
-    series = Pipeline().read(analysis)
-    bands = series.report.choices.get("band", ())
-    results: dict[str, Result | str] = {}
-    for index, band in enumerate(bands or [None]):
-
-        def report(stage: str, fraction: float, done: int = index) -> None:
-            progress("Measuring bands", done / max(len(bands), 1))
-
-        name = band or series.metadata.band or "unnamed"
-        try:
-            results[name] = Pipeline().run(analysis.with_options(band=band), report)
-        except InputError as error:
-            results[name] = str(error)
-    return results
-
-
-def parameters_of(result: Result | str) -> list[Parameter]:
+def parameters_of(result: Outcome | str) -> list[Parameter]:
     return [
         Parameter(None, reason=result) if isinstance(result, str) else result.parameters[n] for n in COLUMNS
     ]
 
 
-def remark_on(result: Result | str) -> str:
+def remark_on(result: Outcome | str) -> str:
     """Why a band's row has gaps."""
     return next((one.reason for one in parameters_of(result) if one.reason), "")
 
 
-def band_texts(results: Mapping[str, Result | str]) -> list[list[str]]:
+def band_texts(results: Mapping[str, Outcome | str]) -> list[list[str]]:
     """A header, then one row for each band, for people."""
     measured = next((one for one in results.values() if not isinstance(one, str)), None)
     decline = "Δm15" if measured is None else "Δm15," + measured.parameters["delta_m15"].label.split(",")[-1]
@@ -66,7 +38,7 @@ def band_texts(results: Mapping[str, Result | str]) -> list[list[str]]:
     return rows
 
 
-def band_table(results: Mapping[str, Result | str]) -> "Table":
+def band_table(results: Mapping[str, Outcome | str]) -> "Table":
     """The same as numbers, with NaN for what was not measured."""
     from astropy.table import Table
 
