@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 
+from tfviz.analysis.description import Analysis
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import TASKS, task_class
 from tfviz.options import changed, describe
@@ -25,6 +26,7 @@ from tfviz.ui.plots.distributions import Distributions
 from tfviz.ui.plots.key import Key
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.risk import RiskPlots
+from tfviz.ui.state.analysis_job import explain
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views import view_class
 from tfviz.ui.views.base import View
@@ -54,6 +56,7 @@ class AnalysisPanels:
         self.message = Text(tone="error")
         self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the key's end
         self._task: str | None = None
+        self._failed_on: Analysis | None = None
         self._guessed: dict[str, str] = {}
         self._shown: tuple[Any, Any] = (None, None)
         self._added_tabs: dict[str, tuple[Any, Callable[[str, Series], bool]]] = {}
@@ -129,12 +132,22 @@ class AnalysisPanels:
         self.message.lines = [self.tab.message] if self.tab.message else []
 
     def _follow(self, *_: Any) -> None:
-        tab, analysis = self.tab, self.tab.analysis
-        if analysis is None or tab.series is None:
+        tab = self.tab
+        if tab.analysis is None or tab.prepared_by is None:
             return
-        # A view gets only what its own task made, so it changes when that arrives.
-        if tab.prepared_by and tab.prepared_by != self._task:
-            self._change_view(tab.prepared_by)
+        try:
+            if tab.prepared_by != self._task or self._failed_on not in (None, tab.analysis):
+                self._failed_on = None
+                self._change_view(view_class(tab.prepared_by))
+            self._show()
+        except Exception as error:
+            # The plain view shows the fit and its numbers, and the next change tries the task's own again.
+            self._failed_on, tab.message = tab.analysis, explain(error)
+            self._change_view(View)
+            self._show()
+
+    def _show(self) -> None:
+        tab = self.tab
         if tab.prepared is not self._shown[0]:
             self.view.show_prepared(tab.prepared)
         if (tab.prepared, tab.result) != self._shown:
@@ -164,10 +177,11 @@ class AnalysisPanels:
             for form in self._task_forms:
                 form.show(analysis.options, guessed=self.view.guesses(self.tab.prepared))
 
-    def _change_view(self, task: str) -> None:
-        self.view.close()
-        self._task, self._shown = task, (None, None)
-        view = self.view = view_class(task)(self.tab, self.plot)
+    def _change_view(self, kind: type[View]) -> None:
+        task = self._task = str(self.tab.prepared_by)
+        closing, self.view, self._shown = self.view, View(self.tab, self.plot), (None, None)
+        closing.close()
+        view = self.view = kind(self.tab, self.plot)
         self.readouts.leading, self.readouts.folded = view.headline, view.folded_parameters
         options = task_class(task).Options
         main = OptionForm(options, self._set, self.tab.refuse, only=view.main_options)

@@ -6,7 +6,7 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import panel as pn
 
@@ -74,10 +74,16 @@ def loading() -> Callable[[], bool]:
     return lambda: not loaded.is_set() and time.monotonic() < deadline
 
 
-def rebuilding() -> contextlib.AbstractContextManager:
+@contextlib.contextmanager
+def rebuilding() -> Iterator[None]:
     """Bokeh walks the whole page for each part that is added or removed. Within this, it walks it once."""
-    document = pn.state.curdoc
-    return contextlib.nullcontext() if document is None else document.models.freeze()
+    frozen = contextlib.ExitStack()
+    if (document := pn.state.curdoc) is not None:
+        frozen.enter_context(document.models.freeze())
+    try:
+        yield
+    finally:
+        frozen.close()  # if it saw an exception, Bokeh would leave the page frozen
 
 
 class Ticket:

@@ -17,7 +17,7 @@ from tfviz.errors import InputError
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
 from tfviz.types import Bools, Interval
-from tfviz.ui.state.analysis_job import Job, Limits, Unguessed
+from tfviz.ui.state.analysis_job import Job, Limits, Unguessed, explain
 from tfviz.ui.state.latest_request import LatestWins, loading, publisher, rebuilding
 from tfviz.ui.state.shared_examples import SharedExamples
 
@@ -198,7 +198,10 @@ class TabState(param.Parameterized):
         task = analysis.task if "prepared" in news else self.prepared_by
         with rebuilding() if task != self.prepared_by else contextlib.nullcontext():
             self.prepared_by = task
-            self.param.update(news)
+            try:
+                self.param.update(news)
+            except Exception as error:  # in something that draws
+                self.message = explain(error)
 
 
 def _changed(analysis: Analysis, options: dict[str, Any]) -> Analysis:
