@@ -26,7 +26,7 @@ def evident_task(analysis: Analysis, pipeline: Pipeline, progress: Progress = no
     try:
         transit = planets.prepare(analysis.with_task("transit"), progress).context
         as_planet = _transit(transit, planets)
-        if as_planet and not transit.doubt and transit.dip.depth < DEEP and transit.dip.grazing < GRAZING:
+        if as_planet and not transit.caveat and transit.dip.depth < DEEP and transit.dip.grazing < GRAZING:
             return as_planet
         binary = stars.prepare(analysis.with_task("binary"), progress).context
     except InputError:  # too few points to fold, or not a star's flux
@@ -50,7 +50,7 @@ def _transit(fold: TransitFold, pipeline: Pipeline) -> Evident | None:
 
 def _binary(fold: BinaryFold, pipeline: Pipeline) -> Evident | None:
     every = f" every {fold.period:.6g} d" if fold.period else " in this fold"
-    if fold.reason is None and fold.doubt is None:
+    if fold.reason is None and fold.caveat is None:
         return Evident("binary", f"There are eclipses{every}.", "Measure the binary", pipeline)
     if fold.period and fold.whole is not None:
         return Evident("binary", f"The light repeats{every}.", "Fold it", pipeline)

@@ -8,6 +8,7 @@ from tfviz.types import Floats
 
 _AT_ONCE = 8192  # points, which then stay in the cache
 _MAD_TO_SIGMA = 1.482602218505602
+_LEAST_SCATTER = 1e-12  # of a relative flux: far below any real noise, and above rounding
 
 
 def pseudo_residuals(x: Floats, y: Floats, variance: Floats | None = None) -> Floats:
@@ -24,12 +25,32 @@ def pseudo_residuals(x: Floats, y: Floats, variance: Floats | None = None) -> Fl
     return misses / np.sqrt(left**2 * variance[:-2] + variance[1:-1] + right**2 * variance[2:])
 
 
-def robust_scatter(residuals: Floats) -> float:
-    """The standard deviation of residuals centred on zero, ignoring outliers."""
+def robust_scatter(residuals: Floats, *, recentre: bool = False) -> float:
+    """The standard deviation that the median absolute residual implies, which ignores outliers.
+
+    With `recentre` it is taken about their median, and is never quite zero, so that it can divide.
+    """
     if len(residuals) == 0:
         return 0.0
+    if recentre:
+        return robust_scatter(residuals - np.median(residuals)) or _LEAST_SCATTER
     # Among sparse counts most residuals are exactly zero, and so is their median.
     return float(_MAD_TO_SIGMA * np.median(np.abs(residuals)) or np.sqrt(np.mean(residuals**2)))
+
+
+def winsorised_variance(residuals: Floats, cap: float) -> float:
+    """The mean square, with no residual counting for more than `cap`. Unlike a median, it feels the tails."""
+    return float(np.mean(np.minimum(residuals**2, cap**2)))
+
+
+def first_differences(y: Floats, weights: Floats | None = None) -> Floats:
+    """Of neighbours, scaled like `pseudo_residuals`."""
+    return np.diff(y) / np.sqrt(2 if weights is None else 1 / weights[1:] + 1 / weights[:-1])
+
+
+def point_noise(y: Floats, weights: Floats | None = None) -> float:
+    """Sigma of a point of unit weight, on a signal that changes little from one point to the next."""
+    return robust_scatter(first_differences(y, weights), recentre=True)
 
 
 def estimate_noise(x: Floats, y: Floats) -> float:

@@ -189,7 +189,7 @@ def test_a_star_has_negative_equivalent_widths():
 def test_the_same_spectrum_in_air_gives_the_same_lines(galaxy, measured):
     in_air = with_metadata(galaxy.series.replace(x=vacuum_to_air(galaxy.series.x)), medium="air")
     result = lines(in_air)
-    assert abs(result.measurement.detail.blends.anchor.kinematics[0, 0]) < 5
+    assert abs(result.measurement.detail.blends.reference.kinematics[0, 0]) < 5
     expected = vacuum_to_air(measured.parameters["H_alpha.centroid"].value)
     assert result.parameters["H_alpha.centroid"].value == pytest.approx(expected, abs=0.02)
 

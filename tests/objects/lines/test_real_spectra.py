@@ -34,7 +34,7 @@ def test_weak_h_alpha_is_lifted_out_of_stellar_absorption(sdss, measured, name):
     flux, neighbour = (result.parameters[f"{line}.flux"] for line in ("H_alpha", "NII_6585"))
     expected = pipeline_flux(sdss(name), "H_alpha")  # itself good to 10% at two sigma
     assert flux.low < 1.1 * expected and 0.9 * expected < flux.high < 2 * flux.low
-    assert flux.high - flux.low > neighbour.high - neighbour.low  # the absorption's doubt
+    assert flux.high - flux.low > neighbour.high - neighbour.low  # the absorption's uncertainty
     assert any("stellar absorption" in note for note in result.warnings)
 
 

@@ -77,16 +77,16 @@ def test_half_a_transit_gives_its_depth_and_first_contact_and_is_ambiguous_witho
     assert [found[name].value for name in ("duration", "epoch", "last_contact", "o_minus_c")] == [None] * 4
 
 
-@pytest.mark.parametrize("mishap", ["fade", "jump", "pulsation", "red noise"])
-def test_what_else_dims_a_night_is_no_transit(mishap):
-    series = simulate(seed=4, start=2, end=4, red=1.0 if mishap == "red noise" else 0.2).series
+@pytest.mark.parametrize("systematic", ["fade", "jump", "pulsation", "red noise"])
+def test_what_else_dims_a_night_is_no_transit(systematic):
+    series = simulate(seed=4, start=2, end=4, red=1.0 if systematic == "red noise" else 0.2).series
     along = np.linspace(0, 1, len(series))
     lost = {
         "fade": np.maximum(4 * along - 3, 0) ** 2,
         "jump": along > 0.6,
         "pulsation": np.sin(9 * along) / 2,
     }
-    assert fold_transit(series.replace(y=series.y * (1 - 0.03 * lost.get(mishap, 0)))).reason
+    assert fold_transit(series.replace(y=series.y * (1 - 0.03 * lost.get(systematic, 0)))).reason
 
 
 def test_nights_combine_each_with_its_own_baseline_and_three_give_the_period():

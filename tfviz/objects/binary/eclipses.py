@@ -7,10 +7,10 @@ import numpy as np
 
 from tfviz.objects.light_curve.contacts import Reading
 from tfviz.objects.light_curve.events import offsets, shaped
-from tfviz.objects.light_curve.matching import Expectation
-from tfviz.objects.light_curve.normalise import robust_spread
+from tfviz.objects.light_curve.matching import ShapePrior
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, harmonics, wrapped
+from tfviz.stats.noise import point_noise, robust_scatter
 from tfviz.types import Floats
 
 CELLS = 4096
@@ -53,7 +53,7 @@ def find_eclipses(fold: Binned, exposure: float = 0.0) -> Eclipses:
     """The eclipses in flux against phase. `exposure` is in phase too."""
     order = np.argsort(fold.x % 1)
     phase, y, weights = (column[order] for column in fold)
-    noise = robust_spread(np.diff(y) / np.sqrt(1 / weights[1:] + 1 / weights[:-1]))
+    noise = point_noise(y, weights)
     data = Binned(phase % 1, y, weights / noise**2)
     narrowest = min(max(exposure, 3 / CELLS, 3 / len(y)), 0.03)
     # Two harmonics follow tides and reflection; eight follow spots too, but leave only narrow eclipses.
@@ -101,9 +101,9 @@ def _shaped_eclipse(data: Binned, rough: Dip, others: list[Dip]) -> Dip:
     for other in others:
         is_clear &= np.abs(offsets(data.x, other)) > other.reach
     clear = Binned(*(column[is_clear] for column in data))
-    expected = Expectation.of_secondary(others[0], rough.centre) if others else Expectation.of_stars()
+    prior = ShapePrior.of_secondary(others[0], rough.centre) if others else ShapePrior.of_stars()
     for _ in range(2):
-        rough = shaped(clear, rough, expected, is_curved=True)
+        rough = shaped(clear, rough, prior, is_curved=True)
     return rough
 
 
@@ -130,7 +130,7 @@ def _scan(grid: Binned, smooth: Floats, widths: Floats) -> tuple[Floats, Floats]
 def _stands_out(remainder: Binned, smooth: Floats, dip: Dip) -> bool:
     """Whether `dip` is deeper than the wiggles of its width that remain once the eclipses are taken out."""
     depths = _scan(remainder, smooth, np.array([dip.width]))[1][0]
-    wiggle = robust_spread(depths[depths != 0]) if depths.any() else np.inf
+    wiggle = robust_scatter(depths[depths != 0], recentre=True) if depths.any() else np.inf
     shape = dip.shape(dip.centre + offsets(remainder.x, dip))
     is_sampled = np.count_nonzero(remainder.weights[shape > 0.3]) >= 3  # or one bad point could be the dip
     return bool(is_sampled and dip.depth > WIGGLE_THRESHOLD * wiggle)

@@ -11,7 +11,7 @@ from tfviz.objects.binary.orbit import NOTHING
 from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.contacts import binned_near, generator_for, read_dip
-from tfviz.objects.light_curve.matching import Expectation
+from tfviz.objects.light_curve.matching import ShapePrior
 from tfviz.objects.light_curve.phases import wrapped
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
 from tfviz.objects.light_curve.verdict import with_verdict
@@ -40,7 +40,7 @@ def measure_binary(
     """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`.
 
     A replicate starts from `like`, the measurement of the real data. It is also given a random share of
-    the doubts that drawing rows again cannot show.
+    the errors that drawing rows again cannot show.
     """
     rng = None if like is None else generator_for(fit)
     eclipses = {}
@@ -78,7 +78,7 @@ def measure_binary(
         )
     parameters = parameters_from(definitions | {"amplitude": AMPLITUDE}, found, otherwise)
     measured = Measurement(parameters, detail=eclipses)
-    return measured if like else with_verdict(measured, fold, fold.verdict, fold.doubt)
+    return measured if like else with_verdict(measured, fold, fold.verdict, fold.caveat)
 
 
 def _definitions(is_rounded: bool) -> dict[str, Definition]:
@@ -119,11 +119,11 @@ def _distinct(
             for other in set(guesses) - {name}:
                 is_near &= ~is_in[other]
             data = binned_near(fit, guess, is_near)
-        expected = replace(Expectation.of_stars(), width=guess.width)
+        prior = replace(ShapePrior.of_stars(), width=guess.width)
         if name == "secondary":
-            expected = Expectation.of_secondary(guesses["primary"], guess.centre)
+            prior = ShapePrior.of_secondary(guesses["primary"], guess.centre)
         reading = data and read_dip(
-            fit, earlier.dip if earlier else guess, expected.drawn(rng), data, is_curved=True
+            fit, earlier.dip if earlier else guess, prior.drawn(rng), data, is_curved=True
         )
         if reading is not None:
             start, end = reading.contacts.tolist()

@@ -9,7 +9,7 @@ from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
-SPOT_DOUBT = 0.5  # of the tilt that unequal maxima imply: spots need not lie where that assumes
+SPOT_ERROR = 0.5  # of the tilt that unequal maxima imply: spots need not lie where that assumes
 
 
 def read_minima(
@@ -23,7 +23,7 @@ def read_minima(
     cycle = _unsmeared(cycle, fold.eclipses.found[0].exposure)
     reach = 0.5 if fold.eclipses.secondary is None else 0.4
     names = ("primary", "secondary")
-    tilt = 1.0 if rng is None else 1 + SPOT_DOUBT * rng.normal()
+    tilt = 1.0 if rng is None else 1 + SPOT_ERROR * rng.normal()
     found = {}
     for name, dip in zip(names, fold.eclipses.found, strict=False):
         if eclipse := _minimum(cycle, dip, reach, tilt):

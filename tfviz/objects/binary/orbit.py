@@ -11,15 +11,15 @@ from tfviz.objects.binary.waveform import Judgement, judge, waveform
 from tfviz.objects.light_curve.detrend import Trend, divided, find_trend, is_continuous
 from tfviz.objects.light_curve.events import Events, during, events_of, has_contacts, offsets, weighted
 from tfviz.objects.light_curve.fold import FoldOptions
-from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, harmonics
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats
 
 MOST_MASKED_SHARE = 0.4
 FEWEST_EXPOSURES = 6  # in a cycle, for a period that was searched for
-EVENT_THRESHOLD = 5.0  # sigmas, with the doubt in the level under each eclipse
+EVENT_THRESHOLD = 5.0  # sigmas, with the uncertainty in the level under each eclipse
 NOTHING = "nothing periodic"
 
 
@@ -34,7 +34,7 @@ class Orbit(NamedTuple):
 
     @property
     def has_eclipses(self) -> bool:
-        return self.judgement.reason is None and self.judgement.doubt is None
+        return self.judgement.reason is None and self.judgement.caveat is None
 
     def in_days(self, dip: Dip) -> Dip:
         return _in_days(dip, self.origin, self.period)
@@ -82,7 +82,7 @@ def orbit_at(
         # Between distinct eclipses the trend may be as quick as the star's spots, bridging each eclipse.
         settings: dict[str, Any] = {"event_length": length, "timescale": options.trend_timescale}
         quick = find_trend(remainder(), ignore=_during_any(series.x, distinct), **settings)
-        trend, traded = quick, robust_spread(quick.values / trend.values)
+        trend, traded = quick, robust_scatter(quick.values / trend.values, recentre=True)
         eclipses = eclipses_in(flattened())
 
     data = flattened()
@@ -119,7 +119,7 @@ def _repeats(events: Events, *, may_be_single: bool) -> bool:
         return may_be_single and events.significance > 2 * EVENT_THRESHOLD
     pulls = (events.depths - events.depth) / events.errors
     is_typical = np.median(events.depths) > 0.3 * events.depth and not events.is_lone
-    scatter = max(robust_spread(pulls), 1.0) if len(events) > 4 else 1.0
+    scatter = max(robust_scatter(pulls, recentre=True), 1.0) if len(events) > 4 else 1.0
     return bool(is_typical and events.significance > EVENT_THRESHOLD * scatter)
 
 

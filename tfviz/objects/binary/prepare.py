@@ -11,13 +11,13 @@ from tfviz.objects.binary.waveform import Judgement, judge, waveform
 from tfviz.objects.light_curve.detrend import divided, find_trend, is_continuous
 from tfviz.objects.light_curve.events import offsets, retimed, weighted
 from tfviz.objects.light_curve.fold import Fold, FoldOptions, normalised, period_note, rounding_of
-from tfviz.objects.light_curve.normalise import point_noise
 from tfviz.objects.light_curve.outliers import clipped, find_outliers
 from tfviz.objects.light_curve.phases import folded, is_folded
 from tfviz.objects.light_curve.timing.epochs import convert_epoch
 from tfviz.objects.light_curve.timing.event_times import Timings, time_events
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.series import Series
+from tfviz.stats.noise import point_noise
 from tfviz.types import Bools, Floats, Ints, Progress, no_progress
 
 OVERLAP = 0.1  # phase repeated beyond each end of the cycle, so that the fit has no edge within it
@@ -93,7 +93,7 @@ def fold_binary(
         level_error=float(level_error),
         epoch_error=abs(epoch - orbit.origin) // orbit.period * (period_error or 0.0),
         reason=judgement.reason,
-        doubt=judgement.doubt,
+        caveat=judgement.caveat,
         verdict=judgement.verdict,
         eclipses=eclipses,
         seam=seam,
@@ -257,7 +257,7 @@ def _already_folded(whole: Series, options: FoldOptions, exposure: float) -> Bin
         series=fold,
         period=period,
         reason=judgement.reason,
-        doubt=judgement.doubt,
+        caveat=judgement.caveat,
         verdict=judgement.verdict,
         eclipses=eclipses,
         seam=seam,

@@ -6,7 +6,6 @@ import numpy as np
 
 from tfviz.objects.light_curve.detrend import divided, find_trend, find_waves, is_continuous
 from tfviz.objects.light_curve.events import cycles_of, during, events_of, offsets, weighted
-from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.objects.light_curve.timing.event_times import Timings
@@ -19,6 +18,7 @@ from tfviz.objects.light_curve.timing.periodograms import (
     sharpen,
 )
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Floats, Progress, no_progress
 
 SHORTEST_PERIOD = 0.1
@@ -151,7 +151,7 @@ def choose_period(data: Binned, proposals: list[float]) -> float:
         if is_new and (period < span / 1.5 or not distinct):
             distinct.append(period)
     # Flares would outweigh all else in a sum of squares.
-    ceiling = np.quantile(data.y, 0.95) + 2 * robust_spread(data.y)
+    ceiling = np.quantile(data.y, 0.95) + 2 * robust_scatter(data.y, recentre=True)
     data = data._replace(y=np.minimum(data.y, ceiling))
     sample = Binned(*(column[:: len(data.x) // 15_000 + 1] for column in data))
     periods = [tightened(sample, period, 0.09 * period**2 / span, rounds=2) for period in distinct]

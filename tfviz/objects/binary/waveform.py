@@ -30,7 +30,7 @@ class Waveform(NamedTuple):
 class Judgement(NamedTuple):
     verdict: str
     reason: str | None = None  # why there is no eclipse to measure
-    doubt: str | None = None
+    caveat: str | None = None
     is_periodic: bool = True
     may_be_half: bool = False  # whether two of these cycles could be a close pair's orbit
 
@@ -47,7 +47,7 @@ def waveform(data: Binned) -> Waveform:
     odd = np.sum((turn[:, 1 : count + 1] * sines - turn[:, count + 1 :] * cosines) ** 2, axis=1).min()
     sizes = np.hypot(cosines, sines)
     change = _change(design, data, whole)
-    # What differs from part to part is also in doubt in the mean.
+    # What differs from part to part is also uncertain in the mean.
     first_error = np.sqrt(covariance[1, 1] + change / (2 * MOST_PARTS))
     return Waveform(
         amplitude=float(np.ptp(curve) / (whole[0] + curve.max())),
@@ -80,8 +80,8 @@ def _change(design: Floats, data: Binned, whole: Floats) -> float:
         return 0.0
     excess = []
     for rows in np.array_split(np.arange(len(data.x)), parts):
-        misses, weights = data.y[rows] - design[rows] @ whole, data.weights[rows]
-        departure, covariance = _fitted(design[rows], misses, weights)
+        residuals, weights = data.y[rows] - design[rows] @ whole, data.weights[rows]
+        departure, covariance = _fitted(design[rows], residuals, weights)
         # Measured at the points, so that a phase which this part lacks has no say.
         seen = design[rows, 1:] - np.average(design[rows, 1:], axis=0, weights=weights)
         shared = 2 * (seen.T * weights) @ seen / weights.sum()
@@ -95,8 +95,8 @@ def judge(form: Waveform, *, has_two_minima: bool, is_period_given: bool) -> Jud
     if form.amplitude > DEEP and form.sharpness > SHARP and is_symmetric and form.change < 2 * MOST_CHANGE:
         if has_two_minima:
             return Judgement("contact binary")
-        doubt = "there is one broad minimum, so the period may be twice this"
-        return Judgement("contact binary", doubt=doubt, may_be_half=True)
+        caveat = "there is one broad minimum, so the period may be twice this"
+        return Judgement("contact binary", caveat=caveat, may_be_half=True)
     if form.change > INCOHERENT or (form.cycles < 2 and not is_period_given):
         reason = "No eclipse: the light wanders, and does not clearly repeat."
         return Judgement("irregular star", reason, is_periodic=False)
@@ -107,7 +107,7 @@ def judge(form: Waveform, *, has_two_minima: bool, is_period_given: bool) -> Jud
     if not is_symmetric:
         if form.overtone > 0.8 and form.change < leeway * STEADY:
             return Judgement(
-                "binary", doubt="the curve is lopsided, as from an eccentric pair's tides or from spots"
+                "binary", caveat="the curve is lopsided, as from an eccentric pair's tides or from spots"
             )
         return _variable("the light rises and falls at unlike rates, as in a pulsating or spotted star")
     if form.sharpness < BLUNT:
@@ -117,7 +117,9 @@ def judge(form: Waveform, *, has_two_minima: bool, is_period_given: bool) -> Jud
         return _variable(why)._replace(may_be_half=True)
     if form.amplitude < SLIGHT and form.alternation < 5 and not is_period_given:
         return _variable("the light makes a slight, even wave, as in a pulsating or spotted star")
-    return Judgement("binary", doubt=f"the minima may be the tides of a close pair, but {SPOTS_OR_PULSATION}")
+    return Judgement(
+        "binary", caveat=f"the minima may be the tides of a close pair, but {SPOTS_OR_PULSATION}"
+    )
 
 
 def _variable(why: str) -> Judgement:

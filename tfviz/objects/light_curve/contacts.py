@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.light_curve.events import has_contacts
-from tfviz.objects.light_curve.matching import Expectation, match
+from tfviz.objects.light_curve.matching import ShapePrior, match
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.stats.fit import Fit
+from tfviz.stats.noise import first_differences
 from tfviz.types import Bools, Floats
 
 BINS_PER_WIDTH = 80
@@ -47,10 +48,10 @@ def true_weights(fit: Fit) -> Floats:
     if fit.df > len(merged.x) / 2:  # too little scatter is left to judge by
         return merged.w / (fit.sample.noise**2 or 1e-24)
     # Differences, because a fit that is too smooth or too rough misstates the scatter.
-    misses = np.diff(merged.y - fit.values) / np.sqrt(1 / merged.w[1:] + 1 / merged.w[:-1])
+    residuals = first_differences(merged.y - fit.values, merged.w)
     spare = 1 - fit.df / len(merged.x)
     floor = 1e-12 * np.var(merged.y) * merged.w.mean()
-    return merged.w / max(float(np.mean(misses**2)) / spare, floor, 1e-300)
+    return merged.w / max(float(np.mean(residuals**2)) / spare, floor, 1e-300)
 
 
 def binned_near(fit: Fit, guess: Dip, is_near: Bools) -> Binned | None:
@@ -62,7 +63,7 @@ def binned_near(fit: Fit, guess: Dip, is_near: Bools) -> Binned | None:
 
 
 def read_dip(
-    fit: Fit, guess: Dip, expected: Expectation, data: Binned, *, is_curved: bool = False
+    fit: Fit, guess: Dip, prior: ShapePrior, data: Binned, *, is_curved: bool = False
 ) -> Reading | None:
     """The dip that the fit draws near `guess`, at the places of `data`; None if it draws none.
 
@@ -75,7 +76,7 @@ def read_dip(
     within = _curves_on_knots(fit, curve.x)
     if within is not None and within.shape[1] < fit.k + 3:
         return None
-    dip, baseline, error = match(*refit, guess, expected, is_curved=is_curved, within=within)
+    dip, baseline, error = match(*refit, guess, prior, is_curved=is_curved, within=within)
     is_in_place = abs(dip.centre - guess.centre) < guess.reach and 1 / 3 < dip.width / guess.width < 3
     if dip.depth < FAINTEST * error or not is_in_place:
         return None

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfviz.objects.light_curve.normalise import errors_of, robust_spread
+from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.light_curve.phases import harmonics
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter, winsorised_variance
 from tfviz.types import Bools, Floats, Ints
 
 SHORTEST_BREAK = 0.5  # days without data, after which the level may jump
@@ -84,14 +85,14 @@ def find_trend(
     start = _running_median(series, is_used, spline.labels, max(2.0, 2 * shortest))
     weights = prior * _biweights(series.y - start, prior)
     for _ in range(2):
-        misses = _block_misses(spline, series.y, weights, ladder, blocks)
-        best = _best_row(misses)
-        chosen, chosen_misses, ladder = ladder[best], misses[best], ladder[max(best - 1, 0) : best + 1]
+        residuals = _block_residuals(spline, series.y, weights, ladder, blocks)
+        best = _best_row(residuals)
+        chosen, chosen_residuals, ladder = ladder[best], residuals[best], ladder[max(best - 1, 0) : best + 1]
         for _ in range(2):
             values = spline.smooth(series.y, weights, chosen)
             weights = prior * _biweights(series.y - values, prior)
     white = np.sum(weights * (series.y - values) ** 2) / np.sum(weights > 0)
-    level_error = np.sqrt(max(_capped_square(chosen_misses) - white, 0) / _typical_weight(weights, blocks))
+    level_error = np.sqrt(max(_capped_square(chosen_residuals) - white, 0) / _typical_weight(weights, blocks))
     return Trend(np.where(values > 0, values, 1.0), float(chosen), float(level_error))
 
 
@@ -184,7 +185,7 @@ def _nightly_error(series: Series, event_length: float) -> float:
     if is_shared.sum() < 10:
         return 0.0
     means = np.bincount(block, weights * y) / totals
-    white = robust_spread(((y - means[block]) * np.sqrt(weights))[is_shared[block]]) ** 2
+    white = robust_scatter(((y - means[block]) * np.sqrt(weights))[is_shared[block]], recentre=True) ** 2
     excess = _capped_square((means * np.sqrt(totals))[is_shared]) - white
     return float(np.sqrt(max(excess, 0) / np.mean(totals[is_shared])))
 
@@ -206,39 +207,41 @@ def _running_median(series: Series, is_used: Bools, labels: Ints, window: float)
 
 def _biweights(residuals: Floats, prior: Floats) -> Floats:
     scaled = residuals * np.sqrt(prior)
-    scaled /= BIWEIGHT_CUTOFF * robust_spread(scaled[prior > 0])
+    scaled /= BIWEIGHT_CUTOFF * robust_scatter(scaled[prior > 0], recentre=True)
     # Flat within the noise, so that good points keep their whole weight.
     return np.clip(2 * (1 - np.abs(scaled)), 0, 1) ** 2
 
 
-def _block_misses(spline: _Spline, y: Floats, weights: Floats, ladder: list[float], blocks: Ints) -> Floats:
+def _block_residuals(
+    spline: _Spline, y: Floats, weights: Floats, ladder: list[float], blocks: Ints
+) -> Floats:
     """For each timescale, each block's mean residual when it is left out, in the noise of a weight of 1."""
     # The points of a block that lie between the same two nodes act as one, at their mean place.
     group = np.append(0, np.cumsum((np.diff(blocks) > 0) | (np.diff(spline.node) > 0)))
     first = np.flatnonzero(np.diff(group, prepend=-1))
     node, block = spline.node[first], blocks[first]
     total, right, load = (np.bincount(group, weights * v) for v in (1.0, spline.share, y))
-    misses = np.zeros((len(ladder), blocks[-1] + 1))
+    residuals = np.zeros((len(ladder), blocks[-1] + 1))
     for fold in range(FOLDS):
         equations = spline.equations(y, weights * (blocks % FOLDS != fold))
         out = np.flatnonzero(block % FOLDS == fold)
-        for row, timescale in zip(misses, ladder, strict=True):
+        for row, timescale in zip(residuals, ladder, strict=True):
             heights = spline.heights(equations, timescale)
             predicted = (total - right)[out] * heights[node[out]] + right[out] * heights[node[out] + 1]
             row += np.bincount(block[out], load[out] - predicted, len(row))
     totals = np.bincount(blocks, weights)
-    return misses[:, totals > 0] / np.sqrt(totals[totals > 0])
+    return residuals[:, totals > 0] / np.sqrt(totals[totals > 0])
 
 
-def _capped_square(misses: Floats, spread: float | None = None) -> float:
+def _capped_square(residuals: Floats, spread: float | None = None) -> float:
     """The mean square, with no block counting for more than three spreads: an unknown eclipse has no say."""
-    return float(np.mean(np.minimum(misses**2, (3 * (spread or robust_spread(misses))) ** 2)))
+    return winsorised_variance(residuals, 3 * (spread or robust_scatter(residuals, recentre=True)))
 
 
-def _best_row(misses: Floats) -> int:
+def _best_row(residuals: Floats) -> int:
     """The smoothest of the trends that predict nearly as well as the best."""
-    spread = min(robust_spread(row) for row in misses)
-    losses = np.array([_capped_square(row, spread) for row in misses])
+    spread = min(robust_scatter(row, recentre=True) for row in residuals)
+    losses = np.array([_capped_square(row, spread) for row in residuals])
     return int(np.flatnonzero(losses <= 1.02 * losses.min())[-1])
 
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfviz.objects.light_curve.matching import Expectation, match
-from tfviz.objects.light_curve.normalise import errors_of, robust_spread
+from tfviz.objects.light_curve.matching import ShapePrior, match
+from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats, Ints
 
 FEWEST_EVENTS = 8  # to be resampled whole
@@ -41,7 +42,7 @@ class Events:
         return self.depth / self.error
 
     def unshown_error(self, level_error: float) -> float:
-        """The doubt in the mean depth that replicates lack when events are too few to be resampled whole.
+        """The error of the mean depth that replicates lack when events are too few to be resampled whole.
 
         It comes from the level under each, or from their differences if those are larger.
         """
@@ -105,12 +106,12 @@ def cycles_of(time: Floats, dip: Dip) -> Ints:
 
 
 def events_of(data: Binned, dip: Dip, level_error: float = 0.0) -> Events:
-    """The events of `dip` in flux around 1. `level_error` is the doubt in the level under each."""
+    """The events of `dip` in flux around 1. `level_error` is the uncertainty in the level under each."""
     shape = dip.shape(dip.centre + offsets(data.x, dip))
     is_in = shape > 0.2 * shape.max()
     if not is_in.any() or is_in.all():
         return Events(np.empty(0, np.int64), np.empty(0), np.empty(0))
-    scatter = robust_spread(((data.y - 1) * np.sqrt(data.weights))[~is_in])
+    scatter = robust_scatter(((data.y - 1) * np.sqrt(data.weights))[~is_in], recentre=True)
     cycles, event = np.unique(cycles_of(data.x[is_in], dip), return_inverse=True)
     load = (data.weights * shape)[is_in]
     information = np.bincount(event, load * shape[is_in])
@@ -138,20 +139,20 @@ def scan_fold(data: Binned, period: float, widths: Floats, near: float | None = 
     return best
 
 
-def shaped(data: Binned, dip: Dip, expected: Expectation | None = None, *, is_curved: bool = False) -> Dip:
+def shaped(data: Binned, dip: Dip, prior: ShapePrior | None = None, *, is_curved: bool = False) -> Dip:
     """`dip` with the centre, width and shape that the folded data give it."""
     offset = offsets(data.x, dip)
     is_near = np.abs(offset) < 3 * dip.reach
     if is_near.sum() < 8:
         return dip
     fold = binned(offset[is_near], data.y[is_near], data.weights[is_near], dip.width / 60)
-    expected = expected or Expectation.of_planet(dip.depth)
+    prior = prior or ShapePrior.of_planet(dip.depth)
     tries = []
     # A small disc, a like one and a large one give shapes between which the search may not cross.
-    for pull in (0, -2, 1.2) if expected.spread > 0.5 else (0,):
-        ratio = expected.radius_ratio * np.exp(pull * expected.spread)
+    for pull in (0, -2, 1.2) if prior.spread > 0.5 else (0,):
+        ratio = prior.radius_ratio * np.exp(pull * prior.spread)
         start = replace(dip, centre=0.0, radius_ratio=ratio, grazing=0.5)
-        found, baseline, _ = match(*fold, start, expected, is_curved=is_curved)
+        found, baseline, _ = match(*fold, start, prior, is_curved=is_curved)
         tries.append(
             (np.sum(fold.weights * (fold.y + found(fold.x) - baseline(fold.x)) ** 2) + pull**2, found)
         )

@@ -55,11 +55,11 @@ class Fold:
     epoch: float | None = None  # the time at which the fold's x is zero
     periodograms: tuple[Periodogram, ...] = ()
     timings: Timings | None = None
-    # Doubts that the fold's replicates do not show: in the flux under an eclipse, and in the epoch.
+    # Errors that the fold's replicates do not show: in the flux under an eclipse, and in the epoch.
     level_error: float = 0.0
     epoch_error: float = 0.0
     reason: str | None = None  # why nothing can be measured
-    doubt: str | None = None  # why the numbers may not be those of a transit or an eclipse at all
+    caveat: str | None = None  # why the numbers may not be those of a transit or an eclipse at all
 
     @property
     def event_length(self) -> float:

@@ -10,21 +10,21 @@ import numpy as np
 from tfviz.objects.light_curve.occultation import DARKENING, DARKENING_SPREAD, Dip, shapes
 from tfviz.types import Floats
 
-NUDGE = 1e-3  # the step of the derivatives, in spreads of the expectation
+NUDGE = 1e-3  # the step of the derivatives, in spreads of the prior
 MOST_ROUNDS = 25
 DAMPINGS = 2.0 ** np.arange(-2, 40)[:, None]
 SETTLED = 0.4  # a gain in chi-square so small that the step which promises it can be taken on trust
 
-# Takes rows of shapes, and each one's true depth and width; gives rows of misses in sigma.
+# Takes rows of shapes, and each one's true depth and width; gives rows of residuals in sigma.
 Misfit = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Expectation:
+class ShapePrior:
     """What is known of a dip's shape beforehand, which decides only what the data leave open.
 
     The impact parameter is uniform; the radius ratio and, if given, the width are log-normal. `shifts`
-    moves each expectation by so many of its spreads: random ones carry that doubt into a bootstrap.
+    moves each mean by so many of its spreads: random ones carry that uncertainty into a bootstrap.
     """
 
     radius_ratio: float
@@ -34,24 +34,24 @@ class Expectation:
     shifts: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # width, radius ratio, impact, darkening
 
     @classmethod
-    def of_planet(cls, depth: float) -> "Expectation":
+    def of_planet(cls, depth: float) -> "ShapePrior":
         return cls(math.sqrt(max(depth, 1e-8) / 1.1), 0.1)
 
     @classmethod
-    def of_stars(cls) -> "Expectation":
+    def of_stars(cls) -> "ShapePrior":
         return cls(0.8, 1.0)
 
     @classmethod
-    def of_secondary(cls, primary: Dip, centre: float) -> "Expectation":
+    def of_secondary(cls, primary: Dip, centre: float) -> "ShapePrior":
         """The eclipses of a round orbit last equally long, and their spacing hints at how round it is."""
         offset = abs((centre - primary.centre) % 1 - 0.5)
         return cls(1.25, 1.0, primary.width, 0.1 + 5 * offset)
 
-    def drawn(self, rng: np.random.Generator | None) -> "Expectation":
+    def drawn(self, rng: np.random.Generator | None) -> "ShapePrior":
         return self if rng is None else replace(self, shifts=tuple(rng.normal(size=4)))
 
 
-def adjust(start: Dip, x: Floats, misfit: Misfit, expected: Expectation) -> Dip:
+def adjust(start: Dip, x: Floats, misfit: Misfit, prior: ShapePrior) -> Dip:
     """The dip near `start` whose shape at `x` has the least sum of squares of `misfit`.
 
     Its centre, width and shape move; its depth is the caller's business.
@@ -63,17 +63,17 @@ def adjust(start: Dip, x: Floats, misfit: Misfit, expected: Expectation) -> Dip:
         columns = (
             start.centre + 0.2 * shift * start.width,
             start.width * np.exp(0.25 * stretch),
-            expected.radius_ratio * np.exp(expected.spread * ratio),
+            prior.radius_ratio * np.exp(prior.spread * ratio),
             np.minimum(ndtr(grazing), 0.995),
             np.minimum(np.maximum(DARKENING + DARKENING_SPREAD * darkening, 0.0), 1.0),
         )
         return np.array(columns).T
 
-    stiffness = np.array([0.1, 0.25 / expected.width_spread, 1, 1, 1])
-    wanted = np.array([0.0, *expected.shifts])
-    wanted[1] += math.log((expected.width or start.width) / start.width) / expected.width_spread
+    stiffness = np.array([0.1, 0.25 / prior.width_spread, 1, 1, 1])
+    wanted = np.array([0.0, *prior.shifts])
+    wanted[1] += math.log((prior.width or start.width) / start.width) / prior.width_spread
 
-    def misses(free: Floats) -> Floats:
+    def residuals(free: Floats) -> Floats:
         tried = geometries(free)
         found = misfit(*shapes(tried, start.period, start.exposure, x), tried[:, 1])
         return np.concatenate([found, stiffness * free - wanted], axis=1)
@@ -81,19 +81,19 @@ def adjust(start: Dip, x: Floats, misfit: Misfit, expected: Expectation) -> Dip:
     first = [
         0.0,
         0.0,
-        math.log(start.radius_ratio / expected.radius_ratio) / expected.spread,
+        math.log(start.radius_ratio / prior.radius_ratio) / prior.spread,
         NormalDist().inv_cdf(min(max(start.grazing, 0.02), 0.98)),
         (min(max(start.darkening, 0.02), 0.98) - DARKENING) / DARKENING_SPREAD,
     ]
-    centre, width, *shape = geometries(_least_squares(misses, np.array(first))[None])[0].tolist()
+    centre, width, *shape = geometries(_least_squares(residuals, np.array(first))[None])[0].tolist()
     return Dip(centre, width, start.depth, shape[0], shape[1], shape[2], start.period, start.exposure)
 
 
-def _least_squares(misses: Callable[[Floats], Floats], free: Floats) -> Floats:
-    """Levenberg-Marquardt. One call of `misses` gives a point and its derivatives, which MINPACK's cannot."""
+def _least_squares(residuals: Callable[[Floats], Floats], free: Floats) -> Floats:
+    """Levenberg-Marquardt. One call of `residuals` gives a point and its derivatives."""
     unit = np.eye(len(free))
     nudges = np.vstack([np.zeros(len(free)), NUDGE * unit])
-    rows, reach = misses(free + nudges), 1.0
+    rows, reach = residuals(free + nudges), 1.0
     for _ in range(MOST_ROUNDS):
         slopes, cost = (rows[1:] - rows[0]) / NUDGE, float(rows[0] @ rows[0])
         sizes, axes = np.linalg.eigh(slopes @ slopes.T)
@@ -105,7 +105,7 @@ def _least_squares(misses: Callable[[Floats], Floats], free: Floats) -> Floats:
         promised, trial = float(step @ (2 * pull - sizes * step)), free - axes @ step
         if promised < SETTLED / (10 if is_damped else 1) + 1e-5 * cost:
             return trial
-        tried = misses(trial + nudges)
+        tried = residuals(trial + nudges)
         gain, length = cost - float(tried[0] @ tried[0]), math.sqrt(step @ step)
         if gain > 0:
             free, rows = trial, tried
@@ -124,7 +124,7 @@ def match(
     y: Floats,
     weights: Floats,
     start: Dip,
-    expected: Expectation,
+    prior: ShapePrior,
     *,
     is_curved: bool = False,
     within: Floats | None = None,
@@ -153,13 +153,13 @@ def match(
         scaled = scaled - (scaled @ level) @ level.T
         return scaled if seen is None else scaled @ seen
 
-    dip, error = match_reduced(x, -reduced(y), reduced, start, expected)
+    dip, error = match_reduced(x, -reduced(y), reduced, start, prior)
     coefficients = np.linalg.lstsq(powers, (y + dip(x)) * root)[0]
     return dip, lambda position: terms(position) @ coefficients, error
 
 
 def match_reduced(
-    x: Floats, lost: Floats, reduced: Callable[[Floats], Floats], start: Dip, expected: Expectation
+    x: Floats, lost: Floats, reduced: Callable[[Floats], Floats], start: Dip, prior: ShapePrior
 ) -> tuple[Dip, float]:
     """The dip that best matches `lost` once it is `reduced`, and the formal error of its depth.
 
@@ -172,7 +172,7 @@ def match_reduced(
         depths = np.maximum(seen @ lost, 0) / (np.einsum("ij,ij->i", seen, seen) + 1e-300)
         return lost - seen * depths[:, None]
 
-    dip = adjust(start, x, misfit, expected)
+    dip = adjust(start, x, misfit, prior)
     shape = reduced(dip.shape(x))
     information = float(shape @ shape) + 1e-300
     return replace(dip, depth=float(shape @ lost) / information), information**-0.5

@@ -6,23 +6,12 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.series import Points, Series
+from tfviz.stats.noise import point_noise, robust_scatter
 from tfviz.types import Floats
 
-MAD_TO_SIGMA = 1.4826
 LONGEST_EXPOSURE = 0.05  # days; points further apart than this are snapshots, not back-to-back exposures
 DAYS_PER_UNIT = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "hr": 1 / 24, "hour": 1 / 24, "hours": 1 / 24}
 SHARE_PER_UNIT = {"ppm": 1e-6, "ppt": 1e-3, "%": 1e-2, "percent": 1e-2}
-
-
-def robust_spread(values: Floats) -> float:
-    """The standard deviation that the bulk of `values` implies; never zero."""
-    spread = MAD_TO_SIGMA * float(np.median(np.abs(values - np.median(values))))
-    return spread or float(np.std(values)) or 1e-12
-
-
-def point_noise(y: Floats) -> float:
-    """The noise of one point, from the differences of neighbours."""
-    return robust_spread(np.diff(y)) / np.sqrt(2)
 
 
 def errors_of(series: Series) -> Floats:
@@ -82,7 +71,7 @@ def relative_flux(series: Series) -> Series:
 
 
 def _is_centred_on_zero(y: Floats) -> bool:
-    return abs(float(np.median(y))) < 2 * robust_spread(y) and float(np.mean(y < 0)) > 0.05
+    return abs(float(np.median(y))) < 2 * robust_scatter(y, recentre=True) and float(np.mean(y < 0)) > 0.05
 
 
 def _share_per_unit(series: Series) -> float:

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tfviz.objects.light_curve.normalise import errors_of, robust_spread
+from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools
 
 NEIGHBOURS = 3  # on each side
@@ -23,7 +24,7 @@ def find_outliers(series: Series, threshold: float = 5.0) -> Bools:
     y, sigma = series.y[rows], errors_of(series)[rows]
     bends = (2 * y[1:-1] - y[2:] - y[:-2]) / np.sqrt(4 * sigma[1:-1] ** 2 + sigma[2:] ** 2 + sigma[:-2] ** 2)
     inner = slice(NEIGHBOURS, -NEIGHBOURS)
-    noise = max(robust_spread(bends), 1.0) * np.maximum(sigma[inner], np.median(sigma))
+    noise = max(robust_scatter(bends, recentre=True), 1.0) * np.maximum(sigma[inner], np.median(sigma))
     neighbours = np.sort(np.delete(sliding_window_view(y, 2 * NEIGHBOURS + 1), NEIGHBOURS, axis=1), axis=1)
     low, high = neighbours[:, 1], neighbours[:, -2]
     # In pure noise, the second highest of six neighbours stands 0.64 sigma above their mean.

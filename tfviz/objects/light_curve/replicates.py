@@ -36,13 +36,13 @@ def redraw_blocks(fit: Fit, times: Floats, cycles: Ints, event_length: float) ->
         method = "blocks"
         block = np.unique((times - times.min()) // (event_length / 3), return_inverse=True)[1]
     count = int(block.max()) + 1
-    misses = (fit.sample.y - fit.spline(fit.sample.x)) / np.sqrt(1 - _leverages(fit))
-    misses *= np.sqrt(count / max(count - 1, 1))
+    residuals = (fit.sample.y - fit.spline(fit.sample.x)) / np.sqrt(1 - _leverages(fit))
+    residuals *= np.sqrt(count / max(count - 1, 1))
 
     def noise(rng: np.random.Generator) -> Floats:
         # A few blocks measure their own scatter poorly. This factor gives the tails of Student's t.
         spare = max(count, FEWEST_EVENTS) - 1
-        return misses * rng.choice([-1.0, 1.0], count)[block] * np.sqrt(spare / rng.chisquare(spare))
+        return residuals * rng.choice([-1.0, 1.0], count)[block] * np.sqrt(spare / rng.chisquare(spare))
 
     return Redraw(method, noise)
 

@@ -9,15 +9,15 @@ AMBIGUOUS = "ambiguous"
 
 
 def with_verdict(
-    measured: Measurement[Detail], fold: Fold, verdict: str, doubt: str | None
+    measured: Measurement[Detail], fold: Fold, verdict: str, caveat: str | None
 ) -> Measurement[Detail]:
-    """`measured` with the verdict and each event's time. A `doubt` makes it ambiguous, value by value."""
+    """`measured` with the verdict and each event's time. A `caveat` makes it ambiguous, value by value."""
     table = fold.timings.table() if fold.timings and len(fold.timings) > 1 and not fold.reason else {}
-    if doubt is None or fold.reason:
+    if caveat is None or fold.reason:
         return replace(measured, table=table, findings={"verdict": verdict})
     parameters = {
         name: replace(one, reason=AMBIGUOUS) if one.value is not None and one.resampled else one
         for name, one in measured.parameters.items()
     }
-    notes = (f"Ambiguous: {doubt}.", *measured.notes)
+    notes = (f"Ambiguous: {caveat}.", *measured.notes)
     return Measurement(parameters, notes, table, measured.detail, {"verdict": AMBIGUOUS})

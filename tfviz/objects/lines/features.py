@@ -46,7 +46,7 @@ class Feature(NamedTuple):
     blend: int
     part: Part
     flux: float  # as fitted to the pixels, without smoothing
-    error: float  # from the noise and from the doubts in the continuum
+    error: float  # from the noise and from the errors in the continuum
     is_detected: bool
     has_shape: bool  # False if its velocity and width were assumed
     is_tied: bool  # its velocity and width are those of the strongest narrow lines
@@ -74,15 +74,15 @@ def features_of(blends: Blends, pixels: Pixels, windows: Mapping[str, str]) -> t
 def _features(blends: Blends, at: int, windows: Mapping[str, str]) -> Iterator[Feature]:
     solution = blends.solutions[at]
     gaussians, blend = solution.gaussians(), solution.blend
-    variance, doubt = excess_noise(solution) ** 2, solution.doubt_covariance(marginal=True)
-    marginal = solution.covariance(marginal=True) * variance + doubt
-    # An unmistakable line need only stand the usual three sigma clear of the doubts.
-    conditional = solution.covariance() * variance + doubt * (DETECTED / _UNMISTAKABLE) ** 2
+    variance, systematic = excess_noise(solution) ** 2, solution.systematic_covariance(marginal=True)
+    marginal = solution.covariance(marginal=True) * variance + systematic
+    # An unmistakable line need only stand the usual three sigma clear of the systematic errors.
+    conditional = solution.covariance() * variance + systematic * (DETECTED / _UNMISTAKABLE) ** 2
     for name, label, part in _parts(blend, windows):
         members = part.members(blend)
         flux, error = solution.flux_and_error(members, marginal)
         families = [blend.families[blend.members[index][0]] for index in members]
-        is_lent = blends.anchor is not None and any(family.role == "narrow" for family in families)
+        is_lent = blends.reference is not None and any(family.role == "narrow" for family in families)
         has_shape = all(family.free or (is_lent and family.role != "broad") for family in families)
         # A window is searched from end to end, and an assumed profile has no other line to vouch for it.
         least = DETECTED if (has_shape or is_lent) and name not in windows else DETECTED + 1
@@ -165,8 +165,8 @@ def _at_bound(blends: Blends, solution: Solution, members: Sequence[int]) -> tup
         return ()
     index = families.pop()
     family = solution.blend.families[index]
-    if blends.anchor is not None and family.role == "narrow" and not family.free:
-        solution, index = blends.anchor, 0
+    if blends.reference is not None and family.role == "narrow" and not family.free:
+        solution, index = blends.reference, 0
     velocity, sigma = solution.is_at_bound[:, index].tolist()
     return ("centroid",) * velocity + ("sigma", "fwhm", "amplitude") * sigma
 
@@ -221,8 +221,9 @@ def _is_doublet_resolved(solution: Solution) -> bool:
 
 def _is_strained(solution: Solution, height: float) -> bool:
     """Pushed to a bound and still far from the pixels, as on a blaze, a telluric band or a molecular one."""
-    misses = solution.residuals * solution.blend.pixels.sigma
+    residuals = solution.residuals * solution.blend.pixels.sigma
     is_far = (
-        solution.chi2 > _WORST_CHI2 * len(misses) and np.mean(np.abs(misses)) > _WORST_MISFIT / 5 * height
+        solution.chi2 > _WORST_CHI2 * len(residuals)
+        and np.mean(np.abs(residuals)) > _WORST_MISFIT / 5 * height
     )
     return bool(is_far and solution.is_at_bound.any())

@@ -239,20 +239,22 @@ class Solution:
         return self.parameters[: self.blend.terms] @ pixels.continuum.basis(x, pixels.ends)
 
     @functools.cached_property
-    def doubts(self) -> Floats:
+    def systematics(self) -> Floats:
         """Independent errors of one sigma in the continuum at the pixels, as rows."""
         pixels = self.blend.pixels
-        return pixels.continuum.doubts(pixels.x, pixels.ends, self.parameters[: self.blend.terms])
+        return pixels.continuum.systematics(pixels.x, pixels.ends, self.parameters[: self.blend.terms])
 
     @functools.cached_property
-    def forgiven_chi2(self) -> float:
-        """Chi-square once the continuum has moved as far as its doubts allow, at their price."""
-        if not len(self.doubts):
+    def profiled_chi2(self) -> float:
+        """χ², profiled over the continuum's nuisance terms."""
+        if not len(self.systematics):
             return self.chi2
-        doubts, (unit, _) = self.doubts / self.blend.pixels.sigma, self._unit_rows(marginal=True)
-        doubts = doubts - (doubts @ unit.T) @ _inverse_of(unit)
-        pull = doubts @ self.residuals
-        return self.chi2 - float(pull @ np.linalg.solve(doubts @ doubts.T + np.eye(len(doubts)), pull))
+        systematics, (unit, _) = self.systematics / self.blend.pixels.sigma, self._unit_rows(marginal=True)
+        systematics = systematics - (systematics @ unit.T) @ _inverse_of(unit)
+        pull = systematics @ self.residuals
+        return self.chi2 - float(
+            pull @ np.linalg.solve(systematics @ systematics.T + np.eye(len(systematics)), pull)
+        )
 
     def response(self, *, marginal: bool = False) -> Floats:
         """How the continuum's terms and the fluxes move for one sigma in each pixel.
@@ -277,9 +279,9 @@ class Solution:
         response = self.response(marginal=marginal)
         return response @ response.T
 
-    def doubt_covariance(self, *, marginal: bool = False) -> Floats:
-        """The same, from the doubts in the continuum."""
-        moved = self.response(marginal=marginal) @ (self.doubts / self.blend.pixels.sigma).T
+    def systematic_covariance(self, *, marginal: bool = False) -> Floats:
+        """The same, from the errors in the continuum."""
+        moved = self.response(marginal=marginal) @ (self.systematics / self.blend.pixels.sigma).T
         return moved @ moved.T
 
     def flux_and_error(self, members: Sequence[int], covariance: Floats) -> tuple[float, float]:

@@ -50,9 +50,9 @@ def with_intervals(measured: Measurement[LineFit], replicates: Replicates) -> Me
 def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
     """Each parameter's value in each replicate."""
     model, measured = lines.model, lines.model.quantities(lines.blends)
-    fits, anchor, count = replicates.fits, model.blends.anchor, len(replicates.fits)
+    fits, reference, count = replicates.fits, model.blends.reference, len(replicates.fits)
     solutions = {at: model.blends.solutions[at] for at in model.detected}
-    needed = [*solutions.values(), *([anchor] if anchor else [])]
+    needed = [*solutions.values(), *([reference] if reference else [])]
     rows = np.unique(np.concatenate([one.blend.pixels.rows for one in needed]))
     estimates = fits.values(model.positions[rows])
 
@@ -60,8 +60,8 @@ def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
         errors = _continuum_errors(solution, fits.seed, count)
         return estimates[:, np.searchsorted(rows, solution.blend.pixels.rows)] + errors
 
-    if anchor is not None:
-        profiles = anchor.blend.solve_many(drawn(anchor), np.tile(anchor.parameters, (count, 1)))
+    if reference is not None:
+        profiles = reference.blend.solve_many(drawn(reference), np.tile(reference.parameters, (count, 1)))
     samples: dict[str, Floats] = defaultdict(lambda: np.full(count, math.nan))
     for done, (at, chosen) in enumerate(solutions.items()):
         replicates.progress("Measuring replicates", done / len(solutions))
@@ -73,8 +73,8 @@ def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
             if not len(which):
                 continue
             starts = np.tile(solution.parameters, (len(which), 1))
-            if anchor is not None:
-                starts = with_lent_profile(blend, starts, anchor.blend.kinematics(profiles[which]))
+            if reference is not None:
+                starts = with_lent_profile(blend, starts, reference.blend.kinematics(profiles[which]))
             for name, found in model.of_blend(at, blend, blend.solve_many(ys[which], starts)).items():
                 for key, values in found.items():
                     samples[f"{name}.{key}"][which] = values
@@ -95,16 +95,16 @@ def _centre(samples: Floats, is_chosen: Bools, value: float) -> None:
 
 
 def _continuum_errors(solution: Solution, seed: int, count: int) -> Floats:
-    """For each replicate: a draw of the doubts, and of any roughness that the model leaves beyond noise."""
-    pixels, doubts = solution.blend.pixels, solution.doubts
+    """For each replicate: a draw of the systematic errors, and of any excess scatter about the model."""
+    pixels, systematics = solution.blend.pixels, solution.systematics
 
     def normal(stream: int, size: int) -> Floats:
         return np.random.default_rng([seed, stream, int(pixels.rows[0]) if stream else 0]).normal(
             size=(count, size)
         )
 
-    shared = len(pixels.continuum.absorption_doubts.rows)  # the same stars lie under every blend
-    errors = np.hstack([normal(0, shared), normal(1, len(doubts) - shared)]) @ doubts
+    shared = len(pixels.continuum.absorption_errors.rows)  # the same stars lie under every blend
+    errors = np.hstack([normal(0, shared), normal(1, len(systematics) - shared)]) @ systematics
     roughness = math.sqrt(max(excess_noise(solution) ** 2 - _CHANCE_EXCESS**2, 0))
     return errors + roughness * pixels.sigma * normal(2, len(pixels.x)) if roughness else errors
 

@@ -145,8 +145,8 @@ def _notes(detail: LineFit) -> Iterator[str]:
         yield "No line is detected" + (
             ": there are none, or the redshift is wrong." if model.blends.sought else "."
         )
-    if model.blends.anchor is not None:
-        velocity = model.blends.anchor.kinematics[0, 0]
+    if model.blends.reference is not None:
+        velocity = model.blends.reference.kinematics[0, 0]
         if abs(velocity) > _LARGE_SHIFT:
             redshift = model.frame.stretch * (1 + velocity / LIGHT_SPEED) - 1
             yield f"The narrow lines are {velocity:+.0f} km/s from that redshift, at z = {redshift:.5f}."

@@ -76,15 +76,15 @@ class LineModel:
 
     def fitted_to(self, estimate: Floats) -> Blends:
         """`estimate` is the denoised flux at `positions`. Blends with no detected line stay as they are."""
-        solutions, anchor = list(self.blends.solutions), self.blends.anchor
-        if anchor is not None:
-            anchor = anchor.blend.solve(estimate[anchor.blend.pixels.rows], anchor.parameters)
+        solutions, reference = list(self.blends.solutions), self.blends.reference
+        if reference is not None:
+            reference = reference.blend.solve(estimate[reference.blend.pixels.rows], reference.parameters)
         for at in self.detected:
             blend, start = solutions[at].blend, solutions[at].parameters
-            if anchor is not None:
-                start = with_lent_profile(blend, start, anchor.kinematics)
+            if reference is not None:
+                start = with_lent_profile(blend, start, reference.kinematics)
             solutions[at] = blend.solve(estimate[blend.pixels.rows], start)
-        return Blends(tuple(solutions), anchor)
+        return Blends(tuple(solutions), reference)
 
     def quantities(self, blends: Blends) -> dict[str, dict[str, float]]:
         """For each detected feature, what `describe` gives and the equivalent width."""
@@ -123,14 +123,14 @@ class LineModel:
         return {"flux": self.flux_unit.convert(area, centre), "equivalent_width": width}
 
 
-def with_lent_profile(blend: Blend, parameters: Floats, anchor: Floats) -> Floats:
-    """The parameters, with the anchor's `kinematics` in the narrow cores and wings that borrow them."""
+def with_lent_profile(blend: Blend, parameters: Floats, reference: Floats) -> Floats:
+    """The parameters, with the reference's `kinematics` in the narrow cores and wings that borrow them."""
     parameters = parameters.copy()
     kinematics = blend.kinematics(parameters)
     for index, family in enumerate(blend.families):
         if family.role in ("narrow", "wing") and not family.free:
             rows = slice(3 if family.share_range is None else 2)
-            kinematics[rows, ..., index] = anchor[rows, ..., int(family.role == "wing")]
+            kinematics[rows, ..., index] = reference[rows, ..., int(family.role == "wing")]
     return parameters
 
 

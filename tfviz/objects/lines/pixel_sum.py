@@ -35,7 +35,7 @@ def pixel_sum(solution: Solution, members: Sequence[int], noise: float, pedestal
     terms = solution.blend.terms
     under = pixels.continuum.basis(pixels.x, pixels.ends) @ widths
     weights = widths * pixels.sigma - under @ solution.response()[:terms]
-    error = math.hypot(noise * np.linalg.norm(weights), np.linalg.norm(solution.doubts @ widths))
+    error = math.hypot(noise * np.linalg.norm(weights), np.linalg.norm(solution.systematics @ widths))
     return PixelSum(float(flux), error)
 
 

@@ -25,8 +25,8 @@ from tfviz.stats.sample import Merged, Sample
 from tfviz.types import Floats
 
 # Ages are in rise times since the explosion.
-ANCHOR_AGES = (2.2, 3.0)  # between which the guide's points lose weight, so that its tail takes few knots
-ANCHOR_ERRORS = (1.0, 2.5)  # at those ages, as multiples of the guide's doubt
+PSEUDO_AGES = (2.2, 3.0)  # between which the guide's points lose weight, so that its tail takes few knots
+PSEUDO_ERRORS = (1.0, 2.5)  # at those ages, as multiples of the guide's uncertainty
 PROFILE_AGES = (0.3, 20.0)  # between which gamma grows as a power of the age
 PROFILE_POWER = 2.0
 ABRUPT_GAMMA = 0.01  # of that at the peak, for shock cooling or a rise too steep for the guide
@@ -42,7 +42,7 @@ class Surroundings:
     other_bands: list[Detections]
 
 
-class Anchors(NamedTuple):
+class PseudoObservations(NamedTuple):
     """Points on the guide, which the solver treats as it does the data."""
 
     x: Floats
@@ -52,7 +52,7 @@ class Anchors(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GuidedSample(Sample):
-    """`x`, `y` and `sigma` are the data. `merged`, which the solver sees, holds the anchors too."""
+    """`x`, `y` and `sigma` are the data. The solver sees `merged`, with the pseudo-observations too."""
 
     guide: Guide
     is_magnitude: bool
@@ -62,20 +62,22 @@ class GuidedSample(Sample):
         return magnitudes if self.is_magnitude else 10 ** (-0.4 * magnitudes)
 
     @functools.cached_property
-    def anchors(self) -> Anchors:
+    def pseudo_observations(self) -> PseudoObservations:
         """About one a day near the peak. One that falls beside a point shares its time."""
         guide = self.guide
         nearest = self.x[np.searchsorted((self.x[1:] + self.x[:-1]) / 2, guide.grid)]
         x = np.where(np.abs(nearest - guide.grid) < np.gradient(guide.grid) / 2, nearest, guide.grid)
         x = np.unique(x[guide.spans(x)])
-        y, sigma = guide.mean(x), guide.doubt(x) * np.interp(guide.age(x), ANCHOR_AGES, ANCHOR_ERRORS)
+        y, sigma = guide.mean(x), guide.uncertainty(x) * np.interp(guide.age(x), PSEUDO_AGES, PSEUDO_ERRORS)
         if self.is_magnitude:
-            return Anchors(x, y, sigma)
-        return Anchors(x, self.in_units(y), self.in_units(y) * sigma / MAGNITUDES_PER_LOG)
+            return PseudoObservations(x, y, sigma)
+        return PseudoObservations(x, self.in_units(y), self.in_units(y) * sigma / MAGNITUDES_PER_LOG)
 
     @functools.cached_property
     def merged(self) -> Merged:
-        x, y, sigma = map(np.concatenate, zip((self.x, self.y, self.errors), self.anchors, strict=True))
+        x, y, sigma = map(
+            np.concatenate, zip((self.x, self.y, self.errors), self.pseudo_observations, strict=True)
+        )
         order = np.argsort(x, kind="stable")
         return Sample(x[order], y[order], sigma[order]).merged
 
@@ -148,7 +150,7 @@ def _corrected(sample: Sample, points: Series, guide: Guide) -> tuple[Floats, Fl
     """The values less their sources' offsets, and their errors as the guide finds them."""
     sources = [""] * len(points) if points.sources is None else points.sources.tolist()
     shifts = np.array([guide.offsets.get(name, 0.0) for name in sources])
-    scale, floor = np.exp([guide.unknowns.scale, guide.unknowns.floor])
+    scale, floor = np.exp([guide.hyper.scale, guide.hyper.floor])
     # Nothing shows that the points beyond the guide are better than they claim.
     scale = np.where(guide.spans(sample.x), scale, max(scale, 1.0))
     stated = 0.0 if sample.sigma is None else scale * sample.sigma
@@ -162,7 +164,7 @@ def _corrected(sample: Sample, points: Series, guide: Guide) -> tuple[Floats, Fl
 
 def _noise_model(guide: Guide, points: Series, sigma: Floats) -> NoiseModel:
     lags = np.median(np.diff(guide.band.time)) / guide.dilation * np.arange(1, 5)
-    shared = process.correlated_share(guide.unknowns) * np.exp(-lags / process.NOISE_MEMORY)
+    shared = process.correlated_share(guide.hyper) * np.exp(-lags / process.NOISE_MEMORY)
     correlation = tuple(shared.tolist()) if shared[0] > NOTABLE_CORRELATION else ()
     if points.sigma is None:
         return NoiseModel(1.0, correlation, True, False, (float(sigma.min()), float(sigma.max())))

@@ -25,7 +25,7 @@ def posterior_replicates(
 ) -> Bootstrap:
     """Fits to the points, each time moved as far as a curve that they allow lies from the guide.
 
-    No point is lost, as it is when rows are drawn again, and a gap is as doubtful as its width makes it.
+    No point is lost, as it is when rows are drawn again, and a gap is as uncertain as its width makes it.
     """
     guide, (x, y, weights, _) = sample.guide, sample.merged
     is_guided = guide.spans(x)

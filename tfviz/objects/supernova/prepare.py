@@ -4,10 +4,12 @@ import numpy as np
 
 from tfviz.objects.dust import extinction
 from tfviz.series import Points, Series
+from tfviz.stats.noise import pseudo_residuals, winsorised_variance
 
 NIGHT = 0.3  # days
 WORTH_MERGING = 0.8  # merge if that leaves fewer than this share of the points
 UNDERSTATED = 1.7  # scatter over error bars, beyond which they are widened
+WILDEST = 4.0  # sigma: no point counts for more in that scatter
 
 
 def nightly(series: Series) -> Series:
@@ -74,14 +76,8 @@ def _implied_floor(points: Series) -> float:
     if points.sigma is None or is_close.sum() < 15:
         return 0.0
     x, y, variance = points.x, points.y, points.sigma**2
-    share = np.divide(x[1:-1] - x[:-2], x[2:] - x[:-2], out=np.full(len(x) - 2, 0.5), where=x[2:] > x[:-2])
-    misses = y[1:-1] - (1 - share) * y[:-2] - share * y[2:]
 
     def scatter(floor: float) -> float:
-        total = variance + floor**2
-        pulls = (misses / np.sqrt(total[1:-1] + (1 - share) ** 2 * total[:-2] + share**2 * total[2:]))[
-            is_close
-        ]
-        return float(np.sqrt(np.mean(np.minimum(pulls**2, 16))))
+        return winsorised_variance(pseudo_residuals(x, y, variance + floor**2)[is_close], WILDEST) ** 0.5
 
     return brentq(lambda floor: scatter(floor) - 1, 0, float(np.ptp(y))) if scatter(0) > UNDERSTATED else 0.0

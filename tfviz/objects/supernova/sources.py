@@ -43,12 +43,12 @@ def source_offsets(fit: Fit, points: Series) -> dict[str, Offset]:
     """How far above the fit each source's points lie on average, for sources with at least three."""
     if points.sources is None:
         return {}
-    misses, weights = points.y - fit(points.x), errors_of(points) ** -2.0
+    residuals, weights = points.y - fit(points.x), errors_of(points) ** -2.0
     offsets = {}
     for name in np.unique(points.sources).tolist():
         own = points.sources == name
         if own.sum() >= 3:
-            mean = float(np.average(misses[own], weights=weights[own]))
-            scatter = np.sum(weights[own] * (misses[own] - mean) ** 2) / (own.sum() - 1)
+            mean = float(np.average(residuals[own], weights=weights[own]))
+            scatter = np.sum(weights[own] * (residuals[own] - mean) ** 2) / (own.sum() - 1)
             offsets[name] = Offset(mean, float(np.sqrt(max(scatter, 1.0) / weights[own].sum())))
     return offsets

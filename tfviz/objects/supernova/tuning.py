@@ -10,12 +10,12 @@ from tfviz.stats.path import gamma_range
 from tfviz.stats.tuning import Tuning, tune_sample
 from tfviz.types import Progress
 
-KNOT_COST = 4.0  # in χ²: twice that of SURE, since the anchors repeat what the points say
+KNOT_COST = 4.0  # in χ²: twice that of SURE, since the pseudo-observations repeat what the points say
 PER_DECADE = 6
 
 
 def tune_guided(sample: GuidedSample, k: int, rule: str, progress: Progress) -> Tuning:
-    """By SURE's formula over the points and the anchors, within the guide's span.
+    """By SURE's formula over the points and the pseudo-observations, within the guide's span.
 
     The noise was found only there, and what lies beyond must not roughen the peak.
     """

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.light_curve.contacts import Reading
-from tfviz.objects.light_curve.matching import Expectation, adjust
+from tfviz.objects.light_curve.matching import ShapePrior, adjust
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned
 from tfviz.types import Floats
@@ -60,6 +60,6 @@ def fit_limb_darkened(
     growth = min(np.sqrt(depth / first.covered), 1 / first.radius_ratio)
     grazing = np.sqrt(np.clip(1 - growth * (1 - first.grazing**2), 0.1, 0.95))
     start = near.dip if near else replace(first, radius_ratio=growth * first.radius_ratio, grazing=grazing)
-    best = adjust(start, data.x, misfit, replace(Expectation.of_planet(depth), spread=0.5).drawn(rng))
+    best = adjust(start, data.x, misfit, replace(ShapePrior.of_planet(depth), spread=0.5).drawn(rng))
     _, level, excess = models(best.shape(data.x)[None], np.array([best.covered]), np.array([best.width]))
     return TransitModel(replace(best, depth=best.covered), float(level[0]), bool(excess.any()))

@@ -6,7 +6,7 @@ import numpy as np
 
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.contacts import BINS_PER_WIDTH, Reading, binned_near, generator_for, read_dip
-from tfviz.objects.light_curve.matching import Expectation
+from tfviz.objects.light_curve.matching import ShapePrior
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
@@ -15,8 +15,8 @@ from tfviz.objects.light_curve.verdict import with_verdict
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.transit.fold import HOURS, TransitFold
 from tfviz.objects.transit.limb_darkened import LEEWAY, TransitModel, fit_limb_darkened
+from tfviz.objects.transit.nights.detection import sides_seen
 from tfviz.objects.transit.nights.fold import NightFold
-from tfviz.objects.transit.nights.sighting import sides_seen
 from tfviz.stats.fit import Fit
 from tfviz.types import Bools
 
@@ -66,20 +66,20 @@ def measure_transit(
     """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
 
     A replicate starts from `like`, the measurement of the real data. It is also given a random
-    share of the doubts that the bootstrap cannot show: the level that the detrending put under the
+    share of the errors that the bootstrap cannot show: the level that the detrending put under the
     transits, and the shape where the data leave it open.
     """
     rng, known = (None, None) if like is None else (generator_for(fit), like.detail)
     guess = fold.dip
     is_near = np.abs(fit.x - guess.centre) < BASELINE_REACH * guess.width + guess.exposure
     data = None if fold.reason else known.reading.data if known else binned_near(fit, guess, is_near)
-    expected = replace(Expectation.of_planet(guess.depth), width=guess.width).drawn(rng)
-    reading = data and read_dip(fit, known.reading.dip if known else guess, expected, data)
+    prior = replace(ShapePrior.of_planet(guess.depth), width=guess.width).drawn(rng)
+    reading = data and read_dip(fit, known.reading.dip if known else guess, prior, data)
     found = ephemeris_values(fold, None)
     detail = None
     if reading is not None:
-        doubts = np.array([fold.level_error, fold.epoch_error])
-        level_error, epoch_error = doubts * (0 if rng is None else rng.normal(size=2))
+        errors = np.array([fold.level_error, fold.epoch_error])
+        level_error, epoch_error = errors * (0 if rng is None else rng.normal(size=2))
         if isinstance(fold, NightFold):
             sides = np.logical_and(fold.sides, sides_seen(fit.x, guess))  # the fitted range may cut one off
             has_bottom = fold.has_floor and reading.has_bottom
@@ -109,7 +109,7 @@ def measure_transit(
     measured = replace(measured, notes=() if detail is None else _notes(detail.model, fold))
     is_partial = reading is not None and not reading.has_contacts
     verdict = "no transit" if fold.reason else "partial transit" if is_partial else "transit"
-    return with_verdict(measured, fold, verdict, fold.doubt or _doubt_of_size(reading))
+    return with_verdict(measured, fold, verdict, fold.caveat or _caveat_of_size(reading))
 
 
 def _definitions(fold: TransitFold) -> dict[str, Definition]:
@@ -132,7 +132,7 @@ def _contact_times(fold: NightFold, reading: Reading, sides: Bools) -> dict[str,
     }
 
 
-def _doubt_of_size(reading: Reading | None) -> str | None:
+def _caveat_of_size(reading: Reading | None) -> str | None:
     if reading is None or reading.dip.depth < DEEPEST_PLANET:
         return None
     return "the dip is deeper than nearly any planet's, so this may be a binary's eclipse"

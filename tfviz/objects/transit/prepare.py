@@ -95,7 +95,7 @@ def fold_transit(
         epoch_error=cycles_away * period_error if period_error and len(timings) > 1 else 0.0,
         lateness=lateness,
         reason=reason,
-        doubt=_ALTERNATING if events.alternation > 5 else None,
+        caveat=_ALTERNATING if events.alternation > 5 else None,
         dip=in_hours(dip),
         significance=events.significance,
         transits=len(events),

@@ -4,9 +4,9 @@ import numpy as np
 
 from tfviz.objects.light_curve.events import Events, cycles_of, during, offsets
 from tfviz.objects.light_curve.fold import FEWEST_POINTS
-from tfviz.objects.light_curve.normalise import point_noise
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned
+from tfviz.stats.noise import point_noise
 
 SEARCH_THRESHOLD = 7.1  # sigma; the Kepler pipeline's, for a search over every period
 LONGEST_SHARE_OF_ORBIT = 0.3

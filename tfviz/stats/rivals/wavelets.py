@@ -9,9 +9,9 @@ import numpy as np
 import pywt
 from scipy.signal import oaconvolve
 
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Floats
 
-_MAD_TO_SIGMA = 1.4826
 _MOST_LEVELS = 10
 
 
@@ -58,4 +58,4 @@ def noise_scale(y: Floats, sigma: Floats) -> float:
     """What the errors must be multiplied by, from the finest coefficients (Donoho & Johnstone 1994)."""
     finest = np.array(pywt.Wavelet("sym4").dec_hi)
     spread = np.sqrt(np.convolve(sigma**2, finest**2, "valid"))
-    return _MAD_TO_SIGMA * float(np.median(np.abs(np.convolve(y - y.mean(), finest, "valid") / spread)))
+    return robust_scatter(np.convolve(y - y.mean(), finest, "valid") / spread)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.phases import Binned
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats, Ints
 
 MINUTES = 1440.0
@@ -60,12 +60,12 @@ class Timings:
         if len(np.unique(self.cycles)) < 2:
             return Line(self.epoch, self.period, np.inf)
         weights = 1 / (self.errors**2 + self.wander**2)
-        shift, slope, leverage, misses = _straight(self.cycles, self.o_minus_c, weights)
+        shift, slope, leverage, residuals = _straight(self.cycles, self.o_minus_c, weights)
         error = leverage**-0.5
         for runs in {min(len(self), count) for count in (len(self), *RUNS)} - {2}:
             run = np.arange(len(self)) * runs // len(self)
             totals = np.bincount(run, weights)
-            scatter = np.sum(np.bincount(run, weights * misses) ** 2 / totals) / (runs - 2)
+            scatter = np.sum(np.bincount(run, weights * residuals) ** 2 / totals) / (runs - 2)
             # The stated errors count as two more degrees of freedom, or three times would say nothing.
             blended = (scatter * (runs - 2) + 2) / runs
             if scatter > 1 + np.sqrt(1 / (runs - 2)):  # clearly more than the errors account for
@@ -88,7 +88,7 @@ class Timings:
 
 
 def _straight(x: Ints, y: Floats, weights: Floats) -> tuple[float, float, float, Floats]:
-    """A weighted line's height at 0 and its slope, the information on that slope, and the misses."""
+    """A weighted line's height at 0 and its slope, the information on that slope, and the residuals."""
     mean_x, mean_y = np.average(x, weights=weights), np.average(y, weights=weights)
     leverage = float(weights @ (x - mean_x) ** 2)
     slope = float(weights @ ((x - mean_x) * y)) / leverage
@@ -158,9 +158,9 @@ def _slide(
     inverse = np.linalg.inv(normal + 1e-9 * normal[:, 2:, 2:] * np.eye(3))
     loads = np.array([np.bincount(event, near.weights * row * near.y) for row in design]).T
     solved = np.einsum("eij,ej->ei", inverse, loads)
-    misses = (near.y - np.sum(solved[event] * design.T, axis=1)) * np.sqrt(near.weights)
+    residuals = (near.y - np.sum(solved[event] * design.T, axis=1)) * np.sqrt(near.weights)
     counts = np.bincount(event)
-    usual = robust_spread(misses) ** 2 * len(x) / max(len(x) - 3 * len(counts), 1)
-    own = (np.bincount(event, misses**2) + 3 * usual) / counts  # a flare spoils one event
+    usual = robust_scatter(residuals, recentre=True) ** 2 * len(x) / max(len(x) - 3 * len(counts), 1)
+    own = (np.bincount(event, residuals**2) + 3 * usual) / counts  # a flare spoils one event
     errors = np.sqrt(inverse[:, 0, 0] * np.maximum(usual, own))
     return shifts + solved[:, 0] / sizes[0], errors / sizes[0]

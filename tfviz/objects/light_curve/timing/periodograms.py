@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfviz.objects.light_curve.normalise import robust_spread
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.objects.light_curve.timing.boxes import best_boxes
+from tfviz.stats.noise import robust_scatter
 from tfviz.stats.threads import thread_map
 from tfviz.types import Floats, Progress, no_progress
 
@@ -135,4 +135,4 @@ def _octave(data: Binned, low: float, high: float, durations: Floats, effort: fl
         if len(rows) > 5:
             part = Binned(*(column[rows] for column in coarse))
             power += best_boxes(part, periods, durations, oversample=2)[3]
-    return periods, power - np.median(power), np.full(count, robust_spread(power))
+    return periods, power - np.median(power), np.full(count, robust_scatter(power, recentre=True))

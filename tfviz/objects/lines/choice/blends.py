@@ -21,7 +21,7 @@ _COARSEST_FOR_STARS = 400.0  # km/s a pixel: beyond it, a star's lines and bands
 @dataclass(frozen=True)
 class Blends:
     solutions: tuple[Solution, ...]
-    anchor: Solution | None = None  # lends its profile to narrow lines that are too weak for their own
+    reference: Solution | None = None  # lends its profile to narrow lines that are too weak for their own
     sought: tuple[str, ...] = ()  # the listed lines in range
     flaws: Mapping[str, str] = field(default_factory=dict)  # why some of them cannot be measured
 
@@ -33,7 +33,7 @@ def listed_blends(pixels: Pixels, frame: Frame) -> Blends:
     if frame.object_type == "galaxy":
         narrow = NarrowLines(pixels, frame, is_quasar=False)
         if not BroadLines(narrow).are_shown():
-            return Blends(tuple(narrow.blends(narrow.centres)), narrow.anchor, tuple(narrow.centres))
+            return Blends(tuple(narrow.blends(narrow.centres)), narrow.reference, tuple(narrow.centres))
     narrow = NarrowLines(pixels, replace(frame, object_type="quasar"), is_quasar=True)
     broad = BroadLines(narrow)
     solutions = broad.blends()
@@ -45,7 +45,7 @@ def listed_blends(pixels: Pixels, frame: Frame) -> Blends:
     }
     flaws = broad.cut_short(taken)
     solutions = sorted([*solutions, *narrow.blends(left)], key=lambda solution: solution.blend.pixels.x[0])
-    return Blends(tuple(solutions), narrow.anchor, tuple(narrow.centres), flaws)
+    return Blends(tuple(solutions), narrow.reference, tuple(narrow.centres), flaws)
 
 
 def window_blend(pixels: Pixels, name: str, window: Interval) -> Solution:

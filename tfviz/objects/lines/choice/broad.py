@@ -130,7 +130,7 @@ class BroadLines:
     ) -> Solution:
         """The narrow lines keep the profile that they have elsewhere, so that none can pose as broad."""
         narrow = self.narrow
-        core = narrow.core(centres, free=narrow.holds_anchor(centres))
+        core = narrow.core(centres, free=narrow.holds_reference(centres))
         core = replace(core, sigma_range=(core.sigma_range[0], max(1.4 * core.sigma, window.step)))
         widest = min(_WIDEST, min(_sides(window, centres[leader])) / 2.5)
         sigmas = (max(WIDEST_NARROW, 1.5 * window.step), widest)
@@ -140,7 +140,7 @@ class BroadLines:
         start, moves = [core], [selection.add_broad(broad, most), selection.add_broad_neighbours]
         if lent is not None:
             start, moves = [core, replace(broad, velocity=lent.velocity, sigma=lent.sigma, free=False)], []
-        moves += [selection.free_narrow_lines] if narrow.anchor else []
+        moves += [selection.free_narrow_lines] if narrow.reference else []
         if leader == "H_beta":
             window = self._with_iron(window, [core, broad])
             moves.append(selection.add_wings(_CLEAR_OF_BROAD_LINES))
@@ -155,8 +155,10 @@ class BroadLines:
         degree = 2 if rest[0] < 4500 and rest[-1] > 5400 else 1
         choices = []
         for sigma in _IRON_SIGMAS:
-            emission, doubts = iron(window.x, rest, max(sigma, window.step))
-            continuum = replace(window.continuum, degree=degree, emission=emission, emission_doubts=doubts)
+            emission, systematics = iron(window.x, rest, max(sigma, window.step))
+            continuum = replace(
+                window.continuum, degree=degree, emission=emission, emission_errors=systematics
+            )
             choices.append(window._replace(continuum=continuum))
         return min(choices, key=lambda choice: Blend(choice, families).fit().chi2)
 

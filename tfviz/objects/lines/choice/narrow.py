@@ -23,11 +23,11 @@ _CONTINUUM_REACH = 2300.0  # km/s either side of a narrow line
 _USUAL_SIGMA = 120.0  # assumed for a limit when no line gives one
 _STANDS_ALONE = 10.0  # sigma, above which a blend gives its own velocity and width
 _OBJECTION = 4.0  # in chi-square: the other lines lack a wing
-_DOUBTFUL = 0.25  # how likely a wing is that only H alpha and [N II] show
+_WING_PROBABILITY = 0.25  # how likely a wing is that only H alpha and [N II] show
 
 
 class NarrowLines:
-    """`anchor` is the strongest blend, whose core and wing are lent to the others."""
+    """`reference` is the strongest blend, whose core and wing are lent to the others."""
 
     def __init__(self, pixels: Pixels, frame: Frame, *, is_quasar: bool) -> None:
         self.pixels, self.frame, self.is_quasar = pixels, frame, is_quasar
@@ -37,15 +37,15 @@ class NarrowLines:
         usual = Kinematics(0.0, max(_USUAL_SIGMA, pixels.step))
         found = narrow_kinematics(pixels, {name: at for name, at in self.centres.items() if name in guides})
         self.kinematics = found or usual
-        self.anchor: Solution | None = None
+        self.reference: Solution | None = None
         strongest = self._strongest(guides) if found else None
         self.kinematics = self._overall = _kinematics(strongest) if strongest else usual
         continuum = starlight(pixels, frame, self.kinematics, is_quasar=is_quasar)
         self.pixels = pixels._replace(continuum=continuum)
         if strongest:
             plain = Blend(strongest.blend.pixels._replace(continuum=continuum), strongest.families).fit()
-            self.anchor = self._profile(plain)
-            self.kinematics, self._overall = _kinematics(self.anchor), _kinematics(plain)
+            self.reference = self._profile(plain)
+            self.kinematics, self._overall = _kinematics(self.reference), _kinematics(plain)
 
     def _strongest(self, guides: Sequence[str]) -> Solution | None:
         """Single Gaussians fitted to the strongest blend, if any is strong enough."""
@@ -91,8 +91,10 @@ class NarrowLines:
             objection += (with_wing.chi2 - without.chi2) / selection.excess_noise(without) ** 2
         return objection > _OBJECTION
 
-    def holds_anchor(self, names: Collection[str]) -> bool:
-        return self.anchor is not None and any(name in names for name in self.anchor.families[0].centres)
+    def holds_reference(self, names: Collection[str]) -> bool:
+        return self.reference is not None and any(
+            name in names for name in self.reference.families[0].centres
+        )
 
     def core(self, centres: Mapping[str, float], *, free: bool = False) -> Family:
         step = self.pixels.between(0.99 * min(centres.values()), 1.01 * max(centres.values()))
@@ -102,10 +104,10 @@ class NarrowLines:
         return Family("narrow", centres, *self.kinematics, (velocity - reach, velocity + reach), sigmas, free)
 
     def _wings(self, centres: Mapping[str, float]) -> list[Family]:
-        return [_lent(wing, centres) for wing in self.anchor.families[1:]] if self.anchor else []
+        return [_lent(wing, centres) for wing in self.reference.families[1:]] if self.reference else []
 
     def lend_wings(self, solution: Solution) -> Iterator[Sequence[Family]]:
-        """The anchor's wing, or a weaker one of its shape: [O III] usually has the strongest."""
+        """The reference's wing, or a weaker one of its shape: [O III] usually has the strongest."""
         families = solution.families
         if all(one.role != "wing" for one in families):
             for wing in self._wings(families[0].centres):
@@ -123,8 +125,8 @@ class NarrowLines:
 
     def _blend(self, window: Pixels, centres: Mapping[str, float]) -> Solution:
         solution = Blend(window, [self.core(centres), *self._wings(centres)]).fit()
-        if self.holds_anchor(centres):
-            wings = [replace(wing, centres=centres) for wing in self.anchor.families[1:]]  # type: ignore[union-attr]
+        if self.holds_reference(centres):
+            wings = [replace(wing, centres=centres) for wing in self.reference.families[1:]]  # type: ignore[union-attr]
             solution = Blend(window, [self.core(centres, free=True), *wings]).fit()
         elif strength(solution) > _STANDS_ALONE:
             core, wings = self.core(centres, free=True), self._wings(centres)
@@ -138,7 +140,7 @@ class NarrowLines:
             return best
         # Three lines run together here, so a faint broad line or a bump in the starlight can pass for wings.
         plain = selection.improved(solution, [selection.part_balmer_from_forbidden])
-        return replace(plain, rivals=((_DOUBTFUL, best),)) if self._is_denied(best, plain) else best
+        return replace(plain, rivals=((_WING_PROBABILITY, best),)) if self._is_denied(best, plain) else best
 
 
 def _kinematics(solution: Solution) -> Kinematics:

@@ -9,7 +9,7 @@ from scipy.ndimage import binary_dilation, gaussian_filter1d
 
 from tfviz.objects.lines.gaussians import LIGHT_SPEED, Blend, Family, Solution
 from tfviz.objects.spectrum.line_lists import BALMER, LINES
-from tfviz.stats.noise import robust_scatter
+from tfviz.stats.noise import first_differences, robust_scatter
 from tfviz.types import Interval
 
 # Each offers richer versions of a model, to be fitted and compared with it.
@@ -47,7 +47,7 @@ def with_rivals(solution: Solution, others: Sequence[Solution]) -> Solution:
     variance = max(excess_noise(solution) ** 2, solution.chi2 / len(solution.residuals))
     is_broad = any(family.role == "broad" for family in solution.blend.families)
     cost = 2 if is_broad else math.log(len(solution.residuals))
-    scores = np.array([one.forgiven_chi2 / variance + cost * one.size for one in (solution, *others)])
+    scores = np.array([one.profiled_chi2 / variance + cost * one.size for one in (solution, *others)])
     weights = np.exp((scores.min() - scores) / 2)
     weights = weights[1:] / max(weights.sum(), 2 * weights[1:].sum())
     likeliest = [at for at in np.argsort(-weights)[:2] if weights[at] > _LEAST_LIKELY]
@@ -60,7 +60,7 @@ def strength(solution: Solution, names: Sequence[str] | None = None, role: str |
     for index, one in enumerate(solution.gaussians()):
         if (names is None or one.line in names) and role in (None, one.role):
             parts.setdefault(one.line, []).append(index)
-    covariance = solution.covariance() * excess_noise(solution) ** 2 + solution.doubt_covariance()
+    covariance = solution.covariance() * excess_noise(solution) ** 2 + solution.systematic_covariance()
     measured = (solution.flux_and_error(members, covariance) for members in parts.values())
     return max((abs(flux) / error for flux, error in measured), default=0.0)
 
@@ -69,7 +69,7 @@ def _evidence(simple: Solution, rich: Solution) -> float:
     count = len(rich.residuals)
     if count < 2 * rich.size:
         return 0
-    gain = (simple.forgiven_chi2 - rich.forgiven_chi2) / max(1, rich.forgiven_chi2 / (count - rich.size))
+    gain = (simple.profiled_chi2 - rich.profiled_chi2) / max(1, rich.profiled_chi2 / (count - rich.size))
     return gain - (rich.size - simple.size) * math.log(count) - _MARGIN
 
 
@@ -86,7 +86,7 @@ def excess_noise(solution: Solution) -> float:
     residuals = solution.residuals[is_clear] if is_clear.sum() >= 20 else solution.residuals
     smoothing = max(min(solution.kinematics[1].min(), 400) / pixels.step, 0.5)
     matched = gaussian_filter1d(residuals, smoothing) * math.sqrt(2 * math.sqrt(math.pi) * smoothing)
-    white = max(1, robust_scatter(np.diff(residuals)) / math.sqrt(2))
+    white = max(1, robust_scatter(first_differences(residuals)))
     # Beyond the cap it is no longer starlight, but the wings of a bright line that are not yet modelled.
     return min(max(white, robust_scatter(residuals), robust_scatter(matched)), 6 * white)
 

@@ -22,14 +22,14 @@ _RED = (
 )
 # fmt: on
 _AMONG_THE_LINES = ((4731.4, 0.2), (4923.9, 0.9), (4993.4, 0.15), (5018.4, 0.9), (5169.0, 0.8))
-_DOUBT = 0.4  # in the strength of the lines that lie under H beta and [O III]
+_ERROR = 0.4  # in the strength of the lines that lie under H beta and [O III]
 
 
 def iron(x: Floats, rest: Floats, sigma: float) -> tuple[Curves, Curves]:
-    """The blue and the red blends, with lines of `sigma` km/s; and the doubt in each."""
+    """The blue and the red blends, with lines of `sigma` km/s; and the uncertainty in each."""
     blue, red, among = (
         broadened(rest, [(float(air_to_vacuum(at)), strength, 0.0) for at, strength in lines], sigma)
         for lines in (_BLUE, _RED, _AMONG_THE_LINES)
     )
     both = np.array([blue, red]) + among / 2
-    return Curves(x, both), Curves(x, np.array([among, among]) * _DOUBT / np.sqrt(2))
+    return Curves(x, both), Curves(x, np.array([among, among]) * _ERROR / np.sqrt(2))

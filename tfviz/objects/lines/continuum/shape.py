@@ -31,10 +31,10 @@ class Continuum:
 
     degree: int = 1
     absorption: Curves = field(default_factory=Curves)  # shares of the polynomial
-    absorption_doubts: Curves = field(default_factory=Curves)  # independent errors in them, of one sigma
+    absorption_errors: Curves = field(default_factory=Curves)  # independent errors in them, of one sigma
     blanketing: Curves = field(default_factory=Curves)  # the share that crowded metal lines take on average
     emission: Curves = field(default_factory=Curves)
-    emission_doubts: Curves = field(default_factory=Curves)  # one for each curve, per unit of its amount
+    emission_errors: Curves = field(default_factory=Curves)  # one for each curve, per unit of its amount
     ripple: float = 0.0  # the share by which the true continuum may wander about the polynomial
 
     def polynomials(self, x: Floats, ends: Interval, degree: int | None = None) -> Floats:
@@ -52,10 +52,10 @@ class Continuum:
         """The polynomial's rows of `basis`, as they would be without the line's own absorption."""
         return self.polynomials(x, ends) * (1 - self.blanketing(x).sum(axis=0))
 
-    def doubts(self, x: Floats, ends: Interval, terms: Floats) -> Floats:
+    def systematics(self, x: Floats, ends: Interval, terms: Floats) -> Floats:
         """Independent errors in the continuum that a fit does not see, as rows. Starlight's come first."""
         level = terms[: self.degree + 1] @ self.polynomials(x, ends)
-        rows = [level * self.absorption_doubts(x), terms[self.degree + 1 :, None] * self.emission_doubts(x)]
+        rows = [level * self.absorption_errors(x), terms[self.degree + 1 :, None] * self.emission_errors(x)]
         if self.ripple:
             rows.append(self.ripple * level * self.polynomials(x, ends, 4)[self.degree + 1 :])
         return np.concatenate(rows)

@@ -29,10 +29,10 @@ _COARSEST = 250.0  # km/s a pixel: beyond it, emission and absorption cannot be 
 _USUAL, _SPREAD = np.array([0.55, 0.65, 1.3, 2.2]), np.array([0.4, 0.35, 1.3, 2.8])
 _MOST = np.array([1.5, 1.8, 5.0, 11.0])
 _ALL_STARLIGHT = 0.3  # the strength of green metals in young stars; less means other light, such as gas
-_METAL_DOUBT, _SHARED_DOUBT, _OWN_DOUBT = 0.15, 0.08, 0.06  # shares of the absorption
-_CYANOGEN_ENDS = 3950.0  # below it the doubt is doubled, since no stretch measures the lines there
-_UNSEEN_DOUBT = 0.3  # of the cores, where metals are too weak to vouch for them
-_ORDINARY, _STRANGE_DOUBT = 0.45, 1.5  # a strength of green metals, and the doubt in H alpha with none
+_METAL_ERROR, _SHARED_ERROR, _OWN_ERROR = 0.15, 0.08, 0.06  # shares of the absorption
+_CYANOGEN_ENDS = 3950.0  # below it the uncertainty is doubled, since no stretch measures the lines there
+_UNSEEN_ERROR = 0.3  # of the cores, where metals are too weak to vouch for them
+_ORDINARY, _STRANGE_ERROR = 0.45, 1.5  # a strength of green metals, and the uncertainty in H alpha with none
 _IN_WINGS = 0.05  # of an emission line's flux
 _METALS = np.array(
     [(*line, 0.0) for line in stellar_lines.METALS]
@@ -49,7 +49,7 @@ class _Stretch(NamedTuple):
     emission: Floats  # rows of Gaussians
 
     def linearised(self, absorbed: Floats, templates: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """The weighted misses, and each template's effect, once the continuum and emission are fitted."""
+        """The weighted residuals, and each template's effect, once the continuum and emission are fitted."""
         own = np.concatenate([self.smooth * (1 - absorbed), self.emission]) * weights
         inverse = np.linalg.pinv(own @ own.T, hermitian=True) @ own
         terms = inverse @ (self.y * weights)
@@ -62,7 +62,7 @@ class _Population(NamedTuple):
     covariance: Floats
     chi2: float
     dispersion: float
-    h_alpha: tuple[float, float] = (1.0, _OWN_DOUBT)  # its absorption over that expected, and the error
+    h_alpha: tuple[float, float] = (1.0, _OWN_ERROR)  # its absorption over that expected, and the error
 
 
 def starlight(pixels: Pixels, frame: Frame, gas: Sequence[float], *, is_quasar: bool = False) -> Continuum:
@@ -106,13 +106,13 @@ def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -
         normal, slope, chi2, variances = np.zeros((count, count)), np.zeros(count), 0.0, []
         for at, (one, absorbed) in enumerate(zip(stretches, rows, strict=True)):
             total = _amounts(strengths, is_quasar) @ absorbed
-            misses, change = one.linearised(total, absorbed[:count], weights[at])
+            residuals, change = one.linearised(total, absorbed[:count], weights[at])
             normal += change @ change.T
-            slope += change @ misses
-            misses /= weights[at] * one.sigma
-            spread = max(1.4826 * float(np.median(np.abs(misses))), 1.0)
-            chi2 += float(np.sum(9 * np.log1p(misses**2 / 9)))
-            weights[at] = 1 / (one.sigma * np.maximum(1, np.abs(misses) / (3 * spread)))
+            slope += change @ residuals
+            residuals /= weights[at] * one.sigma
+            spread = max(robust_scatter(residuals), 1.0)
+            chi2 += float(np.sum(9 * np.log1p(residuals**2 / 9)))
+            weights[at] = 1 / (one.sigma * np.maximum(1, np.abs(residuals) / (3 * spread)))
             variances.append(spread**2)
         variance = np.mean(variances)
         covariance = np.linalg.inv(normal / variance + np.diag(pull))
@@ -124,12 +124,14 @@ def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -
 def _with_h_alpha(stars: _Population, stretch: _Stretch) -> _Population:
     """Where metal lines are weak, the red light may be from other stars: then its own pixels count."""
     amounts, templates = _amounts(stars.strengths, False), _templates(stretch.rest, stars.dispersion)
-    misses, change = stretch.linearised(amounts @ sum(templates), amounts @ templates[1], 1 / stretch.sigma)
-    variance = max(robust_scatter(misses), 1) ** 2
-    spread = _OWN_DOUBT + _STRANGE_DOUBT * max(1 - stars.strengths[1] / _ORDINARY, 0)
+    residuals, change = stretch.linearised(
+        amounts @ sum(templates), amounts @ templates[1], 1 / stretch.sigma
+    )
+    variance = max(robust_scatter(residuals), 1) ** 2
+    spread = _OWN_ERROR + _STRANGE_ERROR * max(1 - stars.strengths[1] / _ORDINARY, 0)
     precision = change @ change / variance + spread**-2
-    scale = 1 + change @ np.clip(misses, -4 * variance**0.5, 4 * variance**0.5) / variance / precision
-    return stars._replace(h_alpha=(max(float(scale), 0), max(float(precision) ** -0.5, _OWN_DOUBT)))
+    scale = 1 + change @ np.clip(residuals, -4 * variance**0.5, 4 * variance**0.5) / variance / precision
+    return stars._replace(h_alpha=(max(float(scale), 0), max(float(precision) ** -0.5, _OWN_ERROR)))
 
 
 def _amounts(strengths: Floats, is_quasar: bool) -> Floats:
@@ -140,22 +142,22 @@ def _amounts(strengths: Floats, is_quasar: bool) -> Floats:
 def _continuum(x: Floats, rest: Floats, stars: _Population, is_quasar: bool) -> Continuum:
     metals, *hydrogen = _templates(rest, stars.dispersion)
     amounts, (scale, error) = _amounts(stars.strengths, is_quasar), stars.h_alpha
-    own_doubts = [error * amounts @ hydrogen[0], *(_OWN_DOUBT * amounts @ one for one in hydrogen[1:])]
+    own_errors = [error * amounts @ hydrogen[0], *(_OWN_ERROR * amounts @ one for one in hydrogen[1:])]
     hydrogen[0] *= scale
     templates, balmer = metals + sum(hydrogen), amounts @ sum(hydrogen)
     if amounts[-1] < 1:
         templates[1] += templates[-1] / (1 if is_quasar else _ALL_STARLIGHT)
     measured = np.linalg.cholesky(stars.covariance).T @ templates[: len(stars.covariance)]
-    unseen = 0.0 if is_quasar else _UNSEEN_DOUBT * (1 - amounts[-1])
-    doubts = [
+    unseen = 0.0 if is_quasar else _UNSEEN_ERROR * (1 - amounts[-1])
+    systematics = [
         *measured,
-        _METAL_DOUBT * amounts @ metals * np.where(rest < _CYANOGEN_ENDS, 2, 1),
-        _SHARED_DOUBT * balmer + unseen * templates[-1],
-        *own_doubts,
+        _METAL_ERROR * amounts @ metals * np.where(rest < _CYANOGEN_ENDS, 2, 1),
+        _SHARED_ERROR * balmer + unseen * templates[-1],
+        *own_errors,
     ]
     return Continuum(
         absorption=Curves(x, np.minimum(amounts @ metals + balmer, 0.9)[None]),
-        absorption_doubts=Curves(x, np.array(doubts)),
+        absorption_errors=Curves(x, np.array(systematics)),
         blanketing=Curves(x, (amounts @ _metals(rest, _BLANKET))[None]),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from tfviz.objects.supernova.guide import process
-from tfviz.objects.supernova.guide.process import Conditioned, Model, Photometry, Unknowns
+from tfviz.objects.supernova.guide.process import Conditioned, Hyperparameters, Model, Photometry
 from tfviz.objects.supernova.guide.selection import Detections
 from tfviz.objects.supernova.guide.shape import BLUE, age_at
 from tfviz.types import Bools, Floats, Ints
@@ -33,7 +33,7 @@ class Guide:
     def of(
         cls, band: Detections, helpers: Sequence[Detections], dilation: float, fixed: dict[str, float]
     ) -> "Guide":
-        """`fixed` holds the `Unknowns` that are not to be fitted."""
+        """`fixed` holds the `Hyperparameters` that are not to be fitted."""
         used = _thinned(band, MOST_POINTS[0])
         thinned = [band.take(used), *(one.take(_thinned(one, MOST_POINTS[1])) for one in helpers)]
         parts = [_photometry(one, index, band, dilation) for index, one in enumerate(thinned)]
@@ -51,23 +51,23 @@ class Guide:
         return cls(band, tuple(helpers), dilation, process.most_probable(model), used)
 
     @property
-    def unknowns(self) -> Unknowns:
-        return self.best.unknowns
+    def hyper(self) -> Hyperparameters:
+        return self.best.hyper
 
     @property
     def estimates_noise(self) -> bool:
-        return Unknowns._fields.index("scale") in self.best.model.free
+        return Hyperparameters._fields.index("scale") in self.best.model.free
 
     @property
     def rise(self) -> float:
         """In observed days."""
-        return float(np.exp(self.unknowns.rise)) * self.dilation
+        return float(np.exp(self.hyper.rise)) * self.dilation
 
     def spans(self, time: Floats) -> Bools:
         return (self.band.time[0] <= time) & (time <= self.band.time[-1])
 
     def age(self, time: Floats) -> Floats:
-        days, found = self._days(time), self.unknowns
+        days, found = self._days(time), self.hyper
         return age_at(days - found.peak, np.exp(found.rise), np.exp(found.slowing))
 
     @functools.cached_property
@@ -106,7 +106,7 @@ class Guide:
         peaks = self.peaks(self.draws(np.random.default_rng(0), 400))
         return float(np.mean(peaks < self.band.time[0])), float(np.mean(peaks > self.band.time[-1]))
 
-    def doubt(self, time: Floats) -> Floats:
+    def uncertainty(self, time: Floats) -> Floats:
         """The standard deviation of the draws."""
         means, factors, weights = self._components
         variance = weights @ ((means - weights @ means) ** 2 + (factors**2).sum(axis=2))
@@ -115,13 +115,13 @@ class Guide:
     @functools.cached_property
     def errors(self) -> Floats:
         """Of the band's points: rescaled, and with their floor."""
-        return process.true_errors(self.unknowns, self.band.error)
+        return process.true_errors(self.hyper, self.band.error)
 
     @functools.cached_property
     def widening(self) -> Floats:
         """The factor by which each error grows further, where the other points disown a point."""
         variance = self.errors**2
-        surprise = (self._misses - self.shifts) ** 2 / (variance + self.doubt(self.band.time) ** 2)
+        surprise = (self._residuals - self.shifts) ** 2 / (variance + self.uncertainty(self.band.time) ** 2)
         extra = np.maximum((surprise / process.SUSPECT**2) ** 2 - 1, 0) * self.band.may_stray
         extra[self.used] = self.best.model.extra_variance[: len(self.used)] / variance[self.used]
         return np.sqrt(1 + extra)
@@ -130,14 +130,14 @@ class Guide:
     def offsets(self) -> dict[str, float]:
         """How much fainter each source's points are than the curve, which keeps to the sources' average."""
         names, which = np.unique(self.band.sources, return_inverse=True)
-        variance = np.exp(2 * self.unknowns.offset)
+        variance = np.exp(2 * self.hyper.offset)
         if len(names) < 2 or variance < 1e-12:
             return {}
         if len(self.used) == len(which):
             found = variance * np.bincount(which, self.best.pulls[: len(which)])
         else:
             weights = np.bincount(which, self.errors**-2)
-            medians = np.array([np.median(self._misses[which == index]) for index in range(len(names))])
+            medians = np.array([np.median(self._residuals[which == index]) for index in range(len(names))])
             found = medians * weights / (weights + 1 / variance)
         return dict(zip(names.tolist(), found.tolist(), strict=True))
 
@@ -147,7 +147,7 @@ class Guide:
         return np.array([self.offsets.get(name, 0.0) for name in self.band.sources.tolist()])
 
     @property
-    def _misses(self) -> Floats:
+    def _residuals(self) -> Floats:
         return self.band.magnitude - self.mean(self.band.time)
 
     @property

@@ -1,4 +1,4 @@
-"""A Gaussian process about the usual shape, over several bands and sources, with the noise as unknowns."""
+"""A Gaussian process about the usual shape, over several bands and sources, with the noise fitted too."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Photometry(NamedTuple):
     may_stray: Bools
 
 
-class Unknowns(NamedTuple):
+class Hyperparameters(NamedTuple):
     """All but the first are natural logarithms."""
 
     peak: float  # days
@@ -49,9 +49,9 @@ class Unknowns(NamedTuple):
     offset: float  # mag, between sources' zero points
 
 
-SHAPE_UNKNOWNS = 5
-USUAL = Unknowns(0.0, *np.log([18.5, 1.0, 0.6, 0.08, 1.0, 0.007, 0.5, 0.02]))
-SPREAD = Unknowns(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
+SHAPE_PARAMETERS = 5
+USUAL = Hyperparameters(0.0, *np.log([18.5, 1.0, 0.6, 0.08, 1.0, 0.007, 0.5, 0.02]))
+SPREAD = Hyperparameters(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
 STATED_NOISE = {"scale": 0.0, "floor": -20.0, "odds": -20.0, "offset": -20.0}
 _LOWEST = np.r_[-200.0, np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0]
 _HIGHEST = np.r_[200.0, np.log([300.0, 30.0, 1.2, 5.0]), 5.0, 1.0, 3.0, 1.0]
@@ -66,35 +66,35 @@ class _Places(NamedTuple):
     band: Ints
 
 
-def _places(unknowns: Unknowns, days: Floats, redness: Floats, band: Ints) -> _Places:
-    age = age_at(days - unknowns.peak, np.exp(unknowns.rise), np.exp(unknowns.slowing))
+def _places(hyper: Hyperparameters, days: Floats, redness: Floats, band: Ints) -> _Places:
+    age = age_at(days - hyper.peak, np.exp(hyper.rise), np.exp(hyper.slowing))
     # Everything happens faster in a young supernova.
-    position = 2 * np.sqrt(5 * age) / np.exp(unknowns.length)
+    position = 2 * np.sqrt(5 * age) / np.exp(hyper.length)
     return _Places(position, usual_magnitude(age, redness), np.log(redness), band)
 
 
-def _signal(unknowns: Unknowns, one: _Places, other: _Places) -> Floats:
+def _signal(hyper: Hyperparameters, one: _Places, other: _Places) -> Floats:
     """Matérn 5/2 in time."""
     apart = np.abs(one.position[:, None] - other.position)
     departure = np.exp(-apart) * (1 + apart * (1 + apart / 3))
     depth = np.outer(DEPTH_SPREAD**2 * one.usual, other.usual)
     likeness = np.exp(-0.5 * ((one.colour[:, None] - other.colour) / BAND_REACH) ** 2)
-    shared = likeness * (np.exp(2 * unknowns.amplitude) * departure + depth)
+    shared = likeness * (np.exp(2 * hyper.amplitude) * departure + depth)
     private = (PRIVATE**2 * (one.band > 0))[:, None] * departure
     return shared + (one.band[:, None] == other.band) * (LEVEL_VARIANCE + private)
 
 
-def true_errors(unknowns: Unknowns, stated: Floats) -> Floats:
-    return np.hypot(np.exp(unknowns.scale) * stated, np.exp(unknowns.floor))
+def true_errors(hyper: Hyperparameters, stated: Floats) -> Floats:
+    return np.hypot(np.exp(hyper.scale) * stated, np.exp(hyper.floor))
 
 
-def correlated_share(unknowns: Unknowns) -> float:
-    return float(1 / (1 + np.exp(-unknowns.odds)))
+def correlated_share(hyper: Hyperparameters) -> float:
+    return float(1 / (1 + np.exp(-hyper.odds)))
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The points and the priors. An unknown whose `spread` is 0 is fixed."""
+    """The points and the priors. A hyperparameter whose `spread` is 0 is fixed."""
 
     points: Photometry
     usual: Floats
@@ -114,29 +114,29 @@ class Model:
         memory *= np.where(is_same_band, 1, NOISE_ACROSS_BANDS)
         return is_same * memory, is_same & is_same_band & self.points.has_offset
 
-    def signal(self, unknowns: Unknowns) -> tuple[_Places, Floats]:
-        places = _places(unknowns, self.points.days, self.points.redness, self.points.band)
-        return places, _signal(unknowns, places, places)
+    def signal(self, hyper: Hyperparameters) -> tuple[_Places, Floats]:
+        places = _places(hyper, self.points.days, self.points.redness, self.points.band)
+        return places, _signal(hyper, places, places)
 
-    def noise(self, unknowns: Unknowns) -> Floats:
-        errors, (memory, offsets) = true_errors(unknowns, self.points.error), self._shared
-        covariance = correlated_share(unknowns) * np.outer(errors, errors) * memory
+    def noise(self, hyper: Hyperparameters) -> Floats:
+        errors, (memory, offsets) = true_errors(hyper, self.points.error), self._shared
+        covariance = correlated_share(hyper) * np.outer(errors, errors) * memory
         np.fill_diagonal(covariance, errors**2 + self.extra_variance + 1e-8)
-        return covariance + np.exp(2 * unknowns.offset) * offsets
+        return covariance + np.exp(2 * hyper.offset) * offsets
 
     def at(self, values: Floats) -> "Conditioned":
-        unknowns = Unknowns(*np.clip(values, _LOWEST, _HIGHEST).tolist())
-        (places, signal), noise = self.signal(unknowns), self.noise(unknowns)
+        hyper = Hyperparameters(*np.clip(values, _LOWEST, _HIGHEST).tolist())
+        (places, signal), noise = self.signal(hyper), self.noise(hyper)
         factor = cholesky(signal + noise, lower=True, check_finite=False)
-        return Conditioned(self, unknowns, places, signal, noise, factor)
+        return Conditioned(self, hyper, places, signal, noise, factor)
 
 
 @dataclass(frozen=True, eq=False)
 class Conditioned:
-    """The process at one value of the unknowns, given the points."""
+    """The process at one value of the hyperparameters, given the points."""
 
     model: Model
-    unknowns: Unknowns
+    hyper: Hyperparameters
     places: _Places
     signal: Floats
     noise: Floats
@@ -144,35 +144,33 @@ class Conditioned:
 
     @functools.cached_property
     def pulls(self) -> Floats:
-        return cho_solve((self.factor, True), self._misses, check_finite=False)
+        return cho_solve((self.factor, True), self._residuals, check_finite=False)
 
     @functools.cached_property
     def inverse(self) -> Floats:
         return cho_solve((self.factor, True), np.eye(len(self.factor)), check_finite=False)
 
     @property
-    def _misses(self) -> Floats:
+    def _residuals(self) -> Floats:
         return self.model.points.magnitude - self.places.usual
 
     @property
-    def _strain(self) -> Floats:
-        """How far each free unknown is from its usual value, in its prior's widths."""
-        return (np.array(self.unknowns) - self.model.usual)[self.model.free] / self.model.spread[
-            self.model.free
-        ]
+    def _deviations(self) -> Floats:
+        """How far each free hyperparameter is from its usual value, in its prior's widths."""
+        return (np.array(self.hyper) - self.model.usual)[self.model.free] / self.model.spread[self.model.free]
 
     @functools.cached_property
     def log_posterior(self) -> float:
-        prior = -(TAILS + 1) / 2 * np.log1p(self._strain**2 / TAILS).sum()
-        return float(prior - self._misses @ self.pulls / 2 - np.log(np.diag(self.factor)).sum())
+        prior = -(TAILS + 1) / 2 * np.log1p(self._deviations**2 / TAILS).sum()
+        return float(prior - self._residuals @ self.pulls / 2 - np.log(np.diag(self.factor)).sum())
 
     def slope_and_information(self) -> tuple[Floats, Floats]:
-        """The gradient of the log posterior over the free unknowns, and their Fisher information."""
+        """The gradient of the log posterior over the free hyperparameters, and their Fisher information."""
         model, step = self.model, 1e-4
         means, covariances = [], []
         for index in model.free:
-            moved = Unknowns(*(np.array(self.unknowns) + step * np.eye(len(USUAL))[index]))
-            if index < SHAPE_UNKNOWNS:
+            moved = Hyperparameters(*(np.array(self.hyper) + step * np.eye(len(USUAL))[index]))
+            if index < SHAPE_PARAMETERS:
                 places, signal = model.signal(moved)
                 means.append(places.usual - self.places.usual)
                 covariances.append(signal - self.signal)
@@ -183,48 +181,48 @@ class Conditioned:
         ratios = self.inverse @ covariance
         slope = (mean + covariance @ self.pulls / 2) @ self.pulls - np.trace(ratios, axis1=1, axis2=2) / 2
         information = mean @ self.inverse @ mean.T + np.einsum("aij,bji->ab", ratios, ratios) / 2
-        stiffness, spread = (TAILS + 1) / (TAILS + self._strain**2), model.spread[model.free]
-        return slope - stiffness * self._strain / spread, information + np.diag(stiffness / spread**2)
+        stiffness, spread = (TAILS + 1) / (TAILS + self._deviations**2), model.spread[model.free]
+        return slope - stiffness * self._deviations / spread, information + np.diag(stiffness / spread**2)
 
     def predict(self, days: Floats) -> tuple[Floats, Floats]:
         """Band 0's mean and covariance at `days`."""
         points = self.model.points
         redness = np.full(len(days), points.redness[points.band == 0][0])
-        places = _places(self.unknowns, days, redness, np.zeros(len(days), dtype=np.int64))
-        cross = _signal(self.unknowns, self.places, places)
+        places = _places(self.hyper, days, redness, np.zeros(len(days), dtype=np.int64))
+        cross = _signal(self.hyper, self.places, places)
         explained = solve_triangular(self.factor, cross, lower=True, check_finite=False)
-        covariance = _signal(self.unknowns, places, places) - explained.T @ explained
+        covariance = _signal(self.hyper, places, places) - explained.T @ explained
         return places.usual + self.pulls @ cross, covariance
 
 
 def most_probable(model: Model) -> Conditioned:
     """Fisher scoring from the best of a few shapes. Stray points lose their weight."""
     # Wide departures and errors at first, so that neither a stray point nor a poor start can trap the search.
-    loose = model.usual + (model.spread > 0) * Unknowns(0, 0, 0, 0, 0.7, 0, 1.0, 0, 0)
+    loose = model.usual + (model.spread > 0) * Hyperparameters(0, 0, 0, 0, 0.7, 0, 1.0, 0, 0)
     earliest = -float(model.points.days.min())
     shapes = [(peak, rise, 1.0) for peak in (-8.0, -3.0, 0.0, 4.0) for rise in (14.0, 21.0)]
     shapes += [(0.0, 7.0, 1.0), (0.0, 9.0, 6.0), (0.0, 1.3 * earliest + 5, 1.0)]
     starts = (np.r_[peak, np.log([rise, slowing]), loose[3:]] for peak, rise, slowing in shapes)
     found = max(map(model.at, starts), key=lambda one: one.log_posterior)
     for _ in range(3 * model.points.may_stray.any()):
-        found = _climb(_with_doubts(found), 3)
+        found = _climb(_with_outliers_widened(found), 3)
     return _climb(found, 20)
 
 
-def _with_doubts(found: Conditioned) -> Conditioned:
+def _with_outliers_widened(found: Conditioned) -> Conditioned:
     """Widen the errors of the points that the others cannot predict, the worst first."""
-    plain = replace(found.model, extra_variance=np.zeros(len(found.pulls))).at(np.array(found.unknowns))
-    inverse, misses = plain.inverse.copy(), plain.model.points.magnitude - plain.places.usual
-    extra = np.zeros(len(misses))
-    for _ in range(len(misses) // 6):
-        pulls, precision = inverse @ misses, np.diag(inverse)
+    plain = replace(found.model, extra_variance=np.zeros(len(found.pulls))).at(np.array(found.hyper))
+    inverse, residuals = plain.inverse.copy(), plain.model.points.magnitude - plain.places.usual
+    extra = np.zeros(len(residuals))
+    for _ in range(len(residuals) // 6):
+        pulls, precision = inverse @ residuals, np.diag(inverse)
         surprise = np.where((extra == 0) & plain.model.points.may_stray, pulls**2 / precision, 0)
         worst = int(np.argmax(surprise))
         if surprise[worst] < SUSPECT**2:
             break
         extra[worst] = ((surprise[worst] / SUSPECT**2) ** 2 - 1) / precision[worst] + 1e-12
         inverse -= np.outer(inverse[worst], inverse[worst]) / (1 / extra[worst] + precision[worst])
-    return replace(plain.model, extra_variance=extra).at(np.array(found.unknowns))
+    return replace(plain.model, extra_variance=extra).at(np.array(found.hyper))
 
 
 def _climb(found: Conditioned, steps: int) -> Conditioned:
@@ -236,7 +234,7 @@ def _climb(found: Conditioned, steps: int) -> Conditioned:
         if step[free] @ slope < 0.01:
             break
         step /= max(1.0, np.abs(step / np.maximum(SPREAD, 0.3)).max())
-        trials = (found.model.at(found.unknowns + step * share) for share in (1, 0.4, 0.1))
+        trials = (found.model.at(found.hyper + step * share) for share in (1, 0.4, 0.1))
         better = next((one for one in trials if one.log_posterior > found.log_posterior), None)
         if better is None:
             break
@@ -245,7 +243,7 @@ def _climb(found: Conditioned, steps: int) -> Conditioned:
 
 
 def alternatives(best: Conditioned) -> tuple[list[Conditioned], Floats]:
-    """Other values of the unknowns that the points allow, and the probability of each.
+    """Other values of the hyperparameters that the points allow, and the probability of each.
 
     They are drawn from the Gaussian at the most probable value, and weighted by how well that describes them.
     """
@@ -255,7 +253,7 @@ def alternatives(best: Conditioned) -> tuple[list[Conditioned], Floats]:
     normals = np.concatenate([normals, -normals]) / np.sqrt(np.mean(normals**2, axis=0))
     steps = np.zeros((COMPONENTS, len(USUAL)))
     steps[:, free] = normals @ factor.T
-    found = [best.model.at(best.unknowns + step) for step in steps]
+    found = [best.model.at(best.hyper + step) for step in steps]
     logs = np.array([one.log_posterior for one in found]) + (normals**2).sum(axis=1) / 2
     # So few draws cannot afford one that outweighs all the rest.
     weights = np.exp(np.minimum(logs - np.quantile(logs, 0.75), 0))

@@ -144,7 +144,7 @@ def _daily(points: Detections) -> Detections:
 def _scaled(observed: Observed, placing: Placing, band: int, times: Floats) -> Floats:
     """One template's magnitudes, at the brightness of the band's points."""
     weights = (observed.band == band) / (observed.error**2 + UNSTATED_ERROR**2)
-    offset = np.average(observed.misses(placing), weights=weights)
+    offset = np.average(observed.residuals(placing), weights=weights)
     return observed.levels[band] + offset + observed.shape(placing, times, band)
 
 
@@ -182,7 +182,7 @@ def _draw(scan: Scan, zero_point: float | None) -> dict[str, Floats]:
     gains = cross @ observed.precision
     covariance = observed.kernel(times, band, times, band) - gains @ cross.transpose(0, 2, 1)
     noise = np.linalg.cholesky(covariance + 1e-5 * np.eye(2)) @ rng.standard_normal((DRAWS, 2, 1))
-    departure = gains @ observed.misses(placing)[..., None] + np.sqrt(scan.excess) * noise
+    departure = gains @ observed.residuals(placing)[..., None] + np.sqrt(scan.excess) * noise
     drifts = filter_drifts(rng, DRAWS, np.array([0, DECLINE_DAYS]))
     height, later = (observed.levels[0] + observed.shape(placing, times, 0) + departure[..., 0] + drifts).T
     drawn = {"peak_time": peaks[:, 0], "delta_m15": later - height}

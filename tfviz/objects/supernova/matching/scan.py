@@ -91,7 +91,7 @@ class Observed:
         before, after = (magnitudes[band, placing.template, rows + step] for step in (0, 1))
         return before + (positions - rows) * (after - before)
 
-    def misses(self, placing: Placing) -> Floats:
+    def residuals(self, placing: Placing) -> Floats:
         return self.magnitude - self.shape(placing, self.time, self.band)
 
     def misfits(self, peaks: Floats) -> Floats:
@@ -102,15 +102,15 @@ class Observed:
         found = []
         for magnitudes in self.shapes.magnitudes.transpose(1, 0, 2):
             flat = magnitudes.ravel()
-            misses = self.magnitude - flat[rows] - shares * np.diff(flat)[rows]
-            found.append(np.einsum("ij,ij->i", misses @ self.precision, misses))
+            residuals = self.magnitude - flat[rows] - shares * np.diff(flat)[rows]
+            found.append(np.einsum("ij,ij->i", residuals @ self.precision, residuals))
         return np.reshape(found, (-1, len(peaks), len(STRETCHES)))
 
     def without_strays(self, placing: Placing) -> "Observed":
         """At most one point in ten goes, the worst first."""
         kept = self
         for _ in range(len(self.time) // 10):
-            surprise = np.abs(kept.precision @ kept.misses(placing)) / np.sqrt(np.diag(kept.precision))
+            surprise = np.abs(kept.precision @ kept.residuals(placing)) / np.sqrt(np.diag(kept.precision))
             if surprise.max() < STRAY:
                 break
             kept = kept.take(surprise < surprise.max())

@@ -9,7 +9,7 @@ from tfviz.objects.light_curve.matching import orthonormal
 from tfviz.objects.transit.nights.night import Baseline, Night, Noise
 from tfviz.types import Floats
 
-RED_PRICE = 2.0  # in -2 ln(likelihood)
+RED_PENALTY = 2.0  # in -2 ln(likelihood)
 MOST_TERMS = 6
 
 
@@ -51,8 +51,8 @@ def plausible_noises(baseline: Baseline, free: Floats) -> tuple[list[Baseline], 
     for noise in night.noises:
         seen, y = noise.whitened(design), noise.whitened(night.y)
         normal = seen @ seen.T
-        misses = y - np.linalg.solve(normal, seen @ y) @ seen
-        variance = _variance(float(misses @ misses), spare, night)
+        residuals = y - np.linalg.solve(normal, seen @ y) @ seen
+        variance = _variance(float(residuals @ residuals), spare, night)
         score = spare * np.log(variance) + np.log1p(noise.red).sum() + np.linalg.slogdet(normal)[1]
         found.append(Baseline(night, baseline.names, noise, float(np.sqrt(variance)), float(score)))
     scores = np.array([one.score for one in found])
@@ -68,7 +68,7 @@ def _best_noise(night: Night, names: Sequence[str], bank: Floats) -> tuple[Basel
         squares, rows = _least_squares(night, names, bank, noises)
         for noise, square, row in zip(noises, squares, rows, strict=True):
             variance = _variance(square, count, night)
-            score = count * np.log(variance) + np.log1p(noise.red).sum() + RED_PRICE * noise.red.any()
+            score = count * np.log(variance) + np.log1p(noise.red).sum() + RED_PENALTY * noise.red.any()
             found.append((float(score + price), noise, float(np.sqrt(variance)), int(row)))
     score, noise, scale, row = min(found, key=lambda one: one[0])
     return Baseline(night, tuple(names), noise, scale, score), row
@@ -80,13 +80,13 @@ def _least_squares(night: Night, names: Sequence[str], bank: Floats, noises: lis
     design, y, shapes = orthonormal((night.design(names) @ axes).T).T, night.y @ axes, bank @ axes
     loaded = precision[:, None, :] * design
     inverse = np.linalg.inv(loaded @ design.T)
-    misses = y - np.einsum("nij,nj->ni", inverse, loaded @ y) @ design
+    residuals = y - np.einsum("nij,nj->ni", inverse, loaded @ y) @ design
     shared = loaded @ shapes.T
     whole = precision @ (shapes**2).T
     information = whole - np.sum(shared * (inverse @ shared), axis=1)
-    loads = np.maximum(-(precision * misses) @ shapes.T, 0)
+    loads = np.maximum(-(precision * residuals) @ shapes.T, 0)
     gains = loads**2 / np.maximum(information, 1e-9 * whole + 1e-300)
-    return np.sum(precision * misses**2, axis=1) - gains.max(axis=1), gains.argmax(axis=1)
+    return np.sum(precision * residuals**2, axis=1) - gains.max(axis=1), gains.argmax(axis=1)
 
 
 def _variance(squares: float, count: int, night: Night) -> float:

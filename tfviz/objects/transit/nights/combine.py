@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.objects.light_curve.fold import period_note, rounding_of
-from tfviz.objects.light_curve.matching import Expectation, match_reduced
+from tfviz.objects.light_curve.matching import ShapePrior, match_reduced
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.transit.fold import TransitOptions
 from tfviz.objects.transit.nights.baseline import best_baseline
-from tfviz.objects.transit.nights.doubt import Visit
+from tfviz.objects.transit.nights.detection import Detection
 from tfviz.objects.transit.nights.ephemeris import common_period, nearest, stacked_dip
 from tfviz.objects.transit.nights.night import MINUTE, Baseline
-from tfviz.objects.transit.nights.sighting import Sighting
+from tfviz.objects.transit.nights.uncertainty import Visit
 from tfviz.objects.transit.vetting import SEARCH_THRESHOLD
 from tfviz.types import Floats
 
@@ -32,9 +32,9 @@ class Combined(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def combine(sightings: Sequence[Sighting], epoch: float | None, options: TransitOptions) -> Combined | None:
+def combine(detections: Sequence[Detection], epoch: float | None, options: TransitOptions) -> Combined | None:
     """Whole transits go at their own times. A period brings in nights with a faint one, or part of one."""
-    ranked = sorted(sightings, key=lambda one: -one.significance)
+    ranked = sorted(detections, key=lambda one: -one.significance)
     if timed := [one for one in ranked if one.is_whole]:
         return _around_whole_transits(timed, [one for one in ranked if not one.is_whole], options)
     if options.period and len(ranked) > 1 and (stack := _stacked(ranked, epoch)):
@@ -46,7 +46,7 @@ def combine(sightings: Sequence[Sighting], epoch: float | None, options: Transit
 
 
 def _around_whole_transits(
-    timed: Sequence[Sighting], others: Sequence[Sighting], options: TransitOptions
+    timed: Sequence[Detection], others: Sequence[Detection], options: TransitOptions
 ) -> Combined:
     dip = timed[0].dip
     timings = _timings(timed, dip.centre, options.period)
@@ -55,12 +55,12 @@ def _around_whole_transits(
     if period:
         line = timings.against(dip.centre, period).line()
         timings = timings.against(line.epoch, period)
-        doubt = period_error or min(rounding_of(period), line.period_error)
-        placed += _predicted(others, replace(dip, centre=line.epoch, period=period), doubt)
+        uncertainty = period_error or min(rounding_of(period), line.period_error)
+        placed += _predicted(others, replace(dip, centre=line.epoch, period=period), uncertainty)
     return Combined(*_fitted_together(placed, dip), period, period_error, timings, notes)
 
 
-def _stacked(ranked: Sequence[Sighting], epoch: float | None) -> Combined | None:
+def _stacked(ranked: Sequence[Detection], epoch: float | None) -> Combined | None:
     baselines = [one.without if one.objection else one.baseline for one in ranked]
     dip, sigmas = stacked_dip(baselines, ranked[0].dip, epoch)
     needed = SEARCH_THRESHOLD if epoch is None else EXPECTED_THRESHOLD
@@ -72,7 +72,7 @@ def _stacked(ranked: Sequence[Sighting], epoch: float | None) -> Combined | None
     return Combined(visits, significance, dip.period) if is_confirmed and significance > needed else None
 
 
-def _timings(timed: Sequence[Sighting], epoch: float, period: float | None) -> Timings:
+def _timings(timed: Sequence[Detection], epoch: float, period: float | None) -> Timings:
     order = sorted(timed, key=lambda one: one.dip.centre)
     times = np.array([one.dip.centre for one in order])
     errors = np.array([Visit.of(one.dip, one.baseline).time_error for one in order])
@@ -98,7 +98,7 @@ def _period(timings: Timings, options: TransitOptions) -> tuple[float | None, fl
     return typed, None, (period_note(typed, line.period, False),)
 
 
-def _predicted(others: Sequence[Sighting], dip: Dip, period_error: float) -> list[tuple[float, Baseline]]:
+def _predicted(others: Sequence[Detection], dip: Dip, period_error: float) -> list[tuple[float, Baseline]]:
     """The nights that hold part of a transit of `dip`, or a faint one: when it falls, and their baselines."""
     placed = []
     for night in (one.night for one in others):
@@ -125,7 +125,7 @@ def _fitted_together(placed: Sequence[tuple[float, Baseline]], dip: Dip) -> tupl
 
     x = np.concatenate([baseline.night.x - centre for centre, baseline in placed])
     lost = -reduced(np.concatenate([baseline.night.y for _, baseline in placed]))
-    expected = Expectation.of_planet(min(dip.depth, 0.5))
-    dip, error = match_reduced(x, lost, reduced, replace(dip, centre=0.0), expected)
+    prior = ShapePrior.of_planet(min(dip.depth, 0.5))
+    dip, error = match_reduced(x, lost, reduced, replace(dip, centre=0.0), prior)
     visits = [Visit.of(replace(dip, centre=centre + dip.centre), baseline) for centre, baseline in placed]
     return visits, dip.depth / error

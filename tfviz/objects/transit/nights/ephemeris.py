@@ -27,9 +27,9 @@ def common_period(timings: Timings) -> float | None:
         return None
     periods = gaps[-1] / np.arange(distinct - 1, gaps[-1] / SHORTEST_PERIOD)
     allowed = 3 * np.hypot(errors, errors[[0, -1]].max())
-    misses = np.abs(gaps - periods[:, None] * np.round(gaps / periods[:, None]))
+    residuals = np.abs(gaps - periods[:, None] * np.round(gaps / periods[:, None]))
     chance = np.cumsum((2 * allowed.mean() / periods) ** (distinct - 2))
-    fits = np.flatnonzero(np.all(misses < allowed, axis=1) & (chance < RARE))
+    fits = np.flatnonzero(np.all(residuals < allowed, axis=1) & (chance < RARE))
     return float(periods[fits[0]]) if len(fits) else None
 
 

@@ -11,10 +11,10 @@ from tfviz.objects.light_curve.replicates import Redraw
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.transit.fold import HOURS, TransitFold, TransitOptions, about_transit, in_hours, windowed
 from tfviz.objects.transit.nights.combine import combine
-from tfviz.objects.transit.nights.doubt import Visit, redrawn_noise
+from tfviz.objects.transit.nights.detection import Detection, examine_all, has_floor, sides_seen
 from tfviz.objects.transit.nights.ephemeris import nearest
 from tfviz.objects.transit.nights.night import LATENESS
-from tfviz.objects.transit.nights.sighting import Sighting, examine_all, has_floor, sides_seen
+from tfviz.objects.transit.nights.uncertainty import Visit, redrawn_noise
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats, Ints, Progress
@@ -49,13 +49,13 @@ def fold_nights(
     whole: Series, nights: list[Ints], exposure: float, options: TransitOptions, progress: Progress
 ) -> NightFold | None:
     """None if there are nights enough to search for a transit that none of them shows alone."""
-    sightings, typed, notes = examine_all(whole, nights, exposure, options, progress)
-    found = combine(sightings, typed, options)
+    detections, typed, notes = examine_all(whole, nights, exposure, options, progress)
+    found = combine(detections, typed, options)
     is_timed = found is not None and found.timings is not None
     if not is_timed and options.period is None and len(nights) >= FEWEST_FOR_SEARCH:
         return None
     if found is None:
-        return _without_transit(whole.with_notes(*notes), sightings, typed, options)
+        return _without_transit(whole.with_notes(*notes), detections, typed, options)
 
     visits, dip, timings = found.visits, found.visits[0].dip, found.timings
     notes += found.notes + tuple(map(_baseline_note, visits[:3]))
@@ -63,7 +63,7 @@ def fold_nights(
         notes += (
             f"{len(visits)} of the {len(nights)} nights are folded. The others show no transit to add.",
         )
-    flat, trend, offsets = _flattened(whole, sightings, visits)
+    flat, trend, offsets = _flattened(whole, detections, visits)
     first = replace(in_hours(dip), depth=1 - math.exp(-dip.depth), exposure=HOURS * exposure)
     sides = (True, True) if is_timed else sides_seen(dip.centre + offsets, dip)
     lateness = None if typed is None else dip.centre - nearest(typed, options.period, dip.centre)
@@ -80,7 +80,7 @@ def fold_nights(
         epoch_error=_own_time_error(visits[0], timings),
         timings=timings,
         lateness=lateness,
-        doubt=None if all(sides) or is_expected else _ONE_SIDED,
+        caveat=None if all(sides) or is_expected else _ONE_SIDED,
         dip=first,
         significance=found.significance,
         transits=len(visits),
@@ -98,11 +98,11 @@ def _own_time_error(visit: Visit, timings: Timings | None) -> float:
 
 
 def _flattened(
-    whole: Series, sightings: Sequence[Sighting], visits: Sequence[Visit]
+    whole: Series, detections: Sequence[Detection], visits: Sequence[Visit]
 ) -> tuple[Series, Floats, Floats]:
     """The visits' points over their baselines; all the baselines; and those points' days from transit."""
     trend, offsets = np.ones(len(whole)), np.full(len(whole), np.nan)
-    for one in sightings:
+    for one in detections:
         trend[one.night.rows] = np.exp(one.without.through(one.night.y))
     for visit in visits:
         night = visit.baseline.night
@@ -121,16 +121,16 @@ def _baseline_note(visit: Visit) -> str:
 
 
 def _without_transit(
-    whole: Series, sightings: Sequence[Sighting], typed: float | None, options: TransitOptions
+    whole: Series, detections: Sequence[Detection], typed: float | None, options: TransitOptions
 ) -> NightFold:
     """The night with the best dip, over its baseline, and why that dip is no transit."""
-    best = max(sightings, key=lambda one: one.significance)
-    night, trend = best.night, _flattened(whole, sightings, [])[1]
-    reason = f"No transit in {'this night' if len(sightings) == 1 else 'these nights'}: {best.objection}."
+    best = max(detections, key=lambda one: one.significance)
+    night, trend = best.night, _flattened(whole, detections, [])[1]
+    reason = f"No transit in {'this night' if len(detections) == 1 else 'these nights'}: {best.objection}."
     if typed is not None:
         hours = min(
             HOURS * abs(nearest(typed, options.period, one.night.middle) - one.night.middle)
-            for one in sightings
+            for one in detections
         )
         reason += f" The ephemeris puts the nearest {hours:.1f} h from the middle of a night."
     shown = about_transit(divided(whole, trend).take(night.rows), night.points.x - night.middle)

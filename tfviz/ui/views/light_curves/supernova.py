@@ -243,7 +243,7 @@ class SupernovaView(View[Surroundings, Peak | None]):
             return
         self._guided = sample
         if isinstance(sample, GuidedSample):
-            self._guide.data = {"x": sample.anchors.x, "y": sample.anchors.y}
+            self._guide.data = {"x": sample.pseudo_observations.x, "y": sample.pseudo_observations.y}
         else:
             clear(self._guide)
 

@@ -10,7 +10,7 @@ from tfviz.objects.transit.nights.baseline import plausible_noises
 from tfviz.objects.transit.nights.night import Baseline
 from tfviz.types import Floats
 
-LOOSE = 0.5  # of the width: the doubt in the centre and in the width before the data are seen
+LOOSE = 0.5  # of the width: the uncertainty in the centre and in the width before the data are seen
 KNOWN_BEFOREHAND = np.diag([0.0, 1, 1, 1, 1])  # of the changes in `sensitivities`; the depth is free
 
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfviz.objects.light_curve.matching import Expectation, match_reduced
-from tfviz.objects.light_curve.normalise import robust_spread
+from tfviz.objects.light_curve.matching import ShapePrior, match_reduced
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import find_outliers
 from tfviz.objects.light_curve.timing.epochs import convert_epoch
@@ -14,18 +13,19 @@ from tfviz.objects.transit.nights.baseline import best_baseline, best_under_whit
 from tfviz.objects.transit.nights.ephemeris import nearest
 from tfviz.objects.transit.nights.night import BRIEFEST, LATENESS, LONGEST, MINUTE, Baseline, Night
 from tfviz.series import Series
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats, Ints, Progress
 
 USUAL_PERIOD = 4.0  # days; it only bends the path across the star
 RECOVERED = 0.25  # of the depth: a few points this near the baseline show that a slope was seen whole
 LEAST_BASELINE = 0.12  # of the night
-MISHAP_PRICE = 6.0  # in -2 ln(likelihood), for the time and the size of a fade or a jump
+SYSTEMATIC_PENALTY = 6.0  # in -2 ln(likelihood), for the time and the size of a fade or a jump
 # What a transit must gain over the best account without one, and its sigmas.
 NEEDED_BLIND, NEEDED_EXPECTED = (16.0, 7.5), (9.0, 4.5)
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class Detection:
     """The likeliest transit of a night. Its depth is in the logarithm of the flux."""
 
     dip: Dip
@@ -65,9 +65,9 @@ def has_floor(time: Floats, dip: Dip) -> bool:
 
 def examine_all(
     whole: Series, nights: list[Ints], exposure: float, options: TransitOptions, progress: Progress
-) -> tuple[list[Sighting], float | None, tuple[str, ...]]:
+) -> tuple[list[Detection], float | None, tuple[str, ...]]:
     """Each night's best transit; and the typed epoch on the data's own clock, with a note if it was not."""
-    period, sightings = options.period or USUAL_PERIOD, []
+    period, detections = options.period or USUAL_PERIOD, []
     for index, rows in enumerate(nights):
         progress("Fitting each night", index / len(nights))
         points = whole.take(rows)
@@ -76,36 +76,39 @@ def examine_all(
         is_stray = _strays(found, options.clip)
         if 0 < is_stray.sum() < 0.05 * len(rows):
             found = examine(Night(whole, rows, is_used & ~is_stray, options), exposure, period)
-        sightings.append(found)
+        detections.append(found)
     if options.epoch is None:
-        return sightings, None, ()
+        return detections, None, ()
 
     def evidence(epoch: float) -> float:
-        seen = [one for one in sightings if one.objection is None]
+        seen = [one for one in detections if one.objection is None]
         lags = [abs(nearest(epoch, options.period, one.dip.centre) - one.dip.centre) for one in seen]
         return sum(one.significance for one, lag in zip(seen, lags, strict=True) if lag < 3 * LATENESS)
 
     epoch, notes = convert_epoch(whole, options.epoch, options.epoch_system, evidence)
-    for index, blind in enumerate(sightings):
+    for index, blind in enumerate(detections):
         expected = nearest(epoch, options.period, blind.night.middle)
         if blind.objection and abs(expected - blind.night.middle) < (blind.night.span + LONGEST) / 2:
-            sightings[index] = examine(blind.night, exposure, period, expected)
-    return sightings, epoch, notes
+            detections[index] = examine(blind.night, exposure, period, expected)
+    return detections, epoch, notes
 
 
-def _strays(found: Sighting, threshold: float) -> Bools:
+def _strays(found: Detection, threshold: float) -> Bools:
     """Points far from both the model and their neighbours' mean miss: those in pairs, or at an end."""
     from scipy.ndimage import median_filter
 
     night = found.night
-    misses = night.log_flux + found.dip(night.points.x) - found.baseline.through(night.y + found.dip(night.x))
-    misses = (misses - median_filter(misses, 11, mode="mirror")) / night.errors
+    residuals = (
+        night.log_flux + found.dip(night.points.x) - found.baseline.through(night.y + found.dip(night.x))
+    )
+    residuals = (residuals - median_filter(residuals, 11, mode="mirror")) / night.errors
     return night.is_used & (
-        np.abs(misses) > (0.8 * threshold or np.inf) * robust_spread(misses[night.is_used])
+        np.abs(residuals)
+        > (0.8 * threshold or np.inf) * robust_scatter(residuals[night.is_used], recentre=True)
     )
 
 
-def examine(night: Night, exposure: float, period: float, expected: float | None = None) -> Sighting:
+def examine(night: Night, exposure: float, period: float, expected: float | None = None) -> Detection:
     """The best transit of the night, anywhere or at about the `expected` time."""
     pattern = Dip(0.0, 1.0, 0.0, period=period, exposure=max(exposure, night.bin_width))
     places, bank = _transit_bank(night, pattern, expected)
@@ -114,7 +117,7 @@ def examine(night: Night, exposure: float, period: float, expected: float | None
     starts = [replace(pattern, centre=places[row, 0], width=places[row, 1]) for row in sorted(rows)]
     dip, baseline = min((_refined(night, start) for start in starts), key=lambda pair: pair[1].score)
     dip, error = _matched(baseline, dip)
-    found = Sighting(dip, error, baseline, best_baseline(night)[0])
+    found = Detection(dip, error, baseline, best_baseline(night)[0])
     return replace(found, objection=_objection(found, expected))
 
 
@@ -142,12 +145,12 @@ def _refined(night: Night, dip: Dip) -> tuple[Dip, Baseline]:
 def _matched(baseline: Baseline, dip: Dip) -> tuple[Dip, float]:
     x, lost = baseline.night.x, -baseline.reduced(baseline.night.y)
     shape = baseline.reduced(dip.shape(x))
-    expected = Expectation.of_planet(min(float(shape @ lost / (shape @ shape + 1e-300)), 0.5))
-    start = replace(dip, radius_ratio=expected.radius_ratio)
-    return match_reduced(x, lost, baseline.reduced, start, expected)
+    prior = ShapePrior.of_planet(min(float(shape @ lost / (shape @ shape + 1e-300)), 0.5))
+    start = replace(dip, radius_ratio=prior.radius_ratio)
+    return match_reduced(x, lost, baseline.reduced, start, prior)
 
 
-def _mishaps(night: Night, *, with_jumps: bool) -> Floats:
+def _systematics(night: Night, *, with_jumps: bool) -> Floats:
     """Light lost to dawn, dusk or cloud at either end of the night, or to a jump of the telescope."""
     after = (night.x - night.x[1:-1:2, None]) / night.span
     ends = np.vstack([np.maximum(after, 0), np.maximum(-after, 0)])
@@ -155,7 +158,7 @@ def _mishaps(night: Night, *, with_jumps: bool) -> Floats:
     return np.vstack([ends, ends**2, *([jumps, -jumps] if with_jumps else [])])
 
 
-def _objection(found: Sighting, expected: float | None) -> str | None:
+def _objection(found: Detection, expected: float | None) -> str | None:
     night, dip = found.night, found.dip
     is_expected = expected is not None and abs(dip.centre - expected) < 1.5 * LATENESS
     gain, sigmas = NEEDED_EXPECTED if is_expected else NEEDED_BLIND
@@ -163,9 +166,11 @@ def _objection(found: Sighting, expected: float | None) -> str | None:
         return f"the best dip has {max(found.significance - 0.05, 0):.1f}σ of the {sigmas:g}σ needed"
     if found.without.score - found.baseline.score < gain:
         return "the best dip is no likelier to be a transit than a wiggle of the baseline"
-    mishap = best_baseline(night, _mishaps(night, with_jumps=not is_expected), found.baseline.names)[0]
-    margin = 0.4 * gain if all(found.sides) else gain  # two slopes are hard for a mishap to fake
-    if mishap.score + MISHAP_PRICE - found.baseline.score < margin or not any(found.sides):
+    systematic = best_baseline(night, _systematics(night, with_jumps=not is_expected), found.baseline.names)[
+        0
+    ]
+    margin = 0.4 * gain if all(found.sides) else gain  # two slopes are hard for a systematic to fake
+    if systematic.score + SYSTEMATIC_PENALTY - found.baseline.score < margin or not any(found.sides):
         return "the light changes as it would in a fade or a jump, with no sign of a transit's shape"
     shape = dip.shape(night.x)
     if np.count_nonzero(shape > 0.5) < 4:
