@@ -69,9 +69,9 @@ def test_intervals_come_from_usable_replicates_only():
     def measured(*values):
         return [Measurement({"depth": Parameter(value)}) for value in values]
 
-    depth = measured(50.0)[0].with_replicates(measured(*range(1, 101), *[None] * 25), 0.9).parameters["depth"]
+    depth = measured(50.0)[0].with_samples({"depth": np.r_[1:101, [np.nan] * 25]}, 0.9).parameters["depth"]
     assert (depth.low, depth.high, depth.usable) == (5, 95, 0.8)
-    rare = measured(50.0)[0].with_replicates(measured(1, 2, 3, *[None] * 7)).parameters["depth"]
+    rare = measured(50.0)[0].with_samples({"depth": np.r_[1:4, [np.nan] * 7]}, 0.95).parameters["depth"]
     assert (rare.low, rare.high) == (None, None)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import tfviz
 from tests.stats.test_tuning import noisy
-from tfviz.stats.resampling import wild_multipliers
+from tfviz.stats.redraws import wild_multipliers
 
 METHODS = ["nonparametric", "parametric", "wild"]
 

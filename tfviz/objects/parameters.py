@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from tfviz.stats.resampling import quantile_ranks
+from tfviz.stats.intervals import central_interval, debiased
 from tfviz.types import Floats
 
 Detail = TypeVar("Detail", covariant=True)
@@ -40,12 +40,17 @@ class Parameter:
         """The share of replicates that gave a value."""
         return None if self.samples is None else float(np.mean(np.isfinite(self.samples)))
 
-    def with_samples(self, samples: Floats, level: float) -> "Parameter":
-        """Add the central `level` of the samples as the interval, unless most replicates gave none."""
-        found = np.sort(samples[np.isfinite(samples)])
+    def with_samples(self, samples: Floats, level: float, debias: Floats | float = 0.0) -> "Parameter":
+        """Add the central `level` of the samples as the interval, unless most replicates gave none.
+
+        The samples first lose `debias` times their bias: see `debiased`.
+        """
+        if self.value is not None and np.any(debias):
+            samples = debiased(samples, self.value, debias)
+        found = samples[np.isfinite(samples)]
         if self.value is None or len(found) < max(2, _LEAST_USABLE * len(samples)):
             return replace(self, samples=samples)
-        low, high = found[quantile_ranks(len(found), level)]
+        low, high = central_interval(found, level)
         return replace(self, low=float(low), high=float(high), samples=samples)
 
     def as_json(self) -> dict[str, Any]:
@@ -78,17 +83,16 @@ class Measurement(Generic[Detail]):
     detail: Detail = field(default=cast(Any, None))  # what its plots and later steps need
     findings: Mapping[str, str] = field(default_factory=dict)  # what is not a number, such as a class
 
-    def with_replicates(
-        self, replicates: Sequence["Measurement"], level: float = 0.95
+    def with_samples(
+        self, samples: Mapping[str, Floats], level: float, debias: Floats | float = 0.0
     ) -> "Measurement[Detail]":
-        """Give each parameter its distribution over the measurements of bootstrap replicates."""
-        parameters = dict(self.parameters)
-        for name, parameter in self.parameters.items():
-            if parameter.resampled and parameter.value is not None:
-                found = (replicate.parameters.get(name) for replicate in replicates)
-                samples = np.array([None if one is None else one.value for one in found], dtype=float)
-                parameters[name] = parameter.with_samples(samples, level)
-        return replace(self, parameters=parameters)
+        """Give an interval to each parameter that has a value and is among `samples`."""
+        found = {
+            name: one.with_samples(samples[name], level, debias)
+            for name, one in self.parameters.items()
+            if name in samples and one.value is not None
+        }
+        return replace(self, parameters={**self.parameters, **found})
 
 
 def to_precision(values: Sequence[float], error: float) -> list[str]:

@@ -1,8 +1,9 @@
 """What a kind of analysis does at each step."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, final
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import Folding
 from tfviz.stats.inputs import as_sample
-from tfviz.stats.resampling import Bootstrap, bootstrap
+from tfviz.stats.redraws import Redraw, usual_redraw
+from tfviz.stats.resampling import Bootstrap
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning, tune_sample
-from tfviz.types import Progress, no_progress
+from tfviz.types import Floats, Progress, no_progress
 
 Found = TypeVar("Found")  # `Prepared.context`
 Measured = TypeVar("Measured")  # `Measurement.detail`
@@ -33,6 +35,21 @@ class Replicates(Generic[Context]):
     prepared: Prepared[Context]
     level: float
     progress: Progress = no_progress
+
+    def samples(
+        self, measured: Measurement, measure: Callable[[Fit, np.random.Generator], Measurement]
+    ) -> dict[str, Floats]:
+        """What `measure` finds in each replicate, for each resampled value of `measured`; else NaN."""
+        wanted = [
+            name for name, one in measured.parameters.items() if one.resampled and one.value is not None
+        ]
+        found = {name: np.full(len(self.fits), np.nan) for name in wanted}
+        for index, fit in enumerate(self.fits if wanted else ()):
+            self.progress("Measuring replicates", index / len(self.fits))
+            parameters = measure(fit, self.fits.generator(index)).parameters if fit.converged else {}
+            for name in found.keys() & parameters.keys():
+                found[name][index] = parameters[name].value  # None becomes NaN
+        return found
 
 
 @dataclass(frozen=True)
@@ -135,6 +152,7 @@ class Task(ABC, Generic[Found, Measured]):
         """The phi used when it is neither given nor tuned."""
         return 1.0
 
+    @final
     def tunes_phi(self, settings: FitOptions) -> bool:
         return settings.phi is None and (self.relax if settings.relax is None else settings.relax)
 
@@ -142,17 +160,16 @@ class Task(ABC, Generic[Found, Measured]):
         """Runs at every step of a slider, so it should take milliseconds."""
         return Measurement()
 
-    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
+    def redraw(self, fit: Fit, settings: FitOptions) -> Redraw:
+        """How to make a replicate of the data."""
         method = self.bootstrap if settings.bootstrap == "auto" else settings.bootstrap
-        kind = self.estimator(settings).band_kind
-        drawn = bootstrap(fit, method, settings.replicates, settings.seed, band_kind=kind, progress=progress)
-        return drawn if method == settings.bootstrap else replace(drawn, reason=_USUAL)
+        found = usual_redraw(fit, method)
+        return found if method == settings.bootstrap else found._replace(reason=_USUAL)
 
-    def measure_replicate(
-        self, replicate: Fit, prepared: Prepared[Found], measured: Measurement[Measured]
-    ) -> Measurement[Measured]:
-        """`measured` is the measurement of the real data: a model to keep, or a place to start."""
-        return self.measure(replicate, prepared)
+    @final
+    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
+        empty = Bootstrap(fit, self.redraw(fit, settings), settings.seed, self.estimator(settings).band_kind)
+        return empty.resized(settings.replicates, progress=progress)
 
     def export(self, result: Outcome[Found, Measured]) -> dict[str, Any] | None:
         """Columns to write in place of the fit at the data, if the options ask for that."""
@@ -165,13 +182,8 @@ class Task(ABC, Generic[Found, Measured]):
         self, measured: Measurement[Measured], replicates: Replicates[Found]
     ) -> Measurement[Measured]:
         """Add intervals, and anything too slow for `measure`."""
-        if not any(one.resampled and one.value is not None for one in measured.parameters.values()):
-            return measured
-        found, prepared = [], replicates.prepared
-        for index, fit in enumerate(replicates.fits):
-            replicates.progress("Measuring replicates", index / len(replicates.fits))
-            found.append(self.measure_replicate(fit, prepared, measured) if fit.converged else Measurement())
-        return measured.with_replicates(found, replicates.level)
+        samples = replicates.samples(measured, lambda fit, _: self.measure(fit, replicates.prepared))
+        return measured.with_samples(samples, replicates.level)
 
 
 class FitTask(Task[None, None]):

@@ -1,5 +1,7 @@
 """A type Ia supernova in the B band, followed from three observatories."""
 
+import math
+
 import numpy as np
 
 from tfviz.series import Metadata, Points, Report, Series
@@ -11,14 +13,17 @@ SOURCE_SHARES = (0.45, 0.35, 0.2)
 SOURCE_NOISE = (1.0, 0.8, 1.6)
 SOURCE_OFFSETS = (0.0, 1.0, -1.0)
 EXPLOSION = -19.0  # days from the brightest moment, roughly
+# NumPy's own exp, log10 and power round differently where the processor has AVX-512, and saved work
+# holds only this example's name.
+_exp, _log10, _power = np.vectorize(math.exp), np.vectorize(math.log10), np.float_power
 
 
 def _magnitude(days: Floats) -> Floats:
     """A fireball's rise, a fall that slows, and a radioactive tail; the zero point is arbitrary."""
     age = np.maximum(days - EXPLOSION, 0.1) / -EXPLOSION
-    photosphere = age**2.2 / (1 + 0.5 * age**4.3) ** 1.55
-    tail = 0.04 * np.exp(-days / 65) * age**6 / (1 + age**6)
-    return -2.5 * np.log10(photosphere + tail)
+    photosphere = _power(age, 2.2) / _power(1 + 0.5 * _power(age, 4.3), 1.55)
+    tail = 0.04 * _exp(-days / 65) * _power(age, 6) / (1 + _power(age, 6))
+    return -2.5 * _log10(photosphere + tail)
 
 
 def simulate(
@@ -51,7 +56,7 @@ def simulate(
     time = time[rng.random(len(time)) > 0.15]
     source = rng.choice(len(SOURCES), len(time), p=SOURCE_SHARES)
     signal = light(time)
-    photon_noise = 10 ** (0.2 * np.minimum(signal - peak_magnitude, 4))
+    photon_noise = _power(10, 0.2 * np.minimum(signal - peak_magnitude, 4))
     sigma = 1.086 / signal_to_noise * np.take(SOURCE_NOISE, source) * photon_noise
     series = Series(
         x=time,

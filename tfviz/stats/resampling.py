@@ -1,7 +1,6 @@
-"""The three bootstraps, and the bands that they give."""
+"""Fits to many replicates of the data, and the bands that they give."""
 
 import functools
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -14,13 +13,13 @@ from tfviz.solver.spline import Spline
 from tfviz.stats.adaptive.bias import Bias
 from tfviz.stats.fit import Fit
 from tfviz.stats.inputs import checked_choice, checked_count
+from tfviz.stats.intervals import central_interval
+from tfviz.stats.redraws import Redraw, usual_redraw
 from tfviz.stats.sample import Sample
 from tfviz.stats.threads import thread_map, threads_for
 from tfviz.types import Floats, Progress, no_progress
 
-BOOTSTRAPS = ("auto", "nonparametric", "parametric", "wild")
 BAND_KINDS = ("variability", "bias_aware")
-_ROOT_FIVE = math.sqrt(5)
 _VALUES_AT_ONCE = 4_000_000
 
 
@@ -38,12 +37,18 @@ class Bootstrap:
     """Replicates of a fit at its own gamma and phi. Index or iterate it for each replicate's `Fit`."""
 
     fit: Fit
-    method: str
-    reason: str  # why that method
+    redraw: Redraw
     seed: int
-    _draw: Callable[[int], Sample]
-    _replicates: list[_Replicate]
     band_kind: str = "variability"
+    _replicates: tuple[_Replicate, ...] = ()
+
+    @property
+    def method(self) -> str:
+        return self.redraw.method
+
+    @property
+    def reason(self) -> str:
+        return self.redraw.reason
 
     def __len__(self) -> int:
         return len(self._replicates)
@@ -73,7 +78,14 @@ class Bootstrap:
             threads=threads or threads_for(len(self.fit.x)),
             on_step=lambda done: progress("Bootstrapping", done + (1 - done) * len(self) / replicates),
         )
-        return replace(self, _replicates=(self._replicates + more)[:replicates])
+        return replace(self, _replicates=(*self._replicates, *more)[:replicates])
+
+    def generator(self, index: int) -> np.random.Generator:
+        """For what is drawn as one replicate is measured. It is independent of that replicate's data."""
+        return np.random.default_rng([self.seed, index, 1])
+
+    def _draw(self, index: int) -> Sample:
+        return self.redraw.draw(np.random.default_rng([self.seed, index]))
 
     def _replicate(self, index: int) -> _Replicate:
         fit = self.fit
@@ -96,13 +108,11 @@ class Bootstrap:
         if not 0 < level < 1:
             raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
         x = self._positions(x)
-        ranks = quantile_ranks(len(self), level)
         parts = np.array_split(x, 1 + len(x) * len(self) // _VALUES_AT_ONCE)
-        edges = np.concatenate([np.sort(self.values(part).T.copy())[:, ranks] for part in parts])
+        low, high = np.hstack([central_interval(self.values(part), level) for part in parts])
         if self.band_kind == "variability":
-            return edges[:, 0].copy(), edges[:, 1].copy()
-        spread = (edges[:, 1] - edges[:, 0]) / 2
-        return self.bias.around(self.fit.spline(x), spread, x, level)
+            return low, high
+        return self.bias.around(self.fit.spline(x), (high - low) / 2, x, level)
 
     @functools.cached_property
     def bias(self) -> Bias:
@@ -110,11 +120,6 @@ class Bootstrap:
 
     def _positions(self, x: Any) -> Floats:
         return self.fit.x if x is None else np.ravel(self.fit.axis.numbers(x))
-
-
-def quantile_ranks(count: int, level: float) -> list[int]:
-    """Which two of `count` sorted values bound the central `level` of them, by the inverted CDF."""
-    return [max(math.ceil(count * share - 1e-9) - 1, 0) for share in ((1 - level) / 2, (1 + level) / 2)]
 
 
 def bootstrap(
@@ -137,48 +142,9 @@ def bootstrap(
     """
     if not isinstance(fit, Fit):
         raise InputError(f"bootstrap needs a Fit, such as tune(...).fit, not a {type(fit).__name__}.")
-    method, reason = choose_bootstrap(fit.sample, method) if draw_y is None else (method, "as asked")
-    replicates, seed = checked_count("replicates", replicates, 2), checked_count("seed", seed, 0)
-    band_kind = checked_choice("band_kind", band_kind, BAND_KINDS)
-    empty = Bootstrap(fit, method, reason, seed, _sampler(fit, method, seed, draw_y), [], band_kind)
-    return empty.resized(replicates, threads=threads, progress=progress)
-
-
-def choose_bootstrap(sample: Sample, method: str) -> tuple[str, str]:
-    """The method to use, and why."""
-    if checked_choice("method", method, BOOTSTRAPS) != "auto":
-        return method, "as asked"
-    if sample.noise_model.is_estimated:
-        return "parametric", "the noise is measured"
-    if not sample.is_regular:
-        return "nonparametric", "the sampling is irregular"
-    if sample.sigma is None:
-        return "wild", "the sampling is regular and the errors are not known"
-    return "parametric", "the sampling is regular and the errors are known"
-
-
-def wild_multipliers(rng: np.random.Generator, count: int) -> Floats:
-    """Mammen's two values, with mean 0, variance 1 and third moment 1."""
-    is_low = rng.random(count) < (_ROOT_FIVE + 1) / (2 * _ROOT_FIVE)
-    return np.where(is_low, (1 - _ROOT_FIVE) / 2, (1 + _ROOT_FIVE) / 2)
-
-
-def _sampler(
-    fit: Fit, method: str, seed: int, draw_y: Callable[[np.random.Generator], Floats] | None
-) -> Callable[[int], Sample]:
-    data, count = fit.sample, len(fit.sample)
-    centre = fit.spline(data.x)
-    spread = data.errors if method == "parametric" else data.y - centre
-
-    def draw(index: int) -> Sample:
-        rng = np.random.default_rng([seed, index])
-        if draw_y is not None:
-            return data.with_similar_y(draw_y(rng), fit.k)
-        if method == "nonparametric":
-            rows = np.sort(rng.integers(count, size=count))
-            sigma = None if data.sigma is None else data.sigma[rows]
-            return data.with_points(data.x[rows], data.y[rows], sigma)
-        multipliers = data.noise_model.draw if method == "parametric" else wild_multipliers
-        return data.with_similar_y(centre + spread * multipliers(rng, count), fit.k)
-
-    return draw
+    if draw_y is None:
+        redraw = usual_redraw(fit, method)
+    else:
+        redraw = Redraw(method, "as asked", lambda rng: fit.sample.with_similar_y(draw_y(rng), fit.k))
+    seed, band_kind = checked_count("seed", seed, 0), checked_choice("band_kind", band_kind, BAND_KINDS)
+    return Bootstrap(fit, redraw, seed, band_kind).resized(replicates, threads=threads, progress=progress)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from tfviz.library.matching.scan import Model
 from tfviz.library.matching.templates import SpectrumTemplate
 from tfviz.library.records import class_key, is_supernova_class
 from tfviz.objects.parameters import Measurement, Parameter
+from tfviz.stats.intervals import normal_quantile
 from tfviz.types import Floats
 
 _LEAST_LEAD = 0.25  # of the best match's gain
@@ -78,7 +78,7 @@ def measure(agreeing: Sequence[SpectrumMatch], lead: Lead, scan: Scan, level: fl
     """`agreeing` are the matches at the best redshift, best first."""
     if (reason := _objection(agreeing, lead, scan)) is not None:
         return Measurement({"redshift": replace(_REDSHIFT, reason=reason)})
-    best, reach = agreeing[0], NormalDist().inv_cdf((1 + level) / 2)
+    best, reach = agreeing[0], normal_quantile(level)
     object_class = best.template.entry.object_class
     good = [match for match in agreeing if match.gain >= _GOOD * best.gain]
     mean, spread = _mean_and_spread([match.redshift for match in good], good, 4)

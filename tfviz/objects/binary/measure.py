@@ -10,7 +10,7 @@ from tfviz.objects.binary.minima import read_minima
 from tfviz.objects.binary.orbit import NOTHING
 from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
-from tfviz.objects.light_curve.contacts import binned_near, generator_for, read_dip
+from tfviz.objects.light_curve.contacts import binned_near, read_dip
 from tfviz.objects.light_curve.matching import ShapePrior
 from tfviz.objects.light_curve.phases import wrapped
 from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ephemeris_values
@@ -20,6 +20,8 @@ from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
 ByName = dict[str, Eclipse]  # "primary" and "secondary"
+# Smoothing blunts a rounded minimum, and nothing in reading it off the fit allows for that.
+BLUNTED = ("primary_depth", "secondary_depth", "primary_width", "secondary_width")
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
 AMPLITUDE = Definition("Amplitude", "", "The share of the light lost from the fit's crest to its trough.")
@@ -35,18 +37,22 @@ def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> F
 
 
 def measure_binary(
-    fit: Fit, fold: BinaryFold, *, like: Measurement[ByName] | None = None
+    fit: Fit,
+    fold: BinaryFold,
+    *,
+    like: Measurement[ByName] | None = None,
+    rng: np.random.Generator | None = None,
 ) -> Measurement[ByName]:
     """Measure a fit to `fold.series`, where `fold` comes from `fold_binary`.
 
-    A replicate starts from `like`, the measurement of the real data. It is also given a random share of
+    A replicate starts from `like`, the measurement of the real data. From `rng` it draws
     the errors that drawing rows again cannot show.
     """
-    rng = None if like is None else generator_for(fit)
     eclipses = {}
-    if fold.reason is None:
-        read = read_minima if fold.eclipses.is_rounded else _distinct
-        eclipses = read(fit, fold, rng, None if like is None else like.detail)
+    if fold.reason is None and fold.eclipses.is_rounded:
+        eclipses = read_minima(fit, fold, rng)
+    elif fold.reason is None:
+        eclipses = _distinct(fit, fold, rng, None if like is None else like.detail)
     found = ephemeris_values(fold, None)
     for name, guess in (("primary", fold.eclipses.primary), ("secondary", fold.eclipses.secondary)):
         eclipse = eclipses.get(name)

@@ -12,10 +12,8 @@ from tfviz.types import Floats
 SPOT_ERROR = 0.5  # of the tilt that unequal maxima imply: spots need not lie where that assumes
 
 
-def read_minima(
-    fit: Fit, fold: BinaryFold, rng: np.random.Generator | None, known: dict[str, Eclipse] | None
-) -> dict[str, Eclipse]:
-    """The minima by name. A replicate passes its `rng`, and those `known` from the real data."""
+def read_minima(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> dict[str, Eclipse]:
+    """The minima by name. A replicate passes its `rng`."""
     is_inside = fold.is_in_cycle(fit.x)
     if is_inside.sum() < 8 or not len(fit.knots):
         return {}
@@ -27,18 +25,8 @@ def read_minima(
     found = {}
     for name, dip in zip(names, fold.eclipses.found, strict=False):
         if eclipse := _minimum(cycle, dip, reach, tilt):
-            found[name] = _mirrored(eclipse, known[name]) if known and name in known else eclipse
+            found[name] = eclipse
     return found
-
-
-def _mirrored(replicate: Eclipse, real: Eclipse) -> Eclipse:
-    """Smoothing blunts a minimum, and a replicate's twice over. The truth lies as far the other way."""
-    if replicate.bottom is None or real.bottom is None or replicate.edges is None or real.edges is None:
-        return replicate
-    edges = 2 * real.edges[0] - replicate.edges[0], 2 * real.edges[1] - replicate.edges[1]
-    return Eclipse(
-        replicate.phase, edges, 2 * real.level - replicate.level, 2 * real.bottom - replicate.bottom
-    )
 
 
 def _unsmeared(cycle: Binned, exposure: float) -> Binned:

@@ -6,20 +6,21 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.binary.measure import ByName, measure_binary, periodic
+from tfviz.objects.binary.measure import BLUNTED, ByName, measure_binary, periodic
 from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
 from tfviz.objects.binary.prepare import BinaryFold, fold_binary
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.fold import FoldOptions
 from tfviz.objects.light_curve.marks import mark_fold, mark_timings
 from tfviz.objects.light_curve.task import FoldedTask
+from tfviz.objects.light_curve.timing.ephemeris import with_period_interval
 from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.task import Prepared
+from tfviz.objects.task import Prepared, Replicates
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
-from tfviz.stats.resampling import quantile_ranks
+from tfviz.stats.intervals import central_interval
 from tfviz.types import Floats, Progress
 
 _CORRELATION = "Of neighbouring residuals: near 0 for a fit that misses nothing."
@@ -61,10 +62,18 @@ class BinaryTask(FoldedTask[ComparedFold, ByName]):
         compared = parameters_from(COMPARISON, found, "too few distinct phases")
         return replace(measured, parameters={**measured.parameters, **compared})
 
-    def measure_replicate(
-        self, replicate: Fit, prepared: Prepared[ComparedFold], measured: Measurement[ByName]
+    def summarise(
+        self, measured: Measurement[ByName], replicates: Replicates[ComparedFold]
     ) -> Measurement[ByName]:
-        return measure_binary(replicate, prepared.context, like=measured)
+        fold, level = replicates.prepared.context, replicates.level
+        samples = replicates.samples(
+            measured, lambda fit, rng: measure_binary(fit, fold, like=measured, rng=rng)
+        )
+        blunted = {
+            name: samples.pop(name) for name in BLUNTED if fold.eclipses.is_rounded and name in samples
+        }
+        summary = measured.with_samples(samples, level).with_samples(blunted, level, debias=2)
+        return with_period_interval(summary, fold, level)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         mark_fold(axes, result)
@@ -100,8 +109,8 @@ def phase_grid(result: Outcome[BinaryFold, ByName], points: int = 500) -> dict[s
     phase, seam = np.arange(points) / points - 0.5, result.prepared.context.seam
     columns = {"fit": periodic(result.fit, seam, phase)}
     if result.bootstrap is not None:
-        curves = np.sort([periodic(replicate, seam, phase) for replicate in result.bootstrap], axis=0)
-        columns["low"], columns["high"] = curves[quantile_ranks(len(curves), result.level)]
+        curves = np.array([periodic(replicate, seam, phase) for replicate in result.bootstrap])
+        columns["low"], columns["high"] = central_interval(curves, result.level)
     seen = np.sort(result.fit.x % 1)
     gaps = np.diff(seen, prepend=seen[-1] - 1, append=seen[0] + 1)
     is_empty = gaps[np.searchsorted(seen, phase % 1)] > max(0.05, 12 / len(seen))

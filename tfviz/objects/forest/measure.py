@@ -12,7 +12,8 @@ from tfviz.objects.spectrum.frame import Frame
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.series import Points, Series
 from tfviz.stats.fit import Fit
-from tfviz.stats.resampling import Bootstrap, quantile_ranks
+from tfviz.stats.intervals import central_interval
+from tfviz.stats.resampling import Bootstrap
 from tfviz.types import Floats, Interval, Progress, no_progress
 
 REST_RANGE = (1045.0, 1195.0)  # Angstrom
@@ -160,15 +161,15 @@ def with_band(
         rows = slice(start, start + _REPLICATES_AT_ONCE)
         flux[rows], mean_flux[rows] = forest.fluctuations(flux[rows])
     is_known = np.isfinite(table["delta"]) & np.isfinite(flux).all(axis=0)
-    low, high = np.sort(flux, axis=0)[quantile_ranks(len(flux), level)]
+    low, high = central_interval(flux, level)
     if replicates.band_kind == "bias_aware":
         mean, fit = table["mean_flux"], replicates.fit
         low, high = replicates.bias.around(fit.values, mean * (high - low) / 2, fit.x, level)
         low, high = np.array([low, high]) / np.where(is_known, mean, 1) - 1
     table["low"], table["high"] = np.where(is_known, [low, high], np.nan)
 
-    parameters = dict(measured.parameters)
-    for name in ("mean_flux", "continuum"):
-        samples = np.mean(mean_flux * (table[name] / table["mean_flux"]), axis=1)
-        parameters[name] = parameters[name].with_samples(samples, level)
-    return replace(measured, parameters=parameters, table=table)
+    samples = {
+        name: np.mean(mean_flux * (table[name] / table["mean_flux"]), axis=1)
+        for name in ("mean_flux", "continuum")
+    }
+    return replace(measured.with_samples(samples, level), table=table)

@@ -1,6 +1,5 @@
 """Reading the contacts and the depth of a dip off a fit."""
 
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -11,6 +10,7 @@ from tfviz.objects.light_curve.matching import ShapePrior, match
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
 from tfviz.stats.fit import Fit
+from tfviz.stats.leverage import spline_knots
 from tfviz.stats.noise import first_differences
 from tfviz.types import Bools, Floats
 
@@ -35,11 +35,6 @@ class Reading:
     def level(self) -> float:
         """The light that there would be at the centre without the dip."""
         return float(self.baseline(np.array([self.dip.centre]))[0])
-
-
-def generator_for(replicate: Fit) -> np.random.Generator:
-    """Random numbers that depend on the replicate alone, so that a seed fixes them too."""
-    return np.random.default_rng(zlib.crc32(replicate.sample.y.tobytes()))
 
 
 def true_weights(fit: Fit) -> Floats:
@@ -92,16 +87,6 @@ def _curves_on_knots(fit: Fit, x: Floats) -> Floats | None:
     knots = spline_knots(fit, x)
     count = len(knots) - fit.k - 1
     return None if count - fit.k - 1 > len(x) / 2 else BSpline.construct_fast(knots, np.eye(count), fit.k)(x)
-
-
-def spline_knots(fit: Fit, x: Floats) -> Floats:
-    """The knots of B-splines that draw what the fit can, over ascending `x`."""
-    # A discrete knot acts like a continuous one amid the k points up to it.
-    rows = fit.knot_rows[:, None] + (np.arange(1, fit.k + 1) if fit.k else np.arange(2))
-    knots = fit.x[rows].mean(axis=1)
-    knots = knots[(knots > x[0]) & (knots < x[-1])]
-    ends = np.ones(fit.k + 1)
-    return np.concatenate([x[0] * ends, knots, x[-1] * ends])
 
 
 def _core_depth(curve: Binned, refit: Floats, dip: Dip, baseline: Callable[[Floats], Floats]) -> float:

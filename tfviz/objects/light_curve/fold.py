@@ -7,17 +7,19 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.detrend import divided
+from tfviz.objects.light_curve.events import FEWEST_EVENTS
 from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_flux
-from tfviz.objects.light_curve.replicates import Redraw, redraw_blocks
 from tfviz.objects.light_curve.timing.epochs import EPOCH_SYSTEMS
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.options import option
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
+from tfviz.stats.redraws import Redraw, block_redraw
 from tfviz.types import Floats, Ints
 
 FEWEST_POINTS = 20
+MOST_BLOCKS = 30  # beyond this, successive events go together, and seasons and spot cycles show
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +77,10 @@ class Fold:
         """How to make replicates of a fit to points observed at `times`; None to draw rows again."""
         if self.epoch is None:
             return None
-        return redraw_blocks(fit, times, self.cycles_at(times), self.event_length)
+        if (events := event_blocks(self.cycles_at(times))) is not None:
+            return block_redraw(fit, events, "events")
+        thirds = (times - times.min()) // (self.event_length / 3)
+        return block_redraw(fit, np.unique(thirds, return_inverse=True)[1])
 
     def cycles_at(self, times: Floats) -> Ints:
         return np.round((times - (self.epoch or 0.0)) / (self.period or np.inf)).astype(np.int64)
@@ -93,6 +98,13 @@ class Fold:
             return np.array([self.epoch])
         first, last = (self.whole.x[[0, -1]] - self.epoch) / self.period - phase
         return self.epoch + self.period * (np.arange(np.ceil(first), np.floor(last) + 1) + phase)
+
+
+def event_blocks(cycles: Ints) -> Ints | None:
+    """Each point's event, or run of events, counted from 0; None if there are too few to resample."""
+    event = np.unique(cycles, return_inverse=True)[1]
+    events = int(event.max()) + 1
+    return event * min(events, MOST_BLOCKS) // events if events >= FEWEST_EVENTS else None
 
 
 def normalised(series: Series) -> tuple[Series, float]:

@@ -1,20 +1,17 @@
 """What the analyses of a transit and of a binary share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from tfviz.objects.fit_options import FitOptions
-from tfviz.objects.light_curve.fold import Fold
-from tfviz.objects.light_curve.replicates import event_blocks
-from tfviz.objects.light_curve.timing.ephemeris import period_interval
-from tfviz.objects.parameters import Measurement
-from tfviz.objects.task import Measured, Prepared, Replicates, Task
+from tfviz.objects.light_curve.fold import Fold, event_blocks
+from tfviz.objects.task import Measured, Prepared, Task
 from tfviz.stats.fit import Fit
-from tfviz.stats.resampling import Bootstrap, bootstrap
+from tfviz.stats.redraws import Redraw
 from tfviz.stats.sample import Sample
-from tfviz.types import Floats, Ints, Progress
+from tfviz.types import Floats, Ints
 
 AnyFold = TypeVar("AnyFold", bound=Fold)
 
@@ -49,28 +46,8 @@ class FoldedTask(Task[AnyFold, Measured]):
             return plain
         return FoldSample(plain.x, plain.y, plain.sigma, plain.notes, fold=fold, times=times)
 
-    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
-        sample, redraw = fit.sample, None
+    def redraw(self, fit: Fit, settings: FitOptions) -> Redraw:
+        sample, own = fit.sample, None
         if settings.bootstrap == "auto" and isinstance(sample, FoldSample):
-            redraw = sample.fold.redraw(fit, sample.kept_times)
-        if redraw is None:
-            return super().resample(fit, settings, progress)
-        centre = fit.spline(sample.x)
-        drawn = bootstrap(
-            fit,
-            redraw.method,
-            settings.replicates,
-            settings.seed,
-            band_kind=self.estimator(settings).band_kind,
-            draw_y=lambda rng: centre + redraw.noise(rng),
-            progress=progress,
-        )
-        return replace(drawn, reason="points that are near in time share their noise")
-
-    def summarise(
-        self, measured: Measurement[Measured], replicates: Replicates[AnyFold]
-    ) -> Measurement[Measured]:
-        summary = super().summarise(measured, replicates)
-        low, high = period_interval(replicates.prepared.context, replicates.level)
-        period = replace(summary.parameters["period"], low=low, high=high)
-        return replace(summary, parameters={**summary.parameters, "period": period})
+            own = sample.fold.redraw(fit, sample.kept_times)
+        return own or super().redraw(fit, settings)

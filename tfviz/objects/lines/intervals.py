@@ -6,7 +6,6 @@ Each replicate also draws an error in the continuum, and one of the sets of comp
 import math
 from collections import Counter, defaultdict
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -17,7 +16,8 @@ from tfviz.objects.lines.measure import LineFit, narrow_lines
 from tfviz.objects.lines.model import LineModel, with_lent_profile
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.task import Replicates
-from tfviz.types import Bools, Floats
+from tfviz.stats.intervals import debiased, normal_quantile
+from tfviz.types import Floats
 
 _CHANCE_EXCESS = 1.25  # what pure noise gives for `excess_noise` in one blend of ten
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are taken
@@ -29,11 +29,8 @@ def with_intervals(measured: Measurement[LineFit], replicates: Replicates) -> Me
     ratios = _ratios(lines.model, samples, len(replicates.fits))
     for name in lines.ratios:
         samples[name] = np.array([one[name].value if name in one else None for one in ratios], dtype=float)
-    parameters = dict(measured.parameters)
-    for name, parameter in measured.parameters.items():
-        if parameter.value is not None and name in samples:
-            parameters[name] = parameter.with_samples(samples[name], replicates.level)
-    reach = NormalDist().inv_cdf((1 + replicates.level) / 2)
+    parameters = dict(measured.with_samples(samples, replicates.level).parameters)
+    reach = normal_quantile(replicates.level)
     for feature in lines.model.features:
         if total := feature.pixel_sum:
             ends = (total.flux + sign * reach * total.error for sign in (-1, 1))
@@ -80,18 +77,12 @@ def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
                     samples[f"{name}.{key}"][which] = values
         for name in (feature.name for feature in model.detected[at]):
             for key, value in measured[name].items():
-                _centre(samples[f"{name}.{key}"], turns == len(chosen.rivals), value)
+                label = f"{name}.{key}"
+                samples[label] = debiased(samples[label], value, among=turns == len(chosen.rivals))
     if fits.unconverged:
         for values in samples.values():
             values[[not fit.converged for fit in fits]] = math.nan
     return dict(samples)
-
-
-def _centre(samples: Floats, is_chosen: Bools, value: float) -> None:
-    """Replicates are the fit smoothed a second time, which widens lines again: take that shift out."""
-    own = samples[is_chosen & np.isfinite(samples)]
-    if len(own) and math.isfinite(value):
-        samples += value - np.median(own)
 
 
 def _continuum_errors(solution: Solution, seed: int, count: int) -> Floats:

@@ -17,8 +17,9 @@ from tfviz.objects.supernova.guide.selection import other_bands
 from tfviz.objects.supernova.guided import GuidedSample, Surroundings, guided
 from tfviz.objects.supernova.intervals import (
     POSTERIOR,
-    loosened,
-    posterior_replicates,
+    generator_of_rows,
+    posterior_redraw,
+    undersmoothed,
     with_posterior_intervals,
 )
 from tfviz.objects.supernova.measure import measure_supernova, zero_point_of
@@ -32,7 +33,7 @@ from tfviz.objects.task import Prepared, Replicates, Task
 from tfviz.options import option
 from tfviz.series import OtherBands, Series
 from tfviz.stats.fit import Fit
-from tfviz.stats.resampling import Bootstrap
+from tfviz.stats.redraws import Redraw, usual_redraw
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning
 from tfviz.types import Floats, Progress
@@ -130,28 +131,25 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
         measured, note = self._measure(fit, prepared.series), disagreement(fit, prepared.fitted)
         return measured if note is None else replace(measured, notes=(*measured.notes, note))
 
-    def resample(self, fit: Fit, settings: FitOptions, progress: Progress) -> Bootstrap:
+    def redraw(self, fit: Fit, settings: FitOptions) -> Redraw:
         if settings.bootstrap != "auto" or self.estimator(settings)[:2] == ("uniform", "stated"):
-            return super().resample(fit, settings, progress)
+            return super().redraw(fit, settings)
         if isinstance(fit.sample, GuidedSample):
-            return posterior_replicates(fit, fit.sample, settings, progress)
-        drawn = super().resample(fit, replace(settings, bootstrap="parametric"), progress)
-        return replace(drawn, reason="drawing rows again would lose the rise")
+            return posterior_redraw(fit, fit.sample)
+        return usual_redraw(fit, "parametric")._replace(reason="drawing rows again would lose the rise")
 
     def summarise(
         self, measured: Measurement[Peak | None], replicates: Replicates[Surroundings]
     ) -> Measurement[Peak | None]:
-        drawn, sample = replicates.fits, replicates.fits.fit.sample
-        if drawn.method != POSTERIOR or not isinstance(sample, GuidedSample) or measured.detail is None:
-            return super().summarise(measured, replicates)
-        return with_posterior_intervals(
-            measured, measured.detail, sample, len(drawn), drawn.seed, replicates.level
-        )
+        drawn, sample, level = replicates.fits, replicates.fits.fit.sample, replicates.level
+        if drawn.method == POSTERIOR and isinstance(sample, GuidedSample) and measured.detail is not None:
+            return with_posterior_intervals(measured, measured.detail, sample, len(drawn), drawn.seed, level)
 
-    def measure_replicate(
-        self, replicate: Fit, prepared: Prepared[Surroundings], measured: Measurement[Peak | None]
-    ) -> Measurement[Peak | None]:
-        return self._measure(loosened(replicate), prepared.series)
+        def measure(fit: Fit, rng: np.random.Generator) -> Measurement:
+            rng = generator_of_rows(fit) if drawn.method == "nonparametric" else rng
+            return self._measure(undersmoothed(fit, rng), replicates.prepared.series)
+
+        return measured.with_samples(replicates.samples(measured, measure), level)
 
     def export(self, result: Outcome[Surroundings, Peak | None]) -> dict[str, Floats] | None:
         return template(result) if self.options.template else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.definitions import Definition, parameters_from
-from tfviz.objects.light_curve.contacts import BINS_PER_WIDTH, Reading, binned_near, generator_for, read_dip
+from tfviz.objects.light_curve.contacts import BINS_PER_WIDTH, Reading, binned_near, read_dip
 from tfviz.objects.light_curve.matching import ShapePrior
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned
@@ -61,15 +61,19 @@ class TransitDetail:
 
 
 def measure_transit(
-    fit: Fit, fold: TransitFold, *, like: Measurement[TransitDetail | None] | None = None
+    fit: Fit,
+    fold: TransitFold,
+    *,
+    like: Measurement[TransitDetail | None] | None = None,
+    rng: np.random.Generator | None = None,
 ) -> Measurement[TransitDetail | None]:
     """Measure a fit to `fold.series`, where `fold` comes from `fold_transit`.
 
-    A replicate starts from `like`, the measurement of the real data. It is also given a random
-    share of the errors that the bootstrap cannot show: the level that the detrending put under the
+    A replicate starts from `like`, the measurement of the real data. From `rng` it draws
+    the errors that the bootstrap cannot show: the level that the detrending put under the
     transits, and the shape where the data leave it open.
     """
-    rng, known = (None, None) if like is None else (generator_for(fit), like.detail)
+    known = None if like is None else like.detail
     guess = fold.dip
     is_near = np.abs(fit.x - guess.centre) < BASELINE_REACH * guess.width + guess.exposure
     data = None if fold.reason else known.reading.data if known else binned_near(fit, guess, is_near)

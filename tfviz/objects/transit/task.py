@@ -6,9 +6,10 @@ import numpy as np
 
 from tfviz.objects.light_curve.marks import mark_fold, mark_timings, strip_above
 from tfviz.objects.light_curve.task import FoldedTask
+from tfviz.objects.light_curve.timing.ephemeris import with_period_interval
 from tfviz.objects.marks import mark_places
 from tfviz.objects.parameters import Measurement
-from tfviz.objects.task import Prepared
+from tfviz.objects.task import Prepared, Replicates
 from tfviz.objects.transit.fold import TransitFold, TransitOptions
 from tfviz.objects.transit.measure import TransitDetail, measure_transit
 from tfviz.objects.transit.nights.fold import NightFold
@@ -30,10 +31,14 @@ class TransitTask(FoldedTask[TransitFold, TransitDetail | None]):
     def measure(self, fit: Fit, prepared: Prepared[TransitFold]) -> Measurement[TransitDetail | None]:
         return measure_transit(fit, prepared.context)
 
-    def measure_replicate(
-        self, replicate: Fit, prepared: Prepared[TransitFold], measured: Measurement[TransitDetail | None]
+    def summarise(
+        self, measured: Measurement[TransitDetail | None], replicates: Replicates[TransitFold]
     ) -> Measurement[TransitDetail | None]:
-        return measure_transit(replicate, prepared.context, like=measured)
+        fold, level = replicates.prepared.context, replicates.level
+        samples = replicates.samples(
+            measured, lambda fit, rng: measure_transit(fit, fold, like=measured, rng=rng)
+        )
+        return with_period_interval(measured.with_samples(samples, level), fold, level)
 
     def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
         mark_places(axes, result, "contacts", "start", "end")

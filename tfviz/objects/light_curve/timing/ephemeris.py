@@ -1,9 +1,11 @@
 """The period and the epoch, as parameters."""
 
-from statistics import NormalDist
+from dataclasses import replace
 
 from tfviz.objects.definitions import Definition
 from tfviz.objects.light_curve.fold import Fold
+from tfviz.objects.parameters import Detail, Measurement
+from tfviz.stats.intervals import normal_quantile
 
 
 def ephemeris_definitions(fold: Fold | None, event: str) -> dict[str, Definition]:
@@ -24,8 +26,9 @@ def ephemeris_values(fold: Fold | None, days_from_zero: float | None) -> dict[st
     return found if days_from_zero is None else found | {"epoch": fold.epoch + days_from_zero}
 
 
-def period_interval(fold: Fold, level: float) -> tuple[float | None, float | None]:
+def with_period_interval(measured: Measurement[Detail], fold: Fold, level: float) -> Measurement[Detail]:
     if fold.period is None or fold.period_error is None:
-        return None, None
-    reach = NormalDist().inv_cdf((1 + level) / 2) * fold.period_error
-    return fold.period - reach, fold.period + reach
+        return measured
+    reach = normal_quantile(level) * fold.period_error
+    period = replace(measured.parameters["period"], low=fold.period - reach, high=fold.period + reach)
+    return replace(measured, parameters={**measured.parameters, "period": period})

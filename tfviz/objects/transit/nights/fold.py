@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.objects.light_curve.detrend import divided
-from tfviz.objects.light_curve.replicates import Redraw
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.transit.fold import HOURS, TransitFold, TransitOptions, about_transit, in_hours, windowed
 from tfviz.objects.transit.nights.combine import combine
@@ -17,6 +16,7 @@ from tfviz.objects.transit.nights.night import LATENESS
 from tfviz.objects.transit.nights.uncertainty import Visit, redrawn_noise
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
+from tfviz.stats.redraws import SHARED_NOISE, Redraw, noise_redraw
 from tfviz.types import Floats, Ints, Progress
 
 FEWEST_FOR_SEARCH = 4  # nights that show no transit one by one, for the period to be searched for
@@ -33,7 +33,9 @@ class NightFold(TransitFold):
         if self.whole is None or not self.visits:
             return None
         count, rows = len(self.whole), _rows_at(self.whole.x, times)
-        return Redraw("red noise", lambda rng: redrawn_noise(self.visits, count, rng)[rows])
+        return noise_redraw(
+            fit, "red noise", SHARED_NOISE, lambda rng: redrawn_noise(self.visits, count, rng)[rows]
+        )
 
 
 def _rows_at(x: Floats, times: Floats) -> Ints:

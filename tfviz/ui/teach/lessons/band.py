@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tfviz.stats.resampling import bootstrap, quantile_ranks
+from tfviz.stats.intervals import central_interval
+from tfviz.stats.resampling import bootstrap
 from tfviz.types import Floats
 from tfviz.ui.plots import style
 from tfviz.ui.teach.scene import Layer, Lesson, Scene
@@ -22,7 +23,7 @@ def draw(state: State) -> Scene:
     trial = Trial.of("peak", state)
     fit = trial.fit(state)
     replicates = _replicates(trial, state.k, fit.gamma)[: state.replicates]
-    edges = np.sort(replicates, axis=0)[quantile_ranks(len(replicates), 0.95)]
+    edges = central_interval(replicates, 0.95)
     missed = (trial.truth < edges[0]) | (trial.truth > edges[1])
     top, reach = int(np.argmax(trial.truth)), 0.08 + 1.3 * state.noise
     return Scene(
