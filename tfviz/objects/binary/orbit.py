@@ -14,6 +14,7 @@ from tfviz.objects.light_curve.fold import FoldOptions
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, harmonics
 from tfviz.series import Series
+from tfviz.stats.least_squares import linear_fit
 from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats
 
@@ -106,8 +107,8 @@ def eclipse_events(orbit: Orbit, dip: Dip) -> Events:
     """Each occurrence of a distinct eclipse, against the tides and spots of the mean folded curve."""
     data, dips = orbit.data, [orbit.in_days(one) for one in orbit.eclipses.found]
     design = harmonics((data.x - orbit.origin) / orbit.period, 2)
-    loaded = design.T * (data.weights * np.where(_during_any(data.x, dips), 1e-6, 1.0))
-    level = design @ np.linalg.lstsq(loaded @ design, loaded @ data.y)[0]
+    weights = data.weights * np.where(_during_any(data.x, dips), 1e-6, 1.0)
+    level = design @ linear_fit(design, data.y, weights)
     is_clear = ~_during_any(data.x, [orbit.in_days(one) for one in orbit.eclipses.found if one is not dip])
     flat = Binned(data.x[is_clear], (data.y / level)[is_clear], data.weights[is_clear])
     return events_of(flat, orbit.in_days(dip), orbit.trend.level_error)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from tfviz.errors import InputError
 from tfviz.objects.light_curve.phases import Binned, binned
+from tfviz.stats.least_squares import linear_fit
 from tfviz.types import Floats, Ints
 
 PIECES = 4
@@ -50,7 +51,7 @@ def polyfit(
         kicks = sizes * rng.normal(size=(len(sizes), PIECES)) * (rng.random((len(sizes), PIECES)) < 0.5)
         trials = np.vstack([best, np.sort((best + kicks) % 1)])
         best = trials[np.argmin(misfits(trials))]
-    return Polyfit(best, _least_squares(_design(data.x, best), data))
+    return Polyfit(best, linear_fit(_design(data.x, best), data.y, data.weights))
 
 
 def autocorrelation(residuals: Floats, lags: int = 30) -> Floats:
@@ -74,11 +75,6 @@ def _design(phase: Floats, knots: Floats) -> Floats:
     design[rows, piece], design[rows, (piece + 1) % PIECES] = 1 - along, along
     design[rows, PIECES + piece] = along * (1 - along)
     return design
-
-
-def _least_squares(design: Floats, data: Binned) -> Floats:
-    loaded = design.T * data.weights
-    return np.linalg.lstsq(loaded @ design, loaded @ data.y)[0].astype(float)
 
 
 def _misfits_of(data: Binned) -> Callable[[Floats], Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.light_curve.phases import harmonics
 from tfviz.series import Series
+from tfviz.stats.least_squares import linear_fit
 from tfviz.stats.noise import robust_scatter, winsorised_variance
 from tfviz.types import Bools, Floats, Ints
 
@@ -114,7 +115,7 @@ def find_waves(series: Series, periods: tuple[float, ...], ignore: Bools | None 
             continue
         design, weights = np.column_stack([np.ones(len(rows)), *seen]), prior[rows]
         for _ in range(3):
-            solved = np.linalg.lstsq((design.T * weights) @ design, (design.T * weights) @ y)[0]
+            solved = linear_fit(design, y, weights)
             weights = prior[rows] * _biweights(y - design @ solved, prior[rows])
         wave[rows] = np.maximum(design @ solved / solved[0], 0.01)
     return wave

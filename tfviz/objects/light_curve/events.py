@@ -9,7 +9,8 @@ from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.series import Series
-from tfviz.stats.noise import robust_scatter
+from tfviz.stats.least_squares import Quadratic, minimise, projected_out
+from tfviz.stats.noise import point_noise, robust_scatter
 from tfviz.types import Bools, Floats, Ints
 
 FEWEST_EVENTS = 8  # to be resampled whole
@@ -171,14 +172,15 @@ def retimed(data: Binned, dip: Dip) -> Dip:
         return dip
     middle = round(float(np.average(cycles, weights=weights)))
     dip, cycles = replace(dip, centre=dip.centre + middle * dip.period), cycles - middle
-    root = np.sqrt(weights)
-    for _ in range(6):
-        position = time - cycles * dip.period
+    root = np.sqrt(weights) / point_noise(y, weights)
+    level = root[:, None] / np.linalg.norm(root)
+
+    def expand(change: Floats, _: Ints) -> Quadratic:
+        position = time - change[0, 0] - cycles * (dip.period + change[0, 1])
         slope = dip.slope(position)
-        design = np.column_stack([slope, slope * cycles, np.ones(len(time))]) * root[:, None]
-        misfit = (y + dip(position) - 1) * root
-        covariance = np.linalg.pinv(design.T @ design, rcond=1e-18)
-        shift, change, _ = covariance @ (design.T @ misfit)
-        damping = min(1.0, 0.1 * dip.width / (abs(shift) + abs(change) * np.abs(cycles).max() + 1e-300))
-        dip = replace(dip, centre=dip.centre + damping * shift, period=dip.period + damping * change)
-    return dip
+        rows = projected_out(np.array([[y + dip(position) - 1, slope, slope * cycles]]) * root, level)
+        return Quadratic.of(rows[:, 0], rows[:, 1:])
+
+    reach = 0.1 * dip.width / np.array([1, np.abs(cycles).max()])
+    ((shift, change),), _ = minimise(expand, np.zeros((1, 2)), scale=reach, trusted=0.01, most_steps=6)
+    return replace(dip, centre=dip.centre + shift, period=dip.period + change)

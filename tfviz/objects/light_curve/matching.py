@@ -8,12 +8,13 @@ from statistics import NormalDist
 import numpy as np
 
 from tfviz.objects.light_curve.occultation import DARKENING, DARKENING_SPREAD, Dip, shapes
-from tfviz.types import Floats
+from tfviz.stats.least_squares import Quadratic, linear_fit, minimise, orthonormal, projected_out
+from tfviz.types import Floats, Ints
 
 NUDGE = 1e-3  # the step of the derivatives, in spreads of the prior
-MOST_ROUNDS = 25
-DAMPINGS = 2.0 ** np.arange(-2, 40)[:, None]
-SETTLED = 0.4  # a gain in chi-square so small that the step which promises it can be taken on trust
+NUDGES = NUDGE * np.eye(6, 5, -1)  # no step, then one in each parameter
+MOST_STEPS = 25
+SETTLED, TRUSTED = 0.04, 0.4  # gains in χ²: not worth a step, and not worth checking
 
 # Takes rows of shapes, and each one's true depth and width; gives rows of residuals in sigma.
 Misfit = Callable[[Floats, Floats, Floats], Floats]
@@ -73,10 +74,12 @@ def adjust(start: Dip, x: Floats, misfit: Misfit, prior: ShapePrior) -> Dip:
     wanted = np.array([0.0, *prior.shifts])
     wanted[1] += math.log((prior.width or start.width) / start.width) / prior.width_spread
 
-    def residuals(free: Floats) -> Floats:
-        tried = geometries(free)
+    def expand(free: Floats, _: Ints) -> Quadratic:
+        nudged = free + NUDGES
+        tried = geometries(nudged)
         found = misfit(*shapes(tried, start.period, start.exposure, x), tried[:, 1])
-        return np.concatenate([found, stiffness * free - wanted], axis=1)
+        rows = np.concatenate([found, stiffness * nudged - wanted], axis=1)
+        return Quadratic.of(rows[:1], (rows[0] - rows[None, 1:]) / NUDGE)
 
     first = [
         0.0,
@@ -85,38 +88,11 @@ def adjust(start: Dip, x: Floats, misfit: Misfit, prior: ShapePrior) -> Dip:
         NormalDist().inv_cdf(min(max(start.grazing, 0.02), 0.98)),
         (min(max(start.darkening, 0.02), 0.98) - DARKENING) / DARKENING_SPREAD,
     ]
-    centre, width, *shape = geometries(_least_squares(residuals, np.array(first))[None])[0].tolist()
+    best, _ = minimise(
+        expand, np.array([first]), scale=1.0, settled=SETTLED, trusted=TRUSTED, most_steps=MOST_STEPS
+    )
+    centre, width, *shape = geometries(best)[0].tolist()
     return Dip(centre, width, start.depth, shape[0], shape[1], shape[2], start.period, start.exposure)
-
-
-def _least_squares(residuals: Callable[[Floats], Floats], free: Floats) -> Floats:
-    """Levenberg-Marquardt. One call of `residuals` gives a point and its derivatives."""
-    unit = np.eye(len(free))
-    nudges = np.vstack([np.zeros(len(free)), NUDGE * unit])
-    rows, reach = residuals(free + nudges), 1.0
-    for _ in range(MOST_ROUNDS):
-        slopes, cost = (rows[1:] - rows[0]) / NUDGE, float(rows[0] @ rows[0])
-        sizes, axes = np.linalg.eigh(slopes @ slopes.T)
-        pull = axes.T @ (slopes @ rows[0])
-        step = pull / sizes
-        if is_damped := step @ step > reach**2:
-            steps = pull / (sizes + sizes[0] * DAMPINGS)
-            step = steps[min(np.count_nonzero(np.sum(steps**2, axis=1) > reach**2), len(steps) - 1)]
-        promised, trial = float(step @ (2 * pull - sizes * step)), free - axes @ step
-        if promised < SETTLED / (10 if is_damped else 1) + 1e-5 * cost:
-            return trial
-        tried = residuals(trial + nudges)
-        gain, length = cost - float(tried[0] @ tried[0]), math.sqrt(step @ step)
-        if gain > 0:
-            free, rows = trial, tried
-        reach = (
-            max(reach, 2 * length)
-            if gain > 0.6 * promised
-            else reach
-            if gain > 0.2 * promised
-            else length / 3
-        )
-    return free
 
 
 def match(
@@ -149,12 +125,11 @@ def match(
     seen = None if within is None else _orthonormal_splines(within * root[:, None])
 
     def reduced(curves: Floats) -> Floats:
-        scaled = curves * root
-        scaled = scaled - (scaled @ level) @ level.T
+        scaled = projected_out(curves * root, level)
         return scaled if seen is None else scaled @ seen
 
     dip, error = match_reduced(x, -reduced(y), reduced, start, prior)
-    coefficients = np.linalg.lstsq(powers, (y + dip(x)) * root)[0]
+    coefficients = linear_fit(powers, (y + dip(x)) * root)
     return dip, lambda position: terms(position) @ coefficients, error
 
 
@@ -178,17 +153,8 @@ def match_reduced(
     return replace(dip, depth=float(shape @ lost) / information), information**-0.5
 
 
-def orthonormal(columns: Floats) -> Floats:
-    """Orthonormal columns that span the same curves."""
-    lengths = np.sqrt(np.einsum("ij,ij->j", columns, columns))
-    columns = columns / np.where(lengths > 0, lengths, 1.0)
-    values, vectors = np.linalg.eigh(columns.T @ columns)
-    is_kept = values > 1e-10 * values[-1]
-    return columns @ (vectors[:, is_kept] / np.sqrt(values[is_kept]))
-
-
 def _orthonormal_splines(columns: Floats) -> Floats:
-    """The same for B-splines, far sooner. One that holds no data comes out as zeros."""
+    """`orthonormal` for B-splines, far sooner. One that holds no data comes out as zeros."""
     from scipy.linalg.lapack import dtrtri
 
     products = columns.T @ columns

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tfviz.objects.lines.continuum.shape import LIGHT_SPEED, ROOT_TWO_PI, Continuum
-from tfviz.objects.lines.least_squares import minimise
+from tfviz.stats.least_squares import Quadratic, minimise
 from tfviz.types import Bools, Floats, Interval, Ints
 
 __all__ = ["DOUBLETS", "LIGHT_SPEED", "ROOT_TWO_PI", "Blend", "Family", "Gaussian", "Pixels", "Solution"]
@@ -177,17 +177,28 @@ class Blend:
         return self.solve(self.pixels.y, linear.parameters) if self.free[self.linear :].any() else linear
 
     def solve(self, y: Floats, start: Floats, free: Bools | None = None) -> "Solution":
-        free, bounds = self.free if free is None else free, (self.lower, self.upper)
-        (found,), (misses,) = minimise(self.model, (y * self._weight)[None], start[None], free, bounds)
-        return Solution(self, found, misses, float(misses @ misses))
+        (parameters,), best = self._minimise(y[None], start[None], self.free if free is None else free)
+        return Solution(self, parameters, best.residuals[0], float(best.cost[0]))
 
     def solve_many(self, ys: Floats, starts: Floats) -> Floats:
         """The parameters for each row of `ys`."""
-        size, bounds = max(_VALUES_AT_ONCE // (ys.shape[1] * len(self.free)), 8), (self.lower, self.upper)
+        size = max(_VALUES_AT_ONCE // (ys.shape[1] * len(self.free)), 8)
         batches = [slice(first, first + size) for first in range(0, len(ys), size)]
-        return np.concatenate(
-            [minimise(self.model, ys[at] * self._weight, starts[at], self.free, bounds)[0] for at in batches]
+        return np.concatenate([self._minimise(ys[at], starts[at], self.free)[0] for at in batches])
+
+    def _minimise(self, ys: Floats, starts: Floats, free: Bools) -> tuple[Floats, Quadratic]:
+        parameters, targets = starts.copy(), ys * self._weight
+
+        def expand(varied: Floats, rows: Ints) -> Quadratic:
+            tried = parameters[rows]
+            tried[:, free] = varied
+            values, jacobian = self.model(tried)
+            return Quadratic.of(targets[rows] - values, jacobian[:, free])
+
+        parameters[:, free], best = minimise(
+            expand, starts[:, free], bounds=(self.lower[free], self.upper[free])
         )
+        return parameters, best
 
 
 @dataclass(frozen=True, eq=False)

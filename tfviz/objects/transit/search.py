@@ -15,7 +15,6 @@ from tfviz.objects.light_curve.events import (
     shaped,
     weighted,
 )
-from tfviz.objects.light_curve.matching import orthonormal
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, harmonics
 from tfviz.objects.light_curve.timing.periodograms import (
@@ -28,6 +27,7 @@ from tfviz.objects.light_curve.timing.periodograms import (
 )
 from tfviz.objects.transit.vetting import LONGEST_SHARE_OF_ORBIT, SEARCH_THRESHOLD
 from tfviz.series import Series
+from tfviz.stats.least_squares import orthonormal
 from tfviz.types import Floats, Progress, no_progress
 
 SHORTEST_PERIOD = 0.3

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.objects.light_curve.phases import Binned
+from tfviz.stats.least_squares import Quadratic, minimise
 from tfviz.stats.noise import robust_scatter
 from tfviz.types import Bools, Floats, Ints
 
@@ -122,45 +123,71 @@ def time_events(
     near, event = Binned(offset[is_near], data.y[is_near], data.weights[is_near]), cycles[is_near]
     event = np.searchsorted(timed, event)
 
-    shifts, errors = _slide(near, event, np.zeros(len(timed)), lost, step)
+    template = _Template(near, event, lost, step)
+    shifts, errors = template.linear_step(np.zeros(len(timed)))
     if (is_sharp := errors < SHARP * reach).any():
-        shifts = np.where(is_sharp, _best_overlap(near, event, lost, reach), shifts)
-        for _ in range(3):
-            moved, errors = _slide(near, event, shifts * is_sharp, lost, step)
-            shifts = np.where(is_sharp, shifts + np.clip(moved - shifts, -4 * step, 4 * step), moved)
+        followed = template.best_shifts(reach * np.linspace(-0.6, 0.6, 19))
+        shifts, errors = template.linear_step(followed * is_sharp)
     # A trend that is higher under one slope than under the other moves the event.
     tilt = level_error * reach / (2 * max(float(lost(np.zeros(1))[0]), 1e-12))
     found = Timings(timed, epoch + period * timed + shifts, np.hypot(errors, tilt), epoch, period)
     return found.take(found.errors < 4 * np.median(found.errors))
 
 
-def _best_overlap(near: Binned, event: Ints, lost: Callable[[Floats], Floats], reach: float) -> Floats:
-    trials, totals = reach * np.linspace(-0.6, 0.6, 19), np.bincount(event, near.weights)
-    y = near.y - (np.bincount(event, near.weights * near.y) / totals)[event]
-    scores = []
-    for trial in trials:
-        shape = lost(near.x - trial)
-        shape = shape - (np.bincount(event, near.weights * shape) / totals)[event]
-        norm = np.sqrt(np.bincount(event, near.weights * shape**2)) + 1e-300
-        scores.append(-np.bincount(event, near.weights * shape * y) / norm)
-    return trials[np.argmax(scores, axis=0)]
+class _Template(NamedTuple):
+    """The light `lost`, to be slid over each event with its level and depth left free."""
 
+    near: Binned
+    event: Ints
+    lost: Callable[[Floats], Floats]
+    step: float  # of the derivative
 
-def _slide(
-    near: Binned, event: Ints, shifts: Floats, lost: Callable[[Floats], Floats], step: float
-) -> tuple[Floats, Floats]:
-    """One step of least squares from `shifts`: each event's new shift, and its error."""
-    x = near.x - shifts[event]
-    design = np.array([(lost(x + step) - lost(x - step)) / (2 * step), lost(x), np.ones(len(x))])
-    sizes = np.abs(design).max(axis=1) + 1e-300
-    design /= sizes[:, None]
-    normal = np.array([[np.bincount(event, near.weights * a * b) for a in design] for b in design]).T
-    inverse = np.linalg.inv(normal + 1e-9 * normal[:, 2:, 2:] * np.eye(3))
-    loads = np.array([np.bincount(event, near.weights * row * near.y) for row in design]).T
-    solved = np.einsum("eij,ej->ei", inverse, loads)
-    residuals = (near.y - np.sum(solved[event] * design.T, axis=1)) * np.sqrt(near.weights)
-    counts = np.bincount(event)
-    usual = robust_scatter(residuals, recentre=True) ** 2 * len(x) / max(len(x) - 3 * len(counts), 1)
-    own = (np.bincount(event, residuals**2) + 3 * usual) / counts  # a flare spoils one event
-    errors = np.sqrt(inverse[:, 0, 0] * np.maximum(usual, own))
-    return shifts + solved[:, 0] / sizes[0], errors / sizes[0]
+    def best_shifts(self, trials: Floats) -> Floats:
+        y, overlaps = self._centred(self.near.y), []
+        for trial in trials:
+            shape = self._centred(self.lost(self.near.x - trial))
+            overlaps.append(-self._sums(shape * y) / np.sqrt(self._sums(shape**2) + 1e-300))
+        shifts = trials[np.argmax(overlaps, axis=0)]
+        variance = self._variance(self._profiled(shifts)[0])
+
+        def expand(tried: Floats, rows: Ints) -> Quadratic:
+            shifts[rows] = tried[:, 0]
+            residuals, slope = self._profiled(shifts)
+            cost, descent, curvature = (
+                self._sums(one)[rows] / variance for one in (residuals**2, slope * residuals, slope**2)
+            )
+            return Quadratic(cost, descent[:, None], curvature[:, None, None], np.empty((len(rows), 0)))
+
+        return minimise(expand, shifts[:, None], scale=4 * self.step, trusted=1.0, most_steps=2)[0][:, 0]
+
+    def linear_step(self, shifts: Floats) -> tuple[Floats, Floats]:
+        """Each event's shift, to first order about `shifts`, and its error."""
+        residuals, slope = self._profiled(shifts)
+        information = self._sums(slope**2) + 1e-300
+        moves = self._sums(slope * residuals) / information
+        residuals -= slope * moves[self.event]
+        usual = self._variance(residuals)
+        own = (self._sums(residuals**2) + 3 * usual) / np.bincount(self.event)  # a flare spoils one event
+        return shifts + moves, np.sqrt(np.maximum(usual, own)) / np.sqrt(information)
+
+    def _profiled(self, shifts: Floats) -> tuple[Floats, Floats]:
+        """The residuals and the template's slope, less what each event's level and depth can draw."""
+        x = self.near.x - shifts[self.event]
+        slope = (self.lost(x + self.step) - self.lost(x - self.step)) / (2 * self.step)
+        shape, y, slope = map(self._centred, (self.lost(x), self.near.y, slope))
+        shape /= np.sqrt(self._sums(shape**2) + 1e-300)[self.event]
+        y, slope = (one - shape * self._sums(shape * one)[self.event] for one in (y, slope))
+        return y, slope
+
+    def _variance(self, residuals: Floats) -> float:
+        """Of a point of unit weight."""
+        dof = max(len(residuals) - 3 * (self.event.max() + 1), 1)
+        return (
+            robust_scatter(residuals * np.sqrt(self.near.weights), recentre=True) ** 2 * len(residuals) / dof
+        )
+
+    def _sums(self, values: Floats) -> Floats:
+        return np.bincount(self.event, self.near.weights * values).astype(float)
+
+    def _centred(self, values: Floats) -> Floats:
+        return values - (self._sums(values) / np.bincount(self.event, self.near.weights))[self.event]

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from tfviz.objects.light_curve.matching import orthonormal
 from tfviz.objects.transit.nights.night import Baseline, Night, Noise
+from tfviz.stats.least_squares import orthonormal
 from tfviz.types import Floats
 
 RED_PENALTY = 2.0  # in -2 ln(likelihood)

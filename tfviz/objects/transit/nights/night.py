@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.light_curve.matching import orthonormal
 from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.transit.fold import TransitOptions
 from tfviz.series import Series
+from tfviz.stats.least_squares import orthonormal, projected_out
 from tfviz.types import Bools, Floats, Ints
 
 DAYLIGHT = 0.25  # days without data that end a night
@@ -134,8 +134,7 @@ class Baseline:
     def reduced(self, curves: Floats) -> Floats:
         """Rows of curves at the bins as independent numbers of unit noise, less what the terms can draw."""
         free = orthonormal(self.noise.whitened(self.night.design(self.names)).T)
-        seen = self.noise.whitened(curves)
-        return (seen - (seen @ free) @ free.T) / self.scale
+        return projected_out(self.noise.whitened(curves), free) / self.scale
 
     def through(self, at_bins: Floats) -> Floats:
         """The baseline of these values, at every point of the night."""
