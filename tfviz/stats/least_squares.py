@@ -42,7 +42,7 @@ class Quadratic(NamedTuple):
     cost: Floats
     descent: Floats  # minus half the gradient
     curvature: Floats  # half the Hessian, as Gauss and Newton or Fisher take it: the inverse covariance
-    residuals: Floats  # in sigma; there may be none
+    residuals: Floats | None = None  # in sigma
 
     @classmethod
     def of(cls, residuals: Floats, jacobian: Floats) -> "Quadratic":
@@ -86,7 +86,12 @@ def minimise(
         if is_last.any():
             if trusted:
                 parameters[going[is_last]] = trial[is_last]
-            going, trial, step, promised = (one[~is_last] for one in (going, trial, step, promised))
+            going, trial, step, promised = (
+                going[~is_last],
+                trial[~is_last],
+                step[~is_last],
+                promised[~is_last],
+            )
             if not len(going):
                 break
         found = expand(trial, going)
@@ -94,7 +99,8 @@ def minimise(
         widened = np.maximum(radius[going], 2 * length * (gain > 0.6 * promised))
         radius[going] = np.where(gain > 0.2 * promised, widened, length / 3)
         for kept, new in zip((parameters, *best), (trial, *found), strict=True):
-            kept[going[gain > 0]] = new[gain > 0]
+            if kept is not None and new is not None:
+                kept[going[gain > 0]] = new[gain > 0]
     return parameters, best
 
 
@@ -110,4 +116,4 @@ def _step_within(curvature: Floats, descent: Floats, radius: Floats) -> tuple[Fl
         too_long = np.sum(np.sum(steps[:, :-1] ** 2, axis=2) > radius[is_damped, None] ** 2, axis=1)
         step[is_damped] = (axes @ steps[np.arange(len(steps)), too_long, :, None])[..., 0]
     promised = np.einsum("ij,ij->i", step, 2 * descent - (curvature @ step[..., None])[..., 0])
-    return step, promised, is_damped
+    return step.astype(float, copy=False), promised, is_damped

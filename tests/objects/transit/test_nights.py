@@ -45,7 +45,7 @@ def test_the_baseline_follows_the_seeing_and_the_time_is_compared_with_the_ephem
     night = simulate(signal_to_noise=80, cycle=100, red=0.1)
     seeing = night.series.regressors["seeing"]
     series = night.series.replace(y=night.series.y * np.exp(0.006 * (seeing - 3)))
-    result = transit(series, 39, period=PERIOD, epoch=EPOCH - 7 / 1440)
+    result = transit(series, 199, period=PERIOD, epoch=EPOCH - 7 / 1440)
     for name, true in {**night.truth, "o_minus_c": 7.0}.items():
         assert name == "period" or result.parameters[name].low < true < result.parameters[name].high
     assert result.parameters["o_minus_c"].value == pytest.approx(7, abs=1.5)

@@ -178,6 +178,7 @@ class Blend:
 
     def solve(self, y: Floats, start: Floats, free: Bools | None = None) -> "Solution":
         (parameters,), best = self._minimise(y[None], start[None], self.free if free is None else free)
+        assert best.residuals is not None
         return Solution(self, parameters, best.residuals[0], float(best.cost[0]))
 
     def solve_many(self, ys: Floats, starts: Floats) -> Floats:

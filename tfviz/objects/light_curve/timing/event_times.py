@@ -128,6 +128,7 @@ def time_events(
     if (is_sharp := errors < SHARP * reach).any():
         followed = template.best_shifts(reach * np.linspace(-0.6, 0.6, 19))
         shifts, errors = template.linear_step(followed * is_sharp)
+        shifts = np.where(is_sharp, np.clip(shifts, followed - 4 * step, followed + 4 * step), shifts)
     # A trend that is higher under one slope than under the other moves the event.
     tilt = level_error * reach / (2 * max(float(lost(np.zeros(1))[0]), 1e-12))
     found = Timings(timed, epoch + period * timed + shifts, np.hypot(errors, tilt), epoch, period)
@@ -156,7 +157,7 @@ class _Template(NamedTuple):
             cost, descent, curvature = (
                 self._sums(one)[rows] / variance for one in (residuals**2, slope * residuals, slope**2)
             )
-            return Quadratic(cost, descent[:, None], curvature[:, None, None], np.empty((len(rows), 0)))
+            return Quadratic(cost, descent[:, None], curvature[:, None, None])
 
         return minimise(expand, shifts[:, None], scale=4 * self.step, trusted=1.0, most_steps=2)[0][:, 0]
 

@@ -15,8 +15,9 @@ from tfviz.objects.lines.continuum.stellar_lines import CORE_SIGMA, INNER_SIGMA,
 from tfviz.objects.lines.gaussians import LIGHT_SPEED, Pixels
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.objects.spectrum.line_lists import LINES
+from tfviz.stats.least_squares import Quadratic, minimise
 from tfviz.stats.noise import robust_scatter
-from tfviz.types import Floats
+from tfviz.types import Floats, Ints
 
 # Each has a continuum of its own. Mg b is left out, since magnesium varies apart from the other metals.
 _STRETCHES = ((4020, 4190), (4190, 4450), (4740, 4945), (4945, 5150), (5200, 5410), (6400, 6790))
@@ -96,29 +97,30 @@ def _stretch(rest: Floats, pixels: Pixels, gas_sigma: float) -> _Stretch:
 
 
 def _fitted(stretches: Sequence[_Stretch], dispersion: float, is_quasar: bool) -> _Population:
-    """Gauss-Newton, with each stretch's continuum and emission projected out and wild pixels discounted."""
+    """Reweighted least squares, with each stretch's continuum and emission profiled out."""
     rows = [np.sum(_templates(one.rest, dispersion), axis=0) for one in stretches]
-    weights = [1 / one.sigma for one in stretches]
+    weights, pulls = [1 / one.sigma for one in stretches], [np.empty(0)] * len(stretches)
     count = 2 if is_quasar else 4  # a quasar's own lines hide the wings of its host's
-    usual, pull = _USUAL * (not is_quasar), _SPREAD[:count] ** -2
-    strengths = usual.copy()
-    for _ in range(3):
-        normal, slope, chi2, variances = np.zeros((count, count)), np.zeros(count), 0.0, []
+    usual, stiffness = (_USUAL * (not is_quasar))[:count], 1 / _SPREAD[:count]
+
+    def expand(strengths: Floats, _: Ints) -> Quadratic:
+        amounts, parts, variances = _amounts(np.pad(strengths[0], (0, 4 - count)), is_quasar), [], []
         for at, (one, absorbed) in enumerate(zip(stretches, rows, strict=True)):
-            total = _amounts(strengths, is_quasar) @ absorbed
-            residuals, change = one.linearised(total, absorbed[:count], weights[at])
-            normal += change @ change.T
-            slope += change @ residuals
-            residuals /= weights[at] * one.sigma
-            spread = max(robust_scatter(residuals), 1.0)
-            chi2 += float(np.sum(9 * np.log1p(residuals**2 / 9)))
-            weights[at] = 1 / (one.sigma * np.maximum(1, np.abs(residuals) / (3 * spread)))
-            variances.append(spread**2)
-        variance = np.mean(variances)
-        covariance = np.linalg.inv(normal / variance + np.diag(pull))
-        strengths[:count] += covariance @ (slope / variance + (usual - strengths)[:count] * pull)
-        strengths = np.clip(strengths, 0, _MOST)
-    return _Population(strengths, covariance, chi2, dispersion)
+            parts.append(one.linearised(amounts @ absorbed, absorbed[:count], weights[at]))
+            pulls[at] = parts[-1][0] / (weights[at] * one.sigma)
+            variances.append(max(robust_scatter(pulls[at]), 1.0) ** 2)
+            weights[at] = 1 / (one.sigma * np.maximum(1, np.abs(pulls[at]) / (3 * variances[-1] ** 0.5)))
+        residuals, changes = (np.hstack(one) / np.mean(variances) ** 0.5 for one in zip(*parts, strict=True))
+        prior = (usual - strengths[0]) * stiffness
+        return Quadratic.of(np.append(residuals, prior)[None], np.hstack([changes, np.diag(stiffness)])[None])
+
+    strengths = usual[None]
+    for _ in range(3):  # the weights change with each step, so none can be checked against the last
+        strengths, last = minimise(expand, strengths, bounds=(0.0, _MOST[:count]), trusted=np.inf)
+    chi2 = float(np.sum(9 * np.log1p(np.concatenate(pulls) ** 2 / 9)))
+    return _Population(
+        np.pad(strengths[0], (0, 4 - count)), np.linalg.inv(last.curvature[0]), chi2, dispersion
+    )
 
 
 def _with_h_alpha(stars: _Population, stretch: _Stretch) -> _Population:

@@ -11,12 +11,14 @@ from tfviz.objects.supernova.guide import process
 from tfviz.objects.supernova.guide.process import Conditioned, Hyperparameters, Model, Photometry
 from tfviz.objects.supernova.guide.selection import Detections
 from tfviz.objects.supernova.guide.shape import BLUE, age_at
+from tfviz.stats.gaussian_process import draw
 from tfviz.types import Bools, Floats, Ints
 
 MOST_POINTS = (160, 40)  # of the measured band and of each neighbour; the cost grows as their cube
 MARGIN = 6.0  # rest-frame days, for which the curve is followed beyond its points
 UNKNOWN_BAND = 5000.0  # Angstrom, in the rest frame
 UNSTATED_ERROR = 0.03  # mag
+JITTER = 1e-9  # mag²: outweighs the rounding of a covariance
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +89,11 @@ class Guide:
 
     def draws(self, rng: np.random.Generator, count: int) -> CubicSpline:
         """Curves that the points allow. Called at some times, it gives a row for each curve."""
-        means, factors, weights = self._components
+        means, covariances, weights = self._components
         chosen = rng.choice(len(weights), count, p=weights)
         curves = rng.standard_normal((count, len(self.grid)))
         for index in np.unique(chosen):
-            curves[chosen == index] = means[index] + curves[chosen == index] @ factors[index].T
+            curves[chosen == index] = means[index] + draw(covariances[index], curves[chosen == index], JITTER)
         return CubicSpline(self.grid, self._level + curves, axis=1)
 
     def peaks(self, curves: CubicSpline) -> Floats:
@@ -108,8 +110,8 @@ class Guide:
 
     def uncertainty(self, time: Floats) -> Floats:
         """The standard deviation of the draws."""
-        means, factors, weights = self._components
-        variance = weights @ ((means - weights @ means) ** 2 + (factors**2).sum(axis=2))
+        means, covariances, weights = self._components
+        variance = weights @ ((means - weights @ means) ** 2 + covariances.diagonal(0, 1, 2) + JITTER)
         return np.interp(time, self.grid, np.sqrt(variance))
 
     @functools.cached_property
@@ -134,7 +136,9 @@ class Guide:
         if len(names) < 2 or variance < 1e-12:
             return {}
         if len(self.used) == len(which):
-            found = variance * np.bincount(which, self.best.pulls[: len(which)])
+            found = variance * np.bincount(
+                which, self.best.covariance.solve(self.best.residuals)[: len(which)]
+            )
         else:
             weights = np.bincount(which, self.errors**-2)
             medians = np.array([np.median(self._residuals[which == index]) for index in range(len(names))])
@@ -161,8 +165,7 @@ class Guide:
     def _components(self) -> tuple[Floats, Floats, Floats]:
         found, weights = process.alternatives(self.best)
         means, covariances = zip(*(one.predict(self._days(self.grid)) for one in found), strict=True)
-        factors = np.linalg.cholesky(np.array(covariances) + 1e-9 * np.eye(len(self.grid)))
-        return np.array(means), factors, weights
+        return np.array(means), np.array(covariances), weights
 
 
 def each_at(curves: CubicSpline, times: Floats) -> Floats:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from tfviz.objects.supernova.guide.shape import age_at, usual_magnitude
+from tfviz.stats.gaussian_process import Covariance, draw, matern
+from tfviz.stats.least_squares import Quadratic, minimise
 from tfviz.types import Bools, Floats, Ints
 
 LEVEL_VARIANCE = 9.0  # mag², of each band's brightness: as good as free
@@ -55,6 +56,7 @@ SPREAD = Hyperparameters(5.0, 0.17, 0.06, 0.3, 0.6, 0.25, 0.8, 1.2, 0.7)
 STATED_NOISE = {"scale": 0.0, "floor": -20.0, "odds": -20.0, "offset": -20.0}
 _LOWEST = np.r_[-200.0, np.log([1.0, 0.2, 0.1, 0.01]), -3.0, -20.0, -20.0, -20.0]
 _HIGHEST = np.r_[200.0, np.log([300.0, 30.0, 1.2, 5.0]), 5.0, 1.0, 3.0, 1.0]
+_FIRST_STEP = 1.5 * np.maximum(SPREAD, 0.3)
 
 
 class _Places(NamedTuple):
@@ -69,16 +71,14 @@ class _Places(NamedTuple):
 def _places(hyper: Hyperparameters, days: Floats, redness: Floats, band: Ints) -> _Places:
     age = age_at(days - hyper.peak, np.exp(hyper.rise), np.exp(hyper.slowing))
     # Everything happens faster in a young supernova.
-    position = 2 * np.sqrt(5 * age) / np.exp(hyper.length)
+    position = 2 * np.sqrt(age) / np.exp(hyper.length)
     return _Places(position, usual_magnitude(age, redness), np.log(redness), band)
 
 
 def _signal(hyper: Hyperparameters, one: _Places, other: _Places) -> Floats:
-    """Matérn 5/2 in time."""
-    apart = np.abs(one.position[:, None] - other.position)
-    departure = np.exp(-apart) * (1 + apart * (1 + apart / 3))
+    departure = matern(one.position[:, None] - other.position, 2.5)
     depth = np.outer(DEPTH_SPREAD**2 * one.usual, other.usual)
-    likeness = np.exp(-0.5 * ((one.colour[:, None] - other.colour) / BAND_REACH) ** 2)
+    likeness = matern((one.colour[:, None] - other.colour) / BAND_REACH, np.inf)
     shared = likeness * (np.exp(2 * hyper.amplitude) * departure + depth)
     private = (PRIVATE**2 * (one.band > 0))[:, None] * departure
     return shared + (one.band[:, None] == other.band) * (LEVEL_VARIANCE + private)
@@ -110,7 +110,7 @@ class Model:
         """Which points share their correlated noise, and which an offset."""
         days, source, band = self.points.days, self.points.source, self.points.band
         is_same, is_same_band = source[:, None] == source, band[:, None] == band
-        memory = np.exp(-np.abs(days[:, None] - days) / NOISE_MEMORY)
+        memory = matern((days[:, None] - days) / NOISE_MEMORY, 0.5)
         memory *= np.where(is_same_band, 1, NOISE_ACROSS_BANDS)
         return is_same * memory, is_same & is_same_band & self.points.has_offset
 
@@ -127,8 +127,7 @@ class Model:
     def at(self, values: Floats) -> "Conditioned":
         hyper = Hyperparameters(*np.clip(values, _LOWEST, _HIGHEST).tolist())
         (places, signal), noise = self.signal(hyper), self.noise(hyper)
-        factor = cholesky(signal + noise, lower=True, check_finite=False)
-        return Conditioned(self, hyper, places, signal, noise, factor)
+        return Conditioned(self, hyper, places, signal, noise, Covariance(signal + noise))
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,18 +139,10 @@ class Conditioned:
     places: _Places
     signal: Floats
     noise: Floats
-    factor: Floats  # of the points' covariance
-
-    @functools.cached_property
-    def pulls(self) -> Floats:
-        return cho_solve((self.factor, True), self._residuals, check_finite=False)
-
-    @functools.cached_property
-    def inverse(self) -> Floats:
-        return cho_solve((self.factor, True), np.eye(len(self.factor)), check_finite=False)
+    covariance: Covariance  # their sum
 
     @property
-    def _residuals(self) -> Floats:
+    def residuals(self) -> Floats:
         return self.model.points.magnitude - self.places.usual
 
     @property
@@ -162,7 +153,7 @@ class Conditioned:
     @functools.cached_property
     def log_posterior(self) -> float:
         prior = -(TAILS + 1) / 2 * np.log1p(self._deviations**2 / TAILS).sum()
-        return float(prior - self._residuals @ self.pulls / 2 - np.log(np.diag(self.factor)).sum())
+        return float(prior - self.covariance.deviance(self.residuals) / 2)
 
     def slope_and_information(self) -> tuple[Floats, Floats]:
         """The gradient of the log posterior over the free hyperparameters, and their Fisher information."""
@@ -175,12 +166,11 @@ class Conditioned:
                 means.append(places.usual - self.places.usual)
                 covariances.append(signal - self.signal)
             else:
-                means.append(np.zeros(len(self.pulls)))
+                means.append(np.zeros(len(self.noise)))
                 covariances.append(model.noise(moved) - self.noise)
-        mean, covariance = np.array(means) / step, np.array(covariances) / step
-        ratios = self.inverse @ covariance
-        slope = (mean + covariance @ self.pulls / 2) @ self.pulls - np.trace(ratios, axis1=1, axis2=2) / 2
-        information = mean @ self.inverse @ mean.T + np.einsum("aij,bji->ab", ratios, ratios) / 2
+        slope, information = self.covariance.score(
+            self.residuals, np.array(means) / step, np.array(covariances) / step
+        )
         stiffness, spread = (TAILS + 1) / (TAILS + self._deviations**2), model.spread[model.free]
         return slope - stiffness * self._deviations / spread, information + np.diag(stiffness / spread**2)
 
@@ -189,10 +179,9 @@ class Conditioned:
         points = self.model.points
         redness = np.full(len(days), points.redness[points.band == 0][0])
         places = _places(self.hyper, days, redness, np.zeros(len(days), dtype=np.int64))
-        cross = _signal(self.hyper, self.places, places)
-        explained = solve_triangular(self.factor, cross, lower=True, check_finite=False)
-        covariance = _signal(self.hyper, places, places) - explained.T @ explained
-        return places.usual + self.pulls @ cross, covariance
+        cross, prior = _signal(self.hyper, places, self.places), _signal(self.hyper, places, places)
+        departure, covariance = self.covariance.predict(self.residuals, cross, prior)
+        return places.usual + departure, covariance
 
 
 def most_probable(model: Model) -> Conditioned:
@@ -211,8 +200,8 @@ def most_probable(model: Model) -> Conditioned:
 
 def _with_outliers_widened(found: Conditioned) -> Conditioned:
     """Widen the errors of the points that the others cannot predict, the worst first."""
-    plain = replace(found.model, extra_variance=np.zeros(len(found.pulls))).at(np.array(found.hyper))
-    inverse, residuals = plain.inverse.copy(), plain.model.points.magnitude - plain.places.usual
+    plain = replace(found.model, extra_variance=np.zeros(len(found.noise))).at(np.array(found.hyper))
+    inverse, residuals = plain.covariance.precision.copy(), plain.residuals
     extra = np.zeros(len(residuals))
     for _ in range(len(residuals) // 6):
         pulls, precision = inverse @ residuals, np.diag(inverse)
@@ -225,21 +214,22 @@ def _with_outliers_widened(found: Conditioned) -> Conditioned:
     return replace(plain.model, extra_variance=extra).at(np.array(found.hyper))
 
 
-def _climb(found: Conditioned, steps: int) -> Conditioned:
-    free = found.model.free
-    for _ in range(steps):
+def _climb(start: Conditioned, steps: int) -> Conditioned:
+    values, free = np.array(start.hyper), start.model.free
+
+    def at(varied: Floats) -> Conditioned:
+        values[free] = varied[0]
+        return start.model.at(values)
+
+    def expand(varied: Floats, _: Ints) -> Quadratic:
+        found = at(varied)
         slope, information = found.slope_and_information()
-        step = np.zeros(len(USUAL))
-        step[free] = np.linalg.solve(information, slope)
-        if step[free] @ slope < 0.01:
-            break
-        step /= max(1.0, np.abs(step / np.maximum(SPREAD, 0.3)).max())
-        trials = (found.model.at(found.hyper + step * share) for share in (1, 0.4, 0.1))
-        better = next((one for one in trials if one.log_posterior > found.log_posterior), None)
-        if better is None:
-            break
-        found = better
-    return found
+        return Quadratic(np.array([-2 * found.log_posterior]), slope[None], information[None])
+
+    bounds, scale = (_LOWEST[free], _HIGHEST[free]), _FIRST_STEP[free]
+    return at(
+        minimise(expand, values[None, free], bounds=bounds, scale=scale, settled=0.01, most_steps=steps)[0]
+    )
 
 
 def alternatives(best: Conditioned) -> tuple[list[Conditioned], Floats]:
@@ -248,11 +238,10 @@ def alternatives(best: Conditioned) -> tuple[list[Conditioned], Floats]:
     They are drawn from the Gaussian at the most probable value, and weighted by how well that describes them.
     """
     free = best.model.free
-    factor = np.linalg.cholesky(np.linalg.inv(best.slope_and_information()[1]))
     normals = np.random.default_rng(0).standard_normal((COMPONENTS // 2, len(free)))
     normals = np.concatenate([normals, -normals]) / np.sqrt(np.mean(normals**2, axis=0))
     steps = np.zeros((COMPONENTS, len(USUAL)))
-    steps[:, free] = normals @ factor.T
+    steps[:, free] = draw(np.linalg.inv(best.slope_and_information()[1]).astype(float), normals)
     found = [best.model.at(best.hyper + step) for step in steps]
     logs = np.array([one.log_posterior for one in found]) + (normals**2).sum(axis=1) / 2
     # So few draws cannot afford one that outweighs all the rest.

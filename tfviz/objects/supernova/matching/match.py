@@ -16,6 +16,7 @@ from tfviz.objects.supernova.measure import zero_point_of
 from tfviz.objects.supernova.passbands import filter_drifts, wavelength_of
 from tfviz.objects.supernova.peak import DECLINE_DAYS
 from tfviz.series import Series
+from tfviz.stats.gaussian_process import draw
 from tfviz.types import Floats
 
 # In rest-frame days:
@@ -179,12 +180,11 @@ def _draw(scan: Scan, zero_point: float | None) -> dict[str, Floats]:
     peaks = placing.peak + OWN_PEAK * observed.dilation * rng.standard_normal((DRAWS, 1))
     times, band = peaks + np.array([0, DECLINE_DAYS * observed.dilation]), np.zeros(2, dtype=np.int64)
     cross = observed.kernel(times, band, observed.time, observed.band)
-    gains = cross @ observed.precision
-    covariance = observed.kernel(times, band, times, band) - gains @ cross.transpose(0, 2, 1)
-    noise = np.linalg.cholesky(covariance + 1e-5 * np.eye(2)) @ rng.standard_normal((DRAWS, 2, 1))
-    departure = gains @ observed.residuals(placing)[..., None] + np.sqrt(scan.excess) * noise
+    prior = observed.kernel(times, band, times, band)
+    departure, covariance = observed.covariance.predict(observed.residuals(placing), cross, prior)
+    departure += np.sqrt(scan.excess) * draw(covariance, rng.standard_normal((DRAWS, 2)), jitter=1e-5)
     drifts = filter_drifts(rng, DRAWS, np.array([0, DECLINE_DAYS]))
-    height, later = (observed.levels[0] + observed.shape(placing, times, 0) + departure[..., 0] + drifts).T
+    height, later = (observed.levels[0] + observed.shape(placing, times, 0) + departure + drifts).T
     drawn = {"peak_time": peaks[:, 0], "delta_m15": later - height}
     return drawn if zero_point is None else drawn | {"peak_magnitude": zero_point + height}
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tfviz.objects.supernova.guide.selection import Detections
 from tfviz.objects.supernova.matching.templates import PHASE_STEP, PHASES, Shapes
+from tfviz.stats.gaussian_process import Covariance, matern
 from tfviz.types import Bools, Floats, Ints
 
 STRETCHES = np.exp(np.linspace(-0.2, 0.2, 9))
@@ -66,19 +67,19 @@ class Observed:
         """Of the supernova's departures from a template, at two lists of points: Matérn 3/2 in time."""
         colours, sizes = np.log(self.wavelengths), np.interp(self.wavelengths, *UNLIKENESS)
         is_same = np.eye(len(colours))
-        likeness = SHARED * np.exp(-(((colours[:, None] - colours) / BAND_REACH) ** 2) / 2)
+        likeness = SHARED * matern((colours[:, None] - colours) / BAND_REACH, np.inf)
         across = (np.outer(sizes, sizes) * (likeness + (1 - SHARED) * is_same))[np.ix_(band, other_band)]
         one, other = (
             (times - self.time.min()) / self.dilation for times in (time[..., None], other_time[..., None, :])
         )
-        apart = np.sqrt(3) * np.abs(one - other) / UNLIKENESS_DAYS
+        in_time = matern((one - other) / UNLIKENESS_DAYS, 1.5)
         growth = (1 + np.maximum(one, 0) / GROWTH_DAYS) * (1 + np.maximum(other, 0) / GROWTH_DAYS)
-        return across * growth * (1 + apart) * np.exp(-apart) + LEVEL_VARIANCE * (band[:, None] == other_band)
+        return across * growth * in_time + LEVEL_VARIANCE * (band[:, None] == other_band)
 
     @functools.cached_property
-    def precision(self) -> Floats:
+    def covariance(self) -> Covariance:
         departures = self.kernel(self.time, self.band, self.time, self.band)
-        return np.linalg.inv(departures + np.diag(self.error**2 + ERROR_FLOOR**2)).astype(float)
+        return Covariance(departures + np.diag(self.error**2 + ERROR_FLOOR**2))
 
     def positions(self, placing: Placing, times: Floats) -> Floats:
         """Where `times` fall among `PHASES`, in steps."""
@@ -103,14 +104,14 @@ class Observed:
         for magnitudes in self.shapes.magnitudes.transpose(1, 0, 2):
             flat = magnitudes.ravel()
             residuals = self.magnitude - flat[rows] - shares * np.diff(flat)[rows]
-            found.append(np.einsum("ij,ij->i", residuals @ self.precision, residuals))
+            found.append(np.einsum("ij,ij->i", residuals @ self.covariance.precision, residuals))
         return np.reshape(found, (-1, len(peaks), len(STRETCHES)))
 
     def without_strays(self, placing: Placing) -> "Observed":
         """At most one point in ten goes, the worst first."""
         kept = self
         for _ in range(len(self.time) // 10):
-            surprise = np.abs(kept.precision @ kept.residuals(placing)) / np.sqrt(np.diag(kept.precision))
+            surprise = np.abs(kept.covariance.leave_one_out(kept.residuals(placing)))
             if surprise.max() < STRAY:
                 break
             kept = kept.take(surprise < surprise.max())

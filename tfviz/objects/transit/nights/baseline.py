@@ -5,7 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from tfviz.objects.transit.nights.night import Baseline, Night, Noise
+from tfviz.objects.transit.nights.night import Baseline, Night
+from tfviz.stats.gaussian_process import RedNoise
 from tfviz.stats.least_squares import orthonormal
 from tfviz.types import Floats
 
@@ -53,10 +54,10 @@ def plausible_noises(baseline: Baseline, free: Floats) -> tuple[list[Baseline], 
         normal = seen @ seen.T
         residuals = y - np.linalg.solve(normal, seen @ y) @ seen
         variance = _variance(float(residuals @ residuals), spare, night)
-        score = spare * np.log(variance) + np.log1p(noise.red).sum() + np.linalg.slogdet(normal)[1]
+        score = spare * np.log(variance) + noise.log_determinant + np.linalg.slogdet(normal)[1]
         found.append(Baseline(night, baseline.names, noise, float(np.sqrt(variance)), float(score)))
     scores = np.array([one.score for one in found])
-    odds = np.exp((scores.min() - scores) / 2) * [noise.commonness for noise in night.noises]
+    odds = np.exp((scores.min() - scores) / 2) * night.noise_odds
     return found, odds / odds.sum()
 
 
@@ -68,13 +69,13 @@ def _best_noise(night: Night, names: Sequence[str], bank: Floats) -> tuple[Basel
         squares, rows = _least_squares(night, names, bank, noises)
         for noise, square, row in zip(noises, squares, rows, strict=True):
             variance = _variance(square, count, night)
-            score = count * np.log(variance) + np.log1p(noise.red).sum() + RED_PENALTY * noise.red.any()
+            score = count * np.log(variance) + noise.log_determinant + RED_PENALTY * noise.red.any()
             found.append((float(score + price), noise, float(np.sqrt(variance)), int(row)))
     score, noise, scale, row = min(found, key=lambda one: one[0])
     return Baseline(night, tuple(names), noise, scale, score), row
 
 
-def _least_squares(night: Night, names: Sequence[str], bank: Floats, noises: list[Noise]) -> tuple:
+def _least_squares(night: Night, names: Sequence[str], bank: Floats, noises: list[RedNoise]) -> tuple:
     """For each of some noises that share their axes, the least sum of squares and the row that gives it."""
     axes, precision = noises[0].axes, 1 / (1 + np.array([noise.red for noise in noises]))
     design, y, shapes = orthonormal((night.design(names) @ axes).T).T, night.y @ axes, bank @ axes

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from tfviz.errors import InputError
 from tfviz.objects.light_curve.normalise import errors_of
 from tfviz.objects.transit.fold import TransitOptions
 from tfviz.series import Series
+from tfviz.stats.gaussian_process import RedNoise, matern
 from tfviz.stats.least_squares import orthonormal, projected_out
 from tfviz.types import Bools, Floats, Ints
 
@@ -40,17 +40,6 @@ def split_nights(series: Series) -> list[Ints]:
     return sorted(nights, key=min) if is_brief and is_most and len(nights) <= MOST_NIGHTS else []
 
 
-class Noise(NamedTuple):
-    """White noise and red, up to a common scale. Along `axes`, the bins' noise is independent."""
-
-    axes: Floats  # takes curves at the bins to components of unit white noise
-    red: Floats  # the variance that red noise adds to each component
-    commonness: float = 2.0  # its odds beforehand, which halve with each step up in size
-
-    def whitened(self, curves: Floats) -> Floats:
-        return curves @ self.axes / np.sqrt(1 + self.red)
-
-
 class Night:
     """The logarithm of the flux, in which extinction and a transit add, averaged in a few minutes' bins."""
 
@@ -65,13 +54,13 @@ class Night:
         cells = ((time - time[0]) / self.bin_width).astype(int) if self.bin_width else time
         self._bin = np.unique(cells, return_inverse=True)[1]
         self._shares = self.errors[self.is_used] ** -2.0
-        self.weights = np.bincount(self._bin, self._shares)
+        self.weights = np.bincount(self._bin, self._shares).astype(float)
         self.x = self.middle + self.binned(self.points.x - self.middle)
         self.y = self.binned(self.log_flux)
         self.terms = self._terms()
         self.required, self.optional = self._allowed(options)
         self.binned_terms = {name: self.binned(term) for name, term in self.terms.items()}
-        self.noises = self._noises()
+        self.noises, self.noise_odds = self._noises()
 
     def binned(self, values: Floats) -> Floats:
         return np.bincount(self._bin, self._shares * values[self.is_used]) / self.weights
@@ -79,10 +68,6 @@ class Night:
     def design(self, names: Sequence[str]) -> Floats:
         """A row for each of these terms, at the bins."""
         return np.array([self.binned_terms[name] for name in names])
-
-    def red_at_points(self, noise: Noise, rng: np.random.Generator) -> Floats:
-        at_bins = noise.axes @ (np.sqrt(noise.red) * rng.normal(size=len(self.x))) / self.weights
-        return np.interp(self.points.x, self.x, at_bins)
 
     def _terms(self) -> dict[str, Floats]:
         along = (self.points.x - self.middle) / self.span
@@ -105,20 +90,15 @@ class Night:
         required = ("level", "time", *(name for name in self.terms if name in named))
         return required, ("time²",) if named else tuple(self.terms)[2:]
 
-    def _noises(self) -> list[Noise]:
-        """White noise first. Those of one timescale share their axes."""
-        root, lags = np.sqrt(self.weights), np.abs(np.subtract.outer(self.x, self.x))
-        unit = self.span / (20 * MINUTE * self.weights.sum())
-        noises = [Noise(np.diag(root), np.zeros(len(root)))]
-        for power, (timescales, sizes) in ((1, ROUGH), (2, SMOOTH)):
+    def _noises(self) -> tuple[list[RedNoise], Floats]:
+        """White noise first; those of one timescale share their axes. Prior odds halve with each size."""
+        lags, unit = np.subtract.outer(self.x, self.x), self.span / (20 * MINUTE * self.weights.sum())
+        noises, odds = [RedNoise.of(self.weights)], [2.0]
+        for order, (timescales, sizes) in ((0.5, ROUGH), (np.inf, SMOOTH)):
             for timescale in timescales:
-                shared = np.exp(-((lags / timescale) ** power) / power)
-                values, vectors = np.linalg.eigh(unit * shared * np.outer(root, root))
-                axes = vectors * root[:, None]
-                noises += [
-                    Noise(axes, size**2 * np.maximum(values, 0), 0.5**step) for step, size in enumerate(sizes)
-                ]
-        return noises
+                noises += map(RedNoise.of(self.weights, unit * matern(lags / timescale, order)).scaled, sizes)
+                odds += [0.5**step for step in range(len(sizes))]
+        return noises, np.array(odds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +107,7 @@ class Baseline:
 
     night: Night
     names: tuple[str, ...]
-    noise: Noise
+    noise: RedNoise
     scale: float  # of the noise, over the stated errors
     score: float  # -2 ln(likelihood), and the price of the terms
 

@@ -65,7 +65,8 @@ def redrawn_noise(visits: Sequence[Visit], count: int, rng: np.random.Generator)
     for visit in visits:
         night, truth = visit.baseline.night, visit.noises[rng.choice(len(visit.odds), p=visit.odds)]
         white = night.errors * rng.normal(size=len(night.rows))
-        drawn.append(truth.scale * (white + night.red_at_points(truth.noise, rng)))
+        red = np.interp(night.points.x, night.x, truth.noise.draw_red(rng))
+        drawn.append(truth.scale * (white + red))
         seen = visit.baseline.reduced(np.vstack([visit.changes, night.binned(drawn[-1])]))
         normal, load = normal + seen[:-1] @ seen[:-1].T, load + seen[:-1] @ seen[-1]
     taken_for_transit = np.linalg.lstsq(normal, load)[0]
