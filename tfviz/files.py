@@ -27,8 +27,15 @@ def check_output(path: Path, inputs: Iterable[str] = ()) -> None:
         raise InputError(f"Cannot write {path}: it is a folder.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if path.exists() and any(Path(one).exists() and path.samefile(one) for one in inputs):
-        raise InputError(f"Cannot write {path}: it is the input file.")
+    if not path.exists():
+        return
+    from tfviz.io import siblings  # the readers are slow to import
+
+    for given in filter(Path.is_file, map(Path, inputs)):
+        if path.samefile(given):
+            raise InputError(f"Cannot write {path}: it is the input file.")
+        if any(map(path.samefile, siblings.read_with(given))):
+            raise InputError(f"Cannot write {path}: it is an input, read along with {given.name}.")
 
 
 def write_output(path: Path, content: bytes) -> None:

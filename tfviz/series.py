@@ -74,9 +74,18 @@ class Doubt:
     value: str
 
     @property
+    def flag(self) -> str:
+        joint = "=" if self.value.startswith("-") else " "  # or the value would pass for a flag
+        return f"--{self.option.replace('_', '-')}{joint}{shlex.quote(self.value)}"
+
+    @property
     def note(self) -> str:
-        flag = f"--{self.option.replace('_', '-')} {shlex.quote(self.value)}"
-        return f"{self.reason} To {self.action[:1].lower()}{self.action[1:]}, use {flag}."
+        return f"{self.reason} To {self.action[:1].lower()}{self.action[1:]}, use {self.flag}."
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The other reading, as keywords of `tfviz.read`."""
+        return {self.option: float(self.value) if self.option == "redshift" else self.value}
 
 
 @dataclass(frozen=True)
@@ -91,6 +100,11 @@ class Report:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # read option: values on offer
     chosen: Mapping[str, str] = field(default_factory=dict)  # read option: the value in force
     doubts: tuple[Doubt, ...] = ()  # each is among the series' notes too
+
+    @property
+    def caveats(self) -> tuple[Doubt, ...]:
+        """The doubts that put the numbers in question. Another target's numbers are its own."""
+        return tuple(doubt for doubt in self.doubts if doubt.option not in ("target", "band"))
 
 
 @dataclass(frozen=True, eq=False)

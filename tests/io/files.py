@@ -99,8 +99,7 @@ def read_switching(file, **options):
     assert_sound(series)
     for doubt in series.report.doubts:
         assert doubt.note in series.notes
-        value = float(doubt.value) if doubt.option == "redshift" else doubt.value
-        other = read(file, **options | {doubt.option: value})
+        other = read(file, **options | doubt.options)
         assert_sound(other)
         assert doubt not in other.report.doubts and _essence(other) != _essence(series), doubt
     return series

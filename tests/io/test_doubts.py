@@ -4,7 +4,9 @@ import json
 import shlex
 
 import numpy as np
+import pytest
 
+from tests.io.files import fits_file, primary
 from tfviz.cli.main import main
 from tfviz.io import Upload
 from tfviz.ui.explore.reading_panel import ReadingPanel
@@ -34,3 +36,12 @@ def test_the_flag_that_a_command_prints_gives_the_other_reading(tmp_path, capsys
     flag = printed.partition("To read them as flux, use ")[2].partition(".\n")[0]
     main(["info", str(path), "--json", *shlex.split(flag)])
     assert flag and not json.loads(capsys.readouterr().out)["metadata"]["is_magnitude"]
+
+
+@pytest.mark.parametrize(("given", "beside"), [("q_f.fits", "q_e.fits"), ("SN_PHOT.FITS", "SN_HEAD.FITS")])
+def test_no_output_replaces_a_file_that_is_read_with_the_input(tmp_path, capsys, given, beside):
+    content = fits_file(primary(1 + NOISE, CRVAL1=5000.0, CDELT1=2.0)).content
+    for name in (given, beside):
+        (tmp_path / name).write_bytes(content)
+    assert main(["fit", str(tmp_path / given), "--out", str(tmp_path / beside)]) != 0
+    assert "read along with" in capsys.readouterr().err and (tmp_path / beside).read_bytes() == content

@@ -29,6 +29,7 @@ FITS_READERS: tuple[Callable[[Fits, ReadOptions], Sheet | None], ...] = (
     stsci.read_hst,
     stsci.read_jwst,
     eso.read,
+    eso.read_orders,
     kepler.read_cdips,
     kepler.read,
     snana.read_fits,

@@ -1,4 +1,4 @@
-"""Spectra whose errors are in a file of their own, named after them."""
+"""Files that are read with another, and named after it: a spectrum's errors, or SNANA's headers."""
 
 import re
 from pathlib import Path
@@ -44,6 +44,18 @@ def flux_of(file: File) -> Path | Upload | None:
     stem, suffix = match.groups() if match else ("", "")
     fluxes = [stem.removesuffix(error) + flux + suffix for flux, error in _ENDINGS if stem.endswith(error)]
     return named(file, [name for name in fluxes if file.name in _error_names(name)])
+
+
+def head_of(file: File) -> Path | Upload | None:
+    """The HEAD file that describes the objects of an SNANA PHOT file."""
+    name = re.sub(r"PHOT(?=\.FITS)", "HEAD", file.name, flags=re.IGNORECASE)
+    return named(file, [name]) if name != file.name else None
+
+
+def read_with(path: Path) -> list[Path]:
+    """The files beside this one that reading it may open."""
+    file = File(path.name, 0, b"", path)
+    return [found for found in (errors_of(file), head_of(file)) if isinstance(found, Path)]
 
 
 def holds_errors_of_another(source: Any, files: tuple[Path | Upload, ...]) -> bool:

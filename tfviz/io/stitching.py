@@ -13,6 +13,7 @@ from tfviz.io.options import ReadOptions
 from tfviz.io.tables import axes, merging, units
 from tfviz.io.tables.sheet import counted, listing
 from tfviz.series import Metadata, OtherBands, Points, Report, Series
+from tfviz.stats.noise import robust_scatter
 
 _SAME_PLACE = 1 / 60  # degrees
 
@@ -209,7 +210,7 @@ def _concatenated(parts: Sequence[Series], notes: list[str]) -> Series:
 def _errors(part: Series, typical: float, notes: list[str]) -> np.ndarray:
     if part.sigma is not None:
         return part.sigma
-    scatter = 1.4826 * np.median(np.abs(np.diff(part.y, 2))) / math.sqrt(6) if len(part) >= 50 else 0.0
+    scatter = robust_scatter(np.diff(part.y, 2)) / math.sqrt(6) if len(part) >= 50 else 0.0
     basis = "its scatter" if scatter else "the other files"
     notes.append(
         f"{_name(part)} has no errors; they are estimated from {basis}, as {scatter or typical:.3g}."

@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from astropy.time import Time
 
 from tests.io.files import assert_points, doubted, fits_file, primary, read_switching, rows, said, table, text
 from tfviz import InputError
@@ -152,7 +153,9 @@ def test_gaia_epochs_leave_out_what_variability_processing_rejects():
     )
     series = read(text(rows(header, *columns)))
     assert_points(series, MJD[1:] - 57_000, 10 * MAG[1:], ERROR[1:])
-    assert series.metadata.time_zero == 2455197.5
+    moment = Time(2455197.5, series.x[0], format="jd", scale="tcb").tdb
+    assert series.metadata.time_zero + series.x[0] == pytest.approx(moment.jd, abs=1 / 86400)
+    assert series.x_unit == "BJD_TCB - 2455197.5"
 
 
 def saved(name, write):

@@ -37,7 +37,7 @@ def test_further_columns_with_no_header_are_regressors():
 def test_row_numbers_and_a_second_time_are_passed_over():
     series = table("", ROW + 1, NIGHT, NIGHT + 0.003, FLUX, ERROR)
     assert_points(series, NIGHT, FLUX, ERROR)
-    assert doubted(series) == [("x_column", "column 1")]
+    assert not doubted(series)
 
 
 def test_a_second_band_with_no_header_is_offered_and_is_no_regressor():
@@ -61,7 +61,7 @@ def test_a_second_band_with_no_header_is_offered_and_is_no_regressor():
 def test_magnitudes_are_told_from_fluxes(values, name, is_magnitude):
     series = table("", NIGHT, values, ERROR * max(1, np.median(values) / 100), name=name)
     assert series.metadata.is_magnitude == is_magnitude
-    assert not is_magnitude or ("brightness", "flux") in doubted(series)
+    assert not is_magnitude or said(series, "they look like magnitudes")
 
 
 @pytest.mark.parametrize(
@@ -152,10 +152,41 @@ def test_an_unnamed_variance_or_weight_is_known_by_its_size(power):
     assert doubted(series) == [("error_kind", "sigma")]
 
 
-def test_named_errors_of_the_wrong_size_are_kept_and_doubted():
-    series = table("wave flux err", WAVELENGTH, 100 * SPECTRUM, (100 * SIGMA) ** 2)
-    assert doubted(series) == [("error_kind", "variance")] and series.sigma[0] == (100 * SIGMA[0]) ** 2
-    assert doubted(table("wave flux err", WAVELENGTH, 100 * SPECTRUM, SIGMA / SPECTRUM))
+@pytest.mark.parametrize("stored", [(100 * SIGMA) ** 2, SIGMA / SPECTRUM])
+def test_named_errors_that_fit_only_in_another_form_are_read_so_and_doubted(stored):
+    series = table("wave flux err", WAVELENGTH, 100 * SPECTRUM, stored)
+    assert_points(series, WAVELENGTH, 100 * SPECTRUM, 100 * SIGMA)
+    assert doubted(series) == [("error_kind", "sigma")]
+
+
+@pytest.mark.parametrize("scale", [1 / 30, 1 / 3, 3, 20])
+@pytest.mark.parametrize("level", [1e-16, 1e-3, 0.01, 1, 100])
+@pytest.mark.parametrize(("header", "x"), [("wave", WAVELENGTH), ("mjd", SEASON)])
+def test_named_errors_that_are_merely_off_stay_as_they_are(header, x, level, scale):
+    series = table(f"{header} flux err", x, level * SPECTRUM, level * scale * SIGMA)
+    assert_points(series, x, level * SPECTRUM, level * scale * SIGMA)
+
+
+def test_errors_that_are_all_one_are_no_errors():
+    series = table("bjd flux flux_err", NIGHT, 1 + 1e-4 * NOISE, [1.0] * N)
+    assert series.sigma is None and doubted(series) == [("error_column", "flux_err")]
+
+
+def test_errors_tell_a_magnitude_from_a_flux_of_its_size():
+    values = 6.5 + np.sin(ROW / 9)
+    as_magnitudes, as_fluxes = 0.02 * 10 ** (0.25 * (values - 6.5)), 0.02 * np.sqrt(values / 6.5)
+    series = table("", SEASON, values + as_magnitudes * NOISE, as_magnitudes)
+    assert series.metadata.is_magnitude and not doubted(series)
+    series = table("", SEASON, values + as_fluxes * NOISE, as_fluxes)
+    assert not series.metadata.is_magnitude and doubted(series) == [("brightness", "magnitude")]
+
+
+def test_an_airmass_before_the_signal_is_passed_over():
+    assert_points(table("", NIGHT, AIRMASS, FLUX, ERROR), NIGHT, FLUX, ERROR)
+
+
+def test_unknown_names_are_read_if_the_values_make_a_whole():
+    assert_points(table("a b c d", ROW, NIGHT, FLUX, ERROR), NIGHT, FLUX, ERROR)
 
 
 def test_a_placeholder_is_no_error_and_an_infinite_error_is_a_limit():

@@ -133,13 +133,13 @@ def test_options_settle_what_was_ambiguous():
 
 
 def test_a_table_that_cannot_be_guessed_offers_a_preview():
-    file = text(rows("a,b,c,d", range(N), TIME, FLUX, SIGMA), "mine.csv")
+    file = text(rows("a,b,c,d", FLUX[::-1], TIME, FLUX, 99 * SIGMA), "mine.csv")
     with pytest.raises(NeedsColumns, match=r"mine\.csv") as raised:
         read(file)
     assert raised.value.columns == ("a", "b", "c", "d")
-    assert raised.value.preview[1] == ("1", str(TIME[1]), str(FLUX[1]), str(SIGMA[1]))
+    assert raised.value.preview[1] == tuple(map(str, (FLUX[-2], TIME[1], FLUX[1], 99 * SIGMA[1])))
     series = read(file, x_column="B", y_column=3, error_column="d", error_kind="variance", kind="light_curve")
-    assert_points(series, TIME, FLUX, np.sqrt(SIGMA))
+    assert_points(series, TIME, FLUX, np.sqrt(99 * SIGMA))
     assert series.report.chosen["y_column"] == "c" and series.x_unit == "JD"
 
 

@@ -153,6 +153,8 @@ def _read(fits: Fits, tables: list[Any], options: ReadOptions) -> Sheet | None:
 
 def _by_object(fits: Fits, tables: list[Any]) -> dict[str, list[Any]]:
     """Tables of one layout are orders of one object if their names say so, or their wavelengths do."""
+    if (spans := _spans(tables)) and (whole := groups.joined_version(spans)) is not None:
+        return {"spectrum": [tables[whole]]}
     stems = defaultdict(list)
     for hdu in tables:
         stems[_ORDER.sub("", str(hdu.name)), tuple(hdu.columns.names)].append(hdu)
@@ -171,14 +173,19 @@ def _by_object(fits: Fits, tables: list[Any]) -> dict[str, list[Any]]:
     return {f"HDU {fits.hdus.index(parts[0])}": parts for _, parts in found}
 
 
-def _are_orders(tables: list[Any]) -> bool:
+def _spans(tables: list[Any]) -> list[tuple[float, float]]:
+    """The range of wavelength in each, if they are several of one layout."""
     axis = names.best(tables[0].columns.names, names.WAVELENGTHS)
     if axis is None or len(tables) < 2 or any(hdu.columns.names != tables[0].columns.names for hdu in tables):
-        return False
+        return []
     if tables[0].data[axis].dtype.kind not in "fiu":
-        return False
+        return []
     grids = [values[values > 0] for values in (np.asarray(hdu.data[axis], float) for hdu in tables)]
-    return all(map(len, grids)) and groups.are_orders([(grid.min(), grid.max()) for grid in grids])
+    return [(grid.min(), grid.max()) for grid in grids] if all(map(len, grids)) else []
+
+
+def _are_orders(tables: list[Any]) -> bool:
+    return bool(spans := _spans(tables)) and groups.are_orders(spans)
 
 
 def _order_labels(fits: Fits, tables: list[Any]) -> list[str]:

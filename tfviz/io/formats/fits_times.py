@@ -63,6 +63,15 @@ def describe(fits: Fits, hdu: Any, sheet: Sheet) -> None:
         sheet.set_clock(times.clock("HJD", start))
     if header_days and is_relative:
         sheet.units.setdefault(time, unit)
+    start = fits.number("TSTART", hdu=hdu) or 0
+    is_absolute = reference and not fits.number("TIMEZERO", "TIMEZERI", "TIMEOFFS", hdu=hdu)
+    if (
+        is_absolute
+        and sheet.unit_of(time) == unit
+        and 0 < np.nanmax(sheet.numbers(time), initial=0) < start / 2
+    ):
+        sheet.columns[time] = sheet.numbers(time) + start
+        sheet.notes.append("The times end long before TSTART, so they are taken to count from it.")
     width = fits.number("TIMEDEL", hdu=hdu)
     if width and header_days:
         sheet.describe(exposure=width * header_days)

@@ -13,7 +13,8 @@ from tfviz.io.tables import cells, names
 from tfviz.io.tables.guessing import groups
 from tfviz.io.tables.sheet import Sheet, choose, distinct
 
-_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|NaN|nan|null|[Tt]rue|[Ff]alse)[^,]*,.*[\])]\s*")
+_LISTED = re.compile(r"\s*[\[(]\s*(?:[-+.\d]|np\.|NaN|nan|null|[Tt]rue|[Ff]alse)[^,]*,.*[\])]\s*")
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # as NumPy 2 prints the items of a tuple
 
 
 def _lengths(values: NDArray[Any]) -> tuple[int, ...]:
@@ -29,7 +30,9 @@ def _parsed(values: NDArray[Any]) -> NDArray[Any]:
     arrays = np.empty(len(values), dtype=object)
     for row, cell in enumerate(values):
         limits.check_points(cell.count(","))
-        listed = cell.strip("[]() ").lower().replace("true", "1").replace("false", "0")
+        listed = (
+            _NUMPY_SCALAR.sub(r"\1", cell).strip("[]() ").lower().replace("true", "1").replace("false", "0")
+        )
         arrays[row] = cells.to_numbers(np.array(listed.split(","), dtype=cells.TEXT))
     return arrays
 
@@ -118,5 +121,8 @@ def _chosen_rows(sheet: Sheet, options: ReadOptions) -> NDArray[np.intp]:
     target = sheet.record(choose("target", distinct(targets), options.target))
     rows = np.flatnonzero(targets == target)
     facts = {fact: sheet.find(fact, f"source_{fact}") for fact in ("ra", "dec", "redshift")}
-    sheet.describe(name=target, **{f: cells.finite(sheet.columns[c][rows[0]]) for f, c in facts.items() if c})
+    for fact, column in facts.items():  # from the first row that has it: an exposure may miss the source
+        stated = (cells.finite(cell) for cell in (sheet.columns[column][rows] if column else ()))
+        sheet.describe(**{fact: next((value for value in stated if value is not None), None)})
+    sheet.describe(name=target)
     return rows

@@ -1,7 +1,7 @@
 """From a sheet to a series: the one place where options are applied and rows are judged."""
 
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from tfviz.errors import InputError
 from tfviz.io import limits
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import axes, merging, names, screening, selection, times, units
-from tfviz.io.tables.guessing import columns, errors, flags, groups, kinds, plausibility, regressors
+from tfviz.io.tables.guessing import errors, flags, groups, kinds, plausibility, readings, regressors
 from tfviz.io.tables.sheet import Sheet, counted
 from tfviz.series import Kind, OtherBands, Points, Report, Series
 from tfviz.types import Bools, Floats
@@ -19,26 +19,24 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
     if len(sheet) == 0:
         raise InputError("The table has no rows.")
     limits.check_points(len(sheet))
-    used = x_name, y_name, error_name = columns.find(sheet, options)
-    kind = cast(
-        Kind, options.kind or kinds.find(sheet, x_name, y_name, options.x_unit or sheet.unit_of(x_name))
-    )
+    x_name, y_name, error_name, kind = readings.find(sheet, options)
+    used = x_name, y_name, error_name
     groups.find(sheet, used, kind, options)
     if sheet.y is None:  # no format has claimed the table
+        plausibility.check_roles(sheet, x_name, y_name)
         flags.find_limits(sheet, y_name)
     sheet.notes += [sheet.column_notes[name] for name in (x_name, y_name) if name in sheet.column_notes]
     rows_read = len(sheet) + sum(sheet.dropped.values())
     elsewhere = selection.select(sheet, y_name, options)
     others = rows_read - len(sheet) - sum(sheet.dropped.values())
+    error_name, meaning = errors.settle(sheet, x_name, y_name, kind, options)
+    used = x_name, y_name, error_name
 
     axis = _axis(sheet, x_name, options.x_unit or sheet.unit_of(x_name), kind, options)
     y_unit = _describe_y(sheet, used, kind, options)
     flags.find_mask(sheet, used, _mission(sheet, axis.values) if kind == "light_curve" else None, options)
     x, y = axis.values, sheet.measurements(y_name)
-    sigma = None
-    if error_name is not None:
-        meaning = errors.meaning(sheet, (x_name, y_name, error_name), options, is_spectrum=kind == "spectrum")
-        sigma = _sigma(sheet, error_name, y_name, meaning)
+    sigma = None if error_name is None else _sigma(sheet, error_name, y_name, meaning)
 
     if y_unit == "mmag":
         y, sigma, y_unit = y / 1000, None if sigma is None else sigma / 1000, "mag"
@@ -51,7 +49,7 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
     y, upper = screening.upper_limits(sheet, y_name, y, sigma)
     is_limit = rows.drop(np.isfinite(upper), "upper limit")
     rejected = screening.reject(sheet, rows, y, sigma, kind, options)
-    if sheet.y is None and kind != "series" and options.quality_mask != "none":
+    if kind != "series" and options.quality_mask != "none":
         rejected |= _placeholders(sheet, rows, y, kind)
     rows.drop(merging.repeats(x, y, sigma, sheet.sources), "repeated row")
     if not rows.kept.any():
@@ -115,7 +113,8 @@ def assemble(sheet: Sheet, options: ReadOptions) -> Series:
 
 
 def _placeholders(sheet: Sheet, rows: screening.Rows, y: Floats, kind: Kind) -> Bools:
-    found = plausibility.placeholders(np.where(rows.kept, y, np.nan), may_be_zero=kind == "spectrum")
+    kept = np.where(rows.kept, y, np.nan)
+    found = plausibility.placeholders(kept, may_be_round=sheet.y is None, may_be_zero=kind == "spectrum")
     if rows.drop(found, "placeholder").any():
         reason = (
             f"Left out {counted(int(found.sum()), 'point')} of exactly {y[found][0]:g}, far from the rest."
@@ -135,6 +134,8 @@ def _other_bands(
     if others is None or others.bands is None or error_name is None:
         return OtherBands()
     others.metadata = sheet.metadata
+    if error_name not in others.columns:  # derived, for the band that is read
+        errors.settle(others, x_name, y_name, "light_curve", options)
     flags.find_mask(others, used, None, options)
     try:
         sigma = _sigma(others, error_name, y_name, sheet.chosen["error_kind"])

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from tfviz.io.options import MASKS, ReadOptions
-from tfviz.io.tables import cells, merging
+from tfviz.io.tables import cells, merging, units
 from tfviz.io.tables.sheet import Sheet, choose, counted, distinct
 from tfviz.series import Kind
 from tfviz.types import Bools, Floats
 
-_NO_MAGNITUDE = 90.0  # 99.9 and its like stand for "not measured"
 _NO_MAGNITUDE_ERROR = 9.0
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0, -999.99, -9999.99)
 
@@ -38,7 +37,7 @@ def upper_limits(sheet: Sheet, name: str, y: Floats, sigma: Floats | None) -> tu
         y = np.where(is_placeholder, np.nan, y)
     marked = cells.marked_as_limit(sheet.columns[name])
     if sheet.metadata.is_magnitude:
-        y = np.where(np.abs(y) < _NO_MAGNITUDE, y, np.nan)
+        y = np.where(np.abs(y) < units.NO_MAGNITUDE, y, np.nan)
         if sigma is not None:
             is_weightless = np.isinf(sigma) & (sheet.chosen["error_kind"] != "sigma")
             marked |= (sigma >= _NO_MAGNITUDE_ERROR) & ~is_weightless

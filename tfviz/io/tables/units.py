@@ -14,6 +14,7 @@ from tfviz.types import Floats
 ANGSTROM = "Angstrom"
 LOG_ANGSTROM = "log(Angstrom)"
 SDSS_FLUX = "1e-17 erg / (s cm2 Angstrom)"
+NO_MAGNITUDE = 90.0  # 99.9 and its like stand for "not measured"
 SFD_SCALE = 0.86  # Schlafly & Finkbeiner's (2011) correction to the E(B-V) of Schlegel et al.
 
 _SPELLINGS = {

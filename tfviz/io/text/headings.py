@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 from tfviz.io.tables import names
 
@@ -15,6 +16,7 @@ _ENTRIES = [
         r"(?P<number>\d+)\s+(?P<name>[A-Za-z_]\w*)(?P<rest>\s.*|)",  # SExtractor's
     )
 ]
+_DESCRIBED = re.compile(r"[#%!]+\s*(?P<name>[^\W\d][^:=]{0,39}?)\s*(?::| - )\s*(?P<rest>[^-+.\d\s].*)")
 
 
 def listed(lines: Sequence[str], width: int) -> tuple[list[str], list[str]] | None:
@@ -27,4 +29,14 @@ def listed(lines: Sequence[str], width: int) -> tuple[list[str], list[str]] | No
             units = [re.search(r"\[(.*?)\]", entry["rest"]) for entry in entries[-width:]]
             if names.recognised(header):
                 return header, [unit[1] if unit else "" for unit in units]
+    return _described(lines, width)
+
+
+def _described(lines: Sequence[str], width: int) -> tuple[list[str], list[str]] | None:
+    """A run of lines such as "JD: Julian date", one for each column. A card's value is no description."""
+    for is_entry, run in groupby((_DESCRIBED.fullmatch(line[:300].rstrip()) for line in lines), bool):
+        entries = [entry for entry in run if entry]
+        if is_entry and len(entries) == width and names.recognised([e["name"] for e in entries]) == 2:
+            units = [re.search(r"\[(.*?)\]", entry["rest"]) for entry in entries]
+            return [entry["name"].strip() for entry in entries], [unit[1] if unit else "" for unit in units]
     return None

@@ -118,10 +118,7 @@ def _delimiter(lines: list[str]) -> tuple[str, list[list[str]]]:
         found = {delimiter: _rows(lines, delimiter, least) for delimiter in _DELIMITERS}
         if _is_aligned_by_tabs(found["\t"], lines):
             del found["\t"]
-        # Commas that are decimal marks leave cells such as "5;2" and "5 2".
-        if 2 * sum(any(_TWO_NUMBERS.fullmatch(c.strip()) for c in row[1:-1]) for row in found[","]) > len(
-            found[","]
-        ):
+        if 2 * sum(map(_is_split_at_decimals, found[","])) > len(found[","]):
             del found[","]
         if least == 1:
             del found[SPACES]  # or prose would pass
@@ -130,6 +127,11 @@ def _delimiter(lines: list[str]) -> tuple[str, list[list[str]]]:
             if rows and len(rows) >= 0.8 * most and (least == 2 or 2 * len(rows) >= len(lines)):
                 return delimiter, rows
     raise InputError(_NO_TABLE)
+
+
+def _is_split_at_decimals(row: list[str]) -> bool:
+    """Commas that are decimal marks leave cells such as "5;2" and "5 2", and none that is empty."""
+    return all(row[1:-1]) and any(_TWO_NUMBERS.fullmatch(cell.strip()) for cell in row[1:-1])
 
 
 def _rows(lines: list[str], delimiter: str, least: int) -> list[list[str]]:

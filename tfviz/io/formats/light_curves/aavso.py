@@ -49,12 +49,17 @@ def download(sheet: Sheet, file: str) -> bool:
     sheet.claim("light_curve", "jd", "magnitude", "uncertainty")
     sheet.bands, sheet.sources = sheet.labels("band"), sheet.labels("observer_code")
     sheet.bad = np.zeros(len(sheet), dtype=bool)
-    # Observations marked as discrepant or deleted; magnitudes relative to a comparison star.
-    for name, values in (
-        ("validation_flag", ("T", "D", "N", "Y", "B")),
-        ("measurement_method", ("DIF", "STEP")),
-    ):
-        sheet.bad |= sheet.has(name) and np.isin(sheet.labels(name).tolist(), values)
+    if sheet.has("validation_flag"):  # discrepant or deleted
+        sheet.bad |= np.isin(sheet.labels("validation_flag").tolist(), ("T", "D", "N", "Y", "B"))
+    if sheet.has("measurement_method"):
+        methods = sheet.labels("measurement_method")
+        is_relative = np.strings.startswith(methods, "DIF")  # to a comparison star
+        sheet.bad |= (methods == "STEP") | (is_relative ^ (is_relative.mean() > 0.5))
+        if is_relative.mean() > 0.5:
+            sheet.notes.append(
+                "Warning: most magnitudes are differential, so the others are flagged. "
+                "Each observer's comparison star sets its own level."
+            )
     if sheet.has("star_name"):  # observers use the star's various names
         name = Counter(sheet.labels("star_name").tolist()).most_common(1)[0][0]
         sheet.describe(name=name or None, object_class="SN" if re.match(r"SN ?\d{4}", name) else None)

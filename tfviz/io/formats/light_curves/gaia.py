@@ -4,10 +4,13 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io.tables import cells, times
+from tfviz.io.tables.guessing import evidence
 from tfviz.io.tables.sheet import Sheet
 
 _SAMPLING = np.linspace(336, 1020, 343)  # nm
-_CLOCK = times.clock("BJD", 2455197.5)
+_ZERO = 2455197.5  # of the archive's times, in TCB
+# IAU 2006 resolution B3: TCB gains on TDB at this rate, since this Julian date.
+_TCB_RATE, _TCB_START = 1.550519768e-8, 2443144.5
 # The wide layout has these columns for each band: time, flux, error, magnitude.
 _WIDE = {
     "G": ("g_transit_time", "g_transit_flux", "g_transit_flux_error", "g_transit_mag"),
@@ -45,7 +48,13 @@ def epochs(sheet: Sheet, file: str) -> bool:
     sheet.columns["mag error"] = 2.5 / np.log(10) * sheet.numbers("flux_error") / sheet.numbers("flux")
     sheet.claim("light_curve", "time", "flux", "flux_error")
     sheet.errors[sheet.name_of("mag")] = "mag error"
-    sheet.set_clock(_CLOCK)
+    middle = float(np.median(evidence.finite(sheet.numbers("time")).tolist() or 0))
+    ahead = _TCB_RATE * (_ZERO + middle - _TCB_START)
+    sheet.set_clock(times.Clock(f"BJD_TCB - {_ZERO}", _ZERO - ahead))
+    sheet.notes.append(
+        f"The times are in TCB, {ahead * 86400:.0f} s ahead of TDB. That is taken off when they are moved to "
+        "another system."
+    )
     sheet.bands = sheet.labels("band")
     if sheet.has("source_id"):
         sheet.targets = sheet.labels("source_id")

@@ -11,7 +11,7 @@ from tfviz.io.formats import fits_times
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import quality, times
 from tfviz.io.tables.guessing import errors, evidence
-from tfviz.io.tables.sheet import Sheet
+from tfviz.io.tables.sheet import Sheet, counted
 
 # The corrected flux of each pipeline comes first: SPOC, QLP (two versions), EVEREST and K2SFF, eleanor,
 # TGLC, PATHOS, TASOC, and Kepler's first layout.
@@ -29,6 +29,8 @@ _BORROWED_ERRORS = [
 ]
 _ERROR_CARDS = {"psf_flux": "PSF_ERR", "aperture_flux": "APER_ERR", "cal_psf_flux": "CPSF_ERR"}
 _ERROR_CARDS |= {"cal_aper_flux": "CAPE_ERR"}
+_EVEREST_BITS = {23: "bad", 25: "outliers"}  # counted from 1
+_EVEREST_TRANSIT = 1 << 26  # bit 27, which is no fault
 _MISSION_FLAGS = ("sap_quality", "tess_flags", "dquality", "pixel_quality", "quality")
 
 
@@ -54,6 +56,8 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
         sheet.doubt(reason, f"Read {unfiltered}", "y_column", unfiltered)
     _add_errors(fits, table, sheet)
     _flag(sheet, mission)
+    if sheet.has("fcor", "cadn", "quality"):
+        _flag_everest(sheet)
     own = (
         times.clock("BJD", 2400000)
         if sheet.has("barytime")
@@ -105,6 +109,19 @@ def _flag(sheet: Sheet, mission: str) -> None:
     for name, bits in (own | ({"quality": 3} if sheet.has("pixel_quality") else {})).items():
         if sheet.has(name):
             quality.flag(sheet, sheet.column(name), bits, add=True)
+
+
+def _flag_everest(sheet: Sheet) -> None:
+    """Its own bits say what it left out of its model, and that takes in real dips and flares."""
+    bits = np.nan_to_num(sheet.numbers("quality")).astype(np.int64)
+    marked = {bit: (bits >> (bit - 1)) & 1 > 0 for bit in _EVEREST_BITS}
+    assert sheet.bad is not None
+    sheet.suspect = bits & ~_EVEREST_TRANSIT != 0
+    counts = {bit: int((rows & ~sheet.bad).sum()) for bit, rows in marked.items()}
+    said = [f"{counted(n, 'point')} as {_EVEREST_BITS[bit]} (bit {bit})" for bit, n in counts.items() if n]
+    if said:
+        reason = f"EVEREST marks {' and '.join(said)}. They are kept, since real dips get these marks too."
+        sheet.doubt(reason, "Leave out every flagged point", "quality_mask", "strict")
 
 
 def read_cdips(fits: Fits, options: ReadOptions) -> Sheet | None:

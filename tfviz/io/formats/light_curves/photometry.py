@@ -13,7 +13,7 @@ from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
 MICROJANSKY = 23.9  # the AB magnitude of 1 uJy
-_SUPERNOVA_BANDS = ("B", "g")  # the decline rate is defined in B
+SUPERNOVA_BANDS = ("B", "g")  # the decline rate is defined in B
 _DETECTION = 3.0  # sigma
 _MAGNITUDES_PER_LOG = 2.5 / np.log(10)
 
@@ -30,7 +30,7 @@ def from_rows(format: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) 
 
 
 def as_supernova(sheet: Sheet, kind: Any = None) -> None:
-    sheet.preferred_bands = _SUPERNOVA_BANDS
+    sheet.preferred_bands = SUPERNOVA_BANDS
     kind = re.sub(r"^SN\s*", "", str(kind or ""))
     sheet.describe(object_class=f"SN {kind}".strip())
 
@@ -123,5 +123,5 @@ def with_zero_points(sheet: Sheet, file: str) -> bool:
     leave_flags(sheet, sheet.find("flags", "flag"))
     if name := re.match(r"ZTF\d\d[a-z]{7}", file):
         sheet.describe(name=name[0])
-    sheet.preferred_bands = _SUPERNOVA_BANDS
+    sheet.preferred_bands = SUPERNOVA_BANDS
     return True

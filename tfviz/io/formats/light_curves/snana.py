@@ -95,9 +95,7 @@ def read_fits(fits: Fits, options: ReadOptions) -> Sheet | None:
 
 def _head(fits: Fits, starts: list[int]) -> list[Header]:
     """What the HEAD file, if it is at hand, says of the objects that start at these rows."""
-    name = re.sub(r"PHOT(?=\.FITS)", "HEAD", fits.file.name, flags=re.IGNORECASE)
-    found = siblings.named(fits.file, [name]) if name != fits.file.name else None
-    if found is not None:
+    if (found := siblings.head_of(fits.file)) is not None:
         with opened(source.load(found)) as head:
             for table in head.tables_with("SNID", "PTROBS_MIN"):
                 if (table.data["PTROBS_MIN"] - 1).tolist() == starts:

@@ -12,6 +12,13 @@ from tfviz.io.tables import cells, times
 from tfviz.io.tables.sheet import Sheet
 from tfviz.io.text.decoding import Text
 
+# The band, perhaps its source (but not the names of columns), and a row of three numbers.
+_SNOOPY_BAND = re.compile(
+    r"^[ \t]*filter[ \t]+\S+(?:[ \t]+(?!\S*(?:mag|err|flux|jd|time))\S+)*[ \t]*\n"
+    r"\s*[-+.\d]+[ \t]+[-+.\d]+[ \t]+[-+.\d]",
+    re.MULTILINE | re.IGNORECASE,
+)
+
 
 def words_of(text: Text) -> Iterator[tuple[int, list[str]]]:
     """The number and words of each line that is not blank or a comment."""
@@ -28,24 +35,23 @@ def wrong_length(format: str, number: int, words: list[str], expected: int) -> I
 
 
 def read_snoopy(text: Text, options: ReadOptions) -> Sheet | None:
-    if not re.search(
-        r"^\s*filter[ \t]+\S+[ \t]*\n\s*[-+.\d]+[ \t]+[-+.\d]+[ \t]+[-+.\d]", text.head, re.M | re.I
-    ):
+    if not _SNOOPY_BAND.search(text.head):
         return None
     title: list[str] = []
-    rows, band = [], None
+    rows, band, source = [], None, ""
     for number, words in words_of(text):
-        if words[0].lower() == "filter" and len(words) == 2:
-            band = words[1]
+        if words[0].lower() == "filter" and len(words) > 1:
+            band, source = words[1], " ".join(words[2:])
         elif band is None:
             title = words
         elif len(words) < 3:
             raise wrong_length("SNooPy", number, words, 3)
         else:
-            rows.append([*words[:3], band])
-    sheet = photometry.from_rows("SNooPy", ("time", "mag", "mag error", "filter"), rows)
+            rows.append([*words[:3], band, source])
+    sheet = photometry.from_rows("SNooPy", ("time", "mag", "mag error", "filter", "source"), rows)
     sheet.claim("light_curve", "time", "mag", "mag error")
     sheet.bands = sheet.labels("filter")
+    sheet.sources = sheet.labels("source") if any(row[-1] for row in rows) else None
     if len(title) == 4:
         name, redshift, ra, dec = title
         sheet.describe(

@@ -66,6 +66,11 @@ def alerts(sheet: Sheet, file: str) -> bool:
         sheet.notes.append(
             "Detections fainter than the reference image are flagged: they are not brightnesses."
         )
+    if sheet.has("tag"):  # Fink lists the alerts that fail its quality cuts too
+        sheet.bad |= sheet.labels("tag") == "badquality"
+    found, missed = (sheet.numbers(time)[rows] for rows in (np.isfinite(difference), np.isnan(difference)))
+    if sheet.y in sheet.limits and len(found) and len(missed) and missed.max() < np.median(found):
+        sheet.preferred_bands = photometry.SUPERNOVA_BANDS  # it appeared, and stayed
     if objects := sheet.find("oid", "objectid"):
         sheet.targets = sheet.labels(objects)
     if sheet.has("ra", "dec") and (sheet.targets is None or len(distinct(sheet.targets)) == 1):

@@ -8,9 +8,11 @@ import numpy as np
 from tfviz.io.fits import Fits
 from tfviz.io.formats.spectra.multispec import attributes
 from tfviz.io.tables import names, units
+from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
 _STANDARD_UNITS = {"FREQ": "Hz", "ENER": "J", "WAVN": "1/m"}
+_LYMAN_LIMIT = 912.0  # Angstrom; little is observed below it
 _VELOCITIES = ("VRAD", "VOPT", "VELO", "FELO", "VLSR")
 _NOT_SPECTRAL = re.compile(r"(RA|DEC|.LON|.LAT|..LN|..LT)(-|$)|PIXEL")
 
@@ -23,28 +25,46 @@ class Dispersion(NamedTuple):
     name: str = "wavelength"
 
 
-def stated_unit(fits: Fits, hdu: Any, axis: int = 1) -> str:
+def _stated_units(fits: Fits, hdu: Any, axis: int) -> dict[str, str]:
+    """By the card that gives each."""
     in_attributes = re.search(r"units\s*=\s*(\S+)", attributes(hdu.header, axis))
-    stated = (
-        in_attributes[1] if in_attributes else "",
-        fits.text(f"CUNIT{axis}", "XUNITS", hdu=hdu),
-        names.split_unit(fits.text(f"CTYPE{axis}", hdu=hdu))[1],
-        fits.text(f"CTYPE{axis}", hdu=hdu),
-    )
+    kind = fits.text(f"CTYPE{axis}", hdu=hdu)
+    return {
+        f"WAT{axis}": in_attributes[1] if in_attributes else "",
+        f"CUNIT{axis}": fits.text(f"CUNIT{axis}", "XUNITS", "CUNIT", hdu=hdu),
+        f"CTYPE{axis}": names.split_unit(kind)[1] or kind,
+    }
+
+
+def stated_unit(fits: Fits, hdu: Any, axis: int = 1) -> str:
+    """Where the cards disagree, the first that puts the spectrum beyond the Lyman limit."""
+    stated = _stated_units(fits, hdu, axis)
+    known = list(dict.fromkeys(filter(None, map(units.spectral, stated.values()))))
+    if len(known) > 1 and (start := fits.number(f"CRVAL{axis}", hdu=hdu)) and start > 20:
+        known.sort(key=lambda unit: not units.to_angstrom(np.array(start), unit) > _LYMAN_LIMIT)
+    other = stated[f"CUNIT{axis}"]
     # IRAF leaves CUNIT at "pixel" after it has calibrated a spectrum.
-    other = "" if stated[1].lower().startswith("pix") else stated[1]
-    return next(filter(None, map(units.spectral, stated)), other)
+    return known[0] if known else "" if other.lower().startswith("pix") else other
+
+
+def doubt_unit(fits: Fits, hdu: Any, sheet: Sheet, found: Dispersion) -> None:
+    stated = {card: units.spectral(text) for card, text in _stated_units(fits, hdu, 1).items()}
+    rivals = [unit for unit in stated.values() if unit not in (None, found.unit, units.LOG_ANGSTROM)]
+    if rivals and found.unit in stated.values():
+        cards = " and ".join(f"{card} says {unit}" for card, unit in stated.items() if unit)
+        reason = f"The header disagrees with itself: {cards}. The wavelengths are read as {found.unit}."
+        sheet.doubt(reason, f"Read the wavelengths as {rivals[0]}", "x_unit", str(rivals[0]))
 
 
 def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
     """None if the axis is not calibrated."""
     kind = fits.text(f"CTYPE{axis}", hdu=hdu).upper()
     start, step = (
-        fits.number(f"CRVAL{axis}", "COEFF0", "W0", hdu=hdu),
+        fits.number(f"CRVAL{axis}", "COEFF0", "W0", "CRVAL", hdu=hdu),
         fits.number(f"CD{axis}_{axis}", hdu=hdu),
     )
     if not step or (step == 1 and fits.number(f"CDELT{axis}", hdu=hdu)):
-        step = fits.number(f"CDELT{axis}", "COEFF1", "WPC", hdu=hdu)
+        step = fits.number(f"CDELT{axis}", "COEFF1", "WPC", "CDELT", hdu=hdu)
         step = step and step * (fits.number(f"PC{axis}_{axis}", hdu=hdu) or 1)
     if not step and (kind[:4] in ("WAVE", "AWAV", *_STANDARD_UNITS, *_VELOCITIES)):
         step = fits.number(f"PC{axis}_{axis}", hdu=hdu) or 1.0  # the standard's default for CDELT
@@ -62,7 +82,7 @@ def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
         return None
     if kind.startswith(("RA--", "DEC-", "GLON", "GLAT")) or fits.number("DC-FLAG", hdu=hdu) == -1:
         return None
-    reference = fits.number(f"CRPIX{axis}", hdu=hdu)
+    reference = fits.number(f"CRPIX{axis}", "CRPIX", hdu=hdu)
     offsets = step * (np.arange(1, length + 1) - (1 if reference is None else reference))
     if kind.startswith(_VELOCITIES):
         scale = units.ratio(fits.text(f"CUNIT{axis}", hdu=hdu).lower() or "m/s", "km/s")

@@ -13,7 +13,7 @@ from tfviz.io.formats.spectra import dispersion, image_planes, multispec
 from tfviz.io.formats.spectra.image_planes import Planes, is_monotonic, role
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, quality
-from tfviz.io.tables.guessing import groups
+from tfviz.io.tables.guessing import groups, kinds
 from tfviz.io.tables.sheet import Sheet, choose, joined
 from tfviz.types import Floats
 
@@ -25,6 +25,7 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     def rank(hdu: Any) -> tuple[bool, bool]:
         name = role(fits, hdu)
         is_flux = re.match(r"flux|sci|data|spec", name) is not None and not names.is_error(name)
+        is_flux |= hdu is fits.primary and len(hdu.shape) == 1 and dispersion.of_axis(fits, hdu) is not None
         return not is_flux, name in ("mask", "wavelength", "loglam") or names.is_error(name)
 
     # A picture's errors and masks are no spectra either, but a spectrum may follow finding charts.
@@ -50,9 +51,13 @@ def _is_another(fits: Fits, hdu: Any, other: Any) -> bool:
 
 
 def _of_several(fits: Fits, hdus: list[Any], likeliest: Any, options: ReadOptions) -> Sheet | None:
-    """Arms, if their names say so, or else targets."""
+    """The joined spectrum if there is one; else arms, if their names say so, or else targets."""
+    axes = [found.values for hdu in hdus if (found := dispersion.of_axis(fits, hdu))]
+    whole = groups.joined_version([(min(x), max(x)) for x in axes]) if len(axes) == len(hdus) else None
     arms = [match and (match[1] or match[2]) for match in (_ARM.search(hdu.name) for hdu in hdus)]
-    if all(arms) and len(set(arms)) == len(arms):
+    if whole is not None:
+        likeliest = hdus[whole]
+    elif all(arms) and len(set(arms)) == len(arms):
         sheets = [sheet for hdu in hdus if (sheet := _read(fits, hdu, ReadOptions())) is not None]
         errors = [sheet.errors.get("flux") for sheet in sheets]
         if (
@@ -68,7 +73,7 @@ def _of_several(fits: Fits, hdus: list[Any], likeliest: Any, options: ReadOption
     hdus = sorted(hdus, key=lambda hdu: hdu is not likeliest)
     hdu, choice = fits.choose(hdus, [str(hdu.name) for hdu in hdus], options.target)
     if (chosen := _read(fits, hdu, replace(options, target=None))) is not None:
-        chosen.record(choice)
+        chosen.record(choice._replace(is_default=choice.is_default and whole is None))
     return chosen
 
 
@@ -173,6 +178,7 @@ def _axis(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> tuple[str, Floa
     sheet.units[found.name] = found.unit
     sheet.describe(medium=sheet.metadata.medium or found.medium)
     sheet.notes += [found.note] if found.note else []
+    dispersion.doubt_unit(fits, hdu, sheet, found)
     return found.name, found.values
 
 
@@ -187,6 +193,10 @@ def _uncalibrated(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet, options: R
         return _claimed(fits, hdu, sheet, "pixel")
     if not is_monotonic(rows[0]):
         return None
+    if len(planes) == 1 and not dispersion.stated_unit(fits, hdu) and kinds.are_times(np.sort(rows[0])):
+        sheet.columns = {f"row {place}": row for place, row in enumerate(rows, 1)}
+        sheet.format, sheet.has_names = "FITS image light curve", False
+        return sheet
     # Spextool stacks such a set of rows for each order and aperture.
     sets = np.array([plane for name, plane in planes.items() if name == "flux" or name.startswith("band")])
     sets = sets[[is_monotonic(plane[0]) for plane in sets]]

@@ -10,7 +10,7 @@ from tfviz.errors import InputError
 from tfviz.io import siblings, source
 from tfviz.io.fits import Fits, opened, plain
 from tfviz.io.tables import names
-from tfviz.io.tables.guessing import errors, evidence, flags
+from tfviz.io.tables.guessing import errors, evidence, flags, scores
 from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
@@ -55,8 +55,10 @@ def could_be_errors(values: Floats, flux: Floats) -> bool:
     known = np.isfinite(values) & np.isfinite(flux)
     if values.dtype.kind != "f" or not (values > 0).any() or np.mean(values[known] < 0) > 0.1:
         return False
-    ratios = errors.misfits(values[known].astype(float), flux[known].astype(float))
-    return 1 / 300 < ratios[errors.likeliest_kind(ratios)] < 10
+    weighed = errors.against_scatter(
+        errors.Errors("row"), values[known].astype(float), flux[known].astype(float)
+    )
+    return max(weighed.values()) > -scores.CLOSE
 
 
 def find(fits: Fits, hdu: Any, shape: tuple[int, ...], sheet: Sheet) -> Planes:
@@ -129,10 +131,9 @@ def from_rows(fits: Fits, hdu: Any, planes: Planes, sheet: Sheet) -> Planes | No
         return found
     for name in list(found)[1:3]:
         values = found[name][0]
-        is_second_star = np.nanmedian(values) > 0.5 * np.nanmedian(rows[0]) and (
-            evidence.scatter(values) / np.nanmedian(values)
-            > 0.5 * evidence.scatter(rows[0]) / np.nanmedian(rows[0])
-        )
+        typical, level = np.nanmedian(values), max(np.nanmedian(rows[0]), evidence.scatter(rows[0]))
+        is_as_noisy = evidence.scatter(values) * level > 0.5 * evidence.scatter(rows[0]) * typical
+        is_second_star = typical > 0.5 * level and is_as_noisy
         if (
             name.startswith("row")
             and len(rows) <= 5

@@ -19,6 +19,8 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
     sheet.units = {} if x == "loglam" else {x: units.ANGSTROM}  # the flux is only relatively calibrated
     if flags := sheet.find("andmask", "pixmask"):
         quality.flag(sheet, sheet.columns[flags])
+    if sheet.has("ormask"):  # bad in some exposure only
+        quality.flag(sheet, sheet.column("ormask"), 0, add=True)
     sheet.describe(name=fits.text("DESIG") or None, medium=sheet.metadata.medium or "vacuum")
     return sheet
 
@@ -26,14 +28,13 @@ def read(fits: Fits, options: ReadOptions) -> Sheet | None:
 def _image(fits: Fits) -> Sheet | None:
     if len(fits.primary.shape) != 2 or fits.primary.shape[0] != 5:
         return None
-    flux, ivar, wavelength, and_mask, _ = plain(fits.primary.data)
+    flux, ivar, wavelength, and_mask, or_mask = plain(fits.primary.data)
     start, step = fits.number("COEFF0", "CRVAL1"), fits.number("COEFF1", "CD1_1")
     # In the first releases the third row is not the wavelength.
     if start is not None and step is not None and not (np.diff(wavelength) > 0).all():
         wavelength = 10 ** (start + step * np.arange(len(flux)))
-    sheet = Sheet(
-        "LAMOST spectrum", {"wavelength": wavelength, "flux": flux, "ivar": ivar, "andmask": and_mask}
-    )
+    columns = {"wavelength": wavelength, "flux": flux, "ivar": ivar, "andmask": and_mask, "ormask": or_mask}
+    sheet = Sheet("LAMOST spectrum", columns)
     fits.describe(sheet, fits.primary)
     return sheet
 

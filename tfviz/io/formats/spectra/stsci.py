@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tfviz.errors import InputError
 from tfviz.io.fits import Fits
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import arrays, quality
@@ -43,9 +44,9 @@ def read_jwst(fits: Fits, options: ReadOptions) -> Sheet | None:
     labels = [_source(fits, hdu) for hdu in tables]
     choice = choose("target", list(dict.fromkeys(labels)), options.target if len(set(labels)) > 1 else None)
     tables = [hdu for hdu, label in zip(tables, labels, strict=True) if label == choice.value]
-    sheets = [arrays.unpack(fits.sheet(hdu, "JWST x1d"), options) for hdu in tables]
-    orders = [fits.text("SPORDER", hdu=hdu) or str(place) for place, hdu in enumerate(tables, 1)]
-    sheet = sheets[0] if len(sheets) == 1 else joined(sheets, orders)
+    sheets = _stacked([fits.sheet(hdu, "JWST x1d") for hdu in tables], [_order(fits, hdu) for hdu in tables])
+    parts = [arrays.unpack(sheet, options) for sheet in sheets.values()]
+    sheet = parts[0] if len(parts) == 1 else joined(parts, list(sheets))
     # An extended source may have only its surface brightness filled in.
     is_extended = sheet.has("surf_bright") and not np.nan_to_num(sheet.numbers("flux")).any()
     sheet.claim("spectrum", "wavelength", "surf_bright" if is_extended else "flux")
@@ -60,6 +61,29 @@ def read_jwst(fits: Fits, options: ReadOptions) -> Sheet | None:
     ra, dec = (fits.number(key, hdu=tables[0]) or None for key in ("SRCRA", "SRCDEC"))
     sheet.describe(name=fits.text("SRCNAME", hdu=tables[0]) or None, ra=ra, dec=dec, medium="vacuum")
     return sheet
+
+
+def _order(fits: Fits, hdu: object) -> str:
+    return fits.text("SPORDER", hdu=hdu) or str(fits.tables.index(hdu) + 1)
+
+
+def _stacked(sheets: list[Sheet], orders: list[str]) -> dict[str, Sheet]:
+    """One table for each order, where a row is an integration or a source: segments and exposures join."""
+    found: dict[str, Sheet] = {}
+    for place, (sheet, order) in enumerate(zip(sheets, orders, strict=True), 1):
+        first = found.setdefault(order, sheet)
+        if first is sheet:
+            continue
+        shapes = ({name: cells.shape[1:] for name, cells in one.columns.items()} for one in (first, sheet))
+        if next(shapes) == next(shapes) and sheet.column("flux").ndim == 2:
+            first.columns = {
+                name: np.concatenate([rows, sheet.columns[name]]) for name, rows in first.columns.items()
+            }
+        elif sheet.has("int_num"):
+            raise InputError("The segments of this file differ in their columns or their wavelengths.")
+        else:
+            found[f"{order}, table {place}"] = sheet
+    return found
 
 
 def _source(fits: Fits, hdu: object) -> str:

@@ -1,4 +1,4 @@
-"""Which columns are x and y."""
+"""How well each column would serve as x or as y, by its name, its position and its values."""
 
 import re
 
@@ -7,60 +7,19 @@ import numpy as np
 from tfviz.errors import InputError
 from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, times, units
-from tfviz.io.tables.guessing import errors, evidence
+from tfviz.io.tables.guessing import evidence, scores
 from tfviz.io.tables.sheet import Sheet, choose
+from tfviz.types import Floats
 
-_CORRECTED = {"corr", "cor", "corrected", "detrended", "detrend", "dtr", "decorrelated", "cleaned"}
-
-
-def find(sheet: Sheet, options: ReadOptions) -> tuple[str, str, str | None]:
-    """The columns of x, y and the errors."""
-    numeric = sheet.numeric()
-    x = sheet.asked_for(options.x_column) or sheet.x
-    y = sheet.asked_for(options.y_column) or _of_brightness(sheet, options.brightness) or sheet.y
-    no_errors = (options.error_column or "").lower() == "none"
-    error = None if no_errors else sheet.asked_for(options.error_column)
-    free = [name for name in numeric if name not in (x, y, error)]
-    x = x or named_axis(sheet, free)
-    free = [name for name in free if name != x]
-    y = y or _of_band(sheet, free, x, options) or _named_brightness(sheet, free, x, options.brightness)
-    if x is None or y is None:
-        x, y = _by_position(sheet, free, x, y)
-    if x == y:
-        raise InputError(f"The column {x!r} cannot be both x and y.")
-    if error is None and not no_errors:
-        error = sheet.errors[y] if y in sheet.errors else errors.find(sheet, numeric, x, y)
-    sheet.doubts = [doubt for doubt in sheet.doubts if (doubt.option, doubt.value) != ("y_column", error)]
-    if sheet.y is None:
-        _check(sheet, x, y, [name for name in free if name not in (y, error)])
-    offered = (*numeric, *([error] if error and error not in numeric else []))
-    sheet.choices |= {
-        "x_column": tuple(numeric),
-        "y_column": tuple(numeric),
-        "error_column": ("none", *offered),
-    }
-    sheet.chosen |= {"x_column": x, "y_column": y, "error_column": error or "none"}
-    return x, y, error
+_CORRECTED = {"corr", "cor", "corrected", "detrended", "detrend", "dtr", "decorrelated", "cleaned", "pdcsap"}
+_CORRECTED |= {"tam", "sysrem"}
+_SECOND_RATE = re.compile(r"(?i:raw|^abs)|_C\d+$")  # or of one of AstroImageJ's comparison stars
+_LATER = 1.8  # the price of passing over a column that would do: close, unless its errors speak for it
+_RULED_OUT = 6.0
+_MOST = 12  # columns that are weighed
 
 
-def _check(sheet: Sheet, x: str, y: str, others: list[str]) -> None:
-    """Whatever their names, an axis runs one way and a brightness does not."""
-    axis, values = evidence.sample(sheet, x), evidence.sample(sheet, y)
-    if (
-        len(axis) > 3 * evidence.FEW
-        and evidence.orderliness(axis) < 0.7
-        and evidence.orderliness(values) == 1
-    ):
-        if not evidence.is_code(values):
-            sheet.doubt(
-                f"{y!r} runs one way as an axis does, and {x!r} does not.", f"Take {y} as x", "x_column", y
-            )
-    elif others and evidence.is_counter(values):
-        reason = f"{y!r} only counts the rows, so it may not be the data."
-        sheet.doubt(reason, f"Read {others[0]}", "y_column", others[0])
-
-
-def _of_brightness(sheet: Sheet, brightness: str | None) -> str | None:
+def of_brightness(sheet: Sheet, brightness: str | None) -> str | None:
     """Of the columns that the format knows, the first that is the flux or the magnitude asked for."""
     if sheet.y == "calibrated mag" and brightness is None and not np.isfinite(sheet.numbers(sheet.y)).any():
         sheet.notes.append("No point is a detection, so the fluxes are read in place of magnitudes.")
@@ -71,18 +30,16 @@ def _of_brightness(sheet: Sheet, brightness: str | None) -> str | None:
     return next((name for name in known if sheet.is_magnitude(name) == (brightness == "magnitude")), None)
 
 
-def _fullest_first(sheet: Sheet, ranked: list[str]) -> list[str]:
-    """In the order of their names, but after the rest if mostly blank, constant, or a count of the rows."""
+def _usable(sheet: Sheet, ranked: list[str]) -> dict[str, float]:
+    """Nothing off for a full column; more for one that is mostly blank, counts the rows, or is constant."""
     shares = {name: evidence.filled(sheet, name) for name in ranked}
     most = max(shares.values(), default=0)
-    return sorted(
-        ranked,
-        key=lambda name: (
-            shares[name] == 0,
-            len(ranked) > 1 and evidence.is_counter(evidence.sample(sheet, name)),
-            shares[name] < 0.2 * most,
-        ),
-    )
+
+    def faults(name: str) -> int:
+        is_counter = len(ranked) > 1 and evidence.is_counter(evidence.sample(sheet, name))
+        return (shares[name] < 0.2 * most) + 2 * is_counter + 4 * (shares[name] == 0)
+
+    return {name: -_RULED_OUT * faults(name) for name in ranked}
 
 
 def named_axis(sheet: Sheet, free: list[str]) -> str | None:
@@ -90,7 +47,8 @@ def named_axis(sheet: Sheet, free: list[str]) -> str | None:
     free = [name for name in free if names.words(name)[0] not in ("f", "flux")]
 
     def best(ranked: list[str]) -> str | None:
-        return next((name for name in _fullest_first(sheet, ranked) if evidence.filled(sheet, name)), None)
+        found = scores.best(_usable(sheet, ranked)) if ranked else None
+        return found if found and evidence.filled(sheet, found) else None
 
     wavelength, time = (best(names.ranked(free, known)) for known in (names.WAVELENGTHS, names.TIMES))
     if time and names.key(time) != "time":  # BJD_TIME, before UTC_TIME or TIME_SINCE_PEAK
@@ -112,7 +70,7 @@ def named_axis(sheet: Sheet, free: list[str]) -> str | None:
     )
 
 
-def _of_band(sheet: Sheet, free: list[str], x: str | None, options: ReadOptions) -> str | None:
+def of_band(sheet: Sheet, free: list[str], x: str | None, options: ReadOptions) -> str | None:
     """In a table with a column of magnitudes for each band, the one asked for, or else the fullest."""
     if x is None or not names.best([x], names.TIMES) or sheet.find("mag", "magnitude", "flux", *names.BANDS):
         return None
@@ -145,7 +103,7 @@ def _hold_magnitudes(sheet: Sheet, bands: dict[str, str], free: list[str]) -> bo
     )
 
 
-def _named_brightness(sheet: Sheet, free: list[str], x: str | None, brightness: str | None) -> str | None:
+def named_signals(sheet: Sheet, free: list[str], x: str | None, brightness: str | None) -> dict[str, float]:
     first, second = names.FLUXES[:3], names.MAGNITUDES[:-1]
     preferred = (*second, *first) if brightness == "magnitude" else (*first, *second)
     ranked = names.ranked(free, (*preferred, *names.FLUXES, "m", *names.PLAIN_Y))
@@ -160,35 +118,35 @@ def _named_brightness(sheet: Sheet, free: list[str], x: str | None, brightness: 
         and not names.is_by_product(name)
         and any(mark in sheet.unit_of(name) for mark in ("Jy", "erg", "mag"))
     ]
-    if not ranked:
-        return None
-    y, *rivals = _fullest_first(sheet, ranked)
-    rivals = [name for name in rivals if names.is_same_quantity(name, y) and evidence.filled(sheet, name)]
-    return _against_rivals(sheet, x, y, rivals) if rivals else y
+    usable = _usable(sheet, ranked)
+    if len(usable) < 2:
+        return usable
+    first_named = scores.best({name: usable[name] - bool(_SECOND_RATE.search(name)) / 2 for name in usable})
+    if not names.is_same_quantity(first_named, scores.best(usable)):
+        first_named = scores.best(usable)
+    is_curve = x is not None and names.best([x], names.TIMES) is not None and not sheet.has("pdcsap_flux")
+    return {
+        name: score + (0 if name == first_named else _beside(sheet, first_named, name, is_curve=is_curve))
+        for name, score in usable.items()
+    }
 
 
-def _against_rivals(sheet: Sheet, x: str | None, y: str, rivals: list[str]) -> str:
-    values = evidence.sample(sheet, y)
-    is_curve = x is not None and names.best([x], names.TIMES) is not None
-    if is_curve and not (_CORRECTED | {"pdcsap"}) & set(names.words(y)) and not sheet.has("pdcsap_flux"):
-        for name in rivals:
-            # One that does not share the noise is a correction, and not the corrected flux.
-            is_version = evidence.share_noise(values, evidence.sample(sheet, name)) > 0.1
-            if _CORRECTED & set(names.words(name)) and is_version:
-                sheet.doubt(f"{name!r} is read, as the corrected form of {y!r}.", f"Read {y}", "y_column", y)
-                return name
-    is_plain = len(names.words(y)) == 1 or "pdcsap" in names.words(y)
-    # Not a raw flux, nor that of one of AstroImageJ's comparison stars.
-    rivals = [name for name in rivals if not re.search(r"(?i:raw)|_C\d+$", name)]
-    rivals = [name for name in rivals if not is_plain or _CORRECTED & set(names.words(name))]
-    if rivals:
-        reason = f"{y!r} is read, but {rivals[0]!r} may be the brightness too."
-        sheet.doubt(reason, f"Read {rivals[0]}", "y_column", rivals[0])
-    return y
+def _beside(sheet: Sheet, first: str, name: str, *, is_curve: bool) -> float:
+    """How a second brightness stands against the one with the best name."""
+    if not names.is_same_quantity(name, first) or _SECOND_RATE.search(name):
+        return -_RULED_OUT
+    is_corrected, is_first_corrected = (bool(_CORRECTED & set(names.words(one))) for one in (name, first))
+    # One that does not share the noise is a correction, and not the corrected flux.
+    is_version = evidence.share_noise(evidence.sample(sheet, first), evidence.sample(sheet, name)) > 0.1
+    if is_corrected and is_version and is_curve and not is_first_corrected:
+        return _LATER
+    is_plain = len(names.words(first)) == 1 or is_first_corrected
+    return -_RULED_OUT if is_plain and not is_corrected else -_LATER
 
 
-def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) -> tuple[str, str]:
-    """The first columns whose values could be an axis and a brightness."""
+def unnamed(sheet: Sheet, free: list[str], x: str | None, signals: dict[str, float]) -> list[str]:
+    """The columns from which whatever has no name must be taken."""
+    y = scores.best(signals) if signals else None
     left = [n for n in free if n != y and not names.is_error(n) and names.key(n) not in names.LABELS]
     missing = (x is None) + (y is None)
     for column in sheet.columns.values():
@@ -199,70 +157,51 @@ def _by_position(sheet: Sheet, free: list[str], x: str | None, y: str | None) ->
             )
     if len(left) < missing and len(free) + 2 - missing < 2:
         raise InputError("The table needs two columns of numbers, and has fewer.")
-    unclear = sheet.needs_columns("The names of the columns do not say which to read.")
-    # A header of which no name is known may be of any catalogue.
-    if len(left) < missing or (sheet.has_names and missing == 2 and len(left) > 2):
-        raise unclear
-    values = {name: evidence.sample(sheet, name) for name in [*left[:12], *filter(None, (x, y))]}
-    is_given = x is not None
-    x = x or _likeliest_axis(sheet, left[:12], values)
-    left = [name for name in left[:12] if name != x]
-    if y is None:
-        place = list(sheet.columns).index
-        left.sort(key=lambda name: place(name) < place(x))
-        likely = [name for name in left if _could_be_brightness(sheet, name, values[name], values[x])]
-        y, *rivals = likely or left
-        has_errors = errors.follow(sheet, x, y)
-        is_axis = is_given or evidence.orderliness(values[x]) > 0.9 or _is_dated(values[x])
-        if len(left) > (1 if sheet.has_names else 2):
-            if len(sheet) < evidence.FEW or not is_axis or (sheet.has_names and rivals and not has_errors):
-                raise unclear
-            if has_errors:
-                rivals = [n for n in errors.further_measurements(sheet, x, y) if not n.startswith(f"{y}_")]
-            if rivals:
-                reason = f"{y!r} is read, but {rivals[0]!r} may be the data too."
-                sheet.doubt(reason, f"Read {rivals[0]}", "y_column", rivals[0])
-    elif left and sheet.has_names and (len(sheet) < evidence.FEW or evidence.orderliness(values[x]) < 0.99):
-        raise unclear
-    sheet.notes.append(f"By their position, {x!r} is read as x and {y!r} as y.")
-    return x, y
+    if len(left) < missing:
+        raise sheet.needs_columns("The names of the columns do not say which to read.")
+    return left[:_MOST]
 
 
-def _is_dated(values: np.ndarray) -> bool:
-    known = evidence.finite(values)
-    return len(known) > 0 and times.checked(None, known) is not None and np.ptp(known) < 0.3 * known.max()
-
-
-def _likeliest_axis(sheet: Sheet, left: list[str], values: dict[str, np.ndarray]) -> str:
+def axes(sheet: Sheet, left: list[str]) -> dict[str, float]:
+    """An axis comes early, and runs one way or is of the size of a date."""
     if len(sheet) < evidence.FEW:
-        return left[0]
+        return {left[0]: 0.0}
 
-    def merit(name: str) -> int:
-        order = evidence.orderliness(values[name])
-        if evidence.is_counter(values[name]) and abs(evidence.finite(values[name])[0]) < 2:
-            return 1 + (len(left) == 2)  # row numbers, unless there is nothing else
-        if (
-            name == left[0]
-            and evidence.is_whole(evidence.finite(values[name]))
-            and not _is_dated(values[name])
-        ):
-            return 1 + (
-                order > 0.75 and not _is_dated(values[left[1 % len(left)]])
-            )  # frames, if a date follows
-        if name == left[0]:
-            return 2 * (order > 0.75 or _is_dated(values[name]))
-        is_julian = _is_dated(values[name]) and (order > 0.75 or np.nanmedian(values[name]) > 2e6)
-        return 2 * (is_julian or (order > 0.99 and name == left[1] and not evidence.is_code(values[name])))
+    def score(name: str, values: Floats) -> float:
+        known = evidence.finite(values)
+        if not evidence.filled(sheet, name) or evidence.is_code(known):
+            return -_RULED_OUT
+        order, is_dated = evidence.orderliness(known), evidence.is_dated(known)
+        # A magnitude near 50,000 is as likely as an MJD, but nothing else looks like a Julian date.
+        is_dated &= order > 0.75 or name == left[0] or bool(np.median(known) > 2e6)
+        runs = 1.0 if is_dated else float(np.interp(order, (0.6, 0.8 if name == left[0] else 1), (0, 1)))
+        is_row_number = evidence.is_counter(known) and abs(known[0]) < 2 and len(left) > 2
+        is_coarse = evidence.is_whole(known) and (is_dated or len(np.unique(known)) < 0.9 * len(known))
+        place = min(left.index(name), 2)
+        return 4 * runs + 2 * is_dated - 2.2 * place**0.5 - 3.5 * is_row_number - 3 * is_coarse
 
-    x = max(left, key=merit)
-    if x != left[0] and evidence.filled(sheet, left[0]):
-        reason = f"{x!r} is read as x, since it looks more like an axis than {left[0]!r}."
-        sheet.doubt(reason, f"Take {left[0]} as x", "x_column", left[0])
-    return x
+    return {name: score(name, evidence.sample(sheet, name)) for name in left}
 
 
-def _could_be_brightness(sheet: Sheet, name: str, values: np.ndarray, x: np.ndarray) -> bool:
-    is_time = _is_dated(values) and evidence.orderliness(values) > 0.99
+def signals(sheet: Sheet, left: list[str], x: str) -> dict[str, float]:
+    """A signal is the first column after the axis that is measured, or else a corrected version of it."""
+    place, axis = list(sheet.columns).index, evidence.sample(sheet, x)
+    left = sorted((name for name in left if name != x), key=lambda name: place(name) < place(x))
+    values = {name: evidence.sample(sheet, name) for name in left}
+    likely = [name for name in left if _is_measured(sheet, name, values[name], axis)]
+    if not likely:
+        return dict.fromkeys(left[:1], -_RULED_OUT)
+    found = {name: -_LATER * (name != likely[0]) - _LATER * (place(name) < place(x)) for name in likely}
+    if len(likely) > 1:
+        for name in likely:
+            found[name] -= evidence.is_noiseless(values[name])  # an airmass, or a model
+        if evidence.is_corrected(values[likely[1]], values[likely[0]]):
+            found[likely[1]] += _LATER + 0.5
+    return found
+
+
+def _is_measured(sheet: Sheet, name: str, values: Floats, x: Floats) -> bool:
+    is_time = evidence.is_dated(values) and evidence.orderliness(values) > 0.99
     return bool(evidence.filled(sheet, name)) and not (
         is_time
         or evidence.is_counter(values)

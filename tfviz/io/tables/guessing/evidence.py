@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tfviz.io.tables import cells
+from tfviz.io.tables import cells, times
 from tfviz.io.tables.sheet import Sheet
+from tfviz.stats.noise import robust_scatter
 from tfviz.types import Floats
 
 SAMPLE = 20_000  # rows; enough to judge by, however long the table
@@ -42,6 +43,12 @@ def is_counter(values: Floats) -> bool:
     """Row, pixel or frame numbers."""
     values = finite(values)
     return len(values) >= FEW and is_whole(values) and bool(np.mean(np.diff(values) == 1) > 0.9)
+
+
+def is_dated(values: Floats) -> bool:
+    """Of the size of a JD or an MJD."""
+    known = finite(values)
+    return bool(len(known) and times.checked(None, known) and np.ptp(known) < 0.3 * known.max())
 
 
 def is_whole(values: Floats) -> bool:
@@ -86,18 +93,23 @@ def scatter(y: Floats, lag: int = 1) -> float:
         return 0.0
     bends = np.abs(y[2 * lag :] - 2 * y[lag:-lag] + y[: -2 * lag])
     bends = bends[bends > 1e-12 * np.abs(y[lag:-lag])]  # padding has none
-    return float(1.4826 * np.median(bends) / np.sqrt(6)) if 4 * len(bends) > len(y) else 0.0
+    return robust_scatter(bends) / 6**0.5 if 4 * len(bends) > len(y) else 0.0
 
 
-def against_scatter(errors: Floats, y: Floats) -> float:
-    """How many times too large the errors are for `y`, which is in order: 1 if they fit, or nothing tells."""
-    errors = errors[np.isfinite(errors) & (errors > 0)]
-    least = scatter(y)
-    if not len(errors) or least == 0:
-        return 1.0
-    typical = float(np.median(errors))
-    # Resampling makes neighbours alike, so the noise may show only over several pixels.
-    return typical / float(np.clip(typical, least, max(least, scatter(y, 5))))
+def is_noiseless(values: Floats) -> bool:
+    values = finite(values)
+    return len(values) >= 3 * FEW and scatter(values) < 2e-3 * np.std(values)
+
+
+def is_corrected(values: Floats, raw: Floats) -> bool:
+    """Whether it is `raw` less some trend: of the same level and noise, but far steadier."""
+    known = np.isfinite(values + raw)
+    if known.sum() < 3 * FEW:
+        return False
+    values, raw = values[known], raw[known]
+    is_level = abs(np.median(values) - np.median(raw)) < 0.05 * abs(np.median(raw))
+    is_as_noisy = share_noise(values, raw) > 0.5 or abs(scatter(values) - scatter(raw)) < 0.15 * scatter(raw)
+    return bool(is_level and is_as_noisy and np.std(values) < 0.5 * np.std(raw))
 
 
 def share_noise(one: Floats, other: Floats) -> float:

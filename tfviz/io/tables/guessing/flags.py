@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfviz.io.options import ReadOptions
-from tfviz.io.tables import cells, names, quality
+from tfviz.io.tables import cells, names, quality, units
 from tfviz.io.tables.guessing import evidence
 from tfviz.io.tables.sheet import Sheet, counted
 from tfviz.types import Bools
@@ -59,7 +59,8 @@ def find_limits(sheet: Sheet, y: str) -> None:
         if np.isin(numbers[np.isfinite(numbers)], (0, 1)).all():
             sheet.limits[y] = np.where(cells.is_true(values), sheet.numbers(y), np.nan)
         else:  # the depth of each image, which is the limit where nothing was detected
-            sheet.limits[y] = np.where(np.isnan(sheet.numbers(y)), numbers, np.nan)
+            most = units.NO_MAGNITUDE if sheet.is_magnitude(y) else np.inf
+            sheet.limits[y] = np.where(np.abs(sheet.numbers(y)) < most, np.nan, numbers)
     elif (
         (name := sheet.find(*_DETECTED))
         and sheet.is_magnitude(y)

@@ -134,6 +134,17 @@ def are_orders(spans: Any) -> bool:
     return len(low) > 1 and bool(np.median(np.diff(np.sort(low + high))) / 2 > 0.1 * np.median(high - low))
 
 
+def joined_version(spans: Any) -> int | None:
+    """The place of the one range of wavelength that is the others put together."""
+    low, high = np.asarray(spans, dtype=float).T
+    widest = int(np.argmax(high - low))
+    others, slack = np.arange(len(low)) != widest, 0.05 * (high - low)[widest]
+    if not are_orders(np.c_[low, high][others]):
+        return None
+    is_whole = abs(low[others].min() - low[widest]) < slack and abs(high[others].max() - high[widest]) < slack
+    return widest if is_whole else None
+
+
 def _doubt_split(sheet: Sheet, reason: str) -> None:
     sheet.doubt(reason, "Read them all as one", "target_column", "none")
 

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from tfviz.io.options import ReadOptions
 from tfviz.io.tables import cells, names, times, units
-from tfviz.io.tables.guessing import evidence
+from tfviz.io.tables.guessing import evidence, scores
 from tfviz.io.tables.sheet import Sheet
 from tfviz.series import Kind
 from tfviz.types import Floats
@@ -14,10 +15,39 @@ _KINDS = {
     "spectrum": "spec|spectrum|spectra|flm|wave|wavelength|microns?|angstroms?",
     "light_curve": "s?lcs?|llc|light ?curves?|phot|photometry|transit|fold|folded|[bhm]?jd",
 }
+_IN_WORDS = {"spectrum": "a spectrum", "light_curve": "a light curve", "series": "a plain series"}
 _BRIGHTNESSES = {"magnitude": "[a-z]?mags?|magnitudes?", "flux": "flux|fluxes|[mu]?jy|counts"}
 
 
-def find(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
+def weigh(sheet: Sheet, x: str, y: str, options: ReadOptions) -> dict[Kind, float]:
+    if named := _by_name(sheet, x, options.x_unit or sheet.unit_of(x)):
+        return {named: 0.0}
+    axis = np.unique(evidence.finite(sheet.numbers(x)))
+    if len(axis) < 5:
+        return {"series": 0.0}
+    if sheet.has_names:
+        return {"light_curve" if times.checked(None, axis) and axis[0] > 2e6 else "series": 0.0}
+    return _by_values(axis, evidence.finite(evidence.sample(sheet, y)), _hinted(sheet, _KINDS))
+
+
+def settle(sheet: Sheet, x: str, y: str, options: ReadOptions) -> None:
+    """Say what the values alone were taken for, and offer a close rival."""
+    weighed = weigh(sheet, x, y, options)
+    if len(weighed) == 1:
+        return
+    best, *rivals = scores.leading(weighed)
+    said = f"The file has no header; its values look like {_IN_WORDS[best]}"
+    if best == "light_curve" and _spans_one_cycle(np.unique(evidence.finite(sheet.numbers(x)))):
+        sheet.units[x] = "phase"
+        sheet.doubt("x spans one cycle, so it is taken as a phase.", "Read it as days", "x_unit", "d")
+    elif rivals:
+        other = _IN_WORDS[rivals[0]]
+        sheet.doubt(f"{said}, but could be {other}.", f"Read it as {other}", "kind", rivals[0])
+    elif best != "series":
+        sheet.notes.append(f"{said}.")
+
+
+def _by_name(sheet: Sheet, x: str, x_unit: str) -> Kind | None:
     parts = set(names.words(x))
     if sheet.kind is not None and sheet.x in (x, None):
         return sheet.kind
@@ -32,61 +62,48 @@ def find(sheet: Sheet, x: str, y: str, x_unit: str) -> Kind:
         or cells.holds_dates(sheet.columns[x])
     ):
         return "light_curve"
-    axis = np.unique(evidence.finite(sheet.numbers(x)))
-    if len(axis) < 5:
-        return "series"
-    if sheet.has_names:
-        is_julian = times.checked(None, axis) is not None and axis[0] > 2e6
-        return "light_curve" if is_julian else "series"
-    found = _from_values(sheet, axis, x, y)
-    if found != "series":
-        sheet.notes.append(f"The file has no header; its values look like a {found.replace('_', ' ')}.")
-    return found
+    return None
 
 
-def _from_values(sheet: Sheet, axis: Floats, x: str, y: str) -> Kind:
-    is_grid, span = len(axis) >= 50 and _is_smooth(axis), axis[-1] - axis[0]
-    hint = _hinted(sheet, _KINDS)
-    # Infrared wavelengths are of the size of MJDs, but span more than any evenly timed campaign.
-    if is_grid and 900 < axis[0] < axis[-1] < 400_000 and span > 5000 and hint != "light_curve":
-        return "spectrum"
-    if times.checked(None, axis) or times.mission_cadence(axis) or _could_be_clock(axis):
-        return "light_curve"
-    if is_grid and axis[0] > 900 and axis[-1] < 30_000 and not (hint == "light_curve" and span < 100):
-        if span < 100 and axis[0] < 3000:
-            sheet.doubt(
-                "These wavelengths could be times.", "Read it as a light curve", "kind", "light_curve"
-            )
-        return "spectrum"
-    values = evidence.finite(sheet.numbers(y))
+def are_times(axis: Floats) -> bool:
+    """Whether these sorted values are dates, keep a mission's cadence, or count its seconds."""
+    return bool(times.checked(None, axis) or times.mission_cadence(axis) or _could_be_clock(axis))
+
+
+def _by_values(axis: Floats, values: Floats, hint: str | None) -> dict[Kind, float]:
+    """Each against a plain series."""
+    first, last, steps = axis[0], axis[-1], np.diff(axis)
     low, level, high = np.quantile(values, [0.05, 0.5, 0.95]) if len(values) else (0, 0, 0)
-    is_normalised, are_magnitudes = abs(level - 1) < 0.05, _are_apparent_magnitudes(values)
-    if (is_normalised or are_magnitudes or hint == "light_curve") and _spans_one_cycle(axis):
-        sheet.units[x] = "phase"
-        sheet.doubt("x spans one cycle, so it is taken as a phase.", "Read it as days", "x_unit", "d")
-        return "light_curve"
-    is_late = axis[0] >= 100 and (are_magnitudes or is_normalised)
-    has_seasons = len(axis) >= 50 and np.mean(np.diff(axis) > 30 * np.median(np.diff(axis))) * len(axis) > 2
-    if hint == "light_curve" or (not _is_smooth(axis) and (is_late or has_seasons)):
-        return "light_curve"
-    could_be_wavelength = is_grid and (0.1 < axis[0] < axis[-1] < 40 or 90 < axis[0] < axis[-1] < 30_000)
-    # A night's curve is nearly level, and a model's starts near zero.
-    is_like_spectrum = axis[0] > 0.3 and span > 0.5 * axis[0] and high - low > 0.3 * level > 0
-    if (hint == "spectrum" and axis[0] > 0 and _is_smooth(axis)) or (
-        could_be_wavelength
-        and (0 < level < 1e-8 or units.could_be_logarithms(axis) or (is_like_spectrum and not are_magnitudes))
-    ):
-        sheet.doubt(
-            "With no header, x is taken as a wavelength.", "Read it as a plain series", "kind", "series"
-        )
-        return "spectrum"
-    if could_be_wavelength:
-        reason = "With no header, x is not taken as a wavelength, though it could be one."
-        sheet.doubt(reason, "Read it as a spectrum", "kind", "spectrum")
-    elif len(axis) >= 20:
-        reason = "With no header, nothing says that x is a time."
-        sheet.doubt(reason, "Read it as a light curve", "kind", "light_curve")
-    return "series"
+    is_smooth, span = _is_smooth(axis), last - first
+    is_grid, is_normalised = is_smooth and len(axis) >= 50, abs(level - 1) < 0.05
+    are_magnitudes = _are_apparent_magnitudes(values)
+    in_angstrom = first > 900 and last < (400_000 if span > 5000 and is_grid else 30_000)
+    in_other_units = 0.1 < first < last < 40 or 90 < first < last < 30_000
+    gaps = steps[steps > 10 * np.median(steps)]
+    as_spectrum = [
+        (2.5 if in_angstrom else -1.5 if in_other_units else -4 if first > 0 else -20, True),
+        (1 if is_grid else -1 if is_smooth else -3, True),
+        (3.5, hint == "spectrum"),
+        (2, 0 < level < 1e-8 or units.could_be_logarithms(axis)),  # a flux in physical units
+        # A night's curve is nearly level, and a model's starts near zero.
+        (1.5, first > 0.3 and span > 0.5 * first and high - low > 0.3 * level > 0 and not are_magnitudes),
+        (2, 2900 < first < 0.55 * last),  # the whole optical range
+        (7, is_grid and in_angstrom and span > 5000 and hint != "light_curve"),  # too long for a campaign
+        (-4, span < 3e-4 * first),  # less than a line's width
+    ]
+    looks_like_photometry = is_normalised or are_magnitudes
+    as_light_curve = [
+        (-1 if len(axis) >= 20 else -2, True),
+        (8.5, are_times(axis)),
+        (4, hint == "light_curve"),
+        (0.9, not is_smooth),
+        (1.5 if is_grid else 3.7, looks_like_photometry and first >= 100 and (not is_grid or span < 100)),
+        (1.5, looks_like_photometry and _spans_one_cycle(axis)),
+        (1.5 if is_grid else 3, len(gaps) >= 2 and gaps.sum() > 0.2 * span),  # nights or seasons
+        (2 + 1.5 * (high - low < 0.05 * level), 900 < first < 3000 and span < 100),  # as BKJD and BTJD are
+    ]
+    spectrum, light_curve = (sum(w for w, holds in signs if holds) for signs in (as_spectrum, as_light_curve))
+    return {"series": 0.0, "spectrum": spectrum, "light_curve": light_curve}
 
 
 def _hinted(sheet: Sheet, hints: dict[str, str]) -> str | None:
@@ -140,23 +157,42 @@ def is_magnitude(sheet: Sheet, used: tuple[str, str, str | None]) -> bool:
     level, lean = float(np.median(values)), evidence.lean(values)
     if abs(level - 1) < 0.02 or level > 28 or np.ptp(values) < 1e-4 or np.ptp(values) > 30:
         return False  # normalised, or in counts or physical units
-    if hint := _hinted(sheet, _BRIGHTNESSES):
-        found, basis = hint == "magnitude", "description"
-    elif _are_apparent_magnitudes(values):
-        found, basis = not typical_error > 1 or sheet.metadata.band is not None, "size"
-    elif (level < -3 or values.max() < -0.1) and np.ptp(values) < 10:
-        found, basis = True, "size"  # instrumental, differential or absolute
+    hint, steepness = _hinted(sheet, _BRIGHTNESSES), _steepness(sheet.numbers(y), errors)
+    is_apparent = _are_apparent_magnitudes(values) and not (typical_error > 1 and not sheet.metadata.band)
+    signs = [
+        (-1, True),
+        (4.5 if hint == "magnitude" else -4.5, hint is not None),
+        (2.8 if level > 8 else 2, is_apparent),
+        (2, (level < -3 or values.max() < -0.1) and np.ptp(values) < 10),  # instrumental or absolute
+        (1.5 * lean, not is_apparent and level < 3 and abs(level - 1) > 0.2 and np.ptp(values) < 5),
+        # Photon noise grows by 0.46 to 0.92 in the logarithm for each magnitude, and far less for a flux.
+        (2 if steepness > 0.3 else -1.2, is_apparent and not 0.15 <= steepness <= 0.3 and steepness != 0),
+        (-4, sheet.has_names and names.best([y], names.PLAIN_Y) is not None),  # "y" or "value"
+    ]
+    score = sum(weight for weight, holds in signs if holds)
+    if score > 0:
+        reason = (
+            "The file does not say whether the values are fluxes or magnitudes; they look like magnitudes."
+        )
+        other = ("Read them as flux", "brightness", "flux")
     else:
-        found, basis = bool(lean > 0 and abs(level - 1) > 0.2 and np.ptp(values) < 5), "skew"
-    # A column called "y" or "value" is seldom of magnitudes.
-    found &= not (sheet.has_names and names.best([y], names.PLAIN_Y))
-    if found:
-        reason = f"From their {basis}, the values are taken as magnitudes."
-        sheet.doubt(reason, "Read them as flux", "brightness", "flux")
-    elif lean >= 0 or level > 3:
         reason = "The file does not say whether the values are fluxes or magnitudes; flux is assumed."
-        sheet.doubt(reason, "Read them as magnitudes", "brightness", "magnitude")
-    return found
+        other = ("Read them as magnitudes", "brightness", "magnitude")
+    if abs(score) < scores.CLOSE:
+        sheet.doubt(reason, *other)
+    elif score > 0:
+        sheet.notes.append(reason)
+    return score > 0
+
+
+def _steepness(y: Floats, errors: Floats) -> float:
+    """How fast the logarithm of the errors grows with y; 0 if y varies too little to tell."""
+    known = (np.abs(y) < 90) & (errors > 0) & (errors < 9)
+    y, errors = evidence.along(y[known], y[known], errors[known])
+    third = len(y) // 3
+    if third < evidence.FEW or (rise := np.median(y[-third:]) - np.median(y[:third])) < 0.3:
+        return 0.0
+    return float(np.log(np.median(errors[-third:]) / np.median(errors[:third])) / rise)
 
 
 def doubt_spectral_flux(sheet: Sheet, y: str) -> None:

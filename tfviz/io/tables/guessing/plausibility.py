@@ -15,27 +15,44 @@ from tfviz.types import Bools, Floats
 
 _ROUND = re.compile(r"-?(0|1|9+(\.9+)?|10{2,}|1e\+\d+|9\.9+e\+\d+)")
 _ISOLATED = 5.0  # a placeholder lies this many times the spread of the data beyond them
+_ABSURD = 1e6
 _ZIGZAG = 4.0  # one curve is never this much rougher from point to point than over several
 _SHORT_TIMES = "s|secs?|seconds|ks|min|minutes|h|hrs?|hours"
 _WAVELENGTH_UNITS = "nm|nanomet(?:er|re)s?|um|microns?|angstroms?"
 
 
-def placeholders(y: Floats, *, may_be_zero: bool) -> Bools:
-    """The rows with a round number, such as 0, -1 or 9.999, that lies far from all the other values."""
+def placeholders(y: Floats, *, may_be_round: bool, may_be_zero: bool) -> Bools:
+    """The rows with a round number, such as 0, -1 or 9.999, that lies far from all the other values.
+
+    One that is repeated, and beyond any measurement, need not be round.
+    """
     found = np.zeros(len(y), dtype=bool)
     known = evidence.finite(y)
     if len(known) < 3 * evidence.FEW:
         return found
     for value in {known.min(), known.max()}:
         others = known[known != value]
-        if not _ROUND.fullmatch(f"{value:.6g}") or (value == 0 and may_be_zero):
+        is_round = may_be_round and _ROUND.fullmatch(f"{value:.6g}") and not (value == 0 and may_be_zero)
+        if not is_round and (len(others) > len(known) - 2 or value == 0):
             continue
         # Among values as round, or as few, it is one level of a model or of a count.
         if 2 * len(others) < len(known) or len(np.unique(others[: evidence.SAMPLE])) < 2 * evidence.FEW:
             continue
-        if np.abs(others - value).min() > _ISOLATED * np.ptp(np.quantile(others, [0.01, 0.99])):
+        spread = np.ptp(np.quantile(others, [0.01, 0.99]))
+        if np.abs(others - value).min() > (_ISOLATED if is_round else _ABSURD) * spread:
             found |= y == value
     return found
+
+
+def check_roles(sheet: Sheet, x: str, y: str) -> None:
+    """Whatever their names, an axis runs one way and a brightness does not."""
+    axis, values = evidence.sample(sheet, x), evidence.sample(sheet, y)
+    is_swapped = evidence.orderliness(axis) < 0.7 and evidence.orderliness(values) == 1
+    if is_swapped and len(axis) > 3 * evidence.FEW and not evidence.is_code(values):
+        reason = f"{y!r} runs one way as an axis does, and {x!r} does not."
+        sheet.doubt(reason, f"Take {y} as x", "x_column", y)
+    elif evidence.is_counter(values):
+        sheet.notes.append(f"Warning: {y!r} only counts the rows, so it may not be the data.")
 
 
 def check_losses(sheet: Sheet, x: str, kept: int, dropped: dict[str, int]) -> None:

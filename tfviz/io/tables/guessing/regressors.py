@@ -1,12 +1,14 @@
 """The columns that record the conditions of each exposure, against which a night can be detrended."""
 
 import re
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from tfviz.io.tables import cells, names
-from tfviz.io.tables.guessing import errors
+from tfviz.io.tables.guessing import evidence
 from tfviz.io.tables.sheet import Sheet
 from tfviz.types import Floats
 
@@ -21,9 +23,7 @@ _MOST = 12
 def find(sheet: Sheet, used: tuple[str, str, str | None], rows: Any) -> dict[str, Floats]:
     """Their values at `rows`, which are in order of time. With no header, every further column may be one."""
     found: dict[str, Floats] = {}
-    # Other bands may share the signal.
-    bands = {} if sheet.has_names else errors.further_measurements(sheet, *used[:2])
-    taken = {*used, *bands, *bands.values()}
+    taken = {*used, *(() if sheet.has_names else _further_bands(sheet, used))}
     for name, column in sheet.columns.items():
         if name in taken or (sheet.has_names and not _CONDITIONS.fullmatch(names.key(name))):
             continue
@@ -37,6 +37,18 @@ def find(sheet: Sheet, used: tuple[str, str, str | None], rows: Any) -> dict[str
         if sheet.has_names or not _restates(values, *(sheet.numbers(name)[rows] for name in used[:2])):
             found[name] = values
     return found
+
+
+def _further_bands(sheet: Sheet, used: tuple[str, str, str | None]) -> Iterator[str]:
+    """Columns followed by errors like those of y, and those errors: other bands may share the signal."""
+    if used[2] in (numeric := sheet.numeric()):
+        own, *after = numeric[numeric.index(str(used[2])) :][:30]
+        size = np.nanmedian(evidence.sample(sheet, own))
+        for name, error in pairwise(after):
+            typical = np.median(evidence.finite(evidence.sample(sheet, error)).tolist() or 0)
+            noise = evidence.scatter(evidence.finite(evidence.sample(sheet, name)))
+            if size / 5 < typical < 5 * size and noise / 30 < typical < 2.5 * noise:
+                yield from (name, error)
 
 
 def _restates(values: Floats, x: Floats, y: Floats) -> bool:
