@@ -6,7 +6,7 @@ import tfviz
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.errors import InputError
-from tfviz.objects.spectrum.deredden import deredden
+from tfviz.objects.dust import deredden
 from tfviz.series import Points, Series
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import tfviz
 from tfviz.errors import InputError
-from tfviz.objects.spectrum.deredden import deredden
+from tfviz.objects.dust import deredden
 from tfviz.simulate import example
 
 GALAXY = example("galaxy").series

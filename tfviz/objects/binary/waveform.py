@@ -69,8 +69,8 @@ def _fitted(design: Floats, y: Floats, weights: Floats) -> tuple[Floats, Floats]
         solved = inverse @ (loaded @ y)
         squares = weights * (y - design @ solved) ** 2
         kept = weights * (squares <= 30 * np.median(squares))
-    spare = max(np.count_nonzero(kept) - len(solved), 1)
-    return solved, inverse * float(squares[kept > 0].sum() / spare)
+    dof = max(np.count_nonzero(kept) - len(solved), 1)
+    return solved, inverse * float(squares[kept > 0].sum() / dof)
 
 
 def _change(design: Floats, data: Binned, whole: Floats) -> float:

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from tfviz.errors import InputError
-from tfviz.objects.dust import reddening
-from tfviz.objects.spectrum.deredden import deredden
+from tfviz.objects.dust import DustOptions
 from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.objects.task import Found, Measured, Prepared, Task
@@ -15,7 +14,7 @@ from tfviz.types import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpectrumOptions:
+class SpectrumOptions(DustOptions):
     object_type: str | None = option(
         None,
         "Which list of lines applies, in place of the file's class.",
@@ -24,15 +23,6 @@ class SpectrumOptions:
     )
     identify: str | None = option(
         None, "Set the redshift by naming a line and its observed wavelength, as in H_alpha=7373."
-    )
-    deredden: bool | None = option(
-        None, "Correct for Galactic dust, with E(B−V) as typed, from the file, or from the Schlafly map."
-    )
-    ebv: float | None = option(
-        None, "The Galactic E(B−V); giving it turns dereddening on.", label="E(B−V)", minimum=0, maximum=10
-    )
-    r_v: float = option(
-        3.1, "The Cardelli law's ratio of A(V) to E(B−V).", label="R(V)", minimum=2, maximum=6
     )
 
 
@@ -46,7 +36,7 @@ class SpectralTask(Task[Found, Measured]):
     band_kind = "bias_aware"
 
     def spectrum(self, series: Series) -> Series:
-        return self._dereddened(self._placed(_as_spectrum(series)))
+        return self.options.without_dust(self._placed(_as_spectrum(series)))
 
     def _placed(self, series: Series) -> Series:
         """With the options' redshift and class in its metadata, from which every later step takes them."""
@@ -63,15 +53,6 @@ class SpectralTask(Task[Found, Measured]):
         if about.redshift is not None:
             Frame.of(series).rest(series.x[0])  # refuses an impossible redshift
         return series
-
-    def _dereddened(self, series: Series) -> Series:
-        wanted, ebv = self.options.deredden, self.options.ebv
-        if not (ebv is not None if wanted is None else wanted):
-            return series
-        if ebv is None:
-            ebv, origin = reddening(series.metadata)
-            series = series.with_notes(origin)
-        return deredden(series, ebv, r_v=self.options.r_v)
 
 
 class SpectrumTask(SpectralTask[None, Measured]):

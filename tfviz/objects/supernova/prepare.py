@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tfviz.objects.dust import extinction
-from tfviz.series import Points, Series
+from tfviz.series import Series
 from tfviz.stats.noise import pseudo_residuals, winsorised_variance
 
 NIGHT = 0.3  # days
@@ -52,20 +51,6 @@ def with_error_floor(series: Series, floor: float | None = None) -> Series:
         return series
     note = f"An error floor of {floor:.2g} {series.y_unit} was added in quadrature."
     return series.replace(sigma=np.hypot(series.sigma, floor)).with_notes(note)
-
-
-def dereddened(series: Series, wavelength: float, ebv: float, r_v: float) -> Series:
-    """The series as it would be without the Galaxy's dust, which dims a whole band alike."""
-    dimming = float(extinction(np.array([wavelength]), ebv, r_v)[0])
-    gain, shift = (1.0, -dimming) if series.metadata.is_magnitude else (10 ** (0.4 * dimming), 0.0)
-    limits, rejected = (Points(one.x, gain * one.y + shift) for one in (series.limits, series.rejected))
-    sigma = None if series.sigma is None else gain * series.sigma
-    return series.replace(
-        y=gain * series.y + shift, sigma=sigma, limits=limits, rejected=rejected
-    ).with_notes(
-        f"Dereddened by {dimming:.3f} mag: the Cardelli law at {wavelength:.0f} Å, "
-        f"with E(B−V) = {ebv:.4g} and R_V = {r_v:g}."
-    )
 
 
 def _implied_floor(points: Series) -> float:

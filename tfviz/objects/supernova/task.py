@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.dust import reddening
+from tfviz.objects.dust import DustOptions
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.light_curve.normalise import in_days
 from tfviz.objects.light_curve.outliers import clipped
@@ -25,7 +25,7 @@ from tfviz.objects.supernova.intervals import (
 from tfviz.objects.supernova.measure import measure_supernova, zero_point_of
 from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.peak import Peak
-from tfviz.objects.supernova.prepare import dereddened, nightly, with_error_floor
+from tfviz.objects.supernova.prepare import nightly, with_error_floor
 from tfviz.objects.supernova.sources import disagreement
 from tfviz.objects.supernova.template import template
 from tfviz.objects.supernova.tuning import tune_guided
@@ -40,7 +40,7 @@ from tfviz.types import Floats, Progress
 
 
 @dataclass(frozen=True, kw_only=True)
-class SupernovaOptions:
+class SupernovaOptions(DustOptions):
     without_source: tuple[str, ...] = option((), "Observers or instruments whose points are left out.")
     clip: float = option(
         5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
@@ -51,15 +51,6 @@ class SupernovaOptions:
     )
     zero_point: float | None = option(None, "The magnitude of unit flux, for a file that gives flux.")
     other_bands: bool = option(True, "Let the two nearest bands of the file guide the fit.")
-    deredden: bool | None = option(
-        None, "Correct for Galactic dust, with E(B−V) as typed, from the file, or from the Schlafly map."
-    )
-    ebv: float | None = option(
-        None, "The Galactic E(B−V); giving it turns dereddening on.", label="E(B−V)", minimum=0, maximum=10
-    )
-    r_v: float = option(
-        3.1, "The Cardelli law's ratio of A(V) to E(B−V).", label="R(V)", minimum=2, maximum=6
-    )
     band_wavelength: float | None = option(
         None, "The band's effective wavelength in Angstrom, if its name does not tell.", minimum=1000
     )
@@ -97,22 +88,13 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
         others = other_bands(series, unwanted) if self.options.other_bands else []
         return Prepared(self._without_dust(series, wavelength), Surroundings(wavelength, others))
 
-    @property
-    def _dereddens(self) -> bool:
-        return self.options.ebv is not None if self.options.deredden is None else self.options.deredden
-
     def _without_dust(self, series: Series, wavelength: float | None) -> Series:
-        if not self._dereddens:
-            return series
-        if wavelength is None:
+        if self.options.dereddens and wavelength is None:
             band = f"the band {series.metadata.band!r}" if series.metadata.band else "an unnamed band"
             raise InputError(
                 f"Dust depends on wavelength, and that of {band} is not known: give band_wavelength."
             )
-        if (ebv := self.options.ebv) is None:
-            ebv, origin = reddening(series.metadata)
-            series = series.with_notes(origin)
-        return dereddened(series, wavelength, ebv, self.options.r_v)
+        return self.options.without_dust(series, wavelength)
 
     def adapt_inputs(self, prepared: Prepared[Surroundings]) -> Any:
         return prepared.context
@@ -166,5 +148,5 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
             zero_point=zero_point_of(series),
             time_unit=series.x_unit,
             band=about.band,
-            is_dereddened=self._dereddens,
+            is_dereddened=self.options.dereddens,
         )

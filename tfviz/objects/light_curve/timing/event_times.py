@@ -82,10 +82,10 @@ class Timings:
             return 0.0
         weights = self.errors**-2.0
         squares = float(weights @ _straight(self.cycles, self.o_minus_c, weights)[3] ** 2)
-        spare = len(self) - 2
-        if squares < chdtri(spare, 1e-3):
+        dof = len(self) - 2
+        if squares < chdtri(dof, 1e-3):
             return 0.0
-        return float(np.sqrt((squares / spare - 1) / weights.mean()))
+        return float(np.sqrt((squares / dof - 1) / weights.mean()))
 
 
 def _straight(x: Ints, y: Floats, weights: Floats) -> tuple[float, float, float, Floats]:

@@ -47,6 +47,16 @@ class Detections(NamedTuple):
     def between(self, first: float, last: float) -> "Detections":
         return self.take(np.flatnonzero((first <= self.time) & (self.time <= last)))
 
+    def daily(self, start: float) -> tuple["Detections", list[Ints]]:
+        """The medians of each day, counted from the time `start`; and each day's rows."""
+        days = np.split(np.arange(len(self.time)), np.flatnonzero(np.diff((self.time - start) // 1)) + 1)
+        time, magnitude, error = (
+            np.array([np.median(one[rows]) for rows in days])
+            for one in (self.time, self.magnitude, self.error)
+        )
+        firsts = self.take(np.array([rows[0] for rows in days]))
+        return firsts._replace(time=time, magnitude=magnitude, error=error), days
+
     @property
     def brightest(self) -> int:
         """The row of the point that is most surely bright, passing over a lone spike among close points."""
@@ -125,11 +135,9 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
     """The faintest day of a dip in the first weeks. It takes two days to make one, and two to end it."""
     if len(band.time) < 6:
         return None
-    days = np.split(np.arange(len(band.time)), np.flatnonzero(np.diff((band.time - band.time[0]) // 1)) + 1)
-    time, magnitude = (
-        np.array([np.median(one[rows]) for rows in days]) for one in (band.time, band.magnitude)
-    )
-    error = np.array([max(np.median(band.error[rows]), np.std(band.magnitude[rows]), 0.01) for rows in days])
+    medians, days = band.daily(band.time[0])
+    time, magnitude = medians.time, medians.magnitude
+    error = np.maximum(medians.error, [np.std(band.magnitude[rows]) for rows in days]).clip(min=0.01)
     faint, bright = magnitude - 2 * error, magnitude + 2 * error + COOLING_DEPTH
     early = np.flatnonzero(time[:-3] <= time[0] + LONGEST_COOLING * dilation)[1:]
     for row in early[np.argsort(-faint[early])].tolist():

@@ -93,7 +93,9 @@ def match_light_curve(
 
     shared = {}
     for name in (band, *(other for other in bands if other != band)):
-        points = _daily(_detections(name, bands[name]).between(first, last))
+        points = _detections(name, bands[name]).between(first, last)
+        if len(points.time):  # a day's points share their errors
+            points = points.daily(points.time[0] - 0.5)[0]
         shapes = shapes_in(name, redshift, chosen, list(usable.values()))
         if shapes is not None and (len(points.time) > 1 or name == band):
             shared[name] = points, shapes
@@ -124,22 +126,6 @@ def match_light_curve(
 def _detections(name: str, series: Series) -> Detections:
     found = detections(series.usable())._replace(name=name, wavelength=wavelength_of(name))
     return found._replace(error=np.where(found.error > 0, found.error, UNSTATED_ERROR))
-
-
-def _daily(points: Detections) -> Detections:
-    """The median of each day's points, which share their errors."""
-    if len(points.time) == 0:
-        return points
-    days = np.split(
-        np.arange(len(points.time)), np.flatnonzero(np.diff((points.time - points.time[0] + 0.5) // 1)) + 1
-    )
-    time, magnitude, error = (
-        np.array([np.median(column[rows]) for rows in days])
-        for column in (points.time, points.magnitude, points.error)
-    )
-    return points.take(np.array([rows[0] for rows in days]))._replace(
-        time=time, magnitude=magnitude, error=error
-    )
 
 
 def _scaled(observed: Observed, placing: Placing, band: int, times: Floats) -> Floats:

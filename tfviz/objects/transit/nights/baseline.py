@@ -26,8 +26,8 @@ def best_baseline(night: Night, bank: Floats | None = None, hint: Sequence[str] 
     if len(hint) > len(best.names):
         best, row = min((best, row), _best_noise(night, hint, bank), key=lambda pair: pair[0].score)
     while len(best.names) < min(MOST_TERMS, len(night.x) // 6):
-        spare = [name for name in night.optional if name not in best.names]
-        tries = [_best_noise(night, (*best.names, name), bank[[row]])[0] for name in spare]
+        unused = [name for name in night.optional if name not in best.names]
+        tries = [_best_noise(night, (*best.names, name), bank[[row]])[0] for name in unused]
         richer = min(tries, key=lambda one: one.score, default=best)
         if richer.score >= best.score:
             break
@@ -48,13 +48,13 @@ def plausible_noises(baseline: Baseline, free: Floats) -> tuple[list[Baseline], 
     """
     night = baseline.night
     design = orthonormal(np.vstack([night.design(baseline.names), free]).T).T
-    spare, found = len(night.x) - len(design), []
+    dof, found = len(night.x) - len(design), []
     for noise in night.noises:
         seen, y = noise.whitened(design), noise.whitened(night.y)
         normal = seen @ seen.T
         residuals = y - np.linalg.solve(normal, seen @ y) @ seen
-        variance = _variance(float(residuals @ residuals), spare, night)
-        score = spare * np.log(variance) + noise.log_determinant + np.linalg.slogdet(normal)[1]
+        variance = _variance(float(residuals @ residuals), dof, night)
+        score = dof * np.log(variance) + noise.log_determinant + np.linalg.slogdet(normal)[1]
         found.append(Baseline(night, baseline.names, noise, float(np.sqrt(variance)), float(score)))
     scores = np.array([one.score for one in found])
     odds = np.exp((scores.min() - scores) / 2) * night.noise_odds
@@ -63,14 +63,14 @@ def plausible_noises(baseline: Baseline, free: Floats) -> tuple[list[Baseline], 
 
 def _best_noise(night: Night, names: Sequence[str], bank: Floats) -> tuple[Baseline, int]:
     count, found = len(night.x), []
-    price = (np.log(count) + 2) * (len(names) - len(night.required))
+    penalty = (np.log(count) + 2) * (len(names) - len(night.required))
     for _, group in groupby(night.noises, key=lambda noise: id(noise.axes)):
         noises = list(group)
         squares, rows = _least_squares(night, names, bank, noises)
         for noise, square, row in zip(noises, squares, rows, strict=True):
             variance = _variance(square, count, night)
             score = count * np.log(variance) + noise.log_determinant + RED_PENALTY * noise.red.any()
-            found.append((float(score + price), noise, float(np.sqrt(variance)), int(row)))
+            found.append((float(score + penalty), noise, float(np.sqrt(variance)), int(row)))
     score, noise, scale, row = min(found, key=lambda one: one[0])
     return Baseline(night, tuple(names), noise, scale, score), row
 

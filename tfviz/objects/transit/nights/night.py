@@ -109,7 +109,7 @@ class Baseline:
     names: tuple[str, ...]
     noise: RedNoise
     scale: float  # of the noise, over the stated errors
-    score: float  # -2 ln(likelihood), and the price of the terms
+    score: float  # -2 ln(likelihood), and the penalty for the terms
 
     def reduced(self, curves: Floats) -> Floats:
         """Rows of curves at the bins as independent numbers of unit noise, less what the terms can draw."""
