@@ -196,7 +196,9 @@ def _names(line: str, layout: Layout, filled_width: int) -> list[str] | None:
         is_plausible = (layout.delimiter == SPACES and attempt is not ending_in_error) or names.recognised(
             row
         ) == 2
-        is_plausible &= all(cell.count("(") == cell.count(")") for cell in row)  # or it is prose
+        is_plausible &= all(
+            cell.count("(") == cell.count(")") and " = " not in cell for cell in row
+        )  # or it is prose
         if len(row) == layout.width and all(row) and 2 * count_values(row) < len(row) and is_plausible:
             return row
     return None

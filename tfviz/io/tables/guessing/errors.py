@@ -222,7 +222,10 @@ def _derived(sheet: Sheet, y: str, owners: dict[str, str | None]) -> list[Errors
         if shared < -0.99 and sheet.is_magnitude(owner) and not is_magnitude:
             note = f"The errors are computed from those of the magnitudes, {error!r}."
             add(f"errors from {error}", np.abs(sheet.numbers(y)) * sheet.numbers(error) / _MAGNITUDES, note)
-        elif shared > 0.1 and names.is_same_quantity(owner, y):
+        elif (
+            shared > (0.1 if names.is_same_quantity(owner, y) else 0.9)
+            and sheet.is_magnitude(owner) == is_magnitude
+        ):
             note = f"{y!r} has no errors of its own, so those of {owner!r} are scaled to it."
             scale = 1.0 if is_magnitude else _scale(sheet, owner, y)
             add(error if scale == 1 else f"{error}, scaled to {y}", sheet.numbers(error) * scale, note)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tfviz.errors import InputError
 from tfviz.io.options import ReadOptions
+from tfviz.io.tables import names
 from tfviz.io.tables.guessing import columns, errors, evidence, kinds, scores
 from tfviz.io.tables.sheet import Sheet
 from tfviz.series import Kind
@@ -48,8 +49,8 @@ def find(sheet: Sheet, options: ReadOptions) -> Reading:
     best, *rivals = scores.leading(readings)
     rivals = [rival for rival in rivals if rival.y != best.error]
     if unnamed:
-        if len(unnamed) > (x is None) + (not signals):
-            _check_guess(sheet, best, rivals, is_named=(x is not None, bool(signals)))
+        if len(numeric) > 2 + (not sheet.has_names) and not _is_sound(sheet, best, rivals, x, bool(signals)):
+            raise sheet.needs_columns("The names of the columns do not say which to read.")
         sheet.notes.append(f"By their position and values, {best.x!r} is read as x and {best.y!r} as y.")
     _doubt(sheet, best, rivals)
     if options.kind is None:
@@ -70,18 +71,18 @@ def _completed(sheet: Sheet, x: str, y: str, options: ReadOptions) -> tuple[Read
     return Reading(x, y, error, kind), _BY_ERRORS * fit + _BY_KIND * (kind != "series")
 
 
-def _check_guess(sheet: Sheet, best: Reading, rivals: list[Reading], is_named: tuple[bool, bool]) -> None:
+def _is_sound(sheet: Sheet, best: Reading, rivals: list[Reading], x: str | None, has_y: bool) -> bool:
     """With columns to spare, a guess needs the values behind it: the table may be any catalogue."""
-    axis = evidence.sample(sheet, best.x)
-    is_axis = is_named[0] or evidence.orderliness(axis) > 0.9 or evidence.is_dated(axis)
-    is_sound = is_axis and len(sheet) >= evidence.FEW
-    if not sheet.has_names:
-        is_sound |= len(sheet.numeric()) <= 3
-    elif not is_named[1]:  # an unknown name may be anything that has errors
-        is_sound &= best.kind != "series" and (best.error is not None or (is_named[0] and not rivals))
-        is_sound |= is_named[0] and is_axis and len(sheet) >= evidence.FEW and not rivals
-    if not is_sound:
-        raise sheet.needs_columns("The names of the columns do not say which to read.")
+    axis, spare = evidence.sample(sheet, best.x), len(sheet.numeric()) - 2 - (best.error is not None)
+    if sheet.has_names and (x or has_y) and spare == 0 and not names.is_by_product(best.x):
+        return True
+    if len(sheet) < evidence.FEW or not (x or evidence.orderliness(axis) > 0.9 or evidence.is_dated(axis)):
+        return False
+    if x is not None:
+        return not (sheet.has_names and rivals and best.error is None)
+    if sheet.has_names:
+        return has_y or (best.kind != "series" and best.error is not None)
+    return best.kind != "series" or best.x == sheet.numeric()[0]
 
 
 def _doubt(sheet: Sheet, best: Reading, rivals: list[Reading]) -> None:
