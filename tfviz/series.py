@@ -106,6 +106,12 @@ class Report:
         """The doubts that put the numbers in question. Another target's numbers are its own."""
         return tuple(doubt for doubt in self.doubts if doubt.option not in ("target", "band"))
 
+    @property
+    def caveat(self) -> str:
+        """Brief enough to stand beside each number; empty if there is none."""
+        flags = " or ".join(doubt.flag for doubt in self.caveats)
+        return flags and f"The file's reading is in doubt: {flags} would give other numbers."
+
 
 @dataclass(frozen=True, eq=False)
 class Series:

@@ -45,3 +45,20 @@ def test_no_output_replaces_a_file_that_is_read_with_the_input(tmp_path, capsys,
         (tmp_path / name).write_bytes(content)
     assert main(["fit", str(tmp_path / given), "--out", str(tmp_path / beside)]) != 0
     assert "read along with" in capsys.readouterr().err and (tmp_path / beside).read_bytes() == content
+
+
+def test_a_doubt_stands_beside_the_numbers_until_it_is_settled(tmp_path, capsys):
+    (path := tmp_path / "agn.dat").write_text(CURVE)
+    outputs = [tmp_path / name for name in ("numbers.csv", "report.html")]
+    command = ["fit", str(path), "--replicates", "5", *(f"--save={output}" for output in outputs)]
+    for flags, is_in_doubt in (([], True), (["--brightness", "magnitude"], False)):
+        main(command + flags)
+        assert ("IN DOUBT" in capsys.readouterr().out) == is_in_doubt
+        assert all(("--brightness flux" in output.read_text()) == is_in_doubt for output in outputs)
+
+
+def test_a_saved_analysis_is_not_replaced_by_reopening_it(tmp_path, capsys):
+    (path := tmp_path / "agn.dat").write_text(CURVE)
+    main(["fit", str(path), "--replicates", "5", "--with-data", "--save", str(saved := tmp_path / "a.tfviz")])
+    assert main(["reopen", str(saved), "--save", str(saved)]) != 0
+    assert "it is the input file" in capsys.readouterr().err

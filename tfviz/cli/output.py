@@ -56,6 +56,8 @@ def print_fit(result: Result) -> None:
     if result.bootstrap is not None:
         drawn = result.bootstrap
         rows.append(("bootstrap", f"{drawn.method}, {len(drawn)} replicates, seed {drawn.seed}"))
+    if caveats := result.series.report.caveats:
+        rows.append(("reading", f"IN DOUBT: see the notes on {', '.join(one.flag for one in caveats)}"))
     print_rows(rows)
 
 

@@ -8,6 +8,7 @@ from tfviz.cli import saving
 from tfviz.cli.fit import run_analysis
 from tfviz.cli.flags import add_json_flag
 from tfviz.cli.measure import print_result
+from tfviz.files import check_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     saved = open_saved([arguments.saved, *arguments.data])
+    for path in arguments.save:
+        check_output(path, [arguments.saved, *arguments.data])
     saving.check(arguments, saved.analysis)
     result = saved.checked(run_analysis(saved.analysis, arguments.out))
     saving.write(arguments, result)

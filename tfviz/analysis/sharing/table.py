@@ -24,7 +24,7 @@ def parameter_table(result: Result) -> "Table":
     rows = [(name, one, one.reason or "") for name, one in result.parameters.items()]
     rows += [(name, Parameter(None), text) for name, text in result.measurement.findings.items()]
     rows += [(f"fit.{name}", Parameter(summary[name]), "") for name in _OF_THE_FIT]
-    doubt = "" if result.fit.converged else NOT_CONVERGED
+    doubt = f"{'' if result.fit.converged else NOT_CONVERGED} {result.series.report.caveat}"
 
     columns: dict[str, Any] = {"parameter": [_inert(name) for name, _, _ in rows]}
     for name in _NUMBERS:

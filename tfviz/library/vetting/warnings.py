@@ -25,6 +25,7 @@ KINDS = {
     "masked": ("masked", 1),
     "faint": ("low S/N", 2),
     "late": ("after peak", 3),
+    "reading": ("reading", 1),
     "duplicate": ("duplicate", 1),
 }
 
@@ -140,4 +141,5 @@ _CHECKS: dict[str, Callable[[Result], str | None]] = {
     "masked": _masked,
     "faint": _faint,
     "late": _late,
+    "reading": lambda result: result.series.report.caveat,
 }

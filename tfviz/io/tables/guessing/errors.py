@@ -100,6 +100,8 @@ def against_scatter(
         if kind == "sigma" and not is_named and _is_a_flux(values, y, ratio):
             score += _WORST
         found[replace(errors, kind=kind, ratio=ratio)] = score
+        if score >= errors.prior + _FITS:  # no other kind can come close
+            break
     return found
 
 

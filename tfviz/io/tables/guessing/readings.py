@@ -63,6 +63,8 @@ def find(sheet: Sheet, options: ReadOptions) -> Reading:
 def _completed(sheet: Sheet, x: str, y: str, options: ReadOptions) -> tuple[Reading, float]:
     """With the kind and the errors that suit these two best, and how far those bear them out."""
     kind = cast(Kind, options.kind or scores.best(kinds.weigh(sheet, x, y, options)))
+    if y in sheet.errors and y == sheet.y:  # the format has no rival
+        return Reading(x, y, sheet.errors[y], kind), 0.0
     # To read without errors leaves the choice of x and y as it was.
     weighed = errors.weigh(sheet, x, y, kind, errors.asked_for(sheet, options))
     found = scores.best(weighed)
