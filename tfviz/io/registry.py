@@ -69,37 +69,7 @@ SURVEYS: tuple[Callable[[Sheet, str], bool], ...] = (
     photometry.with_zero_points,
 )
 
-_TABLES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".data",
-    ".ascii",
-    ".asc",
-    ".ecsv",
-    ".tbl",
-    ".ipac",
-    ".list",
-    ".lc",
-    ".qdp",
-)
-_PLAIN = (
-    ".fits",
-    ".fit",
-    ".fts",
-    ".fz",
-    ".json",
-    ".xml",
-    ".vot",
-    ".votable",
-    ".npz",
-    ".npy",
-    ".flm",
-    ".xlsx",
-    ".xls",
-    ".parquet",
-    *_TABLES,
-)
+_TABLES = "csv tsv txt dat data ascii asc ecsv tbl ipac list lc qdp"
+_OTHERS = "fits fit fts fz json xml vot votable npz npy flm xlsx xls parquet"
 # In lower case. Files are told apart by content: these only say which files of a folder are worth trying.
-SUFFIXES = (*_PLAIN, ".gz", ".bz2", ".xz")
+SUFFIXES = tuple(f".{suffix}" for suffix in f"{_OTHERS} {_TABLES} gz bz2 xz".split())

@@ -207,3 +207,28 @@ def test_reading_does_not_import_numba(tmp_path):
     (path := tmp_path / "a.csv").write_text(rows("wave,flux", WAVELENGTH, NOISE))
     script = "import sys, tfviz; tfviz.read(sys.argv[1]); sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script, path], check=False).returncode == 0
+
+
+def test_an_extension_does_not_inherit_the_sky_coordinates_of_the_primary_header():
+    own = {"CRVAL1": 5e-7, "CDELT1": 1.0, "PC1_1": 2e-10, "CUNIT1": "m", "CTYPE1": "WAVE"}
+    file = fits_file(primary(CRVAL1=247.9, CD1_1=-1.4e-4, CTYPE1="RA---TAN"), image("F_OBS", NOISE, **own))
+    assert_points(read(file), WAVELENGTH, NOISE)
+
+
+def test_logarithms_of_evenly_spaced_wavelengths_are_no_microns():
+    wavelength = np.linspace(3700, 8900, 10 * N)
+    series = read(fits_file(primary(np.tile(NOISE, 10)), image("WAVELENGTH", np.log10(wavelength))))
+    assert_points(series, wavelength, np.tile(NOISE, 10))
+    assert doubted(series) == [("x_unit", "um")]
+
+
+def test_a_table_takes_the_unit_of_the_image_that_it_came_from():
+    spectrum = table({"Wavelength": 2100 + PIXEL / 100, "Flux": NOISE})
+    assert read(fits_file(primary(CRVAL1=2100.0, CUNIT1="nm"), spectrum)).x[0] == 21000
+    assert read(fits_file(primary(CRVAL1=5.0, CUNIT1="nm"), spectrum)).x[0] == 2100
+
+
+def test_a_continuum_in_counts_is_not_the_variance_if_errors_follow_it():
+    continuum = 5e5 + 10.0 * PIXEL
+    flux, errors = continuum + 700 * NOISE, 700 + OTHER_NOISE
+    assert_points(read(text(rows("", WAVELENGTH, flux, continuum, errors))), WAVELENGTH, flux, errors)

@@ -10,7 +10,7 @@ from tfviz.errors import InputError
 from tfviz.io.fits import Fits
 from tfviz.io.formats import fits_times
 from tfviz.io.options import ReadOptions
-from tfviz.io.tables import arrays, names, quality
+from tfviz.io.tables import arrays, names, quality, units
 from tfviz.io.tables.guessing import columns, evidence, groups
 from tfviz.io.tables.sheet import Sheet, choose, joined
 
@@ -85,6 +85,16 @@ def _sheet(fits: Fits, hdu: Any, options: ReadOptions) -> Sheet:
         is_apogee = "APOGEE" in f"{hdu.name} {fits.text('INSTRMNT', hdu=hdu)}".upper()
         quality.flag(sheet, sheet.column("pixel_flags"), quality.APOGEE if is_apogee else quality.SDSS)
     fits_times.describe(fits, hdu, sheet)
+    axis, start = names.best(sheet.numeric(), names.WAVELENGTHS), fits.number("CRVAL1", hdu=hdu)
+    if (
+        axis
+        and start
+        and not sheet.unit_of(axis)
+        and np.isclose(sheet.numbers(axis), start, rtol=1e-3, atol=0).any()
+    ):
+        sheet.units[axis] = (
+            units.spectral(fits.text("CUNIT1", hdu=hdu)) or ""
+        )  # of the image that it came from
     if fits.card("PYP_SPEC", "VERSPYP", hdu=hdu):
         _pypeit(sheet)
     if sheet.has("channel") and not names.best(list(sheet.columns), names.WAVELENGTHS + names.TIMES):

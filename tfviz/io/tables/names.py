@@ -9,43 +9,22 @@ Words = tuple[str, ...]
 
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\)|\s/\s(.+))\s*")
 
+
+def listed(text: str) -> Words:
+    return tuple(text.split())
+
+
 # Each in order of preference.
-WAVELENGTHS: Words = ("wavelength", "wavelengths", "wave", "lambda", "λ", "lam", "wl", "wav", "wvl")
-WAVELENGTHS += (
-    "wavelen",
-    "wavl",
-    "awav",
-    "spectral",
-    "angstrom",
-    "angstroms",
-    "loglam",
-    "logwave",
-    "loglambda",
-)
-FREQUENCIES: Words = ("frequency", "freq", "nu", "energy", "wavenumber")
-WAVELENGTHS += ("lnlam", *FREQUENCIES)
-JULIAN_DATES: Words = ("bjd", "btjd", "bkjd", "hjd", "mjd", "jd", "bmjd", "hmjd", "mhjd", "rjd", "obsjd")
-TIMES: Words = ("time", *JULIAN_DATES)
-TIMES += ("obsmjd", "julian", "t", "times", "date", "datetime", "timestamp", "epoch", "day", "days", "dates")
-TIMES += ("barytime", "tmid", "ut", "utc", "midpointtai", "met", "year", "years", "phase")
-FLUXES: Words = ("pdcsap", "flux", "fluxes", "flam", "flambda", "fnu", "fluxcal", "spec", "spectrum")
-FLUXES += (
-    "intensity",
-    "rate",
-    "rates",
-    "counts",
-    "count",
-    "lc",
-    "delta",
-    "brightness",
-    "ujy",
-    "mjy",
-    "signal",
-    "f",
-)
-FLUXES += ("cts", "cps", "sci", "irradiance", "luminosity")
-MAGNITUDES = ("mag", "magnitude", "mags", "magnitudes", "magpsf", "dmag", "m")
-PLAIN_Y = ("y", "value", "values", "data")
+FREQUENCIES = listed("frequency freq nu energy wavenumber")
+WAVELENGTHS = listed("wavelength wavelengths wave lambda λ lam wl wav wvl wavelen wavl awav spectral")
+WAVELENGTHS += listed("angstrom angstroms loglam logwave loglambda lnlam") + FREQUENCIES
+JULIAN_DATES = listed("bjd btjd bkjd hjd mjd jd bmjd hmjd mhjd rjd obsjd")
+TIMES = listed("time") + JULIAN_DATES + listed("obsmjd julian t times date datetime timestamp epoch day")
+TIMES += listed("days dates barytime tmid ut utc midpointtai met year years phase")
+FLUXES = listed("pdcsap flux fluxes flam flambda fnu fluxcal spec spectrum intensity rate rates counts count")
+FLUXES += listed("lc delta brightness ujy mjy signal f cts cps sci irradiance luminosity")
+MAGNITUDES = listed("mag magnitude mags magnitudes magpsf dmag m")
+PLAIN_Y = listed("y value values data")
 OTHER_AXES = ("velocity", "vel", "vlsr", "channel", "pixel")
 AXES = (*WAVELENGTHS, *TIMES, "x", *OTHER_AXES)
 VALUES = FLUXES + MAGNITUDES + PLAIN_Y
@@ -55,36 +34,9 @@ SIGMAS |= {"stddev", "stdev", "stderr", "sd", "noise", "rms", "uncert", "stdv", 
 VARIANCES = {"var", "variance"}
 INVERSE_VARIANCES = {"ivar", "invvar", "ivariance", "weight", "weights", "wt", "wgt"}
 _ERROR_WORDS = SIGMAS | VARIANCES | INVERSE_VARIANCES
-_ERROR_FILLERS = {
-    "inverse",
-    "inv",
-    "standard",
-    "stat",
-    "relative",
-    "fractional",
-    "statistical",
-    "dev",
-    "deviation",
-    "1",
-    "1sigma",
-    "of",
-}
-_SIDES = {
-    "pos",
-    "neg",
-    "plus",
-    "minus",
-    "lo",
-    "hi",
-    "low",
-    "high",
-    "lower",
-    "upper",
-    "up",
-    "down",
-    "min",
-    "max",
-}
+_ERROR_FILLERS = set(listed("inverse inv standard stat relative fractional statistical dev deviation"))
+_ERROR_FILLERS |= {"1", "1sigma", "of"}
+_SIDES = set(listed("pos neg plus minus lo hi low high lower upper up down min max"))
 # Words that are written together, tried in this order.
 _FUSED = [
     re.compile(pattern)
@@ -105,38 +57,15 @@ _BAND = re.compile(
 )
 _SECOND_BEST = re.compile(r"\d{7}|_C\d+$")  # JD-2400000; a comparison star in AstroImageJ
 _PREFIXED_ERROR = re.compile(r"(?:e|d|err|sig|sigma)(flux|flam|mag|magpsf|y|f|m|ujy|[a-z]mag)")
-_BY_PRODUCTS = {"bkg", "background", "sky", "model", "fit", "lim", "limit", "zp", "cont", "continuum", "flag"}
-_BY_PRODUCTS |= {"exposure", "exp", "quality", "mask", "airmass", "low", "high", "lower", "upper", "over"}
-_BY_PRODUCTS |= _SIDES | {
-    "trace",
-    "back",
-    "bg",
-    "residual",
-    "residuals",
-    "resid",
-    "zeropoint",
-    "comp",
-    "check",
-}
-_BY_PRODUCTS |= {"flags", "trend", "template", "telluric", "blaze", "flat", "delta_t", "dead", "snr", "eff"}
+_BY_PRODUCTS = _SIDES | set(listed("bkg background back bg sky model fit template trend trace zp zeropoint"))
+_BY_PRODUCTS |= set(listed("lim limit cont continuum flag flags quality mask exposure exp airmass over comp"))
+_BY_PRODUCTS |= set(listed("check residual residuals resid telluric blaze flat delta_t dead snr eff"))
 
-BANDS: Words = ("band", "filter", "passband", "bandpass", "flt", "filt", "filtercode", "fid", "filter_name")
-BANDS += ("band_name", "phot_filter", "filter_id", "filterid", "filtername")
-TARGETS: Words = ("target", "targetid", "target_id", "source_id", "object", "object_id", "objectid", "objid")
-TARGETS += ("oid", "snid", "star", "star_id", "name", "event", "object_name", "target_name")
-TARGETS += (
-    "tic",
-    "ticid",
-    "tic_id",
-    "kic",
-    "kepid",
-    "epic",
-    "sourceid",
-    "source_name",
-    "starid",
-    "star_name",
-)
-TARGETS += ("diaobjectid", "obj_id", "objname", "sn_name", "specobjid", "sdss_id")
+BANDS = listed("band filter passband bandpass flt filt filtercode fid filter_name band_name phot_filter")
+BANDS += listed("filter_id filterid filtername")
+TARGETS = listed("target targetid target_id source_id object object_id objectid objid oid snid star star_id")
+TARGETS += listed("name event object_name target_name tic ticid tic_id kic kepid epic sourceid source_name")
+TARGETS += listed("starid star_name diaobjectid obj_id objname sn_name specobjid sdss_id")
 ORDERS = ("order", "sporder", "echelle_order", "arm", "segment")
 SOURCES: Words = ("telescope", "observer", "observer_code", "instrument", "source", "camera")
 SOURCES += ("observatory", "quarter", "sector", "campaign")

@@ -62,11 +62,12 @@ def spectral_in_name(name: str) -> str | None:
 
 
 def could_be_logarithms(wavelengths: Floats) -> bool:
-    """Of Angstrom, evenly spaced. As microns, few spectrographs would sample so wide a range so finely."""
+    """Of Angstrom. As microns, few spectrographs would sample so wide a range so finely."""
     if len(wavelengths) < 100 or not 2.9 < wavelengths.min() < wavelengths.max() < 4.5:
         return False
     step = np.median(np.abs(np.diff(wavelengths)))
-    return bool(5e-5 < step < 3e-4 and np.mean(np.abs(np.abs(np.diff(wavelengths)) / step - 1) < 0.1) > 0.9)
+    is_even = np.mean(np.abs(np.abs(np.diff(wavelengths)) / step - 1) < 0.1) > 0.9
+    return bool(5e-5 < step < 3e-4 and (is_even or 3.5 < wavelengths.min() < wavelengths.max() - 0.2 < 3.85))
 
 
 def to_angstrom(values: Floats, unit: str) -> Floats:

@@ -58,6 +58,11 @@ def doubt_unit(fits: Fits, hdu: Any, sheet: Sheet, found: Dispersion) -> None:
 
 def of_axis(fits: Fits, hdu: Any, axis: int = 1) -> Dispersion | None:
     """None if the axis is not calibrated."""
+    if f"CRVAL{axis}" in hdu.header and fits.primary.header.get(f"CRVAL{axis}") not in (
+        None,
+        hdu.header[f"CRVAL{axis}"],
+    ):
+        fits = Fits(fits.file, [hdu, *fits.hdus[1:]])  # the primary header describes other coordinates
     kind = fits.text(f"CTYPE{axis}", hdu=hdu).upper()
     start, step = (
         fits.number(f"CRVAL{axis}", "COEFF0", "W0", "CRVAL", hdu=hdu),

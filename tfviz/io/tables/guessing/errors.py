@@ -99,6 +99,8 @@ def against_scatter(
             score += _FITS  # they were divided by the flux, and so mirror its noise
         if kind == "sigma" and not is_named and _is_a_flux(values, y, ratio):
             score += _WORST
+        elif kind == "variance" and not is_named and abs(typical**2 - np.median(y)) < 0.2 * typical**2:
+            score -= 1.5  # a continuum in counts would fit too, so let a column of errors win
         found[replace(errors, kind=kind, ratio=ratio)] = score
         if score >= errors.prior + _FITS:  # no other kind can come close
             break

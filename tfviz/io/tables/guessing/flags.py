@@ -13,35 +13,15 @@ from tfviz.io.tables.guessing import evidence
 from tfviz.io.tables.sheet import Sheet, counted
 from tfviz.types import Bools
 
-_LIMITS: names.Words = ("upperlimit", "upper_limit", "is_limit", "islimit", "is_upper_limit", "uplim", "ul")
-_LIMITS += (
-    "limit",
-    "nondetection",
-    "non_detection",
-    "nondet",
-    "l_mag",
-    "l_flux",
-    "fainterthan",
-    "fainter_than",
-)
+_LIMITS = names.listed("upperlimit upper_limit is_limit islimit is_upper_limit uplim ul limit nondetection")
+_LIMITS += names.listed("non_detection nondet l_mag l_flux fainterthan fainter_than")
 _DEPTHS = ("limiting_mag", "limiting_magnitude", "lim_mag", "limmag", "mag_lim", "maglim", "mag_limit")
 _DETECTED = ("detected", "detection", "is_detection", "is_detected")
-_MASKS: names.Words = ("quality", "sap_quality", "and_mask", "andmask", "dq", "qual", "mask", "flag", "flags")
-_MASKS += (
-    "catflags",
-    "bad",
-    "dataqual",
-    "pixel_flags",
-    "pixel_mask",
-    "quality_flag",
-    "quality_flags",
-    "good",
-    "gpm",
-    "bpm",
-)
+_MASKS = names.listed("quality sap_quality and_mask andmask dq qual mask flag flags catflags bad dataqual")
+_MASKS += names.listed("pixel_flags pixel_mask quality_flag quality_flags good gpm bpm")
 _GOOD = {"good", "valid", "use", "used", "ok", "keep", "gpm", "dataqual", "accepted", "include", "included"}
 _BAD = re.compile(
-    r"\w*(flags?|mask|masked|qual|quality)|flag\w+|dq|bad|status|outliers?|reject(ed)?|excluded?"
+    r"\w*(flags?|mask|masked|qual|quality)|flag\w+|dq|bad|status|outliers?|reject(ed)?|excluded?|ignored?"
 )
 
 

@@ -16,19 +16,7 @@ from tfviz.types import Floats
 
 _APART = 3.0  # curves are separate if they are this many times rougher together than alone
 _COUNT = re.compile(r"n_?(pts|points|pix|obs|exp|frames|spec|comb)?|num_?\w+")
-_IDENTIFIERS = {
-    "id",
-    "name",
-    "obj",
-    "object",
-    "star",
-    "target",
-    "tic",
-    "kic",
-    "fiber",
-    "fibre",
-    "integration",
-}
+_IDENTIFIERS = set(names.listed("id name obj object star target tic kic fiber fibre integration"))
 
 
 def find(sheet: Sheet, used: tuple[str, str, str | None], kind: Kind, options: ReadOptions) -> None:

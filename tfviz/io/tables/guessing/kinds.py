@@ -96,7 +96,8 @@ def _by_values(axis: Floats, values: Floats, hint: str | None) -> dict[Kind, flo
         (-1 if len(axis) >= 20 else -2, True),
         (8.5, are_times(axis)),
         (4, hint == "light_curve"),
-        (0.9, not is_smooth),
+        (1.2 if first >= 100 else 0.9, not is_smooth),
+        (1.2, first < 0 < last and span < 1),  # about the middle of an eclipse
         (1.5 if is_grid else 3.7, looks_like_photometry and first >= 100 and (not is_grid or span < 100)),
         (1.5, looks_like_photometry and _spans_one_cycle(axis)),
         (1.5 if is_grid else 3, len(gaps) >= 2 and gaps.sum() > 0.2 * span),  # nights or seasons
