@@ -133,7 +133,7 @@ def test_a_brokers_prefixes_and_its_quality_tag():
     tags = ["upperlim"] * 4 + ["badquality"] * 2 + ["valid"] * 34
     magnitudes = np.where(PIXEL[:40] < 4, np.nan, MAGNITUDE)
     columns = DAYS, 1 + (PIXEL[:40] % 3 > 0), magnitudes, [0.05] * 40, [20.4] * 40, tags
-    series = read(text(rows("i:jd,i:fid,i:magpsf,i:sigmapsf,i:diffmaglim,d:tag", *columns)))
+    series = read(text(rows("I:JD,i:fid,i:magpsf,i:sigmapsf,i:diffmaglim,d:tag", *columns)))
     assert_points(series, DAYS[6::3], MAGNITUDE[6::3], 0.05)
     assert (series.metadata.band, len(series.limits.x)) == ("g", 2)
 

@@ -172,13 +172,13 @@ def test_errors_that_are_all_one_are_no_errors():
     assert series.sigma is None and doubted(series) == [("error_column", "flux_err")]
 
 
-def test_errors_tell_a_magnitude_from_a_flux_of_its_size():
+def test_errors_that_grow_as_those_of_magnitudes_leave_no_doubt():
     values = 6.5 + np.sin(ROW / 9)
     as_magnitudes, as_fluxes = 0.02 * 10 ** (0.25 * (values - 6.5)), 0.02 * np.sqrt(values / 6.5)
     series = table("", SEASON, values + as_magnitudes * NOISE, as_magnitudes)
     assert series.metadata.is_magnitude and not doubted(series)
     series = table("", SEASON, values + as_fluxes * NOISE, as_fluxes)
-    assert not series.metadata.is_magnitude and doubted(series) == [("brightness", "magnitude")]
+    assert doubted(series) == [("brightness", "flux")]
 
 
 def test_an_airmass_before_the_signal_is_passed_over():

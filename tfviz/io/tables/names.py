@@ -85,7 +85,7 @@ def split_unit(name: str) -> tuple[str, str]:
 def key(name: str) -> str:
     """A name without its unit, letter case and punctuation."""
     stem, unit = split_unit(unicodedata.normalize("NFKC", name).replace("J.D.", "JD"))
-    stem = re.sub(r"^[a-z]:(?=\w)", "", stem)  # a broker's family of columns, as in "i:jd"
+    stem = re.sub(r"^[A-Za-z]:(?=\w)", "", stem)  # a broker's family of columns, as in "i:jd"
     if stem.lower() in ("log", "log10", "ln", "err", "error", "sigma", "σ") and unit.lower() in _QUANTITIES:
         stem = f"{stem} {unit}"  # log10(wavelength), sigma(flux)
     return "_".join(re.findall(r"[^\W_]+", stem.lower()))

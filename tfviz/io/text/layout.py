@@ -131,7 +131,8 @@ def _delimiter(lines: list[str]) -> tuple[str, list[list[str]]]:
 
 def _is_split_at_decimals(row: list[str]) -> bool:
     """Commas that are decimal marks leave cells such as "5;2" and "5 2", and none that is empty."""
-    return all(row[1:-1]) and any(_TWO_NUMBERS.fullmatch(cell.strip()) for cell in row[1:-1])
+    inner = [cell.strip() for cell in row[1:-1]]
+    return all(inner) and any(map(_TWO_NUMBERS.fullmatch, inner))
 
 
 def _rows(lines: list[str], delimiter: str, least: int) -> list[list[str]]:

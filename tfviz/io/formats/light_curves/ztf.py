@@ -68,7 +68,8 @@ def alerts(sheet: Sheet, file: str) -> bool:
         )
     if sheet.has("tag"):  # Fink lists the alerts that fail its quality cuts too
         sheet.bad |= sheet.labels("tag") == "badquality"
-    found, missed = (sheet.numbers(time)[rows] for rows in (np.isfinite(difference), np.isnan(difference)))
+    dates, is_found = sheet.numbers(time), np.isfinite(difference)
+    found, missed = (dates[rows & np.isfinite(dates)] for rows in (is_found, ~is_found))
     if sheet.y in sheet.limits and len(found) and len(missed) and missed.max() < np.median(found):
         sheet.preferred_bands = photometry.SUPERNOVA_BANDS  # it appeared, and stayed
     if objects := sheet.find("oid", "objectid"):

@@ -114,7 +114,8 @@ def _is_a_flux(values: Floats, y: Floats, ratio: float) -> bool:
     lies_above = len(y) >= 5 * evidence.FEW and not (y < 0).any() and np.mean(values >= y) > 0.98
     if math.isnan(ratio):  # a model has no scatter
         return bool(np.median(values) > 0.5 * np.abs(y).max())
-    return bool(lies_above or (ratio > 2 * _MOST and evidence.share_noise(values, y) > 0.9))
+    is_large = ratio > 2 * _MOST and np.median(values) > 0.3 * np.median(y)
+    return bool(lies_above or (is_large and evidence.share_noise(values, y) > 0.9))
 
 
 def settle(sheet: Sheet, x: str, y: str, kind: Kind, options: ReadOptions) -> tuple[str | None, str]:

@@ -167,7 +167,7 @@ def is_magnitude(sheet: Sheet, used: tuple[str, str, str | None]) -> bool:
         (2, (level < -3 or values.max() < -0.1) and np.ptp(values) < 10),  # instrumental or absolute
         (1.5 * lean, not is_apparent and level < 3 and abs(level - 1) > 0.2 and np.ptp(values) < 5),
         # Photon noise grows by 0.46 to 0.92 in the logarithm for each magnitude, and far less for a flux.
-        (2 if steepness > 0.3 else -1.2, is_apparent and not 0.15 <= steepness <= 0.3 and steepness != 0),
+        (2, is_apparent and steepness > 0.3),
         (-2.5, sheet.has_names and names.best([y], names.PLAIN_Y) is not None),  # "y" or "value"
     ]
     score = sum(weight for weight, holds in signs if holds)
