@@ -19,7 +19,8 @@ FLAGS = [
 ]
 PATIENCE = 1000 * int(os.environ.get("TFVIZ_PATIENCE", 120))  # a first run compiles
 
-_MODEL = "Bokeh.documents[0].get_model_by_name({name!r})"
+# The newest of that name, since the page remembers the models of charts that it has replaced.
+_MODEL = "[...Bokeh.documents[0].all_models].findLast(one => one.name == {name!r})"
 
 
 def find_chromium():
@@ -62,7 +63,8 @@ class Tab:
         )
 
     def column(self, source, name):
-        return np.array(self.value(source, f"Array.from(model.data[{name!r}])"), dtype=float)
+        """It is empty if that layer has never been drawn."""
+        return np.array(self.value(source, f"Array.from(model?.data[{name!r}] ?? [])"), dtype=float)
 
     def wait_for(self, name, condition):
         model = f"window.Bokeh?.documents[0] && {_MODEL.format(name=name)}"

@@ -42,7 +42,7 @@ def assert_draws_its_fit(tab, expected):
     np.testing.assert_allclose(y[known], fit(series.to_fit_axis(x[known])), atol=1e-7 * np.ptp(series.y))
     knots, density = series.from_fit_axis(fit.knots), tab.column("knots density", "y")
     if len(density):
-        centre = np.average(tab.column("knots density", "x"), weights=density)
+        centre = np.average(tab.column("knots density", "x")[:-1], weights=density[:-1])
         assert centre == pytest.approx(knots.mean(), rel=0.002)
     else:
         np.testing.assert_allclose(tab.column("knots", "x"), knots)

@@ -48,7 +48,7 @@ def test_a_spiked_curve_from_opening_to_a_slide(tab, spiked):
 def check_slider_brush_switch_and_undo(tab, spiked):
     tuned = assert_draws_its_fit(tab, Expected(spiked, "fit"))
     x, logs = tab.column("profile", "x"), tab.column("profile", "y")
-    assert x[logs.argmin()] == pytest.approx(600, abs=25)
+    assert x[np.argmin(np.where(logs >= 0, logs, np.inf))] == pytest.approx(600, abs=25)
 
     tab.drag_slider("gamma", 0.8)
     wait_for_exact_fit(tab)

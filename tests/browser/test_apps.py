@@ -8,7 +8,7 @@ from tfviz.library.store import Library
 
 APPS = Path(__file__).resolve().parents[2] / "apps"
 # For each script, a source of its page that is filled only once the server has done some work.
-DRAWN = {"explore": "fit", "teach": "upper knots", "vet": "stored band"}
+DRAWN = {"explore": "fit", "teach": "knots", "vet": "stored band"}
 
 
 def test_every_script_runs_under_panel_serve(open_tab, real_data, tmp_path, monkeypatch):

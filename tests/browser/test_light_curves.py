@@ -20,7 +20,7 @@ def test_a_planet_and_a_binary_are_found_and_folded(tab):
     tab.choose("Simulated example", "Transiting planet")
     tab.wait_for("contacts", "model.data.x.length == 2")
     assert np.ptp(tab.column("contacts", "x")) == pytest.approx(truth["duration"], rel=0.05)
-    assert len(tab.column("events", "x")) >= 8
+    assert len(tab.column("transits", "x")) >= 8
     assert tab.pixel("whole curve", 1330, 1)[1] < tab.pixel("main", 0, 1)[1] < 450
     expect(tab.page.get_by_role("table", name="Measurements")).to_contain_text("Radius ratio")
 
@@ -32,8 +32,8 @@ def test_a_planet_and_a_binary_are_found_and_folded(tab):
     wait_for_period(tab, truth["period"])
 
     tab.choose("Simulated example", "Eclipsing binary")
-    tab.wait_for("depths", "model.data.x.length == 2")
-    assert tab.column("depths", "x") == pytest.approx([0, 0.5], abs=0.002)
+    tab.wait_for("depths", "model.data.x.length == 6")
+    assert tab.column("depths", "x")[::3] == pytest.approx([0, 0.5], abs=0.002)
     tab.page.get_by_role("tab", name="polyfit").click()
     tab.wait_for("polyfit autocorrelation", "model.data.y.length > 0")
     assert tab.column("polyfit autocorrelation", "y")[0] > tab.column("trend filter autocorrelation", "y")[0]
@@ -46,7 +46,7 @@ def test_a_supernova_follows_the_slider_and_its_sources(tab):
     assert tuned == pytest.approx(example("supernova").truth["peak_magnitude"], abs=0.05)
 
     tab.page.get_by_role("checkbox", name="Simulated orbit").uncheck()
-    tab.wait_for("sources", "new Set(model.data.colour).size == 2")
+    tab.wait_for("source 2", "model.data.x.length == 0")
     with tab.page.expect_download() as download:
         tab.page.get_by_role("button", name="Template, CSV").click()
     template = Table.read(download.value.path(), format="ascii.csv")

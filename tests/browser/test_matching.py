@@ -29,8 +29,10 @@ def test_a_click_on_the_scan_adopts_a_rival_and_a_key_the_best(open_tab, library
         tab.wait_for_fit()
         tab.page.get_by_role("tab", name="Match").click()
         expect(tab.page.get_by_role("status", name="From templates")).to_contain_text("QSO")
-        tab.wait_for("match overlay", "model.document.is_idle && model.data.xs.length == 3")
-        redshifts, behind = (tab.column("match marks", name) for name in "xy")
+        tab.wait_for("match overlay 3", "model.document.is_idle && model.data.x.length > 0")
+        redshifts, behind = (
+            np.concatenate([tab.column(f"match {row}", name) for row in range(6)]) for name in "xy"
+        )
         rival = np.argmax(behind)
         tab.page.mouse.click(*tab.pixel("match plot", redshifts[rival], behind[rival]))
         tab.wait_for("match rule", f"Math.abs(model.data.x[0] - {redshifts[rival]}) < 0.2")

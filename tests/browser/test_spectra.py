@@ -12,7 +12,7 @@ expect.set_options(timeout=PATIENCE)
 
 def wait_for_h_alpha(tab, wavelength, tolerance):
     """The page remembers the labels of closed views too, so these are found through the plot."""
-    labels = "model.renderers.find(one => one.data_source.name === 'line labels')?.data_source.data"
+    labels = "model.renderers.find(one => one.data_source.name === 'emission names')?.data_source.data"
     tab.wait_for("main", f"Math.abs({labels}.x[{labels}.text?.indexOf('Hα')] - {wavelength}) < {tolerance}")
 
 
@@ -23,7 +23,7 @@ def test_the_forest_is_live_and_a_galaxy_gets_its_redshift_and_lines(tab, real_d
     page.get_by_role("slider", name="Bandwidth").fill("30")
     table = tfviz.analyse("example:quasar", "forest", bandwidth=30, replicates=0).measurement.table
     tab.wait_for("delta", f"Math.abs(model.data.y[0] - {table['delta'][0]}) < 1e-6")
-    np.testing.assert_allclose(tab.column("delta", "y")[:-1], table["delta"], atol=1e-6)
+    np.testing.assert_allclose(tab.column("delta", "y"), table["delta"], atol=1e-6)
     above, below = tab.pixel("main", 1100, 0), tab.pixel("delta plot", 1100 * 3.7 / 1215.67 - 1, 0)
     assert above[0] == pytest.approx(below[0], abs=1) and above[1] < below[1]
 

@@ -30,7 +30,7 @@ def button(tab, name):
 
 
 def curve(tab):
-    return np.array(tab.value("upper line", "Array.from(model.data.y.at(-1))"))
+    return tab.column("relaxed fit", "y")
 
 
 def fits_the_window(tab, locator):
@@ -40,11 +40,11 @@ def fits_the_window(tab, locator):
 
 def test_play_new_noise_every_lesson_and_a_link(classroom, open_tab):
     tab = open_tab(classroom.url, width=1280, height=720)
-    tab.wait_for("upper knots", "model.data.x.length > 5")
+    tab.wait_for("knots", "model.data.x.length > 5")
     tab.page.get_by_role("slider", name="gamma").press("End")
-    tab.wait_for("upper knots", "model.data.x.length == 0")
+    tab.wait_for("knots", "model.data.x.length == 0")
     button(tab, "Play gamma").click()
-    tab.wait_for("upper knots", "model.data.x.length > 0")
+    tab.wait_for("knots", "model.data.x.length > 0")
     button(tab, "Auto gamma").click()
     expect(button(tab, "Play gamma")).to_have_attribute("aria-pressed", "false")
 
@@ -54,15 +54,15 @@ def test_play_new_noise_every_lesson_and_a_link(classroom, open_tab):
         expect(tab.page.get_by_role("heading", name=LESSONS[number].title)).to_be_visible()
         assert fits_the_window(tab, tab.page.get_by_role("table", name="Results"))
 
-    before = tab.column("upper points", "y")
+    before = tab.column("data", "y")
     button(tab, "New noise").click()
     button(tab, "1").click()
     tab.page.get_by_role("slider", name="phi").press("Home")
     tab.page.wait_for_url(re.compile(r"phi=0\.0&k=1&.*seed=1"))
-    assert not np.array_equal(tab.column("upper points", "y"), before)
+    assert not np.array_equal(tab.column("data", "y"), before)
 
     other = open_tab(tab.page.url)
-    other.wait_for("upper line", "model.data.y.length == 2")
+    other.wait_for("relaxed fit", "model.data.y.length > 0")
     np.testing.assert_array_equal(curve(other), curve(tab))
     expect(other.page.get_by_role("table", name="Results")).to_have_text(
         tab.text("Results"), use_inner_text=True
@@ -106,8 +106,8 @@ def test_the_app_under_panel_serve(open_tab):
         try:
             url = next(found[0] for line in process.stdout if (found := re.search(r"http://\S+/teach", line)))
             tab = open_tab(f"{url.replace('127.0.0.1', 'localhost')}?lesson=5&replicates=3")
-            tab.wait_for("upper faint", "model.data.y.length == 3")
+            tab.wait_for("latest replicates", "model.data.y.filter(Number.isNaN).length == 3")
             tab.page.get_by_role("slider", name="replicates").press("End")
-            tab.wait_for("upper faint", "model.data.y.length > 3")
+            tab.wait_for("latest replicates", "model.data.y.filter(Number.isNaN).length > 3")
         finally:
             process.kill()  # with a page open, `panel serve` can outlast a polite request

@@ -64,7 +64,6 @@ class Task(ABC, Generic[Found, Measured]):
     """
 
     Options: ClassVar[type] = NoOptions  # a dataclass of `tfviz.options.option` fields
-    names_lines: ClassVar[bool] = True  # on the figure of a spectrum
     # What "auto" means for this task:
     method: ClassVar[str] = "auto"
     rule: ClassVar[str] = "minimum"
@@ -174,9 +173,6 @@ class Task(ABC, Generic[Found, Measured]):
     def export(self, result: Outcome[Found, Measured]) -> dict[str, Any] | None:
         """Columns to write in place of the fit at the data, if the options ask for that."""
         return None
-
-    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
-        """Point out what was measured, on Matplotlib axes whose x is the drawn x over `stretch`."""
 
     def summarise(
         self, measured: Measurement[Measured], replicates: Replicates[Found]

@@ -64,7 +64,8 @@ def test_the_report_stands_alone_and_shows_every_number(result, tmp_path):
     tfviz.save(result, tmp_path / "a.html")
     text = (tmp_path / "a.html").read_text(encoding="utf-8")
     page = BeautifulSoup(text, "html.parser")
-    (picture,) = page.select("[src], [href], script")
+    picture, *others = page.select("[src], [href], script")
+    assert all(one["src"].startswith("data:image/png") for one in others)
     content = base64.b64decode(picture["src"].removeprefix("data:image/png;base64,"))
     assert Image.open(io.BytesIO(content)).width > 1500
     rows = [[cell.text for cell in row.select("td")][:3] for row in page.select("tr")]

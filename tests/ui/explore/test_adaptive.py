@@ -5,10 +5,10 @@ from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
 
 import tfviz
+from tfviz.analysis.charts.gamma_scale import GammaScale
 from tfviz.analysis.sharing.saved import saved_bytes
 from tfviz.io import Upload
 from tfviz.ui.explore.page import Dashboard
-from tfviz.ui.plots.gamma_scale import GammaScale
 
 
 def spiked():

@@ -29,7 +29,7 @@ def test_the_overlay_follows_the_data_the_axis_and_the_ticks():
     board.rivals.ticked = ["spline", "savgol"]
     x, y, note = drawn(board, "spline")
     assert np.nanmax(np.abs(y - np.sin(x))) < 0.15
-    assert RIVALS["spline"].label in [text for _, _, text, _ in board.panels.key.entries]
+    assert RIVALS["spline"].label in [text for _, _, text, _ in board.panels.plot.key.entries]
     assert np.isnan(x).sum() == 1
     assert not ((x > 10.5) & (x < 29.5)).any()
     assert "by SURE" in note

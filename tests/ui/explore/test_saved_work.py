@@ -89,7 +89,7 @@ def test_a_reloaded_tab_takes_up_a_copy_of_the_work(is_closed):
     first.open("example:star", redshift=1.0, x_range=(5000, 5200))
     first.tab.wait()
     change(first, gamma=3)
-    framing = {"x_range": (5050, 5100), "y_range": (-2, 2), "rest_frame": True}
+    framing = {"x_range": (5050, 5100), "y_range": (-2, 2), "rest_frame": True, "log_x": True, "log_y": False}
     first.viewport.restore(framing)
     if is_closed:
         first.tab.close()

@@ -7,6 +7,7 @@ import pytest
 
 from tests.library.making import add, write_spectrum
 from tests.ui.vet.test_vetting import Inspector
+from tfviz.charts.thinning import Sight
 from tfviz.library.records import Judgement
 from tfviz.library.store import Library
 from tfviz.ui.explore.page import Dashboard
@@ -47,19 +48,19 @@ def test_the_dashboard_overlays_the_best_and_a_click_adopts_it(folder):
     view, content = board.matches, settled(board)
     assert content["findings"][0]["value"] == "QSO"
     assert [row["colour"] is not None for row in content["rows"]][:4] == [True, True, True, False]
-    x, y = view.overlay.data["xs"][-1], view.overlay.data["ys"][-1]
+    x, y = view.overlay.layers[-1].path()
     assert x[np.nanargmax(y)] == pytest.approx(6500, abs=15) and np.nanmax(y) == pytest.approx(23, abs=1)
 
-    view.evidence.click(0.9)
+    view.click(0.9, Sight(0, 2))
     assert board.tab.analysis.reading.redshift is None
-    view.evidence.click(0.301)
+    view.click(0.301, Sight(0, 2))
     settled(board)
     about = board.result.prepared.series.metadata
     assert (about.redshift, about.object_class) == (pytest.approx(0.3, abs=2e-3), "QSO")
-    assert view.evidence.rule.data["x"] == [about.redshift]
+    assert view.as_shown(None)[0].layer("match rule").x == [about.redshift]
 
     board.panels.tabs.bar.value = "Results"
-    assert view.overlay.data["xs"] == []
+    assert view.overlay.layers == []
 
 
 def test_a_late_click_adopts_nothing_and_other_data_clear_the_matches(folder):
@@ -97,9 +98,9 @@ def test_a_vetter_sees_the_composite_of_the_class_and_can_store_it(library):
     for action, value in (("class", "QSO"), ("redshift", "0.3"), ("compare", None)):
         inspector.do(action, value)
     comparison = inspector.page.overlay.comparison
-    assert comparison.key.items[0]["text"].startswith("Median of 3")
-    assert np.nanmax(np.abs(comparison.source.data["composite difference"])) < 1.5
-    assert len(comparison.scatter.data["x"]) > 0
+    assert comparison.key.entries[0][2].startswith("Median of 3")
+    assert np.nanmax(np.abs(comparison.differences.source("composite difference").data["y"])) < 1.5
+    assert len(comparison.overlay.source("scatter").data["x"]) > 0
 
     inspector.do("browse")
     inspector.state.combine("mean")

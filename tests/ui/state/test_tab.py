@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tfviz
+from tfviz.charts.thinning import visible_rows
 from tfviz.files import file_stem
 from tfviz.io import Upload
 from tfviz.simulate import EXAMPLES
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
-from tfviz.ui.plots.thinning import visible_rows
 from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.state.latest_request import LatestWins
 from tfviz.ui.state.tab import TabState

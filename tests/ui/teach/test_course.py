@@ -29,7 +29,9 @@ def changed(course, **values):
 
 
 def curves(course):
-    return np.concatenate(course.upper.figure.select_one({"name": "upper line"}).data["y"])
+    return np.concatenate(
+        [one.data_source.data["y"] for one in course.upper.figure.renderers if "y" in one.data_source.data]
+    )
 
 
 @pytest.mark.parametrize("number", LESSONS)

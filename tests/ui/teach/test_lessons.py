@@ -49,7 +49,7 @@ def test_bias_rises_as_variance_falls_and_they_add_to_the_error():
     assert bias.y[0] > 100 * variance.y[0]
     assert variance.y[-1] > 100 * bias.y[-1]
     errors = [scene(2, seed=seed).lower.layer("true error") for seed in SEEDS]
-    mean = np.mean([np.interp(bias.x, one.x[::-1], one.y[::-1]) for one in errors], axis=0)
+    mean = np.mean([np.interp(np.log(bias.x), np.log(one.x[::-1]), one.y[::-1]) for one in errors], axis=0)
     np.testing.assert_allclose(mean, bias.y + variance.y, rtol=0.25)
 
 
@@ -138,5 +138,5 @@ def test_the_ends_of_every_slider(number, points, noise, k):
     for gamma in (None, *scene(number, **state).gamma_range, 1e-12, 1e18):
         shown = scene(number, gamma=gamma, **state)
         assert shown.fit.converged
-        assert all(np.isfinite(layer.y).all() for layer in shown.upper.layers + shown.lower.layers)
+        assert all(np.isfinite(layer.y).all() for layer in (*shown.upper.layers, *shown.lower.layers))
         assert "nan" not in str(shown.table)

@@ -13,7 +13,7 @@ from tfviz.library.records import Failure, Judgement
 from tfviz.library.store import Library
 from tfviz.objects.task import Task
 from tfviz.ui.vet import library_access
-from tfviz.ui.vet.comparison import band_outline
+from tfviz.ui.vet.comparison import stored_band
 from tfviz.ui.vet.page import VettingPage
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
@@ -90,11 +90,12 @@ def test_the_next_object_comes_with_its_band_and_no_more_work(library, sit_down,
     expected = analyse(library.entry(2).path, replicates=10)
     you = sit_down(library)
     you.state.access.prefetcher.wait()
-    for step in ("tune", "relaxation", "resample"):
+    for step in ("tune", "resample"):
         monkeypatch.setattr(Task, step, None)
+    monkeypatch.setattr("tfviz.analysis.pipeline.tune_relaxation", None)
     you.do("step", 1)
     assert you.tab.message == "" and you.tab.result.fit.gamma == expected.fit.gamma
-    x, y = (you.page.overlay.stored_band.data[name][:-1] for name in "xy")
+    x, y = (you.page.overlay.stored_band.source("stored band").data[name][:-1] for name in "xy")
     low, high = expected.band(x[: len(x) // 2])
     np.testing.assert_allclose(y, [*low, *high[::-1]], atol=0.25 * np.median(high - low))
 
@@ -102,9 +103,9 @@ def test_the_next_object_comes_with_its_band_and_no_more_work(library, sit_down,
 def test_a_thinned_band_keeps_its_extremes_and_its_gaps(library):
     template, x = library.template(library.entry(1)), np.linspace(4000, 7000, 5000)
     x[2000] = np.nan
-    whole, thin = (band_outline(template, x, steps=steps) for steps in (5000, 100))
-    assert len(thin["x"]) < 220 and np.isnan(thin["x"]).sum() == 2
-    for name in "xy":
+    whole, thin = (stored_band(template, x, steps=steps).path() for steps in (5000, 100))
+    assert len(thin[0]) < 220 and np.isnan(thin[0]).sum() == 2
+    for name in (0, 1):
         for extreme in (np.nanmin, np.nanmax):
             assert extreme(thin[name]) == extreme(whole[name])
 
@@ -113,7 +114,7 @@ def test_adjustments_are_saved_beside_the_automatic_fit_and_offered_again_by_und
     you, entry = sit_down(library), library.entry(1)
     changes = {"gamma": 5e4, "phi": 0.5, "masks": [(5000, 5200)]}
     you.change(**changes)
-    assert len(you.page.overlay.stored_band.data["x"]) == 0
+    assert len(you.page.overlay.stored_band.source("stored band").data["x"]) == 0
     you.do("redshift", "0.25")
     you.do("class", "QSO")
     you.do("flag", "peculiar")
@@ -211,11 +212,12 @@ def test_the_nearest_template_is_overlaid_with_the_difference(library, sit_down,
     assert you.file == "s000.csv" and "near-duplicate" in you.page.bar.state["warnings"][0]
     you.do("compare")
     comparison = you.page.overlay.comparison
-    x, other, difference = (comparison.source.data[name] for name in ("x", "purple", "purple difference"))
+    x, other = comparison.overlay.source("nearest").data.values()
+    difference = comparison.differences.source("nearest difference").data["y"]
     np.testing.assert_allclose(other, np.interp(x, *spectrum(line=4300, noise=0)[:2]), atol=1.0)
     np.testing.assert_allclose(other + difference, you.tab.result.curve(x), rtol=1e-5)
     you.do("class", "STAR")
-    assert you.page.bar.state["warnings"] == [] and "No accepted" in comparison.key.items[0]["text"]
+    assert you.page.bar.state["warnings"] == [] and comparison.nothing in comparison.__panel__()
 
 
 def test_the_library_is_browsed_and_judged_without_its_source_files(library, sit_down):
@@ -227,7 +229,8 @@ def test_the_library_is_browsed_and_judged_without_its_source_files(library, sit
     you.do("browse")
     you.do("step", -1)
     browser = you.page.browser
-    np.testing.assert_allclose(browser.curve.data["y"], expected.curve(browser.curve.data["x"]), rtol=1e-5)
+    curve = browser.chart.source("template").data
+    np.testing.assert_allclose(curve["y"], expected.curve(curve["x"]), rtol=1e-5)
     you.do("grade", 1)
     you.do("step", -1)
     assert [row[1]["text"] for row in browser.history.rows] == ["AB", "CD"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from astropy.table import Table
 
+from tests.ui.drawn import drawn, in_tab
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.simulate import example
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
@@ -20,13 +21,13 @@ def opened(source, task, **options):
     return panels
 
 
-def drawn(figure, name):
-    return figure.select_one({"name": name}).data
-
-
 def value(panels, name):
     panels.tab.wait()
     return panels.tab.result.parameters[name].value
+
+
+def sources_drawn(figure):
+    return sum(len(drawn(figure, f"source {rank}")["x"]) > 0 for rank in range(9))
 
 
 def downloaded(panels, label):
@@ -40,11 +41,16 @@ def test_a_transit_is_marked_and_its_period_can_be_changed():
     assert list(drawn(figure, "contacts")["x"]) == [value(panels, "start"), value(panels, "end")]
     assert 1e6 * (1 - drawn(figure, "depth")["y"][0]) == pytest.approx(value(panels, "depth"), rel=0.03)
     events = planet.truth["epoch"] + period * np.arange(4)
-    np.testing.assert_allclose(drawn(view.whole.figure, "events")["x"][:4], events, atol=0.01)
+    np.testing.assert_allclose(
+        drawn(panels.charts.panels["Whole curve"].figures["whole curve"], "transits")["x"][:4],
+        events,
+        atol=0.01,
+    )
 
     view.buttons["×2"].click()
     assert value(panels, "period") == pytest.approx(2 * period, rel=1e-3)
-    view.periods.pick(1.02 * period)
+    assert len(drawn(in_tab(panels, "Periodogram"), "Box least squares")["x"]) > 1000  # the last search stays
+    view.on_click("Periodogram", 1.02 * period, None)
     assert value(panels, "period") == pytest.approx(period, rel=1e-3)
 
     panels.tab.change(gamma=1e15)
@@ -62,8 +68,7 @@ def test_an_evident_transit_or_eclipse_is_offered_with_its_period(task, period):
     panels.view.found.accept(button)
     assert value(panels, "period") == pytest.approx(float(period), rel=1e-3)
     assert panels.tab.analysis.task == task
-    assert len(drawn(panels.view.timings.figure, "timings")["x"]) >= 4
-    assert panels.view.timings.__panel__()[1].visible
+    assert len(drawn(in_tab(panels, "O−C"), "timings")["x"]) >= 4
     panels.tab.close()
 
 
@@ -74,7 +79,7 @@ def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
     widths = [value(panels, f"{name}_width") for name in ("primary", "secondary")]
     assert np.diff(drawn(figure, "contacts")["x"])[::2] == pytest.approx(widths)
     assert min(drawn(figure, "polyfit")["y"]) == pytest.approx(0.73, abs=0.02)
-    root = panels.view.comparison.__panel__().get_root()
+    root = in_tab(panels, "polyfit")
     assert drawn(root, "polyfit autocorrelation")["y"][0] == value(panels, "autocorrelation_polyfit")
     assert len(drawn(root, "trend filter residuals")["x"]) == 800
     assert downloaded(panels, "Phase grid, CSV").colnames == ["phase", "fit", "low", "high"]
@@ -84,13 +89,13 @@ def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
 def test_a_supernovas_sources_switch_and_its_bands_are_tabled():
     panels = opened("example:supernova", "supernova")
     view, figure = panels.view, panels.plot.figure
-    assert len(set(drawn(figure, "sources")["colour"])) == len(view.switches.sources) == 3
+    assert sources_drawn(figure) == len(view.switches.sources) == 3
     assert np.ptp(drawn(figure, "decline")["y"]) == pytest.approx(value(panels, "delta_m15"))
-    assert len(drawn(view.joint.__panel__().get_root(), "peak_magnitude replicates")["x"]) == 6
+    assert len(drawn(in_tab(panels, "Joint"), "peak_magnitude replicates")["x"]) == 6
 
     view.switches.excluded = ["Simulated orbit"]
-    assert [value(panels, "peak_time")] == drawn(figure, "peak")["x"]
-    assert len(set(drawn(figure, "sources")["colour"])) == 2
+    assert [value(panels, "peak_time")] == list(drawn(figure, "peak")["x"])
+    assert sources_drawn(figure) == 2
 
     view.bands.button.click()
     view.bands.worker.wait()

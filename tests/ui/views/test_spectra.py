@@ -11,6 +11,7 @@ from astropy.io import fits
 from astropy.table import Table
 from bokeh import events
 
+from tests.ui.drawn import drawn, in_tab
 from tfviz.io.export.compressed import decompress
 from tfviz.objects.spectrum.frame import vacuum_to_air
 from tfviz.simulate import example
@@ -39,12 +40,8 @@ def changed(series, **metadata):
     return series.replace(metadata=replace(series.metadata, **metadata))
 
 
-def drawn(figure, name):
-    return figure.select_one({"name": name}).data
-
-
 def label_at(panels, text):
-    labels = drawn(panels.plot.figure, "line labels")
+    labels = drawn(panels.plot.figure, "emission names")
     return labels["x"][labels["text"].index(text)]
 
 
@@ -57,9 +54,9 @@ def test_labels_follow_the_redshift_the_frame_and_the_zoom():
     panels = opened(GALAXY.series, "spectrum", gamma=5)
     view, figure, fit = panels.view, panels.plot.figure, panels.tab.result.fit
     assert label_at(panels, "Hα") == pytest.approx(H_ALPHA)
-    assert "[N II]" not in drawn(figure, "line labels")["text"]
+    assert "[N II]" not in drawn(figure, "emission names")["text"]
     panels.plot.zoom_to((7000, 7200))
-    assert drawn(figure, "line labels")["text"].count("[N II]") == 2
+    assert drawn(figure, "emission names")["text"].count("[N II]") == 2
 
     view.shown_frame.value = "Rest"
     view.redshift.fields.enter("redshift", "0.09")
@@ -75,8 +72,8 @@ def test_labels_follow_the_redshift_the_frame_and_the_zoom():
 
 def test_a_detected_line_is_named_before_its_better_known_neighbour():
     panels = opened(example("galaxy", h_alpha_width=200).series, gamma=0.3, replicates=0)
-    names = drawn(panels.plot.figure, "line labels")["text"]
-    assert "He I" in names and "Na D" not in names
+    names = drawn(panels.plot.figure, "emission names")["text"]
+    assert "He I" in names and "Na D" not in drawn(panels.plot.figure, "absorption names")["text"]
 
 
 def test_labels_are_in_air_when_the_data_are():
@@ -88,7 +85,7 @@ def test_naming_a_line_and_dragging_give_a_redshift_to_a_spectrum_without_one():
     panels = opened(changed(GALAXY.series, redshift=None), "lines", gamma=0.5)
     view, figure = panels.view, panels.plot.figure
     assert "no redshift" in panels.message.lines[0] and "No redshift yet" in view.hint.lines[0]
-    assert view.shown_frame.disabled and len(drawn(figure, "line labels")["x"]) == 0
+    assert view.shown_frame.disabled and len(drawn(figure, "emission names")["x"]) == 0
 
     view.naming.value = "H_alpha"
     view.on_event(events.Tap(figure, x=H_ALPHA + 15, y=0))
@@ -116,8 +113,9 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     assert value == pytest.approx(flux.value, abs=half / 5)
     assert half == pytest.approx((flux.high - flux.low) / 2, rel=0.2)
     assert row(panels, "He II 4687")[0].startswith("< ") and row(panels, "[O I] 6302")[3].endswith("*")
-    assert "star-forming" in view.caption.lines[0] and "star-forming" in view.diagrams.verdict.lines[0]
-    point = view.diagrams._marks["log_NII_H_alpha"][1].data
+    assert "star-forming" in view.caption.lines[0]
+    point = drawn(in_tab(panels, "BPT"), "log_NII_H_alpha")
+    assert "star-forming" in panels.charts.panels["BPT"].note.lines[0]
     assert [*point["x"], *point["y"]] == [found["log_NII_H_alpha"].value, found["log_OIII_H_beta"].value]
 
     view.shown_frame.value = "Rest"
@@ -167,41 +165,41 @@ def test_a_drawn_band_and_path_are_freed_with_their_data():
 def test_the_forest_panels_follow_the_bandwidth_and_the_zoom_and_leave_out_gaps():
     panels = opened("example:quasar", "forest", masks=[(4100, 4150)])
     view, figure = panels.view, panels.plot.figure
-    before = panels.tab.result
+    before, below = panels.tab.result, panels.charts.panels["Fluctuations"].figures["delta plot"]
     view.bandwidth.value = 30
     view.bandwidth.value_throttled = 30
     result = settled(panels).tab.result
     table = result.measurement.table
     assert result.fit is before.fit and result.measurement.detail.bandwidth == 30
 
-    delta, levels = drawn(view.figure, "delta"), drawn(figure, "mean flux")
+    delta, levels = drawn(below, "delta"), drawn(figure, "mean flux")
     known = np.isfinite(delta["x"])
     np.testing.assert_array_equal([delta["x"][known], delta["y"][known]], [table["redshift"], table["delta"]])
     np.testing.assert_allclose(levels["x"][known], table["rest_wavelength"])
-    np.testing.assert_array_equal(levels["mean_flux"][known], table["mean_flux"])
+    np.testing.assert_array_equal(levels["y"][known], table["mean_flux"])
     assert np.isnan(delta["y"][np.count_nonzero(table["wavelength"] < 4100)])
-    band = drawn(view.figure, "delta band")["y"]
+    band = drawn(below, "delta band")["y"]
     assert set(band[np.isfinite(band)]) == {*table["low"], *table["high"]}
 
     panels.plot.zoom_to((3.3 * 1215.67, 3.5 * 1215.67))
-    assert (view.figure.x_range.start, view.figure.x_range.end) == pytest.approx((2.3, 2.5))
+    assert (below.x_range.start, below.x_range.end) == pytest.approx((2.3, 2.5))
     saved = fits.getdata(io.BytesIO(panels.downloads.make("picca delta")[1]), 1)
     np.testing.assert_array_equal(saved["DELTA"], table["delta"])
 
     view.redshift.fields.enter("redshift", "1.2")
     settled(panels)
-    assert "out of range" in panels.message.lines[0] and len(drawn(view.figure, "delta")["x"]) == 0
+    assert "out of range" in panels.message.lines[0] and len(drawn(below, "delta")["x"]) == 0
 
 
 def test_each_view_takes_its_marks_away():
     panels = opened("example:quasar", "fit", gamma=20)
     plot = panels.plot
-    plain = list(plot.figure.renderers)
     for task in ("forest", "lines", "spectrum", "fit"):
         panels.tab.show(panels.tab.analysis.with_task(task).with_options(gamma=20))
         assert settled(panels).message.lines == []
         assert plot.residuals.visible == (task != "forest")
-    assert (plot.figure.renderers, plot.x_factor) == (plain, 1)
+    names = {one.data_source.name for one in plot.figure.renderers}
+    assert "fit" in names and not names & {"mean flux", "Gaussians"} and plot.x_factor == 1
 
 
 def test_the_size_shown_is_the_size_downloaded_at_each_gamma():

@@ -1,29 +1,26 @@
-"""A figure for a paper: the data, the fit with its band and knots, γ along x, and the residuals."""
+"""Figures for a paper: the fit with what was measured, or any other panel of the page."""
 
 import io
 import math
 import threading
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tfviz.analysis.charts import fit as layers_of
+from tfviz.analysis.charts.panels import charts_of, panels_of, subject_of
 from tfviz.analysis.description import checked_interval
 from tfviz.analysis.result import Result
-from tfviz.analysis.sharing.figure_layers import (
-    FEW,
-    draw_data,
-    draw_fit,
-    draw_profile,
-    draw_residuals,
-    within,
-)
+from tfviz.charts.layers import Axis, Chart, Layer, extent
+from tfviz.charts.paper import draw_chart, draw_key
+from tfviz.charts.thinning import Sight
 from tfviz.errors import InputError
-from tfviz.lettering import VERBATIM, axis_title, number, shortened
+from tfviz.lettering import VERBATIM, number, shortened
 from tfviz.objects.spectrum.frame import Frame
-from tfviz.objects.spectrum.marks import name_lines
-from tfviz.series import Series
-from tfviz.types import Floats, Interval
+from tfviz.types import Interval
 from tfviz.version import __version__
 
 if TYPE_CHECKING:
@@ -31,7 +28,8 @@ if TYPE_CHECKING:
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
-_SIZE = (7.1, 4.4)  # inches: two columns of a journal
+_WIDTH, _HEIGHT = 7.1, 4.4  # inches: two columns of a journal
+_PANEL_HEIGHT, _ROW_HEIGHT, _ROW_GAP = 3.0, 1.5, 0.55  # of a panel alone, and of one under the fit
 # Journals refuse Type 3 fonts.
 _SAVING: Any = {"pdf.fonttype": 42, "agg.path.chunksize": 10_000}
 _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads
@@ -40,83 +38,143 @@ _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all
 def figure(
     result: Result,
     *,
+    panel: str | None = None,
     x_range: Interval | None = None,
     y_range: Interval | None = None,
     rest_frame: bool = False,
+    log_x: bool = False,
+    log_y: bool = False,
 ) -> "Figure":
-    """A matplotlib figure of a result. Its two axes hold the fit and the residuals.
+    """A matplotlib figure of a result. Its two axes hold the fit, with what was measured, and the residuals.
 
-    Where γ changes along x, a strip between them shows it: an inset of the first.
+    Where γ changes along x, a strip between them shows it: an inset of the first. Charts beneath them are
+    insets of the second. `panel` names other charts to draw instead, such as "Periodogram" or a parameter.
     `x_range` is in the fitted points' own x, even if `rest_frame` draws wavelengths divided by 1 + z.
     """
-    from matplotlib.figure import Figure
-
-    series, points = result.prepared.series, result.prepared.fitted
+    series = result.prepared.series
     if rest_frame and series.kind != "spectrum":
         raise InputError("Only a spectrum can be drawn in the rest frame.")
-    stretch = Frame.of(series).stretch if rest_frame else 1.0
-    margin = 0.01 * (series.x[-1] - series.x[0])
-    whole = (series.x[0] - margin, series.x[-1] + margin)
-    view = whole if x_range is None else checked_interval("x_range", x_range)
-    rows = within(points.x, view)
-    if not rows.any():
-        raise InputError(f"No fitted point lies between {view[0]:g} and {view[1]:g}.")
-
-    drawn = Figure(figsize=_SIZE, layout="constrained")
-    main, below = drawn.subplots(2, sharex=True, height_ratios=(7, 2))
-    drawn.get_layout_engine().set(hspace=0, h_pad=0.02)  # type: ignore[union-attr, call-arg]
-    draw_data(main, result, view, stretch)
-    curve = draw_fit(main, result, view, stretch)
-    draw_residuals(below, result, rows, stretch)
-    draw_profile(main, result, view, stretch)
-    task = result.analysis.make_task()
-    task.mark_figure(main, result, stretch)
-    headroom = 0.2 if task.names_lines and name_lines(main, result, view, stretch) else 0.06
-
-    kept = rows & ~result.outliers
-    trusted = points.take(kept if kept.any() else rows)
-    heights = _y_range(trusted, curve, headroom) if y_range is None else _as_given(y_range)
-    main.set(xlim=(view[0] / stretch, view[1] / stretch), ylim=heights)
-    for axes in (main, below):
-        axes.minorticks_on()
-        axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=8)
-        axes.ticklabel_format(useOffset=False, style="plain")
-    _title_axis(main.yaxis, series.y_label, series.y_unit)
-    _title_axis(below.xaxis, "Rest wavelength" if rest_frame else series.x_label, series.x_unit)
-    _title_axis(below.yaxis, "Residual / σ", "")
-    main.set_title(shortened(result.title, 46), loc="left", size=9, **VERBATIM)
-    main.set_title(_settings(result), loc="right", size=8, **VERBATIM)
-    _draw_key(drawn, main)
-    drawn.align_ylabels()
-    return drawn
+    x_range = None if x_range is None else checked_interval("x_range", x_range)
+    y_range = None if y_range is None else _as_given(y_range)
+    for name, is_log, ends, values in (("x", log_x, x_range, series.x), ("y", log_y, y_range, series.y)):
+        if is_log and (min(ends) if ends else 1 if panel else values.max()) <= 0:
+            raise InputError(f"A logarithmic {name} axis needs positive values.")
+    if panel is None:
+        sight = Sight(*x_range, log_x) if x_range else Sight.of(series, is_log=log_x)
+        y = Axis(series.y_label, series.y_unit, y_range, log_y)
+        return _main_figure(result, sight._replace(most=max(len(series), sight.most)), y, rest_frame)
+    if panel not in (found := panels_of(result)):
+        raise InputError(f"This result has no panel {panel!r}. Its panels: {', '.join(found)}.")
+    if isinstance(charts := found[panel], str):
+        raise InputError(charts or f"There is nothing to draw in {panel}.")
+    logs = [replace(one, x=_as_log(one.x, log_x), y=_as_log(one.y, log_y)) for one in charts]
+    return panel_figure(result.title, [one.zoomed(x_range, y_range) for one in logs])
 
 
-def figure_bytes(result: Result, suffix: str, *, dpi: int = 300, **framing: Any) -> bytes:
-    """The figure in the format of one of `FIGURE_SUFFIXES`. `framing` is as for `figure`."""
+def figure_bytes(
+    result: Result, suffix: str, *, charts: Sequence[Chart] = (), dpi: int = 300, **framing: Any
+) -> bytes:
+    """The figure, or else `charts`, in a format of `FIGURE_SUFFIXES`. `framing` is as for `figure`."""
     import matplotlib
 
     content, kind = io.BytesIO(), suffix.lower().removeprefix(".")
     credit = {"Software" if kind == "png" else "Creator": f"tfviz {__version__}"}
     with _DRAWING, matplotlib.rc_context(_SAVING), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-        figure(result, **framing).savefig(content, format=kind, dpi=dpi, metadata=credit)
+        drawn = panel_figure(result.title, charts) if charts else figure(result, **framing)
+        drawn.savefig(content, format=kind, dpi=dpi, metadata=credit)
     return content.getvalue()
 
 
-def _y_range(points: Series, curve: Floats, headroom: float) -> Interval:
-    """The whole fit, and the data but for their wildest thousandth and those with the largest errors."""
+def panel_figure(title: str, charts: Sequence[Chart]) -> "Figure":
+    """Charts side by side."""
+    from matplotlib.figure import Figure
+
+    drawn = Figure(figsize=(_WIDTH, _PANEL_HEIGHT), layout="constrained")
+    key: dict[str, Any] = {}
+    for axes, chart in zip(drawn.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
+        key |= draw_chart(axes, chart)
+    drawn.suptitle(shortened(title, 80), size=9, **VERBATIM)
+    draw_key(drawn, key)
+    return drawn
+
+
+def _main_figure(result: Result, sight: Sight, y: Axis, rest_frame: bool) -> "Figure":
+    from matplotlib.figure import Figure
+
+    series, own, subject = result.prepared.series, charts_of(result.analysis.task), subject_of(result, sight)
+    if not sight.holds(result.prepared.fitted.x).any():
+        raise InputError(f"No fitted point lies between {sight.low:g} and {sight.high:g}.")
+    curve = layers_of.curve_layer(result, sight)
+    layers = [
+        *layers_of.data_layers(result.prepared, sight),
+        layers_of.outlier_layer(result, sight),
+        layers_of.band_layer(result, sight),
+        *own.backdrop(subject),
+        curve,
+        *layers_of.knot_layers(result, sight),
+        *own.marks(subject),
+    ]
+    has_names = any(one.anchor == "hanging" for one in layers if one)
+    y = replace(y, range=y.range or _y_range(result, sight, curve, 0.2 if has_names else 0.06, y.is_log))
+    bare = Axis(range=(sight.low, sight.high), is_log=sight.is_log)
+    x = replace(bare, label="Rest wavelength" if rest_frame else series.x_label, unit=series.x_unit)
+    factor = 1 / Frame.of(series).stretch if rest_frame else 1.0
+
+    drawn = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
+    main, below = drawn.subplots(2, sharex=True, height_ratios=(7, 2))
+    drawn.get_layout_engine().set(hspace=0, h_pad=0.02)  # type: ignore[union-attr, call-arg]
+    key = draw_chart(main, Chart("main", layers, bare, y), factor)
+    if (profile := layers_of.profile_chart(result, sight)) is not None:
+        draw_chart(main.inset_axes((0, -0.15, 1, 0.13), sharex=main), replace(profile, x=bare), factor)
+    draw_chart(below, replace(layers_of.residual_chart(result, sight, widens=True), x=x), factor)
+    rows = [one.describe(subject) for one in own.panels.values() if one.in_figure(subject)]
+    for row, charts in enumerate(one for one in rows if not isinstance(one, str)):
+        for axes, chart in zip(_row_beneath(below, row, len(charts)), charts, strict=True):
+            key |= draw_chart(axes, chart)
+    main.set_title(shortened(result.title, 46), loc="left", size=9, **VERBATIM)
+    main.set_title(_settings(result), loc="right", size=8, **VERBATIM)
+    draw_key(drawn, key)
+    drawn.align_ylabels()
+    return drawn
+
+
+def _row_beneath(axes: Any, row: int, count: int) -> list[Any]:
+    """As insets, they leave `figure.axes` a pair."""
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
+    drawn, step, gap = axes.figure, _ROW_HEIGHT + _ROW_GAP, 0.12  # the gap is a share of the width
+    drawn.set_figheight(drawn.get_figheight() + step)
+    inches = blended_transform_factory(
+        axes.transAxes, drawn.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+    )
+    pitch, bottom = (1 + gap) / count, -(row + 1) * step
+    return [
+        axes.inset_axes((at * pitch, bottom, pitch - gap, _ROW_HEIGHT), transform=inches)
+        for at in range(count)
+    ]
+
+
+def _as_log(axis: Axis, is_log: bool) -> Axis:
+    return Axis(axis.label, axis.unit, is_log=True) if is_log and not axis.is_log else axis
+
+
+def _y_range(result: Result, sight: Sight, curve: Layer, headroom: float, is_log: bool) -> Interval:
+    """The whole fit, and the data but for outliers, their wildest thousandth and the largest errors."""
+    points = result.prepared.fitted
+    rows = sight.holds(points.x)
+    points = points.take(kept if (kept := rows & ~result.outliers).any() else rows)
     y = points.y
-    if len(y) > FEW:
+    if len(y) > layers_of.FEW:
         trusted = y if points.sigma is None else y[points.sigma <= 4 * np.median(points.sigma)]
         y = np.quantile(trusted, [1e-3, 0.999])
     elif points.sigma is not None:
         reach = np.minimum(points.sigma, 2 * np.median(points.sigma))
         y = np.append(y - reach, y + reach)
-    low, high = min(y.min(), curve.min()), max(y.max(), curve.max())
-    span = high - low or abs(high) or 1.0
-    if points.metadata.is_magnitude:
-        return high + 0.12 * span, low - headroom * span
-    return low - 0.12 * span, high + headroom * span
+    # A fit that nears zero would stretch a logarithmic axis without end.
+    heights = [points.y] if is_log else [y, curve.y[sight.holds(curve.x)]]
+    (far_low, far_high), (low, high) = (extent(heights, share, is_log=is_log) for share in (0.12, headroom))
+    return (far_high, low) if points.metadata.is_magnitude else (far_low, high)
 
 
 def _as_given(y_range: Any) -> Interval:
@@ -128,36 +186,6 @@ def _as_given(y_range: Any) -> Interval:
     if not 0 < abs(top - bottom) < math.inf:
         raise InputError(f"y_range must be two numbers that differ, bottom and top, not {y_range!r}.")
     return bottom, top
-
-
-def _title_axis(axis: Any, label: str, unit: str) -> None:
-    """Very large and very small numbers give their power of ten to the unit."""
-    size = max(map(abs, axis.get_view_interval()))
-    power = 0 if 1e-3 <= size < 1e7 else math.floor(math.log10(size))
-    if power:
-        axis.set_major_formatter(lambda at, _: f"{round(at / 10.0**power, 10) + 0:.10g}".replace("-", "−"))
-    axis.set_label_text(axis_title(label, unit, power), size=9, **VERBATIM)
-
-
-def _draw_key(drawn: "Figure", axes: Any) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    entries = sorted(
-        dict(zip(labels, handles, strict=True)).items(), key=lambda entry: entry[1] not in axes.containers
-    )
-    key = drawn.legend(
-        [handle for _, handle in entries],
-        [label for label, _ in entries],
-        loc="outside lower center",
-        ncols=len(entries) if sum(len(label) + 7 for label, _ in entries) < 105 else 4,
-        frameon=False,
-        fontsize=8,
-        columnspacing=1.2,
-        handletextpad=0.5,
-    )
-    for text in key.get_texts():
-        text.set(**VERBATIM)
-    for handle in key.get_lines():
-        handle.set(markersize=max(handle.get_markersize(), 3), linewidth=0.9, markeredgewidth=0.6)
 
 
 def _settings(result: Result) -> str:

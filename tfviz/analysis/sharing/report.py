@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from tfviz.analysis.charts.panels import charts_of, subject_of
 from tfviz.analysis.reading_summary import reading_rows
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
@@ -27,7 +28,6 @@ _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-valid
 def report_bytes(result: Result, **framing: Any) -> bytes:
     """It names the data files, but not the folders that they are in."""
     title = escape(f"{result.title}: {TASKS[result.analysis.task].label}")
-    picture = base64.b64encode(figure_bytes(result, ".png", dpi=240, **framing)).decode()
     parts = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -36,8 +36,9 @@ def report_bytes(result: Result, **framing: Any) -> bytes:
         f"<style>\n{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
         f"<h1>{title}</h1>",
         *(f'<p class="warning">{escape(note)}</p>' for note in dict.fromkeys(result.warnings)),
-        f'<img alt="The data, the fit and the residuals" src="data:image/png;base64,{picture}">',
+        _picture("The data, the fit and the residuals", figure_bytes(result, ".png", dpi=240, **framing)),
         *_measurements(result),
+        *_other_panels(result),
         "<h2>The fit</h2>",
         _table(_fit_rows(result)),
         *_data(result),
@@ -45,6 +46,22 @@ def report_bytes(result: Result, **framing: Any) -> bytes:
         f"<footer>Made by tfviz {__version__}.</footer>\n</html>\n",
     ]
     return "\n".join(parts).encode(errors="replace")
+
+
+def _picture(words: str, png: bytes) -> str:
+    return f'<img alt="{escape(words)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+
+
+def _other_panels(result: Result) -> list[str]:
+    """Those of this kind of object that the figure leaves out."""
+    subject, parts = subject_of(result), []
+    for name, panel in charts_of(result.analysis.task).panels.items():
+        if not panel.in_figure(subject) and not isinstance(charts := panel.describe(subject), str):
+            parts += [
+                f"<h2>{escape(name)}</h2>",
+                _picture(name, figure_bytes(result, ".png", charts=charts, dpi=160)),
+            ]
+    return parts
 
 
 def _measurements(result: Result) -> list[str]:

@@ -23,9 +23,12 @@ def save(
     path: str | os.PathLike[str],
     *,
     with_data: bool = False,
+    panel: str | None = None,
     x_range: Interval | None = None,
     y_range: Interval | None = None,
     rest_frame: bool = False,
+    log_x: bool = False,
+    log_y: bool = False,
 ) -> None:
     """Write an analysis (.tfviz), figure (.pdf, .svg, .png), parameters (.csv, .ecsv) or report (.html).
 
@@ -37,6 +40,7 @@ def save(
     check_destination(path, result.analysis.source.paths)
     suffix = path.suffix.lower()
     framing: dict[str, Any] = {"x_range": x_range, "y_range": y_range, "rest_frame": rest_frame}
+    framing |= {"panel": panel, "log_x": log_x, "log_y": log_y}
     if suffix == SAVED_SUFFIX:
         content = saved_bytes(result, with_data=with_data, folder=path.absolute().parent)
     elif suffix in FIGURE_SUFFIXES:

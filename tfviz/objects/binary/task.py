@@ -1,7 +1,6 @@
 """The analysis of an eclipsing binary."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
 from tfviz.objects.binary.prepare import BinaryFold, fold_binary
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.fold import FoldOptions
-from tfviz.objects.light_curve.marks import mark_fold, mark_timings
 from tfviz.objects.light_curve.task import FoldedTask
 from tfviz.objects.light_curve.timing.ephemeris import with_period_interval
 from tfviz.objects.outcome import Outcome
@@ -74,10 +72,6 @@ class BinaryTask(FoldedTask[ComparedFold, ByName]):
         }
         summary = measured.with_samples(samples, level).with_samples(blunted, level, debias=2)
         return with_period_interval(summary, fold, level)
-
-    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
-        mark_fold(axes, result)
-        mark_timings(axes, result)
 
     def export(self, result: Outcome[ComparedFold, ByName]) -> dict[str, Floats] | None:
         return None if self.options.grid is None else phase_grid(result, self.options.grid)

@@ -12,7 +12,6 @@ from tfviz.objects.forest.measure import (
     select_forest,
     with_band,
 )
-from tfviz.objects.marks import INK
 from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.spectrum.task import SpectralTask, SpectrumOptions
@@ -45,7 +44,6 @@ class ForestOptions(SpectrumOptions):
 
 class ForestTask(SpectralTask[Series, Forest]):
     Options = ForestOptions
-    names_lines = False
     method = "sure"
     bootstrap = "parametric"
     penalty = "uniform"  # the forest is alike everywhere, and one gamma recovers it better
@@ -67,10 +65,6 @@ class ForestTask(SpectralTask[Series, Forest]):
 
     def summarise(self, measured: Measurement[Forest], replicates: Replicates[Series]) -> Measurement[Forest]:
         return with_band(measured, replicates.fits, replicates.level, replicates.progress)
-
-    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
-        table, looks = result.measurement.table, {"color": INK, "linewidth": 0.9, "zorder": 3}
-        axes.plot(table["wavelength"] / stretch, table["mean_flux"], "--", label="mean flux", **looks)
 
     def export(self, result: Outcome[Series, Forest]) -> dict[str, Any]:
         return dict(result.measurement.table)

@@ -10,7 +10,6 @@ from tfviz.objects.dust import DustOptions
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.light_curve.normalise import in_days
 from tfviz.objects.light_curve.outliers import clipped
-from tfviz.objects.marks import mark_places
 from tfviz.objects.outcome import Outcome
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.supernova.guide.selection import other_bands
@@ -135,9 +134,6 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
 
     def export(self, result: Outcome[Surroundings, Peak | None]) -> dict[str, Floats] | None:
         return template(result) if self.options.template else None
-
-    def mark_figure(self, axes: Any, result: Any, stretch: float) -> None:
-        mark_places(axes, result, "peak", "peak_time")
 
     def _measure(self, fit: Fit, series: Series) -> Measurement[Peak | None]:
         about = series.metadata

@@ -1,6 +1,6 @@
 """Small page elements that show text as text, and change without laying the page out again."""
 
-import functools
+import re
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,10 +9,21 @@ from panel.custom import JSComponent
 
 WEB = Path(__file__).parents[1] / "web"
 STYLE = (WEB / "style.css").read_text(encoding="utf-8")
+_IMPORT = re.compile(r'^import .* from "(.+)"\n', re.MULTILINE)
 
 
-def script(name: str) -> str:
-    return (WEB / f"{name}.mjs").read_text(encoding="utf-8")
+def script(name: str, folder: Path = WEB) -> str:
+    """With the modules that it imports written into it, since a component's script has no address."""
+    modules: dict[Path, str] = {}
+
+    def add(path: Path) -> str:
+        text = path.read_text(encoding="utf-8")
+        for other in ((path.parent / one).resolve() for one in _IMPORT.findall(text)):
+            modules[other] = re.sub("^export ", "", add(other), flags=re.MULTILINE)
+        return _IMPORT.sub("", text)
+
+    own = add(folder / f"{name}.mjs")
+    return "".join([*modules.values(), own])
 
 
 class Component(JSComponent):
@@ -21,14 +32,7 @@ class Component(JSComponent):
     _stylesheets: ClassVar[list[Any]] = [STYLE]
 
     def __init__(self, **params: Any) -> None:
-        # No element changes the bounds or the help of a parameter, so none needs its own copies of them.
-        type(self)._param__private.disable_instance_params = True
         super().__init__(**{"sizing_mode": "stretch_width", "margin": (2, 10)} | params)
-
-    @functools.cached_property
-    def _synced_params(self) -> list[str]:
-        """Panel lists them again for each one of them."""
-        return super()._synced_params
 
 
 class Text(Component):

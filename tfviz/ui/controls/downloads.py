@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import param
 
 from tfviz.analysis.result import Result
-from tfviz.analysis.tables import fit_table, provenance, table_bytes
+from tfviz.analysis.tables import columns_table, fit_table, provenance, table_bytes
 from tfviz.files import file_stem
 from tfviz.ui.controls.displays import Component, script
 from tfviz.ui.state.analysis_job import explain
@@ -19,6 +19,13 @@ class Download(NamedTuple):
     suffix: str  # ends the file's name, such as "-fit.csv"
     help: str
     make: Callable[[Result], bytes]  # runs in a thread, on the whole result; may raise `InputError`
+
+
+def columns_download(label: str, ending: str, help: str, columns: Callable[[Result], Any]) -> Download:
+    def make(result: Result) -> bytes:
+        return table_bytes(columns_table(columns(result), result), ".csv", {})
+
+    return Download(label, f"{ending}.csv", help, make)
 
 
 def _fit_download(label: str, suffix: str, detail: str) -> Download:

@@ -115,4 +115,4 @@ class Slider(Component):
     value = param.Number(0)
     value_throttled = param.Number(0)
 
-    _esm = script("slider")
+    _esm = script("option_slider")

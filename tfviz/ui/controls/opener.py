@@ -32,7 +32,7 @@ class Opener(Component):
     message = param.String("")
     opened = param.Integer(0)
 
-    _esm = script("finder") + script("opener")
+    _esm = script("opener")
     _stylesheets: ClassVar[list[Any]] = [STYLE, (WEB / "finder.css").read_text(encoding="utf-8")]
 
     def __init__(self, tab: TabState, on_files: Callable[..., None]) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from tfviz.analysis.charts.fit import BAND_TIPS
 from tfviz.analysis.result import Result
 from tfviz.lettering import number, unit_text
 from tfviz.objects.parameters import Parameter, to_precision
 from tfviz.ui.controls.displays import Headline, Table, Text
-from tfviz.ui.plots.key import BAND_TIPS
 from tfviz.ui.state.analysis_job import is_provisional
 from tfviz.ui.state.tab import TabState
 

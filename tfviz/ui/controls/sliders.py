@@ -4,8 +4,8 @@ from typing import Any
 
 import param
 
+from tfviz.analysis.charts.gamma_scale import GammaScale
 from tfviz.ui.controls.displays import Component, script
-from tfviz.ui.plots.gamma_scale import GammaScale
 from tfviz.ui.state.tab import TabState
 
 

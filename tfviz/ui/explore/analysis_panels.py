@@ -1,11 +1,16 @@
 """Everything on the page that shows and steers one analysis."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel as pn
 
+from tfviz.analysis.charts.panels import charts_of, tuning_charts
 from tfviz.analysis.description import Analysis
+from tfviz.analysis.result import Result
+from tfviz.charts.layers import Chart
+from tfviz.objects.charts import Charts
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import TASKS, task_class
 from tfviz.options import changed, describe
@@ -21,9 +26,9 @@ from tfviz.ui.controls.readouts import Readouts
 from tfviz.ui.controls.sections import Section, Tabs
 from tfviz.ui.controls.sliders import Sliders
 from tfviz.ui.explore.compression import COMPRESSED, CompressedSize
+from tfviz.ui.explore.kind_charts import KindCharts
 from tfviz.ui.explore.reading_panel import ReadingPanel
 from tfviz.ui.plots.distributions import Distributions
-from tfviz.ui.plots.key import Key
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.plots.risk import RiskPlots
 from tfviz.ui.state.analysis_job import explain
@@ -48,11 +53,12 @@ class AnalysisPanels:
         self.sliders = Sliders(tab, self.plot.curves.preview.id)
         self.readouts, self.reading = Readouts(tab), ReadingPanel(tab)
         self.distributions = Distributions(tab)
-        self.findings, self.offers, self.key = Offers(tone="quiet"), Offers(), Key(tab)
+        self.findings, self.offers = Offers(tone="quiet"), Offers()
         self.size = CompressedSize(tab)
         self.drags = DragModes(tab, self.plot)
         self.downloads = DownloadButtons(tab, self._common_downloads)
         self.view: View = View(tab, self.plot)
+        self.charts = KindCharts(Charts(), self.view)
         self.message = Text(tone="error")
         self.activity = Activity(width=1, sizing_mode="fixed", height=26)  # it reaches over the key's end
         self._task: str | None = None
@@ -80,19 +86,36 @@ class AnalysisPanels:
             self.findings,
             pn.Row(self.task_menu, self._degree, sizing_mode="stretch_width"),
             self._task_controls,
+            self.plot.scales,
             Section("What was read", lambda: [self.reading.table, self.reading.notes]),
             Section("Overrule the reading", lambda: [self.reading.overrides]),
             Section("Tuning, band and range", lambda: [self._fit_form, self.drags.typed]),
             sizing_mode="stretch_width",
         )
         self.main = self._lay_out()
-        tab.param.watch(self._follow, ["analysis", "series", "prepared", "result"], precedence=1)
+        tab.param.watch(
+            self._follow, ["analysis", "series", "prepared", "result", "is_complete"], precedence=1
+        )
         tab.param.watch(self._report, ["activity", "message"])
         self._follow()
 
     def add_tab(self, name: str, body: Any, is_offered: Callable[[str, Series], bool]) -> None:
-        """A full-width tab after the view's own, for tasks and data that suit it. Add it before opening."""
+        """A full-width tab after the view's own, for tasks and data that suit it. Add it before opening.
+
+        The `as_shown` of `body` gives its charts of a result, for export.
+        """
         self._added_tabs[name] = body, is_offered
+
+    def exportable(self) -> dict[str, Callable[[Result], Sequence[Chart] | str]]:
+        """By name, the panels besides the main plot. Each gives its charts of a result, as zoomed."""
+        found: dict[str, Any] = {
+            name: functools.partial(self.charts.describe, name) for name in self.charts.panels
+        }
+        found["Tuning"] = lambda result: tuning_charts(result) or "This fit was not tuned."
+        bodies = {"Distributions": self.distributions} | {
+            name: body for name, (body, _) in self._added_tabs.items()
+        }
+        return found | {name: body.as_shown for name, body in bodies.items() if name in self.tabs.bar.options}
 
     def _lay_out(self) -> pn.Column:
         row = {"sizing_mode": "stretch_width", "styles": {"align-items": "center"}}
@@ -100,7 +123,7 @@ class AnalysisPanels:
             self.readouts.headline,
             self.message,
             self.offers,
-            pn.Row(self.key, self.activity, self.drags, height=30, **row),
+            pn.Row(self.plot.key, self.activity, self.drags, height=30, **row),
             self._above,
             pn.Column(self.plot, sizing_mode="stretch_both", styles={"flex": "12 1 0"}),
             self._below,
@@ -124,6 +147,7 @@ class AnalysisPanels:
 
     def _open_tab(self, *_: Any) -> None:
         self.distributions.set_open(self.tabs.bar.value == "Distributions")
+        self.charts.open_tab(self.tabs.bar.value)
         self.risk.layout.visible = self.tabs.bar.value not in self._added_tabs
 
     def _report(self, *_: Any) -> None:
@@ -138,12 +162,12 @@ class AnalysisPanels:
         try:
             if tab.prepared_by != self._task or self._failed_on not in (None, tab.analysis):
                 self._failed_on = None
-                self._change_view(view_class(tab.prepared_by))
+                self._change_view(view_class(tab.prepared_by), charts_of(tab.prepared_by))
             self._show()
         except Exception as error:
             # The plain view shows the fit and its numbers, and the next change tries the task's own again.
             self._failed_on, tab.message = tab.analysis, explain(error)
-            self._change_view(View)
+            self._change_view(View, Charts())
             self._show()
 
     def _show(self) -> None:
@@ -155,6 +179,7 @@ class AnalysisPanels:
             self.findings.show([] if tab.result is None else findings(tab.result, tab))
             self.offers.show([] if tab.result is None else self.view.offers(tab.result))
         self._shown = (tab.prepared, tab.result)
+        self.charts.show()
         if not tab.is_dragging:
             self._show_settings()
 
@@ -177,11 +202,13 @@ class AnalysisPanels:
             for form in self._task_forms:
                 form.show(analysis.options, guessed=self.view.guesses(self.tab.prepared))
 
-    def _change_view(self, kind: type[View]) -> None:
+    def _change_view(self, kind: type[View], charts: Charts) -> None:
         task = self._task = str(self.tab.prepared_by)
         closing, self.view, self._shown = self.view, View(self.tab, self.plot), (None, None)
         closing.close()
         view = self.view = kind(self.tab, self.plot)
+        self.charts.close()
+        drawn = self.charts = KindCharts(charts, view)
         self.readouts.leading, self.readouts.folded = view.headline, view.folded_parameters
         options = task_class(task).Options
         main = OptionForm(options, self._set, self.tab.refuse, only=view.main_options)
@@ -190,7 +217,8 @@ class AnalysisPanels:
         self._task_forms = [main, rest]
         more = [Section(f"{TASKS[task].label}: more options", lambda: [rest])] if folded_away else []
         self._task_controls[:] = [*([main] if view.main_options else []), *view.controls(), *more]
-        self._above[:], self._below[:] = list(view.above()), list(view.below())
+        self._above[:] = [*view.above(), *drawn.at("above").values(), drawn.key]
+        self._below[:] = list(drawn.at("below").values())
         self._measurements = self.readouts.measurements(view.summary())
         shared = {"Results": self._measurements} | (
             {} if task in ("fit", "spectrum") else {"Distributions": self.distributions}
@@ -198,6 +226,6 @@ class AnalysisPanels:
         added = {
             name: body for name, (body, suits) in self._added_tabs.items() if suits(task, self.tab.series)
         }
-        self.tabs.offer(shared | dict(view.tabs()) | added)
+        self.tabs.offer(shared | drawn.at("tab") | dict(view.tabs()) | added)
         self.drags.offer(view.drags())
         self.downloads.offer([*view.downloads(), *self._common_downloads])

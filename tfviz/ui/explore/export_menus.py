@@ -1,6 +1,7 @@
 """What the toolbar's menus save and export."""
 
 import functools
+from collections.abc import Callable
 
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.figure import figure_bytes
@@ -8,15 +9,22 @@ from tfviz.analysis.sharing.report import report_bytes
 from tfviz.analysis.sharing.saved import saved_bytes
 from tfviz.analysis.sharing.table import parameter_bytes
 from tfviz.analysis.source import SAVED_SUFFIX
+from tfviz.errors import InputError
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.explore.viewport import Viewport
 
 _FIGURES = {"pdf": "with its fonts embedded", "svg": "for a drawing program", "png": "at 300 dots an inch"}
 
 
-def menus(viewport: Viewport) -> dict[str, list[Download]]:
+def menus(viewport: Viewport, panel: Callable[[], str]) -> dict[str, list[Download]]:
+    """`panel` names the one that a figure is made of."""
+
     def picture(kind: str, result: Result) -> bytes:
-        return figure_bytes(result, kind, **viewport.framing())
+        if (describe := viewport.panels.exportable().get(panel())) is None:
+            return figure_bytes(result, kind, **viewport.framing())
+        if isinstance(charts := describe(result), str):
+            raise InputError(charts or f"There is nothing to draw in {panel()}.")
+        return figure_bytes(result, kind, charts=charts)
 
     saving = [
         Download(
@@ -36,7 +44,7 @@ def menus(viewport: Viewport) -> dict[str, list[Download]]:
         Download(
             f"Figure, {kind.upper()}",
             f"-figure.{kind}",
-            f"A two-column figure of what is in view, {detail}.",
+            f"A two-column figure of the chosen panel as it is zoomed, {detail}.",
             functools.partial(picture, kind),
         )
         for kind, detail in _FIGURES.items()

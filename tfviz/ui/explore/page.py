@@ -49,7 +49,7 @@ class Dashboard(pn.viewable.Viewer):
         self.saved_work = SavedWork(self.panels)
         self.toolbar = Toolbar(self.saved_work, is_served=is_served())
         self.picker = ColumnPicker(tab)
-        self.rivals = Rivals(tab, self.panels.plot, self.panels.key)
+        self.rivals = Rivals(tab, self.panels.plot)
         self.examples = Select(
             label="Simulated example",
             description="Open a simulated object, whose truth is known.",

@@ -13,6 +13,7 @@ from tfviz.ui.controls.downloads import DownloadButtons
 from tfviz.ui.explore.export_menus import menus
 from tfviz.ui.explore.saved_work import SavedWork
 
+MAIN_PLOT = "Main plot"
 _CODES = {"python": (as_python, python_needs), "command": (as_command, command_needs)}
 
 
@@ -20,6 +21,7 @@ class Toolbar(DownloadButtons):
     """One element of plain HTML, since each further widget would add to the page's load time."""
 
     menus = param.Dict(doc="The labels of the downloads under each menu.")
+    panels = param.List([MAIN_PLOT], doc="Those of which a figure can be exported.")
     can_undo = param.Boolean(False)
     can_redo = param.Boolean(False)
     status = param.String("")
@@ -29,15 +31,17 @@ class Toolbar(DownloadButtons):
     _stylesheets: ClassVar[list[Any]] = [STYLE, (WEB / "toolbar.css").read_text(encoding="utf-8")]
 
     def __init__(self, saved_work: SavedWork, *, is_served: bool) -> None:
-        offered = menus(saved_work.viewport)
+        offered = menus(saved_work.viewport, lambda: self.panel)
         super().__init__(saved_work.tab, [one for menu in offered.values() for one in menu])
         self.menus = {name: [one.label for one in menu] for name, menu in offered.items()}
-        self.is_served, self._saved_work = is_served, saved_work
+        self.is_served, self._saved_work, self.panel = is_served, saved_work, MAIN_PLOT
         saved_work.history.param.watch(self._update, ["steps", "position"])
         saved_work.param.watch(self._update, "status")
+        saved_work.tab.param.watch(self._update, "prepared", precedence=20)  # once the view has changed
 
     def _update(self, *_: Any) -> None:
         history = self._saved_work.history
+        self.panels = [MAIN_PLOT, *self._saved_work.viewport.panels.exportable()]
         self.param.update(
             can_undo=history.can_undo, can_redo=history.can_redo, status=self._saved_work.status
         )
@@ -45,6 +49,7 @@ class Toolbar(DownloadButtons):
     def _handle_msg(self, message: dict[str, Any]) -> None:
         saved_work, action = self._saved_work, message.get("action")
         if action is None:
+            self.panel = message.get("panel", MAIN_PLOT)
             super()._handle_msg(message)
         elif action == "resume":
             # The page asks before it is ready for an answer, and `publish` waits until it is.

@@ -8,20 +8,26 @@ import numpy as np
 import panel as pn
 import param
 
+from tfviz.charts.colours import DATA, KNOT, MASKED, PURPLE
+from tfviz.charts.layers import Chart, Layer
+from tfviz.charts.thinning import Sight
 from tfviz.library.matching.light_curves import LightCurveMatches
 from tfviz.library.matching.match import Matched
+from tfviz.library.matching.spectra import SpectrumMatches
 from tfviz.library.matching.table import match_table, summary
-from tfviz.ui.controls.displays import STYLE, Component
-from tfviz.ui.matching.plots import EvidencePlot, days_around
+from tfviz.ui.controls.displays import STYLE, Component, script
+from tfviz.ui.matching.plots import bands_chart, days_around, scan_chart
 from tfviz.ui.matching.state import MatchState
-from tfviz.ui.plots import style
+from tfviz.ui.plots.chart_panel import ChartPanel
+from tfviz.ui.plots.curves import BAND_DEPTH
 from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.plots.points import blank, source
+from tfviz.ui.plots.painter import Painter
 from tfviz.ui.state.latest_request import is_served
 
 _WEB = Path(__file__).with_name("web")
-_COLOURS = ("#7f62c9", "#009e73", "#cc79a7")  # of the matches that are overlaid
+_COLOURS = (PURPLE, KNOT, MASKED)  # of the matches that are overlaid
 _ROWS = 6
+_REACH = 0.02  # of the axis: how near a click must be to a match
 
 
 class Adoption(NamedTuple):
@@ -39,7 +45,7 @@ class MatchTable(Component):
     pending = param.Boolean(False)
     is_served = param.Boolean(False, doc="Only then is the keyboard the page's own.")
 
-    _esm = (_WEB / "matches.mjs").read_text(encoding="utf-8")
+    _esm = script("matches", _WEB)
     _stylesheets: ClassVar[list[Any]] = [STYLE, (_WEB / "matches.css").read_text(encoding="utf-8")]
 
     def __init__(self, on_choice: Callable[[int], None], **params: Any) -> None:
@@ -52,7 +58,7 @@ class MatchTable(Component):
 
 
 class MatchView(pn.viewable.Viewer):
-    """Its own plot is made when first shown. Without `adopts_classes`, a light curve's rows only inform."""
+    """Without `adopts_classes`, a light curve's rows only inform."""
 
     def __init__(
         self,
@@ -69,33 +75,33 @@ class MatchView(pn.viewable.Viewer):
             self.choose, pending=state.pending, sizing_mode="stretch_both", styles={"flex": "7 1 0"}
         )
         self.table.param.watch(lambda event: state.param.update(pending=event.new), "pending")
-        self.evidence: EvidencePlot | None = None
-        self.overlay = source("match overlay", "xs", "ys", "colour")
-        plot.figure.multi_line("xs", "ys", source=self.overlay, color="colour", line_width=1.4)
-        plot.figure.x_range.on_change("end", lambda attr, old, new: self._follow_axis())
-        self._layout = pn.Row(**{"sizing_mode": "stretch_both", "margin": 0} | params)
+        self.evidence = ChartPanel(self.click, styles={"flex": "5 1 0"})
+        self.overlay = Painter(plot.figure, BAND_DEPTH + 2)
+        plot.watchers.append(self._follow_axis)
+        self._layout = pn.Row(
+            self.evidence, self.table, **{"sizing_mode": "stretch_both", "margin": 0} | params
+        )
         self._is_shown, self._factor, self._serial = False, 1.0, 0
         self._places: list[int] = []  # of the table's rows, among the matches
         self._chosen: tuple[Any, int] = None, 0  # the source for which a row was adopted, and that row
         state.param.watch(self._update, ["matched", "message"])
 
     def __panel__(self) -> pn.Row:
-        self._build()
         return self._layout
 
-    def _build(self) -> None:
-        """Before it joins the page: the browser would lay out a plot that still waits for its neighbour."""
-        if self.evidence is None:
-            self.evidence = EvidencePlot(self.choose)
-            pane = pn.pane.Bokeh(self.evidence.figure, sizing_mode="stretch_both", margin=0)
-            self._layout[:] = [
-                pn.Column(pane, sizing_mode="stretch_both", styles={"flex": "5 1 0"}),
-                self.table,
-            ]
+    def as_shown(self, _: Any) -> list[Chart] | str:
+        return (
+            self.evidence.as_zoomed(self.evidence.charts) or "Open the Match tab first, and wait for a match."
+        )
+
+    def click(self, redshift: float, sight: Sight) -> None:
+        """Adopt the match that is marked there."""
+        if self.state.matched is not None and isinstance(found := self.state.matched.found, SpectrumMatches):
+            away = np.abs([found.matches[place].redshift - redshift for place in self._places])
+            if len(near := np.flatnonzero(away <= _REACH * (sight.high - sight.low))):
+                self.choose(int(near[0]))
 
     def set_shown(self, is_shown: bool) -> None:
-        if is_shown:
-            self._build()
         if is_shown != self._is_shown:
             self._is_shown = is_shown
             self._update()
@@ -115,15 +121,13 @@ class MatchView(pn.viewable.Viewer):
             self._update()
 
     def _update(self, *_: Any) -> None:
-        if self.evidence is None:
-            return
         matched = self.state.matched if self._is_shown else None
         self._serial, self._factor = self._serial + 1, self._plot.x_factor
         if matched is None:
             self._places = []
             self.table.content = {"serial": self._serial, "notes": [self.state.message or "Matching…"]}
-            self.overlay.data = blank("xs", "ys", "colour")
-            self.evidence.clear()
+            self.overlay.draw([])
+            self.evidence.show("")
             return
         (header, *rows), self._places = match_table(matched, _ROWS)
         first = self._chosen[1] if self._chosen[0] is matched.analysis.source else 0
@@ -140,23 +144,21 @@ class MatchView(pn.viewable.Viewer):
         self._draw(matched, colours)
 
     def _draw(self, matched: Matched, colours: dict[int, str]) -> None:
-        assert self.evidence is not None
         found, beneath_first = matched.found, list(colours)[::-1]
         if isinstance(found, LightCurveMatches):
             curves = [found.matches[self._places[row]].fitted for row in beneath_first]
             xs = [days_around(one.peak_time, matched.series) for one in curves]
             ys = [one.curve(found.band, days) for one, days in zip(curves, xs, strict=True)]
-            self.evidence.draw_bands(found)
+            self.evidence.show([bands_chart(found)])
         else:
             listed = [found.matches[place] for place in self._places]
             xs, ys = ([getattr(listed[row].model, axis) for row in beneath_first] for axis in "xy")
-            marked = [(match, colours.get(row, style.DATA)) for row, match in enumerate(listed)]
-            self.evidence.draw_scan(found, marked, matched.series.metadata.redshift)
-        self.overlay.data = {
-            "xs": [np.asarray(x) * self._factor for x in xs],
-            "ys": ys,
-            "colour": [colours[row] for row in beneath_first],
-        }
+            marked = [(match, colours.get(row, DATA)) for row, match in enumerate(listed)]
+            self.evidence.show([scan_chart(found, marked, matched.series.metadata.redshift)])
+        overlaid = zip(beneath_first, xs, ys, strict=True)
+        self.overlay.draw(
+            [Layer("line", "match overlay", colours[row], x, y) for row, x, y in overlaid], self._factor
+        )
 
 
 def _adoption(matched: Matched, place: int) -> Adoption:

@@ -13,6 +13,7 @@ import webbrowser
 from collections.abc import Callable
 from typing import Any
 
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.routing import Rule
 from tornado.websocket import WebSocketClosedError
@@ -20,7 +21,6 @@ from tornado.websocket import WebSocketClosedError
 from tfviz.errors import InputError
 from tfviz.ui.controls.displays import Text
 from tfviz.ui.serving.access import PROXIED_TOKEN, Intruders, Refusal
-from tfviz.ui.serving.bokeh_defaults import quicken_bokeh
 from tfviz.ui.serving.memory import settle_collector
 from tfviz.ui.serving.page_frame import Page
 from tfviz.ui.serving.page_queue import queue_pages
@@ -43,7 +43,8 @@ def serve(
 ) -> None:
     """Serve each tab a new page, until an interruption or `stop`. `on_ready` gets the URL, in a thread."""
     settle_collector()
-    quicken_bokeh()
+    # These check the program, which is the same for every visitor.
+    settings.perform_document_validation = settings.perform_error_diagnostics = False
     asyncio.run(_serve(make_page, port, address, proxy or Proxy(), on_ready, stop or threading.Event()))
 
 

@@ -15,9 +15,8 @@ from tfviz.ui.state.analysis_job import explain
 from tfviz.ui.state.latest_request import LatestWins, Ticket, is_served, publisher
 from tfviz.ui.teach.controls import describe_control
 from tfviz.ui.teach.lessons import LESSONS
-from tfviz.ui.teach.parts import Caption, Controls, Tabs
+from tfviz.ui.teach.parts import Caption, Controls, Stage, Tabs
 from tfviz.ui.teach.scene import Scene
-from tfviz.ui.teach.stage import Stage
 from tfviz.ui.teach.state import MOST_REPLICATES, OPTIONS, State, checked_values, from_link, to_link
 
 TAB_NAMES = [lesson.tab for lesson in LESSONS.values()]
@@ -162,8 +161,8 @@ class Course:
     def _paint(self) -> None:
         if self.scene is not None:
             share = LESSONS[self.number].lower_share
-            self.upper.show(self.scene.upper, share=1 - share, is_dark=self._is_dark)
-            self.lower.show(self.scene.lower, share=share, is_dark=self._is_dark)
+            self.upper.present(self.scene.upper, share=1 - share, is_dark=self._is_dark)
+            self.lower.present(self.scene.lower, share=share, is_dark=self._is_dark)
 
     def _change_theme(self, event: Any) -> None:
         self._is_dark = event.new

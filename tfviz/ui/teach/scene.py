@@ -2,36 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from tfviz.charts.layers import Chart
 from tfviz.stats.fit import Fit
-from tfviz.types import Floats, Interval
+from tfviz.types import Interval
 from tfviz.ui.teach.state import State
-
-INK = "currentColor"  # black on light, white on dark
-
-
-class Layer(NamedTuple):
-    """`y` has a row for each curve of "faint" and for each edge of a "band". "knots" and "rule" ignore it."""
-
-    kind: Literal["points", "band", "faint", "dashed", "line", "dots", "knots", "rule"]
-    label: str  # in the key, unless it is empty
-    colour: str
-    x: Floats
-    y: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    layers: tuple[Layer, ...]
-    x_label: str  # if empty, the axis is left out
-    y_label: str
-    x_range: Interval
-    y_range: Interval
-    is_log: bool = False  # x is the logarithm of what the axis shows
-
-    def layer(self, label: str) -> Layer:
-        return next(layer for layer in self.layers if layer.label == label)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from tfviz.charts import colours
+from tfviz.charts.layers import Axis, Chart, Layer, zero_line
 from tfviz.simulate.signals import SIGNALS, observe
 from tfviz.stats.fit import Fit
 from tfviz.stats.path import gamma_range
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning, tune_sample
 from tfviz.types import Floats, Interval
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import INK, Chart, Layer
 from tfviz.ui.teach.state import State
 
 T = TypeVar("T")
@@ -73,7 +73,7 @@ class Trial:
         """The root mean square distance from the truth, at the data."""
         return float(np.sqrt(np.mean((values - self.truth) ** 2)))
 
-    def curve(self, label: str, fit: Fit, colour: str = style.FIT) -> Layer:
+    def curve(self, label: str, fit: Fit, colour: str = colours.FIT) -> Layer:
         # A step rises between a knot and the position just before or after it.
         sides = fit.knots[:, None] + [-1e-6, 1e-6] if fit.k == 0 else ()
         x = np.union1d(np.append(GRID, sides), fit.x)
@@ -83,30 +83,30 @@ class Trial:
         """The data and the truth under `layers`, in a frame that holds still as the noise is drawn again."""
         truth = self.signal.curve(GRID)
         margin = 0.06 + 2.6 * self.noise
+        size = 3.5 if len(self.sample) <= 200 else 2.5
         common = (
-            Layer("points", "data", style.DATA, self.sample.x, self.sample.y),
-            Layer("dashed", "truth", INK, GRID, truth),
+            Layer("points", "data", colours.DATA, self.sample.x, self.sample.y, size=size, opacity=0.75),
+            Layer("line", "truth", colours.INK, GRID, truth, dash="dashed", size=1),
         )
         y_range = (float(truth.min()) - margin, float(truth.max()) + margin)
-        return Chart(common + layers, "", self.signal.y_label, _X_RANGE, y_range)
+        return Chart("upper", common + layers, Axis(range=_X_RANGE), Axis(self.signal.y_label, range=y_range))
 
     def lower_chart(self, y_label: str, y_range: Interval, *layers: Layer) -> Chart:
-        return Chart(layers, "Time (h)", y_label, _X_RANGE, y_range)
+        return Chart("lower", layers, Axis("Time", "h", _X_RANGE), Axis(y_label, range=y_range))
 
     def strip(self, y_label: str, y_range: Interval, *layers: Layer) -> Chart:
         """A lower chart about a line at zero."""
-        zero = Layer("faint", "", INK, GRID[[0, -1]], np.zeros(2))
-        return self.lower_chart(y_label, y_range, zero, *layers)
+        return self.lower_chart(y_label, y_range, zero_line(), *layers)
 
     def misses(self, *curves: Layer) -> Chart:
         """A lower chart of how far each curve is from the truth."""
         x, reach = self.sample.x, 0.06 + 1.3 * self.noise
-        layers = [one._replace(label="", x=x, y=np.interp(x, one.x, one.y) - self.truth) for one in curves]
+        layers = [one.but(name="", key="", x=x, y=np.interp(x, one.x, one.y) - self.truth) for one in curves]
         return self.strip("Fit − truth", (-reach, reach), *layers)
 
 
 def knots(fit: Fit) -> Layer:
-    return Layer("knots", "knots", style.KNOT, fit.knots, fit.knots)
+    return Layer("ticks", "knots", colours.KNOT, fit.knots)
 
 
 _trial = shared(Trial)

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from tfviz.ui.controls.displays import STYLE
+from tfviz.ui.controls import displays
 
 _WEB = Path(__file__).with_name("web")
-STYLES = [STYLE, (_WEB / "vet.css").read_text(encoding="utf-8")]
+STYLES = [displays.STYLE, (_WEB / "vet.css").read_text(encoding="utf-8")]
 
 
 def script(name: str) -> str:
-    """With the helper that they all use: a component's script cannot import another."""
-    return "\n".join((_WEB / f"{part}.mjs").read_text(encoding="utf-8") for part in ("make", name))
+    return displays.script(name, _WEB)

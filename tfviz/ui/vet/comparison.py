@@ -1,68 +1,46 @@
 """What vetting draws over a fit: its stored band, its class's composite, and the nearest templates."""
 
-from typing import Any
-
 import numpy as np
 import panel as pn
 from bokeh.plotting import figure
 
+from tfviz.charts.colours import BAND, BLUE, KNOT, MASKED, PURPLE
+from tfviz.charts.layers import Axis, Layer, extent, zero_line
 from tfviz.io.export.compressed import Compressed
 from tfviz.library.vetting.similarity import aligned, aligned_with_band
 from tfviz.types import Floats
+from tfviz.ui.controls.displays import Text
+from tfviz.ui.controls.key import Key
 from tfviz.ui.plots import style
-from tfviz.ui.plots.points import blank, source
+from tfviz.ui.plots.curves import BAND_DEPTH
+from tfviz.ui.plots.painter import LiveChart, Painter
 from tfviz.ui.vet.snapshots import Review
-from tfviz.ui.vet.status_line import StatusLine
 
-_COLOURS = {"purple": "#7f62c9", "green": "#009e73", "pink": "#cc79a7"}
-_COMPOSITE = "#0072b2"
-BAND_ALPHA = 0.45
+_STEPS = 1_000  # of a band: detail finer than a pixel only slows the painting
 
 
-def band_outline(
-    template: Compressed, x: Floats, factor: float = 1.0, *, steps: int = 1_000
-) -> dict[str, Floats]:
-    """One closed outline for each stretch between the NaNs of `x`, in at least `steps` steps."""
-    if template.band is None:
-        return blank("x", "y")
-    return _outline(x, *template.band_at(x), factor, steps)
+def stored_band(template: Compressed, x: Floats, name: str = "stored band", steps: int = _STEPS) -> Layer:
+    band = Layer("band", name, BAND)
+    return band if template.band is None else _coarse(band.but(x=x, y=template.band_at(x)), steps)
 
 
-def _outline(x: Floats, low: Floats, high: Floats, factor: float, steps: int = 1_000) -> dict[str, Floats]:
-    known = np.isfinite(low)
-    if not known.any():
-        return blank("x", "y")
-    loops = [rows[known[rows]] for rows in np.split(np.arange(len(x)), np.flatnonzero(~known))]
-
-    # Detail finer than a pixel only slows the painting, so each run of points gives its widest.
-    run = max(len(x) // steps, 1)
-    across: list[Any] = []
-    up: list[Any] = []
-    for rows in filter(len, loops):
-        starts = np.unique([*range(0, len(rows), run), len(rows) - 1])
-        at = x[rows[starts]]
-        at[1:-1] = (at[1:-1] + x[rows[starts[2:] - 1]]) / 2
-        bottom, top = np.minimum.reduceat(low[rows], starts), np.maximum.reduceat(high[rows], starts)
-        across += [at, at[::-1], [np.nan]]
-        up += [bottom, top[::-1], [np.nan]]
-    return {"x": np.concatenate(across) * factor, "y": np.concatenate(up)}
+def _coarse(band: Layer, steps: int = _STEPS) -> Layer:
+    """Each run of points gives its widest. The points beside a break stay as they are."""
+    count, breaks = len(band.x), np.flatnonzero(np.diff(np.isfinite(band.y[0]), prepend=False, append=False))
+    starts = np.unique([*range(0, count, max(count // steps, 1)), *breaks - 1, *breaks, *breaks + 1])
+    starts = starts[(starts >= 0) & (starts < count)]
+    x = (band.x[starts] + band.x[np.append(starts[1:], count) - 1]) / 2
+    return band.but(x=x, y=[np.minimum.reduceat(band.y[0], starts), np.maximum.reduceat(band.y[1], starts)])
 
 
 class Comparison(pn.viewable.Viewer):
-    """Lines on `plot`, and beneath it a key and a plot of the differences. Its parts are made on demand."""
+    """Lines on `plot`, and beneath it a key and a plot of the differences, which is made on demand."""
 
-    def __init__(self, plot: figure, name: str) -> None:
+    def __init__(self, plot: figure) -> None:
         super().__init__()
-        self._plot = plot
-        self._columns: tuple[str, ...] = ("x", *_COLOURS, *(f"{colour} difference" for colour in _COLOURS))
-        self._columns += ("composite", "composite difference")
-        self.source, self.scatter = source(name, *self._columns), source(f"{name} scatter", "x", "y")
-        plot.patch("x", "y", source=self.scatter, color=_COMPOSITE, fill_alpha=0.2, line_alpha=0)
-        plot.line("x", "composite", source=self.source, color=_COMPOSITE, line_width=1.8)
-        for colour, code in _COLOURS.items():
-            plot.line("x", colour, source=self.source, color=code, line_width=1.2)
-        self.key = StatusLine(caption="Nearest templates")
-        self._differences: pn.pane.Bokeh | None = None
+        self.overlay, self.key = Painter(plot, BAND_DEPTH + 2), Key()
+        self.differences: LiveChart | None = None
+        self.nothing = Text(lines=["No accepted template of this class overlaps it."])
         self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
 
     def __panel__(self) -> pn.Column:
@@ -70,44 +48,41 @@ class Comparison(pn.viewable.Viewer):
 
     def draw(self, review: Review | None, x: Floats, factor: float = 1.0) -> None:
         """`x` is the series' own. Without a review, nothing is drawn."""
-        if review is None:
-            if self._layout.objects:
-                self.source.data, self.scatter.data = blank(*self._columns), blank("x", "y")
-                self._layout.clear()
-            return
-        own = review.outline
-        columns: dict[str, Any] = {name: np.full(len(x), np.nan) for name in self._columns} | {
-            "x": x * factor
-        }
-        unit = (1, " mag") if own.description.metadata.is_magnitude else (100, "%")
-        named, scatter = [], blank("x", "y")
-        if review.composite is not None:
-            centre, low, high = aligned_with_band(review.composite.template, own, x)
-            columns |= {"composite": centre, "composite difference": own(x) - centre}
-            scatter = _outline(x, low, high, factor)
-            named.append({"text": f"{review.composite.label} ± scatter", "colour": _COMPOSITE})
-        for colour, (match, other) in zip(_COLOURS, review.nearest, strict=False):
-            columns[colour] = aligned(other, own, x)
-            columns[f"{colour} difference"] = own(x) - columns[colour]
-            text = f"{match.distance * unit[0]:.2g}{unit[1]} rms: {match.entry.label}"
-            named.append({"text": text, "colour": _COLOURS[colour]})
-        self.source.data, self.scatter.data = columns, scatter
-        self.key.items = named or [{"text": "No accepted template of this class overlaps it."}]
-        parts = [self._difference_plot(), self.key] if named else [self.key]
+        self.overlay.draw([] if review is None else _layers(review, x), factor)
+        self.key.show(self.overlay.layers)
+        parts = [] if review is None else [self.nothing]
+        if review is not None and (lines := [one for one in self.overlay.layers if one.kind == "line"]):
+            misses = [
+                one.but(name=f"{one.name} difference", y=review.outline(x) - one.y, size=1) for one in lines
+            ]
+            parts = [self._draw_differences(misses, factor), self.key]
         if parts != self._layout.objects:
             self._layout.objects = parts
 
-    def _difference_plot(self) -> pn.pane.Bokeh:
-        if self._differences is None:
-            shared = {
-                name: getattr(self._plot, name) for name in ("x_range", "min_border_left", "min_border_right")
-            }
-            plot = style.new_figure("differences", sizing_mode="stretch_width", height=90, **shared)
-            plot.xaxis.visible = False
-            plot.yaxis.axis_label = "Fit − template"
-            plot.yaxis.ticker.desired_num_ticks = 3
-            plot.hspan([0], color=style.DATA)
-            for colour, code in (_COLOURS | {"composite": _COMPOSITE}).items():
-                plot.line("x", f"{colour} difference", source=self.source, color=code)
-            self._differences = pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)
-        return self._differences
+    def _draw_differences(self, misses: list[Layer], factor: float) -> pn.pane.Bokeh:
+        if self.differences is None:
+            shared = {"x_range": self.overlay.figure.x_range, "sizing_mode": "stretch_width", **style.MARGINS}
+            self.differences = LiveChart("differences", height=90, **shared)
+            self.differences.figure.xaxis.visible = False
+            self._pane = pn.pane.Bokeh(self.differences.figure, sizing_mode="stretch_width", margin=0)
+        plot, (low, high) = self.differences.figure, extent([[0], *(one.y for one in misses)], 0.05)
+        style.set_axis(plot, "x", Axis(is_log=style.is_log(self.overlay.figure.x_scale)))
+        style.set_axis(plot, "y", Axis("Fit − template"))
+        plot.y_range.update(start=low, end=high)
+        self.differences.draw([zero_line(), *misses], factor)
+        return self._pane
+
+
+def _layers(review: Review, x: Floats) -> list[Layer]:
+    own, layers = review.outline, []
+    scale, unit = (1, " mag") if own.description.metadata.is_magnitude else (100, "%")
+    if review.composite is not None:
+        centre, *edges = aligned_with_band(review.composite.template, own, x)
+        layers += [
+            _coarse(Layer("band", "scatter", BLUE, x, edges, key="", opacity=0.2)),
+            Layer("line", "composite", BLUE, x, centre, key=f"{review.composite.label} ± scatter", size=1.8),
+        ]
+    for colour, (match, other) in zip((PURPLE, KNOT, MASKED), review.nearest, strict=False):
+        key = f"{match.distance * scale:.2g}{unit} rms: {match.entry.label}"
+        layers.append(Layer("line", "nearest", colour, x, aligned(other, own, x), key=key, size=1.2))
+    return layers

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import panel as pn
 import param
-from bokeh.models import Range1d
 
+from tfviz.charts.colours import FIT
+from tfviz.charts.layers import Axis, Chart, Layer, extent, padded
 from tfviz.library.composites.stacking import STATISTICS
 from tfviz.library.exporting import template_file
 from tfviz.library.listing import measurements_csv, verdicts_csv
@@ -19,10 +20,9 @@ from tfviz.ui.controls.displays import Component, Table, Text, script
 from tfviz.ui.controls.inputs import Button
 from tfviz.ui.controls.readouts import scrolling
 from tfviz.ui.plots import style
-from tfviz.ui.plots.points import source
-from tfviz.ui.plots.thinning import padded
+from tfviz.ui.plots.painter import LiveChart
 from tfviz.ui.state.analysis_job import explain
-from tfviz.ui.vet.comparison import BAND_ALPHA, Comparison, band_outline
+from tfviz.ui.vet.comparison import Comparison, stored_band
 from tfviz.ui.vet.highlights import parameter_text
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.snapshots import Notice, Shown
@@ -41,26 +41,16 @@ class LibraryBrowser:
 
     def __init__(self, inspection: Inspection) -> None:
         self._inspection = inspection
-        ranges = {
-            "x_range": Range1d(0, 1),
-            "y_range": Range1d(0, 1),
-            "min_border_left": 80,
-            "min_border_right": 34,
-        }
-        tools = {"tools": "box_zoom,pan,xwheel_zoom,reset", "toolbar_location": "right"}
-        self.figure = style.new_figure("template plot", **ranges, **tools)
-        self.band, self.curve = (source(name, "x", "y") for name in ("template band", "template"))
-        self.figure.patch("x", "y", source=self.band, color=style.BAND, fill_alpha=BAND_ALPHA, line_alpha=0)
-        self.figure.line("x", "y", source=self.curve, color=style.FIT, line_width=1.6)
-        style.whole_numbers(self.figure.axis)
-        self.comparison = Comparison(self.figure, "nearest stored")
+        tools: dict[str, Any] = {"tools": "box_zoom,pan,xwheel_zoom,reset", "toolbar_location": "right"}
+        self.chart = LiveChart("template plot", **tools, **style.MARGINS)
+        self.comparison = Comparison(self.chart.figure)
         self.title = Text(tone="title")
         header = ["Time (UTC)", "By", "Verdict", "Class", "Redshift", "Settings", "Flags and comment", ""]
         self.history = Table(caption="History", header=header)
         self.provenance, self.parameters = Table(caption="Provenance"), Table(caption="Stored measurements")
         self.downloads = LibraryDownloads(inspection)
         history = pn.Column(scrolling(self.history), sizing_mode="stretch_width", height=76)
-        plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0, min_height=150)
+        plot = pn.pane.Bokeh(self.chart.figure, sizing_mode="stretch_both", margin=0, min_height=150)
         self.main = pn.Column(self.title, plot, self.comparison, history, sizing_mode="stretch_both")
         combine = [
             Button(
@@ -100,21 +90,20 @@ class LibraryBrowser:
                 [{"text": name, "tone": "quiet"}, text] for name, text in _provenance(shown)
             ]
             self.parameters.rows = list(_parameters(shown))
-        self.comparison.draw(inspection.review if inspection.is_comparing else None, self.curve.data["x"])
+        self.comparison.draw(inspection.review if inspection.is_comparing else None, self.chart.layers[-1].x)
 
     def _draw(self, shown: Shown) -> None:
         template, series = shown.template, shown.template.description
         x = template.grid(int(np.clip(len(template.grid()), *_POINTS)))
         gaps = np.flatnonzero(~template.covers((x[1:] + x[:-1]) / 2))
         x = np.insert(x, gaps + 1, np.nan)
-        y = template(x)
-        self.curve.data, self.band.data = {"x": x, "y": y}, band_outline(template, x, steps=len(x))
-        low, high = padded((np.nanmin(y), np.nanmax(y)), 0.08)
-        views = (padded((x[0], x[-1]), 0.01), (high, low) if series.metadata.is_magnitude else (low, high))
-        for axis, (start, end) in zip((self.figure.x_range, self.figure.y_range), views, strict=True):
-            axis.update(start=start, end=end, reset_start=start, reset_end=end)
-        self.figure.xaxis.axis_label = style.axis_title(series.x_label, series.x_unit)
-        self.figure.yaxis.axis_label = style.axis_title(series.y_label, series.y_unit)
+        curve = Layer("line", "template", FIT, x, template(x))
+        low, high = extent([curve.y], 0.08)
+        across = Axis(series.x_label, series.x_unit, padded((x[0], x[-1]), 0.01))
+        up = Axis(series.y_label, series.y_unit, (high, low) if series.metadata.is_magnitude else (low, high))
+        self.chart.show(
+            Chart("template plot", [stored_band(template, x, "template band", len(x)), curve], across, up)
+        )
 
 
 class LibraryDownloads(Component):

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from tfviz.ui.plots import style
+from tfviz.charts.colours import BAND
+from tfviz.charts.layers import Layer
+from tfviz.ui.plots.curves import BAND_DEPTH
 from tfviz.ui.plots.main import MainPlot
-from tfviz.ui.plots.points import blank, source
-from tfviz.ui.vet.comparison import BAND_ALPHA, Comparison, band_outline
+from tfviz.ui.plots.painter import Painter
+from tfviz.ui.vet.comparison import Comparison, stored_band
 from tfviz.ui.vet.inspection import Inspection
 
 
@@ -16,13 +18,9 @@ class Overlay:
 
     def __init__(self, inspection: Inspection, plot: MainPlot) -> None:
         self._inspection, self._plot = inspection, plot
-        self.stored_band = source("stored band", "x", "y")
-        fill = {"color": style.BAND, "fill_alpha": BAND_ALPHA, "line_alpha": 0}
-        patch = plot.figure.patch("x", "y", source=self.stored_band, **fill)
-        others = plot.figure.renderers[:-1]
-        beneath = others.index(plot.curves.band)
-        plot.figure.renderers = [*others[:beneath], patch, *others[beneath:]]
-        self.comparison = Comparison(plot.figure, "nearest")
+        self.stored_band = Painter(plot.figure, BAND_DEPTH - 1)
+        self.stored_band.renderer(Layer("band", "stored band", BAND))  # now, so that no object waits for it
+        self.comparison = Comparison(plot.figure)
         self._drawn: dict[str, tuple] = {}
         inspection.tab.param.watch(self._update, ["prepared", "result"], precedence=5)
         inspection.param.watch(self._update, ["review", "is_comparing"])
@@ -39,7 +37,7 @@ class Overlay:
         is_fitted = result is not None and len(x) > 0
         is_wanted = is_fitted and inspection.is_as_stored and not len(curves.band.data_source.data["x"])
         if self._is_new("band", drawn_x if is_wanted else None):
-            self.stored_band.data = band_outline(shown.template, x, factor) if is_wanted else blank("x", "y")
+            self.stored_band.draw([stored_band(shown.template, x)] if is_wanted else [], factor)
         review = inspection.review if is_fitted and inspection.is_comparing else None
         if self._is_new("nearest", review, drawn_x if review else None):
             self.comparison.draw(review, x, factor)

@@ -9,7 +9,7 @@ from tfviz.ui.vet.assets import STYLES, script
 
 
 class StatusLine(Component):
-    items = param.List(doc="Each has `text`, and any of `name`, `title` and the `colour` of a line.")
+    items = param.List(doc="Each has `text`, and perhaps a `name` and a `title`.")
     caption = param.String("", doc="A name for screen readers.")
 
     _esm = script("strip")

@@ -1,25 +1,22 @@
 """The hooks by which a task adds to the dashboard."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
-
-from bokeh.models import GlyphRenderer
+from typing import Any, ClassVar, Generic
 
 from tfviz.analysis.result import Result
+from tfviz.charts.thinning import Sight
+from tfviz.objects.charts import Subject
 from tfviz.objects.task import Found, Measured, Prepared
 from tfviz.ui.controls.downloads import Download
 from tfviz.ui.controls.offers import Offer
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.state.tab import TabState
 
-Drawn = TypeVar("Drawn")
-
 
 class View(Generic[Found, Measured]):
     """Made when its task is chosen, and closed when another is. It acts through `tab.change(...)`.
 
-    To keep drags fluid, `show_result` should only set the data of Bokeh sources and the parameters of
-    `tfviz.ui.controls.displays`. Glyphs with `level="overlay"` repaint without the data beneath them.
+    What is drawn is described by the kind's own `charts.py`; a view adds controls, tables and downloads.
     """
 
     # Of the task's generated controls, those always in sight and those left out. The rest are folded away.
@@ -30,7 +27,6 @@ class View(Generic[Found, Measured]):
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         self.tab, self.plot = tab, plot
-        self._owned: list[Any] = []
 
     def controls(self) -> Sequence[Any]:
         """Widgets for the sidebar, which is 330 pixels wide."""
@@ -38,10 +34,6 @@ class View(Generic[Found, Measured]):
 
     def above(self) -> Sequence[Any]:
         """Panels of fixed height, above the main plot."""
-        return ()
-
-    def below(self) -> Sequence[Any]:
-        """Panels of fixed height, under the main plot."""
         return ()
 
     def summary(self) -> Any:
@@ -57,7 +49,7 @@ class View(Generic[Found, Measured]):
         return ()
 
     def tabs(self) -> Mapping[str, Any]:
-        """Panels beside the measurements, by their short titles."""
+        """Panels beside the measurements and the kind's charts, by their short titles."""
         return {}
 
     def drags(self) -> Mapping[str, Drag]:
@@ -77,14 +69,12 @@ class View(Generic[Found, Measured]):
     def show_result(self, result: Result[Found, Measured] | None) -> None:
         """Called for each fit, and again as its band and intervals arrive. None means there is no fit."""
 
-    def own(self, drawn: Drawn) -> Drawn:
-        """Take a renderer or annotation that was added to the main figure, to remove it on `close`."""
-        self._owned.append(drawn)
-        return drawn
+    def charted(self, subject: Subject[Found, Measured]) -> Subject[Found, Measured]:
+        """What the charts are drawn of, if the page knows better than the result."""
+        return subject
+
+    def on_click(self, panel: str, x: float, sight: Sight) -> None:
+        """A click on the chart in one of the kind's tabs, which has `sight` in view."""
 
     def close(self) -> None:
-        figure = self.plot.figure
-        figure.renderers = [one for one in figure.renderers if one not in self._owned]
-        if any(not isinstance(one, GlyphRenderer) for one in self._owned):
-            figure.center = [one for one in figure.center if one not in self._owned]
         self.plot.show_x_as()

@@ -1,5 +1,7 @@
+import { make } from "./make.mjs"
+
 export function render({ model }) {
-  const button = Object.assign(document.createElement("button"), { className: "lone" })
+  const button = make("button", { className: "lone" })
   const draw = () =>
     Object.assign(button, { textContent: model.label, title: model.description, disabled: model.disabled })
   button.addEventListener("click", () => model.send_msg({}))

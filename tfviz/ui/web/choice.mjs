@@ -1,3 +1,5 @@
+import { make } from "./make.mjs"
+
 export function render({ model, el }) {
   const areTabs = model.look === "tabs"
   Object.assign(el, { className: `choice ${areTabs ? "tabs" : ""}`, title: model.description })
@@ -10,7 +12,7 @@ export function render({ model, el }) {
   const draw = () => {
     el.replaceChildren(
       ...model.options.map((option) => {
-        const button = Object.assign(document.createElement("button"), { textContent: option })
+        const button = make("button", { textContent: option })
         if (areTabs) button.role = "tab"
         button.addEventListener("click", () => {
           mark(option)

@@ -1,4 +1,5 @@
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
+import { make } from "./make.mjs"
+
 const kindOf = ({ options, value }) => (options ? "select" : typeof value === "boolean" ? "checkbox" : "text")
 
 export function render({ model, el }) {

@@ -1,12 +1,9 @@
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
+import { make } from "./make.mjs"
+
 const PART_NAMES = { Kepler: "Quarters", K2: "Campaigns", TESS: "Sectors", SDSS: "Spectra (plate-MJD-fibre)" }
 
 // The dialog that searches the archives. Everything that a server said enters it as text.
-function finderDialog(model) {
+export function finderDialog(model) {
   const dialog = make("dialog", { className: "finder", ariaLabel: "Open by name" })
   dialog.innerHTML = `
     <h2>Open by name</h2>
@@ -123,4 +120,3 @@ function finderDialog(model) {
   drawOffer()
   return dialog
 }
-

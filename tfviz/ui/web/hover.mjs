@@ -1,5 +1,8 @@
+import { make } from "./make.mjs"
+
 // Beside the pointer: x, the fit and its band at the nearest drawn x, and the nearest point if one is close.
 const REACH = 12 // pixels
+const OFF_LOG = 1e-300 // what the server sends for a value that a logarithmic axis cannot show
 
 function nearest(count, distance) {
   let [best, least] = [-1, REACH]
@@ -15,8 +18,9 @@ function rounded(value, step) {
   return value.toExponential(Math.min(Math.max(Math.floor(Math.log10(Math.abs(value))) - place, 0), 15))
 }
 
-function readings({ plot, fit, band, data, axis }, { x, sx, sy }, { x_scale, y_scale }) {
-  const [xStep, yPixel] = [plot.x_range, plot.y_range].map(({ start, end }) => Math.abs(end - start) / 2000)
+function readings({ fit, band, data, axis }, { x, sx, sy }, { x_scale, y_scale }) {
+  const halfPixel = (scale, at) => Math.abs(scale.invert(at + 0.5) - scale.invert(at))
+  const [xStep, yPixel] = [halfPixel(x_scale, sx), halfPixel(y_scale, sy) / 2]
   const [curveX, dataX, dataY] = [x_scale.v_compute(fit.data.x), x_scale.v_compute(data.data.x), y_scale.v_compute(data.data.y)]
   const vertex = nearest(curveX.length, (i) => Math.abs(curveX[i] - sx))
   const point = nearest(dataX.length, (i) => Math.hypot(dataX[i] - sx, dataY[i] - sy))
@@ -30,8 +34,8 @@ function readings({ plot, fit, band, data, axis }, { x, sx, sy }, { x_scale, y_s
     const [low, high] = [outline.x.indexOf(at), outline.x.lastIndexOf(at)].map((i) => outline.y[i])
     const hasBand = low !== undefined && band.glyph.fill_alpha.value > 0.3
     const step = hasBand && high > low ? (high - low) / 20 : yPixel
-    rows.push(["Fit", rounded(fit.data.y[on], step)])
-    if (hasBand) rows.push(["Band", `${rounded(low, step)} to ${rounded(high, step)}`])
+    rows.push(["Fit", fit.data.y[on] === OFF_LOG ? "≤ 0" : rounded(fit.data.y[on], step)])
+    if (hasBand) rows.push(["Band", `${low === OFF_LOG ? "≤ 0" : rounded(low, step)} to ${rounded(high, step)}`])
   }
   if (point >= 0) {
     const [value, sigma] = [data.data.y[point], data.data.sigma[point]]
@@ -43,10 +47,10 @@ function readings({ plot, fit, band, data, axis }, { x, sx, sy }, { x_scale, y_s
 export default function (layers, event, _, { index }) {
   const view = index.find_one(layers.plot)
   let tip = view.shadow_el.querySelector("[role=tooltip]")
-  tip ??= view.shadow_el.appendChild(Object.assign(document.createElement("div"), { role: "tooltip" }))
+  tip ??= view.shadow_el.appendChild(make("div", { role: "tooltip" }))
   const { bbox } = view.frame
   if (event.event_name !== "mousemove" || !bbox.contains(event.sx, event.sy)) return void (tip.style.display = "none")
-  const cell = (textContent) => Object.assign(document.createElement("span"), { textContent })
+  const cell = (textContent) => make("span", { textContent })
   tip.replaceChildren(...readings(layers, event, view.frame).flat().map(cell))
   const [x, y] = [event.sx > bbox.hcenter, event.sy > bbox.vcenter].map((isPast) => (isPast ? "calc(-100% - 14px)" : "14px"))
   tip.style.cssText = `position:absolute;left:${event.sx}px;top:${event.sy}px;transform:translate(${x},${y});z-index:2;

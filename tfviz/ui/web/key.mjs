@@ -1,15 +1,14 @@
+import { withGreek } from "./greek.mjs"
+import { make } from "./make.mjs"
+
 export function render({ model, el }) {
-  el.className = "marks"
-  const draw = () =>
-    el.replaceChildren(
-      ...model.entries.map(([shape, colour, text, title]) => {
-        const entry = Object.assign(document.createElement("span"), { title })
-        const mark = Object.assign(document.createElement("i"), { className: shape })
-        mark.style.color = colour
-        entry.append(mark, text)
-        return entry
-      }),
-    )
+  el.className = "key"
+  const entry = ([shape, colour, text, title]) => {
+    const mark = shape.length === 1 ? make("b", {}, shape) : make("i", { className: shape })
+    mark.style.color = colour
+    return make("span", { title }, mark, make("div", {}, ...withGreek(text)))
+  }
+  const draw = () => el.replaceChildren(...model.entries.map(entry))
   model.on("entries", draw)
   draw()
 }

@@ -1,6 +1,8 @@
+import { make } from "./make.mjs"
+
 export function render({ model, el }) {
   const button = (label, title) =>
-    Object.assign(document.createElement("button"), {
+    make("button", {
       textContent: label,
       title,
       className: "link",

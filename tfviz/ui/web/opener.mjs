@@ -1,3 +1,6 @@
+import { finderDialog } from "./finder.mjs"
+import { make } from "./make.mjs"
+
 const CHUNK = 4 << 20 // a websocket message may not hold a whole file
 
 export function render({ model, el }) {

@@ -1,3 +1,5 @@
+import { make } from "./make.mjs"
+
 // While a slider is ahead of the server, draw a blend of fits that are already here. No number comes from it.
 const local = { sync: false }
 const JAGGED = 2500 // pixels of rise and fall, beyond which only a hairline is quick enough to paint
@@ -34,7 +36,7 @@ function blend(exact, path, { gamma, phi }) {
 // A canvas of its own, over the frame: Bokeh takes three times as long to paint the same line.
 function canvasOver(view) {
   let canvas = view.shadow_el.querySelector("canvas.preview")
-  canvas ??= view.shadow_el.appendChild(Object.assign(document.createElement("canvas"), { className: "preview" }))
+  canvas ??= view.shadow_el.appendChild(make("canvas", { className: "preview" }))
   const { left, top, width, height } = view.frame.bbox
   const place = `position:absolute;pointer-events:none;left:${left}px;top:${top}px;width:${width}px;height:${height}px`
   if (canvas.place !== place) {
@@ -70,7 +72,7 @@ function trace(pen, x, y) {
 // Likewise a risk plot's marker is an element that slides, so that the plot is not painted again.
 function slide(view, marker, value, colour) {
   let line = view.shadow_el.querySelector("div.preview")
-  line ??= view.shadow_el.appendChild(Object.assign(document.createElement("div"), { className: "preview" }))
+  line ??= view.shadow_el.appendChild(make("div", { className: "preview" }))
   const isAhead = value !== undefined && value !== marker.location
   if (isAhead) {
     const { bbox, x_scale } = view.frame

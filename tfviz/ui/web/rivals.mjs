@@ -1,7 +1,9 @@
+import { make } from "./make.mjs"
+
 export function render({ model, el }) {
   el.style.setProperty("height", "auto", "important")
   const parts = model.rows.map(([name, label, colour]) => {
-    const row = document.createElement("div")
+    const row = make("div")
     row.innerHTML = `<label style="cursor: pointer" title="Draw this smoother, tuned on the same points.">
       <input type="checkbox"> <b aria-hidden="true">━</b> <span></span></label>
       <div class="quiet" role="status" style="margin: 0 0 4px 24px"></div>`

@@ -1,23 +1,21 @@
-export function render({ model, el }) {
-  el.innerHTML = `<label class="field range"><span></span><input type="range"></label>`
-  const [caption, range] = el.firstChild.children
-  let held = false
-  const write = () => (caption.textContent = `${model.label}: ${range.value}`)
-  const draw = () => {
-    Object.assign(range, { min: model.start, max: model.end, step: model.step, ariaLabel: model.label })
-    if (!held) range.value = model.value
-    el.title = model.description
-    write()
+import { make } from "./make.mjs"
+
+const unchanged = (value) => value
+
+// A range whose handle is the user's while it is held: `show` moves it only at other times.
+// `toValue` and `toTrack` convert between places on the track and what they stand for.
+export function slider(properties, { onMove, onPress, onRelease, toValue = unchanged, toTrack = unchanged }) {
+  const range = make("input", { type: "range", min: 0, max: 1, step: "any", isHeld: false, ...properties })
+  range.show = (value) => range.isHeld || (range.value = toTrack(value))
+  range.report = range.oninput = () => onMove(toValue(range.valueAsNumber))
+  range.onpointerdown = () => {
+    range.isHeld = true
+    onPress?.()
   }
-  range.addEventListener("input", () => {
-    held = true
-    model.value = range.valueAsNumber
-    write()
-  })
-  range.addEventListener("change", () => {
-    held = false
-    model.value_throttled = range.valueAsNumber
-  })
-  model.on(["label", "start", "end", "value"], draw)
-  draw()
+  range.onpointerup = range.onpointercancel = range.onchange = () => {
+    const wasHeld = range.isHeld
+    range.isHeld = false
+    onRelease?.(wasHeld)
+  }
+  return range
 }

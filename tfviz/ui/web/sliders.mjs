@@ -1,14 +1,15 @@
+import { slider } from "./slider.mjs"
+
 // The browser draws a preview at once. The server gets one value at a time, always the newest.
 const PACE = 300 // the least milliseconds between requests during a drag
 const REST = 100 // milliseconds for which a held slider is still, before its preview gives way
 
-const slider = (name, symbol, caption, tip, left, right, between = "") => `
+const row = (name, symbol, caption, tip, left, right, between = "") => `
   <div class="slider" data-name="${name}">
     <span title="${tip}"><b>${symbol}</b> ${caption}</span>
     <output aria-label="${name} readout" title="Degrees of freedom: how many numbers the fit takes from the data."></output>
     <input type="text" inputmode="decimal" aria-label="${name} value" title="Type an exact ${symbol}, then press Enter.">
     <button aria-label="Auto ${name}" title="Choose ${symbol} from the data.">Auto</button>
-    <input type="range" aria-label="${name}" title="${tip}" step="any">
     <div class="quiet"><span>${left}</span>${between}<span>${right}</span></div>
   </div>`
 
@@ -33,37 +34,34 @@ function brief(value) {
 
 export function render({ model, el, view }) {
   el.innerHTML =
-    slider("gamma", "γ", "smoothing", "The penalty on knots: a larger γ gives a smoother fit.", "rough", "smooth", PENALTIES) +
-    slider("phi", "φ", "relaxation", "A lower φ restores the peaks and dips that the penalty shrank.", "refit", "plain")
-  const [gamma, phi] = [...el.children].map((box) => {
-    const [text, range] = box.querySelectorAll("input")
-    return { name: box.dataset.name, text, range, auto: box.querySelector("button"), out: box.querySelector("output") }
-  })
+    row("gamma", "γ", "smoothing", "The penalty on knots: a larger γ gives a smoother fit.", "rough", "smooth", PENALTIES) +
+    row("phi", "φ", "relaxation", "A lower φ restores the peaks and dips that the penalty shrank.", "refit", "plain")
   let stops = [[0, 0], [1, 1]] // shares of the track, and their log γ
-  gamma.toRange = (value) => along(stops, 1, Math.log10(value))
-  gamma.fromRange = (at) => Number((10 ** along(stops, 0, at)).toPrecision(4))
-  Object.assign(gamma.range, { min: 0, max: 1 })
+  const gamma = entry(el.children[0], "any", {
+    toValue: (at) => Number((10 ** along(stops, 0, at)).toPrecision(4)),
+    toTrack: (value) => (value > 0 ? along(stops, 1, Math.log10(value)) : 0),
+  })
+  const phi = entry(el.children[1], 0.01, { toValue: (at) => Number(at.toFixed(2)) })
   const penalties = el.querySelectorAll(".choice button")
   for (const button of penalties) button.onclick = () => model.send_msg({ penalty: button.value })
-  Object.assign(phi, { toRange: (value) => value, fromRange: (at) => Number(at.toFixed(2)) })
-  Object.assign(phi.range, { min: 0, max: 1, step: 0.01 })
 
   let wanted = {} // moved to, but not yet answered
   let unsent = false
-  let held = false
+  let pressedAt = 0
   let serial = 0
   let sentAt = 0
   let timer = null
   let resting = null
 
   const preview = (at) => view.model.document?.get_model_by_id(model.preview)?.execute(null, { at })
+  const isHeld = () => gamma.range.isHeld || phi.range.isHeld
   const isWaiting = () => model.state.answered < serial
 
   function send() {
     clearTimeout(timer)
     unsent = false
     sentAt = performance.now()
-    model.send_msg({ serial: ++serial, values: wanted, dragging: held })
+    model.send_msg({ serial: ++serial, values: wanted, dragging: isHeld() })
   }
 
   function sendWhenFree() {
@@ -84,10 +82,10 @@ export function render({ model, el, view }) {
     if (!isWaiting() && !unsent) {
       wanted = {}
       clearTimeout(resting)
-      if (held) resting = setTimeout(() => preview(null), REST)
+      if (isHeld()) resting = setTimeout(() => preview(null), REST)
       else preview(null)
     }
-    if (!held && state.stops) stops = state.stops
+    if (!isHeld() && state.stops) stops = state.stops
     for (const button of penalties) button.setAttribute("aria-pressed", button.value === state.penalty)
     for (const control of [gamma, phi]) {
       const value = state[control.name]
@@ -95,39 +93,35 @@ export function render({ model, el, view }) {
       control.auto.setAttribute("aria-pressed", state[`${control.name}_is_auto`] && !(control.name in wanted))
       if (control.name in wanted) continue
       write(control, value)
-      if (!held && value != null) control.range.value = value > 0 ? control.toRange(value) : control.range.min
+      if (value != null) control.range.show(value)
     }
     gamma.out.textContent = state.df == null ? "" : `df ${state.df.toLocaleString("en")}`
     sendWhenFree()
   }
 
-  function release() {
-    if (!held) return
-    held = false
-    if (unsent || serial > pressedAt) send()
-  }
-
-  let pressedAt = 0
-  for (const control of [gamma, phi]) {
-    const { name, range, text, auto } = control
-    range.addEventListener("pointerdown", () => ([held, pressedAt] = [true, serial]))
-    for (const end of ["pointerup", "pointercancel", "change"]) range.addEventListener(end, release)
-    range.addEventListener("input", () => {
-      wanted = { ...wanted, [name]: control.fromRange(range.valueAsNumber) }
-      unsent = true
+  function entry(box, step, scale) {
+    const [name, [text, auto, out]] = [box.dataset.name, ["input", "button", "output"].map((tag) => box.querySelector(tag))]
+    function onMove(value) {
+      ;[wanted, unsent] = [{ ...wanted, [name]: value }, true]
       clearTimeout(resting)
-      write(control, wanted[name])
+      write(made, value)
       auto.setAttribute("aria-pressed", false)
       preview({ gamma: model.state.gamma, phi: model.state.phi, ...wanted })
       sendWhenFree()
-    })
-    text.addEventListener("input", () => (control.edited = true))
-    text.addEventListener("change", () => {
-      control.edited = false
+    }
+    const onRelease = (wasHeld) => wasHeld && (unsent || serial > pressedAt) && send()
+    const handlers = { ...scale, onMove, onRelease, onPress: () => (pressedAt = serial) }
+    const made = { name, text, auto, out, range: slider({ ariaLabel: name, title: box.firstElementChild.title, step }, handlers) }
+    auto.after(made.range)
+    text.oninput = () => (made.edited = true)
+    text.onchange = () => {
+      made.edited = false
       model.send_msg({ typed: name, text: text.value })
-    })
-    auto.addEventListener("click", () => model.send_msg({ auto: name }))
+    }
+    auto.onclick = () => model.send_msg({ auto: name })
+    return made
   }
+
   model.on("state", draw)
   draw()
 }

@@ -1,3 +1,5 @@
+import { make } from "./make.mjs"
+
 export function render({ model, el }) {
   el.setAttribute("role", "group")
   el.setAttribute("aria-label", "Sources")
@@ -5,14 +7,14 @@ export function render({ model, el }) {
   const draw = () =>
     el.replaceChildren(
       ...model.sources.map(([name, count, mark, colour]) => {
-        const box = Object.assign(document.createElement("input"), { type: "checkbox", value: name })
+        const box = make("input", { type: "checkbox", value: name })
         box.checked = !model.excluded.includes(name)
         box.addEventListener("change", () => {
           model.excluded = [...model.excluded.filter((other) => other !== name), ...(box.checked ? [] : [name])]
         })
-        const swatch = Object.assign(document.createElement("span"), { textContent: mark, ariaHidden: "true" })
+        const swatch = make("span", { textContent: mark, ariaHidden: "true" })
         swatch.style.color = colour
-        const label = Object.assign(document.createElement("label"), { title: "Fit this source's points." })
+        const label = make("label", { title: "Fit this source's points." })
         label.append(box, swatch, ` ${name} (${count})`)
         return label
       }),

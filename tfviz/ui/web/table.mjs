@@ -1,3 +1,5 @@
+import { make } from "./make.mjs"
+
 const SVG = "http://www.w3.org/2000/svg"
 
 function histogram(counts) {
@@ -12,11 +14,11 @@ function histogram(counts) {
 }
 
 function row(cells, tag) {
-  const line = document.createElement("tr")
+  const line = make("tr")
   for (const given of cells) {
     const { text = "", title = "", tone = "", span = 1, histogram: counts } =
       typeof given === "object" ? given : { text: given }
-    const cell = Object.assign(document.createElement(tag), { textContent: text, className: tone, colSpan: span })
+    const cell = make(tag, { textContent: text, className: tone, colSpan: span })
     if (title) cell.title = title
     if (counts) cell.append(histogram(counts))
     line.append(cell)
@@ -25,8 +27,8 @@ function row(cells, tag) {
 }
 
 export function render({ model }) {
-  const table = document.createElement("table")
-  const toggle = Object.assign(document.createElement("button"), { title: "Show or hide these.", ariaExpanded: false })
+  const table = make("table")
+  const toggle = make("button", { title: "Show or hide these.", ariaExpanded: false })
   const fold = Object.assign(row([{ span: 99 }], "td"), { className: "fold" })
   fold.firstChild.append(toggle)
   toggle.onclick = () => {

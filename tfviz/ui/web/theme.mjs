@@ -1,6 +1,8 @@
+import { make } from "./make.mjs"
+
 export function render({ model }) {
   const root = document.documentElement
-  const button = Object.assign(document.createElement("button"), {
+  const button = make("button", {
     className: "theme",
     textContent: "◐",
     title: "Switch between light and dark.",

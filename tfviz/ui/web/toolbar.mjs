@@ -1,10 +1,8 @@
-const COMMAND = /Mac|iPhone|iPad/.test(navigator.platform) ? "⌘" : "Ctrl+"
-const NOT_TYPED_IN = ["range", "checkbox", "radio", "file", "button"]
+import { listenForKeys } from "./keyboard.mjs"
+import { make } from "./make.mjs"
+import { save } from "./save.mjs"
 
-const isTyping = (target) =>
-  target.isContentEditable ||
-  target.tagName === "TEXTAREA" ||
-  (target.tagName === "INPUT" && !NOT_TYPED_IN.includes(target.type))
+const COMMAND = /Mac|iPhone|iPad/.test(navigator.platform) ? "⌘" : "Ctrl+"
 
 // Session storage belongs to one tab and outlives its reload. A browser may refuse it.
 function tabKey(key) {
@@ -34,8 +32,6 @@ function stopEchoes(page) {
     link._document_changed = (event) => event.sync === false || send(event)
   }
 }
-
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
 
 // `entries` are [label, tooltip, action]. The browser itself closes a popover on Escape or a click outside.
 function menu(name, entries) {
@@ -69,27 +65,31 @@ export function render({ model, el, view }) {
   undo.onclick = ask("undo")
   redo.onclick = ask("redo")
 
+  const panel = make("select", { ariaLabel: "Panel", title: "The panel that a figure is made of." })
+  const drawPanels = () => panel.replaceChildren(...model.panels.map((name) => new Option(name, name, false, name === panel.value)))
+  model.on("panels", drawPanels)
+  drawPanels()
+
   const awaited = new Set() // a file waits for the band and intervals, which can take a while
   const draw = () => {
     ;[undo.disabled, redo.disabled] = [!model.can_undo, !model.can_redo]
     status.textContent = status.title = awaited.size ? `Preparing ${[...awaited].join("; ")}…` : model.status
   }
   const download = (label) => () => {
-    if (!awaited.has(label)) model.send_msg({ label })
+    if (!awaited.has(label)) model.send_msg({ label, panel: panel.value })
     awaited.add(label)
     draw()
   }
-  function receive({ label, name, content }) {
-    awaited.delete(label)
+  function receive(reply) {
+    awaited.delete(reply.label)
     draw()
-    if (!name) return
-    const link = make("a", { href: URL.createObjectURL(new Blob([content])), download: name })
-    link.click()
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+    save(reply)
   }
   const tips = Object.fromEntries(model.buttons)
   for (const [name, labels] of Object.entries(model.menus)) {
-    el.append(...menu(name, labels.map((label) => [label, tips[label], download(label)])))
+    const [opener, list] = menu(name, labels.map((label) => [label, tips[label], download(label)]))
+    if (name === "Export") list.prepend(panel)
+    el.append(opener, list)
   }
   el.append(...menu("Code", CODES.map(([label, action, tip]) => [label, tip, ask(action)])))
 
@@ -103,7 +103,9 @@ export function render({ model, el, view }) {
     try {
       await navigator.clipboard.writeText(code)
       advice.textContent = `Copied. ${needs}`
-    } catch {}
+    } catch {
+      // The advice to press the keys stands.
+    }
   }
 
   const frame = model.is_served ? document.documentElement : view.root.el
@@ -115,24 +117,14 @@ export function render({ model, el, view }) {
     enlarge.classList.toggle("alone", isOn && model.is_served)
   }
 
-  function onKey(event) {
-    const [target] = event.composedPath()
-    if (event.altKey || isTyping(target)) return
-    const key = event.key.toLowerCase()
-    if (!(event.ctrlKey || event.metaKey)) {
-      const toggles = key === "f" || (key === "escape" && frame.hasAttribute("data-enlarged"))
-      if (toggles && !event.repeat && target.tagName !== "SELECT") enlarge.click()
-      return
-    }
-    if (key !== "z" && !(key === "y" && event.ctrlKey)) return
+  // In a notebook, the rest of the window belongs to others.
+  listenForKeys(model, model.is_served ? window : view.root.el, (key, event) => {
+    if (!event.repeat && (key === "f" || (key === "escape" && frame.hasAttribute("data-enlarged")))) enlarge.click()
+    if (key !== "ctrl+z" && !(key === "ctrl+y" && event.ctrlKey)) return
     event.preventDefault()
     event.stopPropagation()
-    model.send_msg({ action: key === "z" && !event.shiftKey ? "undo" : "redo" })
-  }
-  // In a notebook, the rest of the window belongs to others.
-  const listening = new AbortController()
-  ;(model.is_served ? window : view.root.el).addEventListener("keydown", onKey, { signal: listening.signal })
-  model.on("remove", () => listening.abort())
+    model.send_msg({ action: key === "ctrl+z" && !event.shiftKey ? "undo" : "redo" })
+  })
 
   model.on(["can_undo", "can_redo", "status"], draw)
   model.on("msg:custom", (reply) => ("key" in reply ? tabKey(reply.key) : "code" in reply ? offer(reply) : receive(reply)))

@@ -1,10 +1,5 @@
-const TYPED_IN = "textarea, select, [contenteditable], input:not([type=range], [type=checkbox], [type=radio])"
-
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
+import { listenForKeys } from "../../web/keyboard.mjs"
+import { make } from "../../web/make.mjs"
 
 export function render({ model, el }) {
   const adopt = (row) => model.send_msg({ row, serial: model.content.serial })
@@ -43,15 +38,9 @@ export function render({ model, el }) {
     pending.checked = model.pending
   }
 
-  function onKey(event) {
-    const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat)
-    const isTyping = event.composedPath()[0].matches?.(TYPED_IN)
-    if (event.key?.toLowerCase() === "y" && isPlain && !isTyping && el.isConnected && model.content.rows?.length) adopt(0)
-  }
-
-  const keyboard = model.is_served ? window : el
-  keyboard.addEventListener("keydown", onKey)
-  model.on("remove", () => keyboard.removeEventListener("keydown", onKey))
+  listenForKeys(model, model.is_served ? window : el, (key, event) => {
+    if (key === "y" && !event.repeat && el.isConnected && model.content.rows?.length) adopt(0)
+  })
   model.on(["content", "pending"], draw)
   draw()
 }

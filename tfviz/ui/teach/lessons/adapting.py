@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from tfviz.charts import colours
+from tfviz.charts.layers import Layer
 from tfviz.stats.rivals import RIVALS, Smoothed, criterion, smooth
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import Layer, Lesson, Scene, brief
+from tfviz.ui.teach.scene import Lesson, Scene, brief
 from tfviz.ui.teach.state import ONE_WIDTH, State
 from tfviz.ui.teach.trial import GRID, Trial, knots, shared
 
@@ -23,7 +24,7 @@ def draw(state: State) -> Scene:
     rivals = _rivals(trial, state.tuned_by)
     shown, x = rivals[state.rival], np.union1d(GRID, fit.x)
     curves = (
-        Layer("line", RIVALS[state.rival].label, style.BLUE, x, shown(x)),
+        Layer("line", RIVALS[state.rival].label, colours.BLUE, x, shown(x)),
         trial.curve("trend filtering", fit),
     )
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from tfviz.charts import colours
+from tfviz.charts.layers import Layer
 from tfviz.stats.intervals import central_interval
 from tfviz.stats.resampling import bootstrap
 from tfviz.types import Floats
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import Layer, Lesson, Scene
+from tfviz.ui.teach.scene import Lesson, Scene
 from tfviz.ui.teach.state import MOST_REPLICATES, State
 from tfviz.ui.teach.trial import Trial, shared
 
@@ -28,15 +29,17 @@ def draw(state: State) -> Scene:
     top, reach = int(np.argmax(trial.truth)), 0.08 + 1.3 * state.noise
     return Scene(
         trial.chart(
-            Layer("band", "95% band", style.BAND, fit.x, edges),
-            Layer("faint", "latest replicates", style.BLUE, fit.x, replicates[-_DRAWN:]),
+            Layer("band", "95% band", colours.BAND, fit.x, edges),
+            Layer(
+                "line", "latest replicates", colours.BLUE, fit.x, replicates[-_DRAWN:], size=0.6, opacity=0.5
+            ),
             trial.curve("fit", fit),
         ),
         trial.strip(
             "Band − truth",
             (-reach, reach),
-            Layer("band", "", style.BAND, fit.x, edges - trial.truth),
-            Layer("dots", "truth outside the band", style.MASKED, fit.x[missed], np.zeros(missed.sum())),
+            Layer("band", "", colours.BAND, fit.x, edges - trial.truth),
+            Layer("points", "truth outside the band", colours.MASKED, fit.x[missed], np.zeros(missed.sum())),
         ),
         [
             ["The 95% band", ""],

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import Layer, Lesson, Scene
+from tfviz.charts import colours
+from tfviz.charts.layers import Layer
+from tfviz.ui.teach.scene import Lesson, Scene
 from tfviz.ui.teach.state import State
 from tfviz.ui.teach.trial import Trial, knots
 
@@ -15,13 +16,13 @@ def draw(state: State) -> Scene:
     fit = trial.fit(state)
     edges, levels = np.concatenate([fit.x[:1], fit.knots, fit.x[-1:]]), fit.spline.top_derivative
     label = f"the fit's {_DERIVATIVES[state.k].lower().replace('.', 'ative')}: constant between knots"
-    steps = Layer("line", label, style.FIT, np.repeat(edges, 2)[1:-1], np.repeat(levels, 2))
+    steps = Layer("line", "steps", colours.FIT, np.repeat(edges, 2)[1:-1], np.repeat(levels, 2), key=label)
     low, high = min(float(levels.min()), 0.0), max(float(levels.max()), 0.0)
     margin = 0.15 * (high - low) or 1.0
     return Scene(
         trial.chart(trial.curve("fit", fit), knots(fit)),
         trial.strip(
-            _DERIVATIVES[state.k], (low - margin, high + margin), steps, knots(fit)._replace(label="")
+            _DERIVATIVES[state.k], (low - margin, high + margin), steps, knots(fit).but(name="", key="")
         ),
         [
             ["This fit", ""],

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from tfviz.charts import colours
+from tfviz.charts.layers import Layer
 from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.tuning import tune_sample
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import Layer, Lesson, Scene
+from tfviz.ui.teach.scene import Lesson, Scene
 from tfviz.ui.teach.state import State
 from tfviz.ui.teach.trial import GRID, Trial, knots, shared
 
@@ -27,15 +28,15 @@ def draw(state: State) -> Scene:
     reach = [*np.log10(trial.gamma_range(state.k)), local.min(), local.max()]
     return Scene(
         trial.chart(
-            trial.curve("single γ", single, style.BLUE),
+            trial.curve("single γ", single, colours.BLUE),
             trial.curve("adaptive", adaptive),
-            knots(adaptive)._replace(label="its knots"),
+            knots(adaptive).but(key="its knots"),
         ),
         trial.lower_chart(
             "log₁₀ γ",
             (min(reach) - 0.4, max(reach) + 0.4),
-            Layer("line", "", style.BLUE, GRID[[0, -1]], np.full(2, np.log10(single.gamma))),
-            Layer("line", "", style.FIT, GRID, local),
+            Layer("line", "", colours.BLUE, GRID[[0, -1]], np.full(2, np.log10(single.gamma))),
+            Layer("line", "", colours.FIT, GRID, local),
         ),
         [
             ["", "Knots", "RMS error"],

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from tfviz.charts import colours
 from tfviz.simulate.signals import TRANSIT_FLOOR
 from tfviz.stats.folds import tune_relaxation
 from tfviz.types import Floats
-from tfviz.ui.plots import style
 from tfviz.ui.teach.scene import Lesson, Scene
 from tfviz.ui.teach.state import State
 from tfviz.ui.teach.trial import Trial, knots
@@ -15,7 +15,7 @@ def draw(state: State) -> Scene:
     trial = Trial.of("transit", state)
     plain = trial.fit(state, "cv", "one_se")
     relaxed = plain.with_phi(tune_relaxation(plain).phi if state.phi is None else state.phi)
-    curves = (trial.curve("plain fit (φ = 1)", plain, style.BLUE), trial.curve("relaxed fit", relaxed))
+    curves = (trial.curve("plain fit (φ = 1)", plain, colours.BLUE), trial.curve("relaxed fit", relaxed))
     on_floor = (TRANSIT_FLOOR[0] <= plain.x) & (plain.x <= TRANSIT_FLOOR[1])
 
     def row(name: str, values: Floats) -> list[str]:

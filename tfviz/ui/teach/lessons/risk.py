@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.charts import colours
+from tfviz.charts.layers import Axis, Chart, Layer
 from tfviz.stats.fit import Fit
 from tfviz.stats.tuning import tune_sample
 from tfviz.types import Floats
-from tfviz.ui.plots import style
-from tfviz.ui.teach.scene import INK, Chart, Layer, Lesson, Scene, brief
+from tfviz.ui.teach.scene import Lesson, Scene, brief
 from tfviz.ui.teach.state import State
 from tfviz.ui.teach.trial import Trial, shared
 
 _REPEATS, _REPEATS_DRAWN = 20, 10
 _FIRST_REPEAT = 2**31  # beyond every seed that the state can hold
 _STEPS = 36
-_COLOURS = {"true error": INK, "SURE": style.BLUE, "CV": style.KNOT}
+_COLOURS = {"true error": colours.INK, "SURE": colours.BLUE, "CV": colours.KNOT}
 
 
 class _Repeats(NamedTuple):
@@ -34,7 +35,7 @@ def _repeats(points: int, noise: float, k: int) -> _Repeats:
     fits = [[Fit.of(trial.sample, gammas[0], k=k) for trial in trials]]
     for gamma in gammas[1:]:
         fits.append([fit.with_gamma(gamma) for fit in fits[-1]])
-    misses = (np.array([[fit.spline(fit.x) for fit in row] for row in fits]) - trials[0].truth) / noise
+    misses = (np.array([[fit(fit.x) for fit in row] for row in fits]) - trials[0].truth) / noise
     variance = misses.var(axis=1, ddof=1).mean(axis=1)
     # The mean of a few fits still scatters, which would pass for bias.
     bias = (misses.mean(axis=1) ** 2).mean(axis=1) - variance / _REPEATS
@@ -62,30 +63,34 @@ def draw(state: State) -> Scene:
     # SURE is jagged, so Auto must look at the very curve that is drawn, or it would miss that curve's dot.
     fit = trial.tuning(state.k).fit_at(state.gamma or float(gammas[np.argmin(sure)]))
     nearest = repeats.fits[int(np.argmin(np.abs(np.log(repeats.gammas / fit.gamma))))]
-    others = np.array([other.with_gamma(fit.gamma).spline(fit.x) for other in nearest[:_REPEATS_DRAWN]])
+    others = np.array([other.with_gamma(fit.gamma)(fit.x) for other in nearest[:_REPEATS_DRAWN]])
 
     layers = [
-        Layer("dashed", "bias²", style.MASKED, np.log10(repeats.gammas), repeats.bias),
-        Layer("dashed", "variance", style.SOURCES[3], np.log10(repeats.gammas), repeats.variance),
+        Layer("line", "bias²", colours.MASKED, repeats.gammas, repeats.bias, dash="dashed", size=1),
+        Layer("line", "variance", colours.AMBER, repeats.gammas, repeats.variance, dash="dashed", size=1),
     ]
     table, true = [["γ chosen by", "γ", "Error²/σ²"]], risks["true error"][1]
     for name, (gammas, curve) in risks.items():
         best = [int(np.argmin(curve))]
-        layers.append(Layer("line", name, _COLOURS[name], np.log10(gammas), curve))
-        layers.append(Layer("dots", "", _COLOURS[name], np.log10(gammas[best]), curve[best]))
+        layers.append(Layer("line", name, _COLOURS[name], gammas, curve))
+        layers.append(Layer("points", "", _COLOURS[name], gammas[best], curve[best]))
         chooser = "The truth" if curve is true else name
         table.append([chooser, brief(gammas[best[0]]), f"{true[best[0]]:.3f}"])
-    layers.append(Layer("rule", "your γ", style.FIT, np.log10([fit.gamma]), np.zeros(1)))
+    layers.append(Layer("verticals", "your γ", colours.FIT, [fit.gamma], size=1.5))
     table.append(["You", brief(fit.gamma), f"{(trial.error(fit.values) / state.noise) ** 2:.3f}"])
 
     low, high = trial.gamma_range(state.k)
     y_range = (-0.06, max(0.8, 3 * float(true.min())))
     return Scene(
         trial.chart(
-            Layer("faint", "fits to other noise", style.BAND, fit.x, others), trial.curve("fit", fit)
+            Layer("line", "fits to other noise", colours.BAND, fit.x, others, size=0.6, opacity=0.5),
+            trial.curve("fit", fit),
         ),
         Chart(
-            tuple(layers), "Smoothing γ", "Error²/σ²", (np.log10(low), np.log10(high)), y_range, is_log=True
+            "lower",
+            layers,
+            Axis("Smoothing γ", range=(low, high), is_log=True),
+            Axis("Error²/σ²", range=y_range),
         ),
         table,
         (low, high),

@@ -1,3 +1,5 @@
+import { withGreek } from "../../web/greek.mjs"
+
 export function render({ model, el }) {
   el.className = "caption"
   el.innerHTML = `<h1 data-part="title"></h1><p data-part="text"></p><p data-part="task"></p>

@@ -1,12 +1,10 @@
+import { withGreek } from "../../web/greek.mjs"
+import { make } from "../../web/make.mjs"
+import { slider } from "../../web/slider.mjs"
+
 // The server gets one request at a time, always the newest, so a slow link drops frames and never lags.
 const PACE = 70 // the least milliseconds between requests
 const SWEEP = 9000 // milliseconds from one end of a slider to the other
-
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
 
 function written(value) {
   const rounded = Number(value.toPrecision(3))
@@ -26,22 +24,27 @@ function choices(control, ask) {
   }
 }
 
-function slider(control, ask, stopAll) {
+function dial(control, ask, stopAll) {
   const { name, label, tip, sweeps_from: first } = control
-  const range = make("input", { type: "range", min: 0, max: 1, step: 0.005, ariaLabel: name, title: tip })
   const output = make("output", { ariaLabel: `${name} readout` })
   const auto = make("button", { textContent: "Auto", ariaLabel: `Auto ${name}`, title: "Let the lesson tune it." })
   const play = make("button", { className: "play", ariaLabel: `Play ${name}`, title: "Sweep the slider, or pause." })
-  let [held, timer, pausedAt] = [false, null, null]
+  let [timer, pausedAt] = [null, null]
 
   const warp = control.is_log ? Math.log : (value) => value
   const write = (value) => (output.textContent = range.ariaValueText = written(value))
 
-  function moved() {
-    const [low, high] = control.ends.map(warp)
-    const at = low + range.valueAsNumber * (high - low)
-    let value = Number(control.is_log ? Math.exp(at).toPrecision(control.digits) : at.toFixed(control.digits))
-    if (control.is_whole) value = Math.min(Math.round(value), control.ends[1])
+  const span = () => warp(control.ends[1]) - warp(control.ends[0])
+  const toTrack = (value) => (warp(value) - warp(control.ends[0])) / span()
+  const range = slider({ step: 0.005, ariaLabel: name, title: tip }, { toTrack, toValue, onMove, onPress: stop })
+
+  function toValue(share) {
+    const at = warp(control.ends[0]) + share * span()
+    const value = Number(control.is_log ? Math.exp(at).toPrecision(control.digits) : at.toFixed(control.digits))
+    return control.is_whole ? Math.min(Math.round(value), control.ends[1]) : value
+  }
+
+  function onMove(value) {
     write(value)
     auto.ariaPressed = false
     ask({ [name]: value })
@@ -60,7 +63,7 @@ function slider(control, ask, stopAll) {
       const done = Math.min((performance.now() - start) / SWEEP, 1)
       range.value = Math.abs(first - done)
       pausedAt = done < 1 ? range.value : null
-      moved()
+      range.report()
       if (done === 1) stop()
     }
     play.ariaPressed = true
@@ -70,9 +73,7 @@ function slider(control, ask, stopAll) {
 
   play.onclick = () => (timer ? stop() : (stopAll(), sweep()))
   auto.onclick = () => (stop(), ask({ [name]: null }))
-  range.oninput = () => (stop(), moved())
-  range.onpointerdown = () => (stop(), (held = true))
-  range.onpointerup = range.onpointercancel = () => (held = false)
+  range.addEventListener("input", stop)
   const head = make("div", {}, make("span", { title: tip }, ...withGreek(label)), output)
   if (control.is_auto != null) head.append(auto)
   return {
@@ -82,9 +83,8 @@ function slider(control, ask, stopAll) {
       const isEcho = output.textContent === written(latest.value) && `${control.ends}` === `${latest.ends}`
       control = latest
       if (isWanted || timer) return
-      const [low, high] = control.ends.map(warp)
       // Rounding would pull the handle back, and a key press could never leave its value.
-      if (!held && !isEcho) range.value = (warp(control.value) - low) / (high - low)
+      if (!isEcho) range.show(control.value)
       write(control.value)
       auto.ariaPressed = Boolean(control.is_auto)
     },
@@ -155,7 +155,7 @@ export function render({ model, el }) {
     if (view.lesson !== lesson) {
       stopAll()
       ;[lesson, wanted, sent] = [view.lesson, {}, {}]
-      widgets = view.controls.map((control) => (control.choices ? choices : slider)(control, ask, stopAll))
+      widgets = view.controls.map((control) => (control.choices ? choices : dial)(control, ask, stopAll))
       panel.replaceChildren(...widgets.map((widget) => widget.element))
       el.replaceChildren(panel, make("div", { className: "actions" }, newNoise, copy), table)
     }

@@ -1,3 +1,5 @@
+import { make } from "../../web/make.mjs"
+
 // Only what grants access or sets the look goes from one page to the next.
 function address(query) {
   const kept = [...new URLSearchParams(location.search)].filter(([name]) => ["token", "theme"].includes(name))
@@ -5,9 +7,9 @@ function address(query) {
 }
 
 export function render({ model }) {
-  const nav = Object.assign(document.createElement("nav"), { ariaLabel: "Lessons", className: model.current ? "" : "beside-toolbar" })
+  const nav = make("nav", { ariaLabel: "Lessons", className: model.current ? "" : "beside-toolbar" })
   const add = (textContent, query, title) =>
-    nav.appendChild(Object.assign(document.createElement("a"), { textContent, title, href: address(query) }))
+    nav.appendChild(make("a", { textContent, title, href: address(query) }))
 
   const links = model.lessons.map((name, index) => {
     const lesson = index + 1

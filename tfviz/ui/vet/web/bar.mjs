@@ -1,3 +1,6 @@
+import { listenForKeys } from "../../web/keyboard.mjs"
+import { make } from "../../web/make.mjs"
+
 const KEYS = [
   ["1 – 4", "Grade, save and go on: 1 and 2 reject, 3 and 4 accept"],
   ["a, r", "Accept or reject without a grade"],
@@ -12,8 +15,6 @@ const KEYS = [
   ["l", "Browse the library, or return from it"],
   ["?", "Show or hide this list"],
 ]
-const TYPED_IN = "textarea, select, [contenteditable], [role=combobox], [role=listbox], " +
-  "input:not([type=range], [type=checkbox], [type=radio], [type=button])"
 
 const hint = (key) => make("kbd", { ariaHidden: true }, key)
 
@@ -90,15 +91,12 @@ export function render({ model, el }) {
   keys.t.setAttribute("list", "classes")
   const verdicts = [...grades, keys.a, keys.r]
 
-  function onKey(event) {
-    const key = event.key?.toLowerCase()
-    const [focused] = event.composedPath()
-    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return
-    if (focused.matches?.(TYPED_IN)) {
-      // Any field of the page, not only this bar's, gives the keys back.
-      if (key === "escape" || (key === "enter" && focused.tagName === "INPUT")) focused.blur()
-      return
-    }
+  // Any field of the page, not only this bar's, gives the keys back.
+  function onTyping(key, focused) {
+    if (key === "escape" || (key === "enter" && focused.tagName === "INPUT")) focused.blur()
+  }
+
+  function onKey(key, event) {
     // A key that is held down must not grade one object after another.
     if (key === "shift" || (event.repeat && !"nb".includes(key)) || (help.open && key !== "?")) return
     const wasFlagging = flagGroup.classList.contains("armed")
@@ -144,8 +142,7 @@ export function render({ model, el }) {
     el.dataset.object = state.is_drawn ? state.label : ""
   }
 
-  window.addEventListener("keydown", onKey)
-  model.on("remove", () => window.removeEventListener("keydown", onKey))
+  listenForKeys(model, window, onKey, onTyping)
   model.on("draft", drawDraft)
   model.on("state", draw)
   drawDraft()

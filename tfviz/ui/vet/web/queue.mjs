@@ -1,3 +1,5 @@
+import { make } from "../../web/make.mjs"
+
 const MARKS = { accepted: "✓", rejected: "✗", pending: "" }
 const digits = (count) => (value) => (value == null ? "" : String(Number(value.toPrecision(count))))
 

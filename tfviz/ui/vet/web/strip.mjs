@@ -1,10 +1,11 @@
-export function render({ model, el }) {
+import { make } from "../../web/make.mjs"
+
+export function render({ model }) {
   const line = make("p", { className: "strip", role: "note", ariaLabel: model.caption })
-  const item = ({ name, text, title, colour }) =>
+  const item = ({ name, text, title }) =>
     make(
       "span",
       { title: title || text },
-      colour ? make("i", { style: `border-color: ${colour}` }) : "",
       name ? make("span", { className: "quiet" }, `${name} `) : "",
       text,
     )

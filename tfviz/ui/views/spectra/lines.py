@@ -1,4 +1,4 @@
-"""The Gaussians over a spectrum, its table of lines, and its BPT diagrams."""
+"""A spectrum's table of lines, its blends to zoom to, and its windows."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,32 +7,25 @@ from typing import Any
 import numpy as np
 
 from tfviz.analysis.result import Result
+from tfviz.charts.layers import extent
 from tfviz.objects.lines import LineFit
 from tfviz.objects.lines.task import parse_window
 from tfviz.objects.task import Prepared
-from tfviz.types import Floats, Interval
-from tfviz.ui.controls.downloads import Download
+from tfviz.types import Interval
+from tfviz.ui.controls.downloads import Download, columns_download
 from tfviz.ui.controls.inputs import Select
-from tfviz.ui.plots import style
-from tfviz.ui.plots.main import Drag, MainPlot
-from tfviz.ui.plots.points import source
-from tfviz.ui.plots.thinning import padded
+from tfviz.ui.plots.main import SCALES, Drag, MainPlot
 from tfviz.ui.state.tab import TabState
-from tfviz.ui.views.marks import clear, columns_download, key
-from tfviz.ui.views.spectra.bpt import Diagrams
 from tfviz.ui.views.spectra.line_tables import LineTables, in_order
 from tfviz.ui.views.spectra.spectrum import SpectrumView
 
 _WHOLE = "whole spectrum"
-_PURPLE = "#8a63e0"  # blue would be lost in the band
-_MOST_CONTINUUM_POINTS = 400
-_ACROSS_GAUSSIAN = np.linspace(-4, 4, 49)
 
 
 class LinesView(SpectrumView[None, LineFit]):
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
-        self.tables, self.diagrams = LineTables(), Diagrams()
+        self.tables = LineTables()
         self.table, self.caption = self.tables.main, self.tables.caption
         self.zoom = Select(
             label="Zoom to",
@@ -43,21 +36,8 @@ class LinesView(SpectrumView[None, LineFit]):
         self.zoom.param.watch(self._zoom_to, "value")
         self._places: dict[str, Interval] = {}
         self._is_following = False
-        self.watch_view(self._follow_view)
+        plot.watchers.append(self._follow_view)
         self._lines: LineFit | None = None
-        self._curves = {name: source(name, "x", "y") for name in ("Gaussians", "components", "continuum")}
-        figure, over = plot.figure, {"level": "overlay"}
-        looks: dict[str, dict[str, Any]] = {
-            "Gaussians": {"color": _PURPLE, "width": 1.5},
-            "components": {"color": style.KNOT, "width": 1},
-            "continuum": {"color": _PURPLE, "line_dash": "dashed"},
-        }
-        for name, look in looks.items():
-            self.own(figure.line("x", "y", source=self._curves[name], **look, **over))
-
-    def above(self) -> Sequence[Any]:
-        marks = ("━", _PURPLE, "Gaussians"), ("─", style.KNOT, "their components")
-        return [key(*marks, ("╌", _PURPLE, "continuum"))]
 
     def controls(self) -> Sequence[Any]:
         return [*super().controls(), self.zoom]
@@ -71,9 +51,6 @@ class LinesView(SpectrumView[None, LineFit]):
             one.name for one in in_order(result.measurement.detail) if one.is_detected and not one.part.kind
         ]
         return [f"{name}.flux" for name in whole[:2]] + [f"{name}.fwhm" for name in whole[:1]]
-
-    def tabs(self) -> Mapping[str, Any]:
-        return {"BPT": self.diagrams}
 
     def drags(self) -> Mapping[str, Drag]:
         return {**super().drags(), "Line": Drag(lambda x, _: self.add_window(x), whole_height=True)}
@@ -102,32 +79,20 @@ class LinesView(SpectrumView[None, LineFit]):
             self.tab.refuse("Drag across 10 or more pixels, with continuum either side of the line.")
 
     def show_result(self, result: Result[None, LineFit] | None) -> None:
-        measured = None if result is None else result.measurement
-        before, self._lines = self._lines, None if measured is None else measured.detail
-        if self._lines is not before:
-            self.frame_changed()
+        before, self._lines = self._lines, None if result is None else result.measurement.detail
         if before is None or self._lines is None or self._lines.model is not before.model:
             self._places = {} if self._lines is None else _places(self._lines)
             self.zoom.options = [_WHOLE, *self._places]
             self._follow_view()
-            self.labels.detected = () if self._lines is None else self._lines.model.unsmoothed.keys()
-            self.labels.redraw()
-        self.diagrams.show(measured)
         self.tables.show(result)
 
-    def frame_changed(self) -> None:
-        if self._lines is None:
-            clear(*self._curves.values())
-            return
-        for name, pieces in _pieces(self._lines).items():
-            x, y = (
-                np.concatenate([[], *(np.append(piece[axis], np.nan) for piece in pieces)]) for axis in (0, 1)
-            )
-            self._curves[name].data = {"x": x * self.plot.x_factor, "y": y}
+    def close(self) -> None:
+        self.plot.watchers.remove(self._follow_view)
+        super().close()
 
     def _follow_view(self) -> None:
         """The menu names a blend only while that is what the plot shows."""
-        shown = np.array([self.plot.figure.x_range.start, self.plot.figure.x_range.end]) / self.plot.x_factor
+        shown = self.plot.sight.low, self.plot.sight.high
         here = (name for name, place in self._places.items() if np.allclose(place, shown, rtol=1e-9))
         self._is_following, self.zoom.value = True, next(here, _WHOLE)
         self._is_following = False
@@ -140,7 +105,7 @@ class LinesView(SpectrumView[None, LineFit]):
             return
         (low, high), series = self._places[event.new], self.tab.prepared.fitted
         shown = series.y[(low <= series.x) & (series.x <= high)]
-        self.plot.zoom_to((low, high), padded((shown.min(), shown.max()), 0.14))
+        self.plot.zoom_to((low, high), extent([shown], 0.14, is_log=SCALES[self.plot.scales.value][1]))
 
 
 def _places(lines: LineFit) -> dict[str, Interval]:
@@ -155,23 +120,6 @@ def _places(lines: LineFit) -> dict[str, Interval]:
             x = solution.blend.pixels.x
             places[", ".join(one.label for one in strongest)] = (float(x[0]), float(x[-1]))
     return places
-
-
-def _pieces(lines: LineFit) -> dict[str, list[tuple[Floats, Floats]]]:
-    pieces: dict[str, list[tuple[Floats, Floats]]] = {"Gaussians": [], "components": [], "continuum": []}
-    for at in sorted({feature.blend for feature in lines.model.features if feature.is_detected}):
-        solution = lines.blends.solutions[at]
-        pixels, gaussians = solution.blend.pixels, [one for one in solution.gaussians() if one.flux]
-        grids = [np.clip(one.centre + one.width * _ACROSS_GAUSSIAN, *pixels.ends) for one in gaussians]
-        coarse = np.linspace(*pixels.ends, min(len(pixels.x), _MOST_CONTINUUM_POINTS))
-        x = np.unique(np.concatenate([coarse, *grids]))
-        pieces["continuum"].append((coarse, solution.continuum(coarse)))
-        pieces["Gaussians"].append((x, solution.continuum(x) + sum(one(x) for one in gaussians)))
-        if len(gaussians) > 1:
-            pieces["components"] += [
-                (x, solution.continuum(x) + one(x)) for one, x in zip(gaussians, grids, strict=True)
-            ]
-    return pieces
 
 
 def _long_table(result: Result) -> dict[str, Any]:

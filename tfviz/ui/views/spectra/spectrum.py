@@ -1,4 +1,4 @@
-"""A spectrum's redshift, frame and line labels, and its templates."""
+"""A spectrum's redshift and frame, and its templates."""
 
 import functools
 import weakref
@@ -14,6 +14,7 @@ from tfviz.analysis.exports import template
 from tfviz.analysis.result import Result
 from tfviz.io import ReadOptions
 from tfviz.io.export.template import FORMATS
+from tfviz.objects.charts import Subject
 from tfviz.objects.spectrum.frame import HIGHEST_REDSHIFT, LOWEST_REDSHIFT, Frame
 from tfviz.objects.spectrum.line_lists import LINE_LISTS, line_label
 from tfviz.objects.task import Found, Measured, Prepared
@@ -24,7 +25,6 @@ from tfviz.ui.controls.inputs import Select
 from tfviz.ui.plots.main import Drag, MainPlot
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.base import View
-from tfviz.ui.views.spectra.labels import LineLabels
 
 _NO_LINE = "—"
 _SNAP = 0.006  # of the view's width: how far from a click its line is looked for
@@ -44,9 +44,6 @@ class SpectrumView(View[Found, Measured]):
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
         self.frame = Frame(None)
-        self.labels = LineLabels(self)
-        self._view_watchers: list[Callable[[str, Any, Any], None]] = []
-        self.watch_view(self.labels.redraw)
         self.redshift = OptionForm(
             ReadOptions, lambda _, z: self.set_redshift(z), tab.refuse, only=["redshift"], width=92
         )
@@ -69,6 +66,7 @@ class SpectrumView(View[Found, Measured]):
         self.hint = Text(tone="quiet")
         self._slide = Drag(lambda x, y: None, whole_height=True)
         self._grabbed: float | None = None
+        self._dragged_to: float | None = None  # a redshift
         _listeners(plot).append(self.on_event)
 
     def controls(self) -> Sequence[Any]:
@@ -125,34 +123,30 @@ class SpectrumView(View[Found, Measured]):
         elif self._grabbed is not None:
             stretch = (1 + (self.frame.redshift or 0)) * event.x / self._grabbed
             redshift = round(min(max(stretch - 1, LOWEST_REDSHIFT), HIGHEST_REDSHIFT), 6)
-            self.labels.show(replace(self.frame, redshift=redshift))
+            self._dragged_to = redshift
+            self.plot.tell_watchers()
             self.redshift.show({"redshift": redshift})
             if isinstance(event, events.PanEnd):
-                self._grabbed = None
+                self._grabbed = self._dragged_to = None
                 self.set_redshift(redshift)
 
     def close(self) -> None:
         _listeners(self.plot).remove(self.on_event)
-        for end in ("start", "end"):
-            self.plot.figure.x_range.remove_on_change(end, *self._view_watchers)
         super().close()
 
-    def watch_view(self, watcher: Callable[[], None]) -> None:
-        """Call it whenever the plot is zoomed or moved, until this view is closed."""
-        self._view_watchers.append(lambda attr, old, new: watcher())
-        for end in ("start", "end"):
-            self.plot.figure.x_range.on_change(end, self._view_watchers[-1])
-
-    def frame_changed(self) -> None:
-        """What a view has drawn at observed wavelengths must now be drawn at the plot's `x_factor`."""
+    def charted(self, subject: Subject[Found, Measured]) -> Subject[Found, Measured]:
+        """The names of lines follow the hand while the redshift is dragged."""
+        if self._dragged_to is None:
+            return subject
+        series = subject.prepared.series
+        moved = series.replace(metadata=replace(series.metadata, redshift=self._dragged_to))
+        return replace(subject, prepared=replace(subject.prepared, series=moved))
 
     def _show_frame(self) -> None:
         if self.shown_frame.value == "Rest" and self.frame.redshift is not None:
             self.plot.show_x_as(1 / self.frame.stretch, ("Rest wavelength", "Angstrom"))
         else:
             self.plot.show_x_as()
-        self.labels.show(self.frame)
-        self.frame_changed()
 
     def _show_hint(self) -> None:
         if self.naming.value != _NO_LINE:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from tfviz.charts.thinning import MOST_DRAWN, visible_rows, y_extent
 from tfviz.series import Series
-from tfviz.ui.plots.thinning import MOST_DRAWN, visible_rows, y_extent
 
 
 @pytest.mark.parametrize("seed", range(3))
