@@ -9,7 +9,7 @@ from scipy.linalg import cho_solve, cholesky
 
 from tfviz.types import Floats
 
-_MATERN_POLYNOMIALS = {0.5: (1,), 1.5: (1, 1), 2.5: (1 / 3, 1, 1)}
+_MATERN_POLYNOMIALS = {0.5: lambda _: 1, 1.5: lambda r: 1 + r, 2.5: lambda r: 1 + r * (1 + r / 3)}
 
 
 def matern(lags: Floats, order: float) -> Floats:
@@ -17,7 +17,7 @@ def matern(lags: Floats, order: float) -> Floats:
     if math.isinf(order):
         return np.exp(-(lags**2) / 2)
     apart = math.sqrt(2 * order) * np.abs(lags)
-    return np.polyval(_MATERN_POLYNOMIALS[order], apart) * np.exp(-apart)
+    return _MATERN_POLYNOMIALS[order](apart) * np.exp(-apart)
 
 
 def draw(covariance: Floats, normals: Floats, jitter: float = 0.0) -> Floats:
