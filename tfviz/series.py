@@ -101,6 +101,11 @@ class Report:
     chosen: Mapping[str, str] = field(default_factory=dict)  # read option: the value in force
     doubts: tuple[Doubt, ...] = ()  # each is among the series' notes too
 
+    def keeping(self, doubt: Doubt) -> str | None:
+        """The value of a doubt's option that confirms this reading, if there is one."""
+        value = self.chosen.get(doubt.option)
+        return value if value != doubt.value and value in self.choices.get(doubt.option, [value]) else None
+
     @property
     def caveats(self) -> tuple[Doubt, ...]:
         """The doubts that put the numbers in question. Another target's numbers are its own."""

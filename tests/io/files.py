@@ -101,6 +101,8 @@ def read_switching(file, **options):
         assert doubt.note in series.notes
         other = read(file, **options | doubt.options)
         assert_sound(other)
+        if (kept := series.report.keeping(doubt)) is not None:
+            assert _essence(read(file, **options | {doubt.option: kept})) == _essence(series), doubt
         assert doubt not in other.report.doubts and _essence(other) != _essence(series), doubt
     return series
 

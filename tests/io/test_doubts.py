@@ -9,6 +9,7 @@ import pytest
 from tests.io.files import fits_file, primary
 from tfviz.cli.main import main
 from tfviz.io import Upload
+from tfviz.ui.controls.readouts import Readouts
 from tfviz.ui.explore.reading_panel import ReadingPanel
 from tfviz.ui.state.analysis_job import Limits
 from tfviz.ui.state.tab import TabState
@@ -17,16 +18,25 @@ NOISE = np.random.default_rng(0).normal(0, 0.02, 40)
 CURVE = "".join(f"{59000 + 1.3 * n} {7 + noise:.4f} 0.02\n" for n, noise in enumerate(NOISE))
 
 
-def test_one_click_takes_the_other_reading_and_a_second_goes_back():
+def test_a_click_takes_the_other_reading_or_goes_back_or_settles_the_doubt():
     tab = TabState(Limits(replicates=5, local_files=False))
-    panel = ReadingPanel(tab)
+    panel, readouts = ReadingPanel(tab), Readouts(tab)
     tab.open([Upload("agn.dat", CURVE.encode())])
-    for label, is_magnitude in (("Read them as flux", True), ("Undo: Read them as flux", False)) * 2:
+    for place, is_magnitude in ((1, True), (0, False), (0, True)):
         tab.wait()
-        (switch,) = panel.switches
-        assert (switch.label, tab.series.metadata.is_magnitude) == (label, is_magnitude)
-        switch.click()
+        panel.sketcher.wait()
+        (question,) = panel.questions
+        assert (tab.series.metadata.is_magnitude, question.sketches.current) == (
+            is_magnitude,
+            not is_magnitude,
+        )
+        assert readouts.headline.doubt == "reading in doubt" * is_magnitude
+        first, other = question.sketches.cards
+        assert first["caption"].startswith("Magnitude") and other["caption"].startswith("Flux")
+        assert first["strokes"] != other["strokes"]
+        question.sketches.click(place)
     tab.wait()
+    assert tab.series.metadata.is_magnitude and not panel.questions and not readouts.headline.doubt
 
 
 def test_the_flag_that_a_command_prints_gives_the_other_reading(tmp_path, capsys):

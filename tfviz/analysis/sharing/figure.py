@@ -192,4 +192,5 @@ def _settings(result: Result) -> str:
     fit = result.fit
     gamma = f"γ = {number(fit.gamma)}" if fit.sample.profile is None else "γ varies"
     facts = f"df = {fit.df}, k = {fit.k}, {gamma}, φ = {fit.phi:g}"
+    facts += "; reading in doubt" * bool(result.series.report.caveats)
     return facts if fit.converged else f"NOT CONVERGED: {facts}"

@@ -35,7 +35,10 @@ def report_bytes(result: Result, **framing: Any) -> bytes:
         f"<title>{title}</title>",
         f"<style>\n{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
         f"<h1>{title}</h1>",
-        *(f'<p class="warning">{escape(note)}</p>' for note in dict.fromkeys(result.warnings)),
+        *(
+            f'<p class="warning">{escape(note)}</p>'
+            for note in dict.fromkeys(filter(None, (result.series.report.caveat, *result.warnings)))
+        ),
         _picture("The data, the fit and the residuals", figure_bytes(result, ".png", dpi=240, **framing)),
         *_measurements(result),
         *_other_panels(result),

@@ -116,6 +116,7 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
     is_large = 5e7 < np.median(known) < 2.5e9 or np.ptp(np.quantile(known, [0.1, 0.9])) > 60_000
     if is_large and not (unit or is_stated or times.named(name) or sheet.metadata.time_zero is not None):
         unit, days, is_stated = "s", units.IN_DAYS["s"], True
+        sheet.chosen["x_unit"] = unit
         sheet.doubt("From their size, the times are taken as seconds.", "Read them as days", "x_unit", "d")
     if days != 1.0:
         values, known = values * days, known * days
@@ -125,6 +126,7 @@ def time(sheet: Sheet, name: str, values: Floats, unit: str, options: ReadOption
     clock = None if is_elapsed else _clock(sheet, name, known, unit, options)
     if clock is None and not is_stated and not times.named(f"{name} {unit}"):
         _doubt_days(sheet, known, unit)
+        sheet.chosen["x_unit"] = "d"
     if clock is None:
         sheet.metadata = replace(sheet.metadata, time_system=None, time_zero=None)
         return Axis(values, "Time", "d", days)

@@ -56,12 +56,14 @@ class Readouts:
             return
         parameters = result.parameters
         leading = [name for name in self.leading(result) if name in parameters]
+        doubts = list(filter(None, (_doubt(parameters[name]) for name in leading)))
+        caveat = result.series.report.caveat
         self.headline.param.update(
             figures=[_figure(name, parameters[name], result) for name in leading],
             level=f"{result.analysis.settings.level * 100:g}%" + " so far" * is_provisional(result)
             if any(parameters[name].low is not None for name in leading)
             else "",
-            doubt=next(filter(None, (_doubt(parameters[name]) for name in leading)), ""),
+            doubt=", ".join([*doubts[:1], *(["reading in doubt"] if caveat else [])]),
             alarm="" if result.fit.converged else "NOT CONVERGED",
         )
         self.warnings.lines = list(dict.fromkeys(result.warnings))

@@ -1,5 +1,6 @@
 """What was read, its doubts, the controls that overrule it, and the column picker."""
 
+import functools
 from typing import Any
 
 import panel as pn
@@ -11,11 +12,12 @@ from tfviz.series import Doubt
 from tfviz.ui.controls.displays import Table, Text
 from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Button, Select
+from tfviz.ui.explore.close_readings import Question
+from tfviz.ui.state.latest_request import LatestWins, Ticket
 from tfviz.ui.state.tab import TabState
 
 _PICKS = ("band", "target", "order")
 _MOST_DOUBTS = 3  # the rest are among the notes, and move up as these are settled
-_MARGIN = (2, 10, 6, 10)
 _DIALOG = {
     "position": "fixed",
     "inset": "15% auto auto calc(50% - 380px)",
@@ -35,10 +37,11 @@ class ReadingPanel:
         self.table = Table(caption="What was read")
         self.notes = Text(tone="quiet")
         self.picks = pn.Column(sizing_mode="stretch_width")
-        self._laid_out: tuple[Any, ...] = ([], (), None)
+        self._laid_out: tuple[Any, ...] = ([], (), [], None)
         self._pick_form = self._form(only=())
-        self._switched: Doubt | None = None
-        self.switches: list[Button] = []
+        self.questions: list[Question] = []
+        self.sketcher = LatestWins()
+        tab.on_close(self.sketcher.close)
         self.overrides = self._form(skip=_PICKS)
         tab.param.watch(self._update, ["analysis", "series", "prepared"])
         self._update()
@@ -57,20 +60,19 @@ class ReadingPanel:
             afresh["target"] = None
         self._tab.change(**{name: value}, **afresh)
 
-    def _switch(self, doubt: Doubt) -> Button:
-        """One click takes the other reading, and a second goes back."""
-        is_taken = doubt == self._switched
+    def _ask(self, doubts: tuple[Doubt, ...], switched: list[Question]) -> None:
+        """A question whose other reading was taken stays, so that a click goes back."""
+        tab, analysis = self._tab, self._tab.analysis
+        fresh = [Question(doubt, tab.series, self._overrule) for doubt in doubts]
+        self.questions = [*switched, *fresh]
 
-        def click(_: Any) -> None:
-            self._switched = None if is_taken else doubt
-            value = float(doubt.value) if doubt.option == "redshift" else doubt.value
-            self._overrule(doubt.option, None if is_taken else value)
+        def sketch_others(ticket: Ticket) -> None:
+            for question in fresh:
+                ticket.pause()
+                tab.publish(functools.partial(question.show_other, question.other_card(analysis)))
 
-        label = doubt.action if len(doubt.action) <= 36 else f"{doubt.action[:35]}…"
-        label, about = (
-            (f"Undo: {label}", "Go back to the first reading.") if is_taken else (label, doubt.note)
-        )
-        return Button(label=label, description=about, on_click=click, margin=_MARGIN)
+        if fresh:
+            self.sketcher.submit(sketch_others)
 
     def _update(self, *_: Any) -> None:
         tab = self._tab
@@ -83,20 +85,21 @@ class ReadingPanel:
 
         names = [name for name in _PICKS if len(report.choices.get(name, ())) > 1]
         # A menu of the bands, targets or orders answers a doubt about them better than a button.
-        doubts = tuple(doubt for doubt in report.doubts if doubt.option not in names)[:_MOST_DOUBTS]
-        if self._switched and getattr(tab.analysis.reading, self._switched.option) is not None:
-            doubts = (self._switched, *doubts)
-        else:
-            self._switched = None
-        if (names, doubts, self._switched) != self._laid_out:
-            self._laid_out = names, doubts, self._switched
-            self._pick_form = self._form(only=names)
-            self.switches = [self._switch(doubt) for doubt in doubts]
-            said = [
-                Text(lines=[doubt.reason] * (doubt != self._switched), tone="warning") for doubt in doubts
-            ]
-            rows_of_doubts = [part for pair in zip(said, self.switches, strict=True) for part in pair]
-            self.picks[:] = [*([self._pick_form] if names else []), *rows_of_doubts]
+        open_doubts = (one for one in report.doubts if getattr(tab.analysis.reading, one.option) is None)
+        doubts = tuple(doubt for doubt in open_doubts if doubt.option not in names)[:_MOST_DOUBTS]
+        switched = [one for one in self.questions if one.is_taken_in(tab.analysis)]
+        # The sketches are of these points, which another band or column would change.
+        wanted = names, doubts, switched, id(tab.series.y) if doubts else None
+        if wanted != self._laid_out:
+            self._laid_out, self._pick_form = wanted, self._form(only=names)
+            self._ask(doubts, switched)
+            parts: list[Any] = [self._pick_form] if names else []
+            for one in self.questions:
+                parts += [
+                    Text(lines=[one.doubt.reason] * (one not in switched), tone="warning"),
+                    one.sketches,
+                ]
+            self.picks[:] = parts
         about = tab.series.metadata
         guessed = {"redshift": about.redshift, "medium": about.medium, "time_system": about.time_system}
         for form in (self._pick_form, self.overrides):

@@ -129,7 +129,6 @@ def settle(sheet: Sheet, x: str, y: str, kind: Kind, options: ReadOptions) -> tu
     if best.name is not None:
         if best.derived is not None:
             sheet.columns[best.name] = best.derived
-            offered.append(best.name)
         sheet.notes += [best.note] if best.note else []
         sheet.doubts = [one for one in sheet.doubts if (one.option, one.value) != ("y_column", best.name)]
     rivals = rivals if plain is best else [plain, *rivals]
