@@ -167,6 +167,13 @@ def test_named_errors_that_are_merely_off_stay_as_they_are(header, x, level, sca
     assert_points(series, x, level * SPECTRUM, level * scale * SIGMA)
 
 
+def test_the_errors_of_a_smoothed_spectrum_stay_though_they_would_fit_as_relative_ones():
+    flux = 0.01 + 0.004 * np.sin(ROW / 40) + 1e-5 * NOISE
+    series = table("wave flux err", WAVELENGTH, flux, ERROR / 2)
+    assert_points(series, WAVELENGTH, flux, ERROR / 2)
+    assert doubted(series) == [("error_kind", "relative")]
+
+
 def test_errors_that_are_all_one_are_no_errors():
     series = table("bjd flux flux_err", NIGHT, 1 + 1e-4 * NOISE, [1.0] * N)
     assert series.sigma is None and doubted(series) == [("error_column", "flux_err")]

@@ -103,13 +103,7 @@ def error_name(planes: Planes, sheet: Sheet) -> str | None:
 def _by_values(name: str, values: Floats, planes: Planes, sheet: Sheet) -> str:
     first = values[0]
     if is_monotonic(first):
-        steps = np.abs(np.diff(first))
-        if not (first.min() > 2.9 and first.max() < 4.5 and steps.max() < 5e-4):
-            return "wavelength"
-        sheet.doubt(
-            f"{name} is taken as the logarithm of the wavelength.", "Read it as microns", "x_unit", "um"
-        )
-        return "loglam"
+        return "wavelength"
     if error_name(planes, sheet) is None and could_be_errors(first, planes["flux"][0]):
         sheet.notes.append(f"{name} has no name; it is read as the errors.")
         sheet.errors["flux"] = name

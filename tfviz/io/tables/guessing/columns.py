@@ -195,10 +195,9 @@ def signals(sheet: Sheet, left: list[str], x: str) -> dict[str, float]:
     if len(likely) > 1:
         for name in likely:
             found[name] -= evidence.is_noiseless(values[name])  # an airmass, or a model
-            level, first = (np.nanmedian(values[one]) for one in (name, likely[0]))
-            found[name] -= (
-                0.3 * (not first * level > 0.2 * (first - level) ** 2) * (name != likely[0])
-            )  # some other quantity
+        first = np.nanmedian(values[likely[0]])
+        for name in likely[1:]:  # another band or aperture is of much the same level
+            found[name] -= 0.3 * (not 1 / 7 < np.nanmedian(values[name]) / first < 7)
         if evidence.is_corrected(values[likely[1]], values[likely[0]]):
             found[likely[1]] += _LATER + 0.5
     return found

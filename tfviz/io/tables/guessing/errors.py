@@ -93,6 +93,8 @@ def against_scatter(
             misfit = _FITS - (1.2 if is_named else 3) * math.log(ratio / _MOST)
             is_placeholder = kind == "sigma" and typical > 10 * spread and np.ptp(sigma) == 0
             score += max(misfit, _WORST) - 3 * is_placeholder
+            if is_named and kind == errors.kind and typical < spread:  # y may be smoothed: only ask
+                unusual = max(unusual, errors.prior + _FITS - score + 0.5)
         elif ratio > 0:
             score += max(_FITS + math.log(min(ratio / _LEAST, 1)), _WORST if is_spectrum else 0)
         if kind == "relative" and score > errors.prior - unusual and evidence.share_noise(values, y) < -0.8:
@@ -149,11 +151,7 @@ def _is_worth_asking(rival: Errors, weighed: dict[Errors, float], best: Errors) 
 
 def _doubt(sheet: Sheet, best: Errors, rival: Errors) -> None:
     def described(one: Errors) -> str:
-        size = (
-            ""
-            if math.isnan(one.ratio)
-            else f", which makes them {float(f'{one.ratio:.2g}'):g} times the scatter"
-        )
+        size = "" if math.isnan(one.ratio) else f", which makes them {one.ratio:.3g} times the scatter"
         size = ", which fits the scatter" if 1 / _MOST < one.ratio < _MOST else size
         return f"{one.name!r} as the {IN_WORDS[one.kind]}{size}"
 
@@ -177,7 +175,10 @@ def _as_named(sheet: Sheet, name: str, y: str, prior: float) -> Errors:
 
 def _candidates(sheet: Sheet, x: str, y: str) -> list[Errors]:
     if y in sheet.errors:
-        return [_as_named(sheet, name, y, _OWN) for name in filter(None, [sheet.errors[y]])]
+        claimed = [_as_named(sheet, name, y, _OWN) for name in filter(None, [sheet.errors[y]])]
+        # A format knows what its errors are; the names of an image's planes are anyone's.
+        is_known = "image" not in sheet.format and names.is_error(sheet.errors[y] or "")
+        return [replace(one, is_stated=one.is_stated or is_known) for one in claimed]
     numeric = [name for name in sheet.numeric() if name != x]
     after = numeric[numeric.index(y) + 1 :] if y in numeric else []
     if not sheet.has_names:

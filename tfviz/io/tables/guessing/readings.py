@@ -44,8 +44,9 @@ def find(sheet: Sheet, options: ReadOptions) -> Reading:
     for axis in scores.leading(axes, _WITHIN_REACH)[:_MOST_WEIGHED]:
         offered = signals or columns.signals(sheet, unnamed, axis)
         for signal in scores.leading(offered, _WITHIN_REACH)[:_MOST_WEIGHED]:
-            reading, support = _completed(sheet, axis, signal, options)
-            readings[reading] = axes[axis] + offered[signal] + support
+            if signal != axis:
+                reading, support = _completed(sheet, axis, signal, options)
+                readings[reading] = axes[axis] + offered[signal] + support
     best, *rivals = scores.leading(readings)
     rivals = [rival for rival in rivals if rival.y != best.error]
     if unnamed:
