@@ -45,6 +45,36 @@ def test_the_figure_draws_the_fit_and_clips_no_text(result):
     assert (figure.get_tightbbox().max <= figure.get_size_inches()).all()
 
 
+MEASURED = {
+    "transit": {"first and fourth contact", "depth", "limb-darkened model", "binned"},
+    "binary": {"contacts", "depths", "polyfit"},
+    "supernova": {"peak", "15 days, and Δm15", "replicates"},
+    "lines": {"Gaussians", "continuum"},
+    "forest": {"mean flux", "unabsorbed continuum"},
+}
+
+
+def test_the_figure_shows_what_was_measured(result):
+    figure, task = tfviz.figure(result), result.analysis.task
+    main, below = figure.axes
+    assert MEASURED.get(task, set()) <= {text.get_text() for text in figure.legends[0].texts}
+    if task == "supernova":
+        assert np.ptp(line(main, "15 days, and Δm15")[1]) == pytest.approx(
+            result.parameters["delta_m15"].value
+        )
+    if task == "forest":
+        delta = below.child_axes[0].lines[0].get_ydata()
+        np.testing.assert_array_equal(delta[np.isfinite(delta)], result.measurement.table["delta"])
+
+
+def test_a_panel_by_name_and_logarithmic_axes(odd):
+    gamma, _ = tfviz.figure(odd, panel="Tuning", y_range=(-1, 5)).axes
+    assert (gamma.get_xscale(), gamma.get_ylim()) == ("log", (-1, 5))
+    main, below = tfviz.figure(odd, log_x=True, log_y=True).axes  # its first x is zero
+    assert (below.get_xscale(), main.get_yscale(), below.get_yscale()) == ("log", "log", "linear")
+    assert 0.09 < main.get_xlim()[0] < 0.1
+
+
 def test_the_table_holds_every_digit(result, tmp_path):
     for suffix in ("csv", "ecsv"):
         tfviz.save(result, tmp_path / f"a.{suffix}")
@@ -111,6 +141,8 @@ def test_each_format_is_what_it_says_and_text_stays_text(odd, tmp_path):
         ({"x_range": (50, 60)}, "No fitted point"),
         ({"x_range": (5, 1)}, "the lower first"),
         ({"y_range": "tall"}, "y_range must be two numbers"),
+        ({"panel": "BPT"}, "Its panels: Tuning"),
+        ({"log_x": True, "x_range": (-1, 5)}, "positive"),
         ({"rest_frame": True}, "Only a spectrum"),
     ],
 )

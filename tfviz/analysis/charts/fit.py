@@ -120,18 +120,21 @@ def with_breaks(curve: Callable[[Floats], Floats | tuple[Floats, ...]], x: Float
     return values
 
 
+def curve_at(curve: Callable[[Floats], Floats], x: Floats) -> Layer:
+    """Every fitted curve is drawn from this: of a result, of a lesson, or from the library."""
+    return Layer("line", "fit", FIT, x, with_breaks(curve, x), key="trend filter", help=_FIT)
+
+
 def curve_layer(result: Result, sight: Sight) -> Layer:
-    x = curve_positions(result, sight)
-    curve = Layer("line", "fit", FIT, x, with_breaks(result.curve, x), key="trend filter", help=_FIT)
+    curve = curve_at(result.curve, curve_positions(result, sight))
     return curve if result.fit.converged else curve.but(dash="dashed")
 
 
 def band_layer(result: Result, sight: Sight | None = None) -> Layer:
     """It is empty without a `sight`, or without replicates."""
-    kind, level = result.analysis.estimator.band_kind, result.analysis.settings.level
-    band = Layer(
-        "band", "band", BAND, key=f"{level * 100:g}% {kind.replace('_', '-')} band", help=BAND_TIPS[kind]
-    )
+    kind = result.analysis.estimator.band_kind
+    key = f"{result.level * 100:g}% {kind.replace('_', '-')} band"
+    band = Layer("band", "band", BAND, key=key, help=BAND_TIPS[kind])
     if sight is None or result.bootstrap is None:
         return band
     x = curve_positions(result, sight)
@@ -161,21 +164,13 @@ def residual_chart(result: Result, sight: Sight, *, widens: bool = False) -> Cha
     rows = sight.rows(points.x, misses, fill=True)
     sizes = np.abs(misses[sight.holds(points.x) & ~is_outlier]) if widens else ()
     reach = max(_RESIDUAL_REACH, 1.15 * float(np.nanquantile(sizes, 0.999)) if len(sizes) else 0)
-    held = np.clip(misses[is_outlier], -0.85 * reach, 0.85 * reach)
+    held = _in_sight(points.x[is_outlier], np.clip(misses[is_outlier], -0.85 * reach, 0.85 * reach), sight)
     size = 4 if np.count_nonzero(sight.holds(points.x[rows])) < FEW else 1.6
     layers = [
         Layer("horizontals", "3σ", DATA, y=[-3, 3], key="", opacity=0.3),
         zero_line(),
         Layer("points", "residuals", DATA, points.x[rows], misses[rows], key="", marker="square", size=size),
-        Layer(
-            "points",
-            "held",
-            MASKED,
-            *_in_sight(points.x[is_outlier], held, sight),
-            key="",
-            marker="ring",
-            size=6,
-        ),
+        Layer("points", "held", MASKED, *held, key="", marker="ring", size=6),
     ]
     tick = float(f"{0.6 * reach:.1g}")
     y = Axis("Residual", range=(-reach, reach), ticks={-tick: f"−{tick:g}σ", 0: "0", tick: f"+{tick:g}σ"})

@@ -25,10 +25,9 @@ _BINS = 30
 
 
 def _plain_backdrop(subject: Subject) -> list[Layer]:
-    series = subject.prepared.series
-    return (
-        line_names(subject) if series.kind == "spectrum" else sources(subject) if len(series) <= FEW else []
-    )
+    if (series := subject.prepared.series).kind == "spectrum":
+        return line_names(subject)
+    return sources(subject) if len(series) <= FEW else []
 
 
 def charts_of(task: str) -> Charts:
@@ -74,19 +73,10 @@ def gamma_chart(tuning: Tuning, gamma: float) -> Chart:
     """Risk against gamma, whose axis is labelled by degrees of freedom."""
     scale, gammas, title = GammaScale.of(tuning), tuning.gammas, _RISK_TITLES[tuning.method]
     layers, y = _risk("risk", gammas, tuning.risk, tuning.standard_error, scale.ceiling, title)
-    height = layers[1].y[gammas == tuning.gamma_one_se][:1]
+    one_se = [tuning.gamma_one_se], layers[1].y[gammas == tuning.gamma_one_se][:1]
     layers += [
         Layer("points", "risk minimum", BLUE, [tuning.gamma_minimum], [0], key="minimum", size=9),
-        Layer(
-            "points",
-            "risk one-SE",
-            KNOT,
-            [tuning.gamma_one_se],
-            height,
-            key="one SE",
-            marker="diamond",
-            size=12,
-        ),
+        Layer("points", "risk one-SE", KNOT, *one_se, key="one SE", marker="diamond", size=12),
         Layer("verticals", "current", FIT, [gamma or np.nan], size=2),
     ]
     low, high = min(scale.low, gamma or scale.low) / 1.3, max(scale.high, gamma) * 1.3

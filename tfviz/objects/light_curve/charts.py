@@ -19,6 +19,7 @@ from tfviz.types import Floats
 TOO_FEW = "O−C needs a period, and two or more events that are clear enough to be timed one by one."
 _FEWEST_IN_BIN = 4
 _GAP = 0.25  # days, across which a trend is not drawn
+_METHODS = {"Lomb-Scargle": KNOT, "Box least squares": BLUE}
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle", "diamond")  # ▽ is a limit
 
 
@@ -71,16 +72,9 @@ def whole_curve(fold: Fold | None, events: Mapping[str, Floats]) -> list[Chart] 
     masked = np.zeros(len(whole), bool) if whole.masked is None else whole.masked
     gaps = np.flatnonzero(np.diff(whole.x) > _GAP) + 1
     trend = np.insert(whole.x, gaps, np.nan), np.insert(fold.trend, gaps, np.nan)
+    size = 2 if len(whole) > 600 else 3
     layers = [
-        Layer(
-            "points",
-            "whole",
-            DATA,
-            whole.x[~masked],
-            whole.y[~masked],
-            key="",
-            size=2 if len(whole) > 600 else 3,
-        ),
+        Layer("points", "whole", DATA, whole.x[~masked], whole.y[~masked], key="", size=size),
         Layer("points", "whole masked", MASKED, whole.x[masked], whole.y[masked], key="", size=2),
         Layer("line", "trend", KNOT, *trend, size=1.2),
     ]
@@ -92,18 +86,10 @@ def whole_curve(fold: Fold | None, events: Mapping[str, Floats]) -> list[Chart] 
 
 def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Chart:
     """Each is scaled to its highest peak."""
-    colours = {"Lomb-Scargle": KNOT, "Box least squares": BLUE}
-    layers = [
-        Layer(
-            "line",
-            one.method,
-            colours.get(one.method, PURPLE),
-            one.periods,
-            one.power / (one.power.max() or 1),
-            size=1,
-        )
-        for one in found
-    ]
+    layers = []
+    for one in found:
+        colour, power = _METHODS.get(one.method, PURPLE), one.power / (one.power.max() or 1)
+        layers.append(Layer("line", one.method, colour, one.periods, power, size=1))
     chosen = Layer("points", "period", FIT, [period or np.nan], [1.05], marker="inverted_triangle", size=9)
     ends = min(one.periods[0] for one in found), max(one.periods[-1] for one in found)
     x, y = Axis("Period", "d", ends, is_log=True), Axis("Relative power", range=(-0.03, 1.1))
@@ -111,27 +97,19 @@ def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Cha
 
 
 def _periodograms(subject: Subject[Fold, object]) -> list[Chart] | str:
-    fold = subject.prepared.context
-    if fold is not None and fold.periodograms:
+    if (fold := subject.prepared.context) is not None and fold.periodograms:
         return [periodogram_chart(fold.periodograms, fold.period)]
-    return (
-        "The data came folded."
-        if fold and fold.whole is None
-        else "The period was given, and not searched for."
-    )
+    return "The data came folded." if fold and fold.whole is None else "No period has been searched for."
 
 
 def _timings(subject: Subject[Fold, object]) -> list[Chart] | str:
     """Each event's time, less the time that the ephemeris gives it."""
     fold = subject.prepared.context
-    if (
-        fold is None
-        or fold.reason
-        or not (fold.period and fold.whole and fold.timings and len(fold.timings) > 1)
-    ):
+    timings = fold.timings if fold and fold.period and not fold.reason else None
+    if not (fold and fold.whole and timings and len(timings) > 1):
         return TOO_FEW
-    late, errors = MINUTES * fold.timings.o_minus_c, MINUTES * fold.timings.errors
-    points = Layer("points", "timings", FIT, fold.timings.times, late, key="")
+    late, errors = MINUTES * timings.o_minus_c, MINUTES * timings.errors
+    points = Layer("points", "timings", FIT, timings.times, late, key="")
     heights = padded((min(late.min() - np.median(errors), 0), max(late.max() + np.median(errors), 0)), 0.08)
     x, y = Axis(fold.whole.x_label, fold.whole.x_unit), Axis("O−C", "min", heights)
     return [Chart("timing plot", [zero_line(), *error_bars(points, errors, DATA)], x, y)]

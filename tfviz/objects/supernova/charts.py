@@ -33,22 +33,10 @@ def joint(subject: Subject[object, Peak | None]) -> list[Chart] | str:
     charts = []
     for name in ("peak_magnitude", "peak_time"):
         if (x := drawn.get(name)) and (y := drawn.get("delta_m15")):
-            layers = [
-                Layer(
-                    "points",
-                    f"{name} replicates",
-                    BLUE,
-                    x.samples,
-                    y.samples,
-                    key="replicates",
-                    size=4,
-                    opacity=0.4,
-                ),
-                Layer("points", "measured", FIT, [x.value], [y.value], marker="cross", size=16),
-            ]
-            charts.append(
-                Chart(f"joint {name}", layers, Axis(x.label, x.unit), Axis(y.label.split(",")[0], y.unit))
-            )
+            cloud = Layer("points", f"{name} replicates", BLUE, x.samples, y.samples, key="replicates")
+            best = Layer("points", "measured", FIT, [x.value], [y.value], marker="cross", size=16)
+            axes = Axis(x.label, x.unit), Axis(y.label.split(",")[0], y.unit)
+            charts.append(Chart(f"joint {name}", [cloud.but(size=4, opacity=0.4), best], *axes))
     return charts or "This needs bootstrap replicates of both the peak and Δm15."
 
 

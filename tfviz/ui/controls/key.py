@@ -17,7 +17,9 @@ class Key(Component):
     _esm = script("key")
 
     def show(self, layers: Iterable[Layer]) -> None:
-        self.entries = [[_shape(one), one.colour, one.key, one.help or one.key] for one in keyed(layers)]
+        entries = [[_shape(one), one.colour, one.key, one.help or one.key] for one in keyed(layers)]
+        if entries != self.entries:  # param would tell Panel of an equal list
+            self.entries = entries
 
 
 def _shape(layer: Layer) -> str:

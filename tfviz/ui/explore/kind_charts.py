@@ -11,6 +11,7 @@ from tfviz.ui.controls.key import Key
 from tfviz.ui.plots.chart_panel import ChartPanel, LivePanel
 from tfviz.ui.plots.curves import BAND_DEPTH
 from tfviz.ui.plots.painter import Painter
+from tfviz.ui.state.analysis_job import explain
 from tfviz.ui.views.base import View
 
 _ABOVE, _BELOW = 106, 190  # heights in pixels
@@ -45,7 +46,7 @@ class KindCharts:
 
     def open_tab(self, name: str) -> None:
         self._open = name
-        self._draw()
+        self._redraw()
 
     def close(self) -> None:
         self._plot.watchers.remove(self._follow_sight)
@@ -63,7 +64,14 @@ class KindCharts:
 
     def _follow_sight(self) -> None:
         self._drawn.pop("", None)
-        self._draw()
+        self._redraw()
+
+    def _redraw(self) -> None:
+        """For an event in the browser, where nothing else would show a failure."""
+        try:
+            self._draw()
+        except Exception as error:
+            self._tab.message = explain(error)
 
     def _is_new(self, part: str, *inputs: object) -> bool:
         before, self._drawn[part] = self._drawn.get(part), inputs

@@ -42,6 +42,7 @@ class Painter:
         self.layers: list[Layer] = []
         self._factor = 1.0
         self._sources: dict[str, models.ColumnDataSource] = {}
+        self._last_looks: dict[str, dict[str, Any]] = {}
         self._renderers: dict[tuple[str, str], models.GlyphRenderer] = {}
 
     def draw(self, layers: Iterable[Layer], factor: float = 1.0) -> None:
@@ -58,7 +59,10 @@ class Painter:
                 source, columns = self.source(name), self._columns(layer)
                 if not same(dict(source.data), columns):
                     source.data = columns
-                self.renderer(layer, name).glyph.update(**self._looks(layer))
+                glyph, looks = self.renderer(layer, name).glyph, self._looks(layer)
+                if self._last_looks.get(name) != looks:  # Bokeh is slow to find that nothing has changed
+                    self._last_looks[name] = looks
+                    glyph.update(**looks)
         for (name, kind), renderer in self._renderers.items():
             if name in drawn:
                 if is_growing:
@@ -102,7 +106,7 @@ class Painter:
         """Take its glyphs off the figure."""
         own = set(self._renderers.values())
         self.figure.renderers = [one for one in self.figure.renderers if one not in own]
-        self.layers, self._sources, self._renderers = [], {}, {}
+        self.layers, self._sources, self._last_looks, self._renderers = [], {}, {}, {}
 
     def _looks(self, layer: Layer) -> dict[str, Any]:
         height = {"y1": TICK_HEIGHT * layer.size * self._scale} if layer.kind == "ticks" else {}

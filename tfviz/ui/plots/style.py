@@ -1,7 +1,9 @@
 """How layers and axes look in Bokeh, whether a painter or HoloViews draws them."""
 
 import math
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from bokeh import events, models
 from bokeh.plotting import figure
@@ -11,6 +13,7 @@ from tfviz.charts.layers import Axis, Chart, Layer
 from tfviz.types import Interval
 
 MARGINS = {"min_border_left": 80, "min_border_right": 34}  # of plots that line up with the main one
+_LAST_SET: WeakKeyDictionary[models.Axis, Axis] = WeakKeyDictionary()
 _ANCHORS: dict[str, dict[str, Any]] = {
     "centre": {"text_align": "center", "text_baseline": "middle"},
     "left": {"text_align": "left", "text_baseline": "middle"},
@@ -73,7 +76,10 @@ def set_axes(plot: figure, chart: Chart) -> None:
 
 def set_axis(plot: figure, name: str, axis: Axis) -> None:
     """All but its range. A new model makes Bokeh walk the whole page, so only what changed is replaced."""
-    drawn = getattr(plot, f"{name}axis")[0]
+    drawn, wanted = getattr(plot, f"{name}axis")[0], replace(axis, range=None)
+    if _LAST_SET.get(drawn) == wanted:
+        return
+    _LAST_SET[drawn] = wanted
     if getattr(drawn.axis_label, "text", "") != axis.title:
         drawn.axis_label = models.PlainText(axis.title)  # a bare string would be searched for TeX
     if axis.is_log:

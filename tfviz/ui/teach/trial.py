@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from tfviz.analysis.charts.fit import curve_at
 from tfviz.charts import colours
 from tfviz.charts.layers import Axis, Chart, Layer, zero_line
 from tfviz.simulate.signals import SIGNALS, observe
@@ -77,7 +78,7 @@ class Trial:
         # A step rises between a knot and the position just before or after it.
         sides = fit.knots[:, None] + [-1e-6, 1e-6] if fit.k == 0 else ()
         x = np.union1d(np.append(GRID, sides), fit.x)
-        return Layer("line", label, colour, x, fit(x))
+        return curve_at(fit, x).but(name=label, key=label, colour=colour)
 
     def chart(self, *layers: Layer) -> Chart:
         """The data and the truth under `layers`, in a frame that holds still as the noise is drawn again."""

@@ -9,8 +9,8 @@ import numpy as np
 import panel as pn
 import param
 
-from tfviz.charts.colours import FIT
-from tfviz.charts.layers import Axis, Chart, Layer, extent, padded
+from tfviz.analysis.charts.fit import curve_at
+from tfviz.charts.layers import Axis, Chart, extent, padded
 from tfviz.library.composites.stacking import STATISTICS
 from tfviz.library.exporting import template_file
 from tfviz.library.listing import measurements_csv, verdicts_csv
@@ -97,7 +97,7 @@ class LibraryBrowser:
         x = template.grid(int(np.clip(len(template.grid()), *_POINTS)))
         gaps = np.flatnonzero(~template.covers((x[1:] + x[:-1]) / 2))
         x = np.insert(x, gaps + 1, np.nan)
-        curve = Layer("line", "template", FIT, x, template(x))
+        curve = curve_at(template, x).but(name="template")
         low, high = extent([curve.y], 0.08)
         across = Axis(series.x_label, series.x_unit, padded((x[0], x[-1]), 0.01))
         up = Axis(series.y_label, series.y_unit, (high, low) if series.metadata.is_magnitude else (low, high))

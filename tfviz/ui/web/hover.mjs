@@ -29,7 +29,7 @@ function readings({ fit, band, data, axis }, { x, sx, sy }, { x_scale, y_scale }
   const on = shared < 0 ? vertex : shared
   const at = on >= 0 ? fit.data.x[on] : point >= 0 ? data.data.x[point] : x
   const rows = [[axis.axis_label?.text ?? "x", rounded(at, xStep)]]
-  if (on >= 0) {
+  if (Number.isFinite(fit.data.y[on])) {
     const outline = band.data_source.data // out along the lower edge, and back along the upper
     const [low, high] = [outline.x.indexOf(at), outline.x.lastIndexOf(at)].map((i) => outline.y[i])
     const hasBand = low !== undefined && band.glyph.fill_alpha.value > 0.3
