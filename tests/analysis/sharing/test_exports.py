@@ -68,7 +68,7 @@ def test_the_figure_shows_what_was_measured(result):
 
 
 def test_a_panel_by_name_and_logarithmic_axes(odd):
-    gamma, _ = tfviz.figure(odd, panel="Tuning", y_range=(-1, 5)).axes
+    gamma, *_ = tfviz.figure(odd, panel="Tuning", y_range=(-1, 5)).axes
     assert (gamma.get_xscale(), gamma.get_ylim()) == ("log", (-1, 5))
     main, below = tfviz.figure(odd, log_x=True, log_y=True).axes  # its first x is zero
     assert (below.get_xscale(), main.get_yscale(), below.get_yscale()) == ("log", "log", "linear")
