@@ -10,6 +10,7 @@ from tfviz.analysis.catalogue import with_catalogue
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import rows_within
 from tfviz.analysis.result import Result
+from tfviz.analysis.self_check import self_check
 from tfviz.analysis.source import with_redshift
 from tfviz.objects.fit_options import parse_stroke
 from tfviz.objects.task import Prepared, Replicates, folding
@@ -69,8 +70,14 @@ class Pipeline:
         stated = self._points("sample", prepared, task.sample)
         whole = self._points("noise sample", prepared, task.noise_sample)
         inputs: tuple = stated, whole, analysis.task, analysis.estimator[:3], settings.k, settings.restore
-        inputs += (task.adapt_inputs(prepared),)
-        return self._step("adapted", inputs, lambda: task.adapt(stated, prepared, settings, progress))
+        inputs += settings.weak_features, task.adapt_inputs(prepared)
+        before = self._last("adapted")
+
+        def adapted() -> Sample:
+            new = task.adapt(stated, prepared, settings, progress)
+            return before if before is not None and _same_problem(before, new) else new
+
+        return self._step("adapted", inputs, adapted)
 
     def _points(self, name: str, prepared: Prepared, select: Callable[[Prepared], Any]) -> Any:
         """The sample of before, if a new preparation has left its points alone, so that later steps stand."""
@@ -135,7 +142,15 @@ class Pipeline:
             level=analysis.settings.level,
             tuning=tuning,
             relaxation=relaxation,
+            verdict=self._verdict(analysis, plain, prepared.series),
         )
+
+    def _verdict(self, analysis: Analysis, plain: Fit, series: Series) -> str | None:
+        """A given gamma is the user's to judge, and a fold or a guided fit has its task's verdict."""
+        is_automatic = analysis.settings.gamma is None and plain.sample.is_bridged
+        if not is_automatic or type(plain.sample) is not Sample or series.source_x is not None:
+            return None
+        return self._step("verdict", (plain, series.kind), lambda: self_check(plain, series) or "") or None
 
     def resample(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
         """The result with its band, but without intervals."""
@@ -232,6 +247,21 @@ def _stroke(text: str, series: Series) -> Stroke:
     ends = np.array([low, high])
     low, high = series.to_fit_axis(np.maximum(ends, 1e-300) if series.log_axis else ends).tolist()
     return Stroke(low, high, factor)
+
+
+def _same_problem(one: Sample, other: Sample) -> bool:
+    """As after a new redshift, which seldom changes what is set aside."""
+    ours, theirs = one.profile, other.profile
+    return (
+        type(one) is Sample
+        and _same_points(one, other)
+        and one.noise_model == other.noise_model
+        and np.array_equal(one.outliers.x, other.outliers.x)
+        and ours is not None
+        and theirs is not None
+        and (ours.gamma, ours.bed is None) == (theirs.gamma, theirs.bed is None)
+        and np.array_equal(ours.logs, theirs.logs)
+    )
 
 
 def _same_points(one: Sample, other: Sample) -> bool:

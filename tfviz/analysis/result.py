@@ -10,6 +10,7 @@ import numpy as np
 from tfviz.analysis.description import Analysis
 from tfviz.objects.outcome import Context, Outcome
 from tfviz.objects.parameters import Detail
+from tfviz.objects.spectrum.hits import may_be_lines
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.folds import RelaxationCurve
 from tfviz.stats.tuning import Tuning
@@ -24,6 +25,9 @@ class Result(Outcome[Context, Detail]):
     analysis: Analysis
     tuning: Tuning | None = None
     relaxation: RelaxationCurve | None = None
+    verdict: str | None = (
+        None  # of the automatic fit on itself, if it does no better than the simplest curves
+    )
 
     def __repr__(self) -> str:
         return f"Result({self.analysis.source.label!r}, task={self.analysis.task!r}, fit={self.fit!r})"
@@ -53,8 +57,10 @@ class Result(Outcome[Context, Detail]):
     @property
     def outliers(self) -> Bools:
         """Which points of `prepared.fitted` were set aside."""
-        points, found = self.prepared.fitted, self.fit.sample.outliers
-        return np.isin(points.to_fit_axis(points.x), found.x) & np.isin(points.y, found.y)
+        points = self.prepared.fitted
+        is_outlier = np.zeros(len(points), dtype=bool)
+        is_outlier[np.argsort(points.x, kind="stable")[self.fit.sample.outliers.rows]] = True
+        return is_outlier
 
     @property
     def errors(self) -> Floats:
@@ -77,7 +83,9 @@ class Result(Outcome[Context, Detail]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The notes that bear on whether to trust the numbers."""
-        notes = [*self.fit.notes, *self.measurement.notes, *(self.tuning.notes if self.tuning else ())]
+        notes = [*self.fit.notes, *self.measurement.notes]
+        notes[:0] = filter(None, (self.verdict, may_be_lines(self.prepared.series, self.fit)))
+        notes += self.tuning.notes if self.tuning else ()
         # A task may lower gamma on purpose, which says nothing about the error bars.
         judged = self.fit
         if self.tuning and self.analysis.settings.gamma is None and self.tuning.gamma != self.fit.gamma:
@@ -122,6 +130,7 @@ class Result(Outcome[Context, Detail]):
             "noise_scale": fit.noise.scale,
             "noise_correlation": (*fit.noise.correlation, 0.0)[0],
             "outliers": len(fit.sample.outliers.x),
+            "verdict": self.verdict,
             "fit_axis": "1e4 log10(x)" if self.prepared.series.log_axis else "x",
         }
 

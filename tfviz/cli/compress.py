@@ -45,6 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"--band-points must be from 2 to 10,000,000, not {arguments.band_points}.")
     has_band = arguments.with_band or arguments.band_points is not None
     check_output(arguments.out, analysis.source.paths)
+    if has_budget:  # the size is then that of the knots
+        analysis = analysis.with_options(weak_features=False)
     if has_budget and arguments.knots is None and analysis.settings.penalty == "auto":
         # A bound on every point's miss includes outliers, and is in the file's own sigma.
         analysis = analysis.with_options(

@@ -33,6 +33,9 @@ class FitOptions:
         "Let γ adapt along x, or use the paper's single γ; a γ given alone is single, on the stated errors.",
         choices=("auto", "adaptive", "uniform"),
     )
+    weak_features: bool = option(
+        True, "With an adaptive penalty, also follow dense features that are each too weak for a knot."
+    )
     brush: tuple[str, ...] = option(
         (), "Multiply γ between two x, as in 6500:6620:0.1 for rougher or 4000:4500:10 for smoother."
     )

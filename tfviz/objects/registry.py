@@ -20,7 +20,7 @@ class Entry(NamedTuple):
 _SPECTRA, _CURVES = ("spectrum", "series"), ("light_curve", "series")
 
 TASKS = {
-    "fit": Entry("Fit only", "tfviz.objects.task:FitTask", _CURVES, "Denoise the series as it is."),
+    "fit": Entry("Fit only", "tfviz.objects.plain:FitTask", _CURVES, "Denoise the series as it is."),
     "transit": Entry(
         "Transit", "tfviz.objects.transit.task:TransitTask", _CURVES, "A planet's depth and duration."
     ),

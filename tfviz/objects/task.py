@@ -12,7 +12,7 @@ from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.outcome import Context, Outcome, Prepared
 from tfviz.objects.parameters import Measurement
 from tfviz.series import Series
-from tfviz.stats.adaptive.estimator import Estimator, adapt
+from tfviz.stats.adaptive.estimator import Estimator, Setting, adapt
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import Folding
 from tfviz.stats.inputs import as_sample
@@ -112,16 +112,17 @@ class Task(ABC, Generic[Found, Measured]):
         for x in settings.restore:
             distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
             restored |= distance == distance.min()
-        estimator, whole = self.estimator(settings), self.noise_sample(prepared)
-        return adapt(
-            sample,
-            estimator,
-            settings.k,
+        setting = self.setting(sample, prepared)._replace(
             restored=restored,
-            whole=whole,
-            kind=prepared.series.kind,
-            progress=progress,
+            whole=self.noise_sample(prepared),
+            # What is left around a fold is the noise of other cycles.
+            has_weak_features=settings.weak_features and prepared.series.source_x is None,
         )
+        return adapt(sample, self.estimator(settings), settings.k, setting, progress)
+
+    def setting(self, sample: Sample, prepared: Prepared[Found]) -> Setting:
+        series = prepared.series
+        return Setting(series.kind, series.kind == "light_curve" and not series.metadata.is_folded)
 
     def noise_sample(self, prepared: Prepared[Found]) -> Sample | None:
         """A longer series around the fitted points, if the noise is better measured on that."""
@@ -180,18 +181,6 @@ class Task(ABC, Generic[Found, Measured]):
         """Add intervals, and anything too slow for `measure`."""
         samples = replicates.samples(measured, lambda fit, _: self.measure(fit, replicates.prepared))
         return measured.with_samples(samples, replicates.level)
-
-
-class FitTask(Task[None, None]):
-    """Denoising, with nothing measured."""
-
-    penalty = "adaptive"
-    noise = "estimated"
-    outliers = "reject"
-    band_kind = "bias_aware"
-
-    def prepare(self, series: Series, progress: Progress) -> Prepared[None]:
-        return Prepared(series, None)
 
 
 def folding(settings: FitOptions) -> Folding:

@@ -11,11 +11,15 @@ from tfviz.solver.problem import Solution
 from tfviz.solver.spline import Spline
 from tfviz.stats.adaptive.estimator import Estimator, adapt
 from tfviz.stats.adaptive.noise_model import NoiseModel
+from tfviz.stats.adaptive.weak_features import knot_density
+from tfviz.stats.curve import Bed, Curve
 from tfviz.stats.inputs import Axis, as_sample, checked_degree, checked_gamma, checked_phi
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Ints
 
 NOT_CONVERGED = "The solver did not converge: this fit is not the exact optimum, and should not be quoted."
+_DF_OF_CHOOSING = 0.2  # a profile, for each knot: as measured on simulated spectra and light curves
+_BED_QUANTUM = 1e-3  # of a small sigma. The bed is rounded to it, so that it is stored exactly in few bits.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,8 +51,13 @@ class Fit:
         return self if phi == self.phi else replace(self, phi=checked_phi(phi))
 
     def __call__(self, x: Any) -> Floats:
-        """The fit at any x. Beyond the data it continues its outermost polynomials."""
-        return self.spline(x if type(x) is np.ndarray else self.axis.numbers(x))
+        """The fit at any x. Beyond the data the paper's continues its polynomials; any other stays level."""
+        x = np.asarray(x if type(x) is np.ndarray else self.axis.numbers(x), dtype=float)
+        if not self.sample.is_bridged:
+            return self._unbridged(x)
+        if np.array_equal(x, self.x):
+            return self.values.copy()
+        return self._bridged(x.ravel())(x)
 
     def __repr__(self) -> str:
         warning = "" if self.converged else ", NOT CONVERGED"
@@ -70,16 +79,43 @@ class Fit:
 
     @property
     def x(self) -> Floats:
-        """The distinct x of the data, in order."""
+        """The distinct x of the data, in order. Points that share an error count as one, at their mean."""
         return self.sample.merged.x
 
     @functools.cached_property
     def values(self) -> Floats:
         """The fit at `x`."""
-        return self.spline(self.x)
+        return self._unbridged(self.x)
+
+    @property
+    def curve(self) -> Curve:
+        """The same function, in a form that needs no data."""
+        return self._bridged(None) if self.sample.is_bridged else self._unbridged
+
+    def _bridged(self, near: Floats | None) -> Curve:
+        return self._unbridged.bridged(self.sample.spacing, self.sample.merged_errors, near)
+
+    @functools.cached_property
+    def _unbridged(self) -> Curve:
+        curve = Curve(self.spline, self._bed[0])
+        return curve.held(*self.sample.merged[:2]) if self.sample.is_bridged else curve
+
+    @functools.cached_property
+    def _bed(self) -> tuple[Bed | None, float]:
+        """The weak features in what the spline leaves, and the sum of their leverages."""
+        profile, (x, y, w, _) = self.sample.profile, self.sample.merged
+        if profile is None or profile.bed is None or self.gamma == 0:
+            return None, 0.0
+        w = w / (self.sample.noise**2 * max(self.noise.inflation, 1.0))
+        factors = profile.bed_factors(x, self.gamma)
+        values, leverages = profile.bed.smooth(x, y - self.spline.at_sorted(x), w, factors)
+        quantum = _BED_QUANTUM * profile.bed.least_sigma
+        counts = np.round(values / quantum).astype(np.int64)
+        return Bed(x, counts, quantum) if counts.any() else None, float(leverages.sum())
 
     @functools.cached_property
     def spline(self) -> Spline:
+        """The trend filter alone, without the weak features or any bridge."""
         plain = self.solution.spline
         return plain if self.phi == 1 else plain.blend(self.refit.spline, self.phi)
 
@@ -110,10 +146,23 @@ class Fit:
         """Degrees of freedom: knots + k + 1."""
         return len(self.solution.spline.coefficients)
 
-    @property
+    @functools.cached_property
     def effective_df(self) -> float:
-        """`df`, plus what choosing the profile and the correlation of the noise add to its cost."""
-        return self.sample.fitted_noise(self.solution.spline)
+        """The covariance of the fit with the data, summed in sigma squared: what SURE charges for.
+
+        For the paper's estimator this is `df`. Weak features, correlated noise and the choice of a profile
+        from the same data all add to it.
+        """
+        model, profile, spline, points = self.noise, self.sample.profile, self.solution.spline, len(self.x)
+        costs = model.knot_costs(spline.starts, points)
+        if profile is not None and profile.is_chosen_locally:
+            costs = costs * (1 + _DF_OF_CHOOSING * max(1 - costs.sum() / points, 0))
+        if profile is not None and profile.bed is not None and self.gamma > 0:
+            # What the bed would have followed anyway, a knot does not pay for again.
+            rows, x = spline.starts[1:], self.x[spline.starts[1:]]
+            power = profile.bed.power(x, knot_density(rows, points)[rows])
+            costs = costs / (1 + power * profile.bed_factors(x, self.gamma) ** 2)
+        return min((spline.degree + 1 + self._bed[1]) * model.inflation + float(costs.sum()), points)
 
     @property
     def converged(self) -> bool:
@@ -126,7 +175,7 @@ class Fit:
     @property
     def residuals(self) -> Floats:
         """Data less fit, in sigma, at `sample.x`. NaN where there are no errors and no scatter."""
-        misses = self.sample.y - self.spline(self.sample.x)
+        misses = self.sample.y - self(self.sample.x)
         return misses / self.sample.errors if self.sample.noise > 0 else np.full(len(misses), np.nan)
 
     @property
@@ -134,8 +183,10 @@ class Fit:
         """The sum of squared residuals in sigma, with an estimated sigma if none was given."""
         if self.sample.data_share < 1:
             return float(np.sum(self.residuals**2))
-        misfit = self.solution.misfit
-        if self.phi < 1:
+        misfit, (_, y, w, _) = self.solution.misfit, self.sample.merged
+        if self._bed[0] is not None:
+            misfit = float(w @ (y - self.values) ** 2)
+        elif self.phi < 1:
             # The refit's residuals are orthogonal to every spline on these knots.
             misfit = self.refit.misfit + self.phi**2 * (misfit - self.refit.misfit)
         noise = self.sample.noise

@@ -1,5 +1,6 @@
 """K-fold cross-validation, of gamma and of phi."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,11 +24,18 @@ class Fold:
         x, y, w, _ = sample.merged
         kept = np.delete(np.arange(len(x)), held_out[:, None] + np.arange(-margin, margin + 1))
         self.problem = sample.problem_on(x[kept], y[kept], w[kept], k)
-        self._x, self._y, self._root_w = x[held_out], y[held_out], np.sqrt(w[held_out])
-        self._loss, self._bend = loss, _HUBER_BEND * sample.noise
+        self.x, self._y, self._root_w = x[held_out], y[held_out], np.sqrt(w[held_out])
+        self._sample, self._k, self._loss, self._bend = sample, k, loss, _HUBER_BEND * sample.noise
 
     def predict(self, solution: Solution) -> Floats:
-        return solution.spline.at_sorted(self._x)
+        if not self._sample.is_bridged:
+            return solution.spline.at_sorted(self.x)
+        return Fit(self._rest, self._k, solution)(self.x)
+
+    @functools.cached_property
+    def _rest(self) -> Sample:
+        problem, sample = self.problem, self._sample
+        return sample.with_points(problem.x, problem.y, (sample.noise or 1.0) / np.sqrt(problem.w))
 
     def score(self, predictions: Floats) -> float:
         misses = np.abs(self._y - predictions) * self._root_w
@@ -110,7 +118,8 @@ def tune_relaxation(
 
     def scores(fold: Fold) -> list[float]:
         solution = fold.problem.solve(fit.gamma, fit.solution)
-        plain, refitted = fold.predict(solution), fold.predict(fold.problem.refit(solution))
+        refit = fold.problem.refit(solution)._replace(gamma=fit.gamma)  # which still sets the bed's penalty
+        plain, refitted = fold.predict(solution), fold.predict(refit)
         return [fold.score(refitted + phi * (plain - refitted)) for phi in phis]
 
     table = thread_map(

@@ -35,23 +35,24 @@ def usual_redraw(fit: Fit, method: str = "auto") -> Redraw:
 
     if method == "nonparametric":
         return Redraw(method, reason, rows_again)
-    spread = data.errors if method == "parametric" else data.y - fit.spline(data.x)
-    multipliers = data.noise_model.draw if method == "parametric" else wild_multipliers
-    return noise_redraw(fit, method, reason, lambda rng: spread * multipliers(rng, count))
+    if method == "parametric":
+        return noise_redraw(fit, method, reason, data.draw_noise)
+    residuals = data.y - fit(data.x)
+    return noise_redraw(fit, method, reason, lambda rng: residuals * wild_multipliers(rng, count))
 
 
 def noise_redraw(
     fit: Fit, method: str, reason: str, noise: Callable[[np.random.Generator], Floats]
 ) -> Redraw:
     """The fit plus new `noise`, at its sample's points."""
-    centre = fit.spline(fit.sample.x)
+    centre = fit(fit.sample.x)
     return Redraw(method, reason, lambda rng: fit.sample.with_similar_y(centre + noise(rng), fit.k))
 
 
 def block_redraw(fit: Fit, block: Ints, method: str = "blocks") -> Redraw:
     """A wild bootstrap in which the residuals of each `block`, counted from 0, change sign together."""
     count = int(block.max()) + 1
-    residuals = (fit.sample.y - fit.spline(fit.sample.x)) / np.sqrt(1 - leverages(fit))
+    residuals = (fit.sample.y - fit(fit.sample.x)) / np.sqrt(1 - leverages(fit))
     residuals *= np.sqrt(count / max(count - 1, 1))
     dof = max(count, _FEWEST_BLOCKS) - 1
 

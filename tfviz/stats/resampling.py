@@ -101,22 +101,36 @@ class Bootstrap:
     def values(self, x: Any = None) -> Floats:
         """One row for each replicate: its values at `x`, by default the fit's own."""
         x = self._positions(x)
-        return np.array([replicate.spline(x) for replicate in self._replicates])
+        return np.array([curve(x) for curve in self._curves()])
+
+    def _curves(self) -> Iterator[Callable[[Floats], Floats]]:
+        # A spline is whole without its points, which are slow to draw again.
+        return iter(self) if self.fit.sample.is_bridged else (kept.spline for kept in self._replicates)
 
     def band(self, level: float = 0.95, x: Any = None) -> tuple[Floats, Floats]:
-        """Pointwise quantiles of the replicates, which show variability; if bias-aware, moved and widened."""
+        """Pointwise quantiles of the replicates; if bias-aware, their scatter with what they cannot show."""
         if not 0 < level < 1:
             raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
         x = self._positions(x)
+        if self.band_kind == "bias_aware":
+            return self.bias.around(np.interp(x, self.fit.x, self._deviations), x, level)
         parts = np.array_split(x, 1 + len(x) * len(self) // _VALUES_AT_ONCE)
         low, high = np.hstack([central_interval(self.values(part), level) for part in parts])
-        if self.band_kind == "variability":
-            return low, high
-        return self.bias.around(self.fit.spline(x), (high - low) / 2, x, level)
+        return low, high
 
     @functools.cached_property
     def bias(self) -> Bias:
         return Bias.of(self.fit)
+
+    @functools.cached_property
+    def _deviations(self) -> Floats:
+        """The standard deviation of the replicates, at the fit's own x."""
+        total, squares = np.zeros((2, len(self.fit.x)))
+        for curve in self._curves():
+            change = curve(self.fit.x) - self.fit.values
+            total += change
+            squares += change * change
+        return np.sqrt((squares - total**2 / len(self)).clip(0) / (len(self) - 1))
 
     def _positions(self, x: Any) -> Floats:
         return self.fit.x if x is None else np.ravel(self.fit.axis.numbers(x))

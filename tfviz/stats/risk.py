@@ -109,8 +109,7 @@ class RiskSearch:
         if not self._folds and (n <= _FEW_POINTS or not self._weighted):
             # SURE is at least its penalty, which only grows from here.
             variance = 1.0 if self._weighted else np.mean(self._sample.errors**2)
-            penalty = 2 * variance * self._sample.fitted_noise(last.solution.spline)
-            return bool(penalty / len(self._sample) > curve.risk[curve.best])
+            return bool(2 * variance * last.effective_df / len(self._sample) > curve.risk[curve.best])
         # Risk can rise for decades before the knots are dense enough to follow a fast signal.
         return last.df >= n / 2 or last.solution.misfit <= self._white_misfit
 
@@ -121,13 +120,11 @@ class RiskSearch:
         return float(np.mean(pseudo_residuals(x, y, 1 / w) ** 2) * (len(x) + math.sqrt(len(x))))
 
     def _sure(self, solution: Solution) -> float:
-        sample = self._sample
-        df = sample.fitted_noise(solution.spline)
-        if self._weighted:
-            squares = solution.misfit + sample.merged.scatter
-            return (squares / (sample.noise or 1.0) ** 2 + 2 * df) / len(sample)
-        misses = sample.y - solution.spline(sample.x)
-        return float(np.mean(misses**2) + 2 * np.mean(sample.errors**2) * df / len(sample))
+        sample, fit = self._sample, Fit(self._sample, self._k, solution)
+        if not self._weighted:
+            misses = sample.y - fit(sample.x)
+            return float(np.mean(misses**2) + 2 * np.mean(sample.errors**2) * fit.effective_df / len(sample))
+        return ((fit.chi2 if sample.noise > 0 else solution.misfit) + 2 * fit.effective_df) / len(sample)
 
     def _curve(self) -> RiskCurve:
         gammas = sorted(self._whole.solutions, reverse=True)

@@ -7,22 +7,27 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.solver.problem import Problem
-from tfviz.solver.spline import Spline
 from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.noise import estimate_noise
+from tfviz.stats.spacing import Spacing
 from tfviz.types import Bools, Floats, Ints
-
-_DF_OF_CHOOSING = 0.2  # a profile, for each knot: as measured on simulated spectra and light curves
 
 
 class Merged(NamedTuple):
-    """One point for each distinct x: the weighted mean there, with the weights added."""
+    """One point for each distinct x, or for each clump: the weighted mean, and its weight."""
 
     x: Floats
     y: Floats
     w: Floats
     scatter: float  # the weighted squares that merging removed
+
+
+class Clumps(NamedTuple):
+    """Runs of neighbouring points that share an error, such as those of a night. One entry for each point."""
+
+    labels: Ints  # equal within a clump
+    own: Floats  # the variance that the point does not share
 
 
 class Outliers(NamedTuple):
@@ -44,26 +49,44 @@ class Sample:
     noise_model: NoiseModel = field(default_factory=NoiseModel)
     profile: Profile | None = None  # None for one gamma everywhere
     outliers: Outliers = field(default_factory=Outliers)  # not among x and y
+    clumps: Clumps | None = None  # `sigma` includes the error that they share
+    is_bridged: bool = False  # whether its fits are held in check between and beyond the points
     _problems: dict[int, Problem] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.x)
 
     @functools.cached_property
+    def merged_rows(self) -> Ints:
+        """For each point, the row of `merged` that it is part of."""
+        keys = self.x if self.clumps is None else self.clumps.labels
+        return np.append(0, np.cumsum(keys[1:] != keys[:-1]))
+
+    @functools.cached_property
     def merged(self) -> Merged:
         w = np.ones(len(self.x)) if self.sigma is None else 1 / (self.sigma * self.sigma)
-        is_new = self.x[1:] > self.x[:-1]
-        if is_new.all():
+        if self.clumps is None and np.all(self.x[1:] > self.x[:-1]):
             return Merged(self.x, self.y, w, 0.0)
-        is_first = np.append(True, is_new)
-        group = np.cumsum(is_first) - 1
-        # Means are taken about each group's first value, so that equal values stay exactly equal.
-        first_y = self.y[is_first]
-        offsets = self.y - first_y[group]
-        weights = np.bincount(group, w).astype(float, copy=False)
-        shifts = np.bincount(group, w * offsets) / weights
-        scatter = float(np.sum(w * (offsets - shifts[group]) ** 2))
-        return Merged(self.x[is_first], first_y + shifts, weights, scatter)
+        rows, own = self.merged_rows, w if self.clumps is None else 1 / self.clumps.own
+        weights, firsts = np.bincount(rows, own).astype(float), np.flatnonzero(np.diff(rows, prepend=-1))
+
+        def mean(values: Floats) -> Floats:
+            # About each row's first value, so that equal values stay exactly equal.
+            return values[firsts] + np.bincount(rows, own * (values - values[firsts][rows])) / weights
+
+        x, y = mean(self.x), mean(self.y)
+        scatter = float(np.sum(own * (self.y - y[rows]) ** 2))
+        if self.clumps is None:
+            return Merged(x, y, weights, scatter)
+        return Merged(x, y, 1 / (1 / weights + mean(1 / w - self.clumps.own).clip(0)), scatter)
+
+    @functools.cached_property
+    def merged_errors(self) -> Floats:
+        return self.noise / np.sqrt(self.merged.w)
+
+    @functools.cached_property
+    def spacing(self) -> Spacing:
+        return Spacing(self.merged.x)
 
     @functools.cached_property
     def noise(self) -> float:
@@ -97,21 +120,18 @@ class Sample:
         """The gamma that the profile was chosen for, if it was chosen from the data."""
         return None if self.profile is None else self.profile.gamma
 
-    def fitted_noise(self, spline: Spline) -> float:
-        """The covariance of a fit with the data, summed in sigma squared: what SURE charges for.
-
-        For the paper's estimator this is df. It is more under correlated noise, or a profile that was
-        chosen from the same data.
-        """
-        model, points = self.noise_model, len(self.merged.x)
-        knots = float(model.knot_costs(spline.starts, points).sum())
-        if self.profile is not None and self.profile.is_adapted:
-            knots *= 1 + _DF_OF_CHOOSING * max(1 - knots / points, 0)
-        return min((spline.degree + 1) * model.inflation + knots, points)
+    def draw_noise(self, rng: np.random.Generator) -> Floats:
+        """Gaussian noise as it was found, at each point."""
+        if self.clumps is None:
+            return self.errors * self.noise_model.draw(rng, len(self))
+        rows, w, own = self.merged_rows, self.merged.w, self.clumps.own
+        within = np.sqrt(own) * rng.standard_normal(len(self))
+        means = np.bincount(rows, within / own) / np.bincount(rows, 1 / own)
+        return within + (self.noise_model.draw(rng, len(w)) / np.sqrt(w) - means)[rows]
 
     def with_points(self, x: Floats, y: Floats, sigma: Floats | None) -> "Sample":
         """Other points, such as a replicate's, under the same noise model and profile."""
-        return Sample(x, y, sigma, noise_model=self.noise_model, profile=self.profile)
+        return Sample(x, y, sigma, (), self.noise_model, self.profile, is_bridged=self.is_bridged)
 
     def without(self, is_outlier: Bools) -> "Sample":
         """The sample with these points set aside as its outliers."""
@@ -119,15 +139,17 @@ class Sample:
             return self
         kept, rows = ~is_outlier, np.flatnonzero(is_outlier)
         sigma = None if self.sigma is None else self.sigma[kept]
+        clumps = self.clumps and Clumps(self.clumps.labels[kept], self.clumps.own[kept])
         outliers = Outliers(rows, self.x[rows], self.y[rows])
-        return replace(self, x=self.x[kept], y=self.y[kept], sigma=sigma, outliers=outliers)
+        return replace(self, x=self.x[kept], y=self.y[kept], sigma=sigma, outliers=outliers, clumps=clumps)
 
     def with_similar_y(self, y: Floats, k: int) -> "Sample":
         """The same points under other noise, sharing what was prepared for a fit of degree `k`."""
-        other = self.with_points(self.x, y, self.sigma)
-        if len(self.merged.x) == len(self.x):
-            vars(other)["merged"] = self.merged._replace(y=y)
-            other._problems[k] = self.problem(k).with_similar_y(y)
+        other = replace(self.with_points(self.x, y, self.sigma), clumps=self.clumps)
+        is_merged = len(self.merged.x) < len(self.x)
+        merged = other.merged._replace(x=self.merged.x) if is_merged else self.merged._replace(y=y)
+        vars(other).update(merged=merged, spacing=self.spacing)
+        other._problems[k] = self.problem(k).with_similar_y(merged.y)
         return other
 
     def problem(self, k: int) -> Problem:

@@ -132,7 +132,9 @@ def tune_sample(
 
     best = curve.best
     one_se = int(np.argmax(curve.risk <= (curve.risk[best] + curve.standard_error[best])))
-    fit = curve.path[one_se if rule == "one_se" else best if folds else _steadiest(curve, sample)]
+    fit = curve.path[one_se if rule == "one_se" else best]
+    if rule == "minimum" and method == "sure" and gammas is None and sample.is_bridged:
+        fit = fit.with_gamma(sample.chosen_gamma or _steady_gamma(curve))
     relaxation = tune_relaxation(fit, folding, progress) if relax else None
     return Tuning(
         *curve[:4],
@@ -142,17 +144,19 @@ def tune_sample(
         gamma_one_se=float(curve.gammas[one_se]),
         fit=fit.with_phi(relaxation.phi) if relaxation else fit,
         relaxation=relaxation,
-        notes=_doubts(sample, method, curve),
+        notes=_doubts(sample, method, curve, curve.path[best] if rule == "one_se" else fit),
     )
 
 
-def _steadiest(curve: RiskCurve, sample: Sample) -> int:
-    """The minimum, or the gamma that the profile was chosen for if that is within the curve's own jitter."""
-    for index in np.flatnonzero(curve.gammas == sample.chosen_gamma).tolist():
-        jitter = 3 * sample.noise_model.inflation * np.sqrt(curve.path[index].df + 4) / len(sample)
-        if curve.risk[index] <= curve.risk[curve.best] + jitter:
-            return index
-    return curve.best
+def _steady_gamma(curve: RiskCurve) -> float:
+    """The mean log gamma, weighed by risk. The minimum of a jagged curve leaps at the slightest change."""
+    best = curve.path[curve.best]
+    if len(curve.gammas) < 3 or len(best.knots) == 0:
+        return best.gamma
+    logs = np.log(curve.gammas)
+    jitter = max(best.noise.inflation, 1.0) * np.sqrt(best.df + 4) / len(best.sample)
+    weights = np.exp((curve.risk[curve.best] - curve.risk) / jitter) * np.abs(np.gradient(logs))
+    return float(np.exp(np.average(logs, weights=weights)))
 
 
 def retraced(tuning: Tuning, sample: Sample, folding: Folding, progress: Progress = no_progress) -> Tuning:
@@ -175,7 +179,7 @@ def _choose_method(sample: Sample, method: str) -> tuple[str, str]:
     return "sure", "the sampling is regular and the errors are known"
 
 
-def _doubts(sample: Sample, method: str, curve: RiskCurve) -> tuple[str, ...]:
+def _doubts(sample: Sample, method: str, curve: RiskCurve, best: Fit) -> tuple[str, ...]:
     notes = []
     if sample.sigma is None:
         notes.append(
@@ -188,10 +192,11 @@ def _doubts(sample: Sample, method: str, curve: RiskCurve) -> tuple[str, ...]:
                 f"Neighbouring points scatter by {ratio:.2g} times their error bars. SURE trusts the error "
                 "bars: if they are wrong, set noise to estimated."
             )
-    best = curve.path[curve.best]
-    if best.df == best.solution.spline.degree + 1:
+    if best.effective_df < (best.solution.spline.degree + 1) * best.noise.inflation + 1 and not len(
+        best.knots
+    ):
         notes.append("The best fit has no knots: the data show no more than a single polynomial.")
-    elif curve.best == len(curve.gammas) - 1 or best.df >= 0.9 * len(best.x):
+    elif best.gamma == curve.gammas[-1] or best.df >= 0.9 * len(best.x):
         notes.append("The risk is least at the rough end of the grid, where the fit hardly smooths at all.")
     if not curve.converged:
         notes.append("Some fits along the risk curve did not converge, so the chosen γ is uncertain.")

@@ -169,11 +169,12 @@ def test_a_bad_destination_is_refused_and_nothing_is_written(curve, flags, cause
     assert [path.read_bytes() for path in curve.parent.iterdir()] == [before]
 
 
-def test_version_2_reopens_with_its_estimator_and_numbers():
+def test_version_2_reopens_whole_and_says_that_its_numbers_have_moved():
     result = tfviz.reopen(HERE / "version-2-series.tfviz")
     assert result.analysis.estimator == ("adaptive", "estimated", "reject", "bias_aware")
     assert result.fit.sample.outliers.rows.tolist() == [90]
-    assert result.warnings == ()
+    (warning,) = result.warnings
+    assert "not those saved in version-2-series.tfviz: gamma was 18.119" in warning
 
 
 def test_a_tuned_fit_of_version_1_reopens_with_the_papers_estimator(tmp_path):

@@ -105,8 +105,8 @@ def test_impossible_content_is_refused():
 
 
 def test_a_later_version_and_a_missing_file_are_named(tmp_path):
-    with pytest.raises(InputError, match="version 2"):
-        decompress(b"\x89TFZ" + struct.pack("<H", 2))
+    with pytest.raises(InputError, match="version 3"):
+        decompress(b"\x89TFZ" + struct.pack("<H", 3))
     with pytest.raises(InputError, match=r"absent\.tfz"):
         decompress(tmp_path / "absent.tfz")
 

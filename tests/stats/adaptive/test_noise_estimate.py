@@ -74,4 +74,4 @@ def test_folds_in_blocks_do_not_fit_correlated_noise():
     assert tfviz.tune(X[:900], y, ONES[:900], "cv", noise="estimated").fit.df < 40
     sample = cleaned(y, ONES[:900], X[:900])
     fold = Folding().split(sample, 2)[3]
-    assert np.abs(np.subtract.outer(fold._x, fold.problem.x)).min() > sample.noise_model.reach > 1
+    assert np.abs(np.subtract.outer(fold.x, fold.problem.x)).min() > sample.noise_model.reach > 1

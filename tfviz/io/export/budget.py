@@ -40,7 +40,7 @@ def within_error(fit: Fit, error: float, *, in_sigma: bool = False) -> Fit:
 
 def largest_error(fit: Fit, *, in_sigma: bool = False) -> float:
     """The furthest that a point lies from the curve."""
-    misses = np.abs(fit.sample.y - fit.spline(fit.sample.x))
+    misses = np.abs(fit.sample.y - fit(fit.sample.x))
     return float(np.max(misses / fit.sample.errors if in_sigma and fit.sample.noise > 0 else misses))
 
 

@@ -8,7 +8,7 @@ import math
 import struct
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,12 +18,13 @@ from tfviz.errors import InputError
 from tfviz.io.export.coverage import Coverage
 from tfviz.series import Metadata, Series
 from tfviz.solver.spline import Spline
+from tfviz.stats.curve import Bed, Bridges, Curve
 from tfviz.stats.fit import NOT_CONVERGED, Fit
 from tfviz.stats.resampling import Bootstrap
-from tfviz.types import Floats
+from tfviz.types import Floats, Ints
 
 SUFFIX = ".tfz"
-VERSION = 1
+VERSION = 2
 _MAGIC = b"\x89TFZ"
 _PREFIX = struct.Struct("<4sH")  # magic, version
 _HEADER_LENGTH = struct.Struct("<I")
@@ -45,7 +46,7 @@ class Band(NamedTuple):
 class Compressed:
     """Call it to evaluate the fit at any x, given as in the original series (wavelengths, not their logs)."""
 
-    spline: Spline  # in the coordinate of the fit
+    curve: Curve  # in the coordinate of the fit
     coverage: Coverage
     description: Series  # no points: only the kind, labels, units and metadata
     gamma: float
@@ -55,7 +56,11 @@ class Compressed:
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     def __call__(self, x: Any) -> Floats:
-        return self.spline(self.description.to_fit_axis(x))
+        return self.curve(self.description.to_fit_axis(x))
+
+    @property
+    def spline(self) -> Spline:
+        return self.curve.spline
 
     @property
     def k(self) -> int:
@@ -84,6 +89,8 @@ class Compressed:
     def to_bytes(self) -> bytes:
         arrays = [self.spline.grid, self.spline.starts, self.spline.coefficients]
         arrays.append(np.ravel(self.coverage.stretches))
+        bed = self.curve.bed or Bed(np.empty(0), np.empty(0, dtype=np.int64), 0.0)
+        arrays += [bed.x, _running_zigzags(bed.counts), *(self.curve.bridges or np.empty((3, 0)))]
         if self.band is not None:
             centre = self(self.band.x)
             arrays += [self.band.x, _shortened(self.band.low - centre), _shortened(self.band.high - centre)]
@@ -94,6 +101,8 @@ class Compressed:
             "phi": self.phi,
             "points": self.points,
             "step": self.coverage.step,
+            "quantum": bed.quantum,
+            "ends": self.curve.ends,
             "level": None if self.band is None else self.band.level,
             "series": {name: getattr(self.description, name) for name in _DESCRIBED_BY},
             "metadata": {name: value for name, value in metadata.items() if value is not None},
@@ -109,10 +118,10 @@ class Compressed:
         if len(stored) < _PREFIX.size or not stored.startswith(_MAGIC):
             raise InputError(f"{name} is not a compressed fit: `tfviz compress` writes those.")
         _, version = _PREFIX.unpack_from(stored)
-        if version != VERSION:
-            raise InputError(f"{name} has format version {version}, and this tfviz reads version {VERSION}.")
+        if version not in range(1, VERSION + 1):
+            raise InputError(f"{name} has format version {version}, and this tfviz reads up to {VERSION}.")
         try:
-            return _decoded(stored[_PREFIX.size :])
+            return _decoded(stored[_PREFIX.size :], version)
         except (ValueError, TypeError, LookupError, AttributeError, struct.error, zlib.error) as error:
             raise InputError(f"{name} is damaged or cut short ({error}).") from None
 
@@ -135,10 +144,12 @@ def compress(
         {} if series is None else {name: getattr(series, name) for name in (*_DESCRIBED_BY, "metadata")}
     )
     description = Series(np.empty(0), np.empty(0), **described)
-    spline = _rounded(fit.spline.compact(), _ROUNDING * float(np.min(fit.sample.errors)))
+    curve = fit.curve
+    spline = _rounded(curve.spline.compact(), _ROUNDING * float(np.min(fit.sample.errors)))
+    curve = replace(curve, spline=spline, bed=curve.bed and curve.bed.compact())
     coverage = Coverage.of(fit.sample)
     return Compressed(
-        spline, coverage, description, fit.gamma, fit.phi, len(fit.sample), band, provenance or {}
+        curve, coverage, description, fit.gamma, fit.phi, len(fit.sample), band, provenance or {}
     )
 
 
@@ -185,6 +196,17 @@ def _shortened(values: Floats) -> Floats:
     return np.ldexp(np.round(mantissa * 8192) / 8192, exponent)
 
 
+def _running_zigzags(counts: Ints) -> Ints:
+    """Sums of the steps of `counts`, with 0, -1, 1, -2 as 0, 1, 2, 3: small steps then pack as zeros."""
+    steps = np.diff(counts, prepend=0)
+    return np.cumsum((steps << 1) ^ (steps >> 63))
+
+
+def _counts(running_zigzags: Ints) -> Ints:
+    zigzags = np.diff(running_zigzags, prepend=0)
+    return np.cumsum((zigzags >> 1) ^ -(zigzags & 1))
+
+
 def _packed(array: Any) -> bytes:
     """Differences of the 64-bit patterns, grouped by byte: near values then give long runs to deflate."""
     patterns = np.ascontiguousarray(array, dtype="<i8" if array.dtype.kind == "i" else "<f8").view("<u8")
@@ -196,7 +218,16 @@ def _unpacked(packed: bytes, length: int) -> Floats:
     return np.cumsum(differences, dtype="<u8").view("<f8")
 
 
-def _decoded(deflated: bytes) -> Compressed:
+def _curve(spline: Spline, arrays: list[Floats], header: Mapping[str, Any]) -> Curve:
+    x, zigzags, *bridges = arrays
+    if len(x) != len(zigzags) or len(x) == 1 or np.any(np.diff(x) <= 0) or len(set(map(len, bridges))) != 1:
+        raise ValueError("its weak features or its bridges are out of order")
+    bed = Bed(x, _counts(zigzags.view("<i8")), float(header["quantum"])) if len(x) else None
+    ends = header["ends"] and (float(header["ends"][0]), float(header["ends"][1]))
+    return Curve(spline, bed, Bridges(*bridges), ends)
+
+
+def _decoded(deflated: bytes, version: int) -> Compressed:
     inflater = zlib.decompressobj()
     content = inflater.decompress(deflated, _LARGEST_CONTENT)
     if not inflater.eof:
@@ -207,9 +238,10 @@ def _decoded(deflated: bytes) -> Compressed:
     for length in header["lengths"]:
         arrays.append(_unpacked(content[start : start + 8 * length], length))
         start += 8 * length
-    grid, starts, coefficients, ends, *banded = arrays
+    grid, starts, coefficients, ends, *rest = arrays
 
     spline = Spline.from_coefficients(grid, starts.view("<i8"), coefficients)
+    curve, banded = (Curve(spline), rest) if version == 1 else (_curve(spline, rest[:5], header), rest[5:])
     coverage = Coverage(tuple((first, last) for first, last in ends.reshape(-1, 2)), float(header["step"]))
     if not (coverage.stretches and coverage.step > 0 and np.all(np.diff(ends) >= 0)):
         raise ValueError("its range of x is impossible")
@@ -219,10 +251,10 @@ def _decoded(deflated: bytes) -> Compressed:
     band = None
     if banded:
         x, below, above = banded
-        centre = spline(description.to_fit_axis(x))
+        centre = curve(description.to_fit_axis(x))
         band = Band(x, centre + below, centre + above, float(header["level"]))
     gamma, phi, points = float(header["gamma"]), float(header["phi"]), int(header["points"])
-    return Compressed(spline, coverage, description, gamma, phi, points, band, dict(header["provenance"]))
+    return Compressed(curve, coverage, description, gamma, phi, points, band, dict(header["provenance"]))
 
 
 def _plain_number(value: Any) -> Any:

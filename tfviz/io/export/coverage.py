@@ -8,9 +8,6 @@ import numpy as np
 from tfviz.stats.sample import Sample
 from tfviz.types import Bools, Floats, Interval
 
-_WIDE_STEPS = 20  # on a regular grid, in steps
-_WIDE_SHARE = 0.15  # on an irregular one, as a share of the whole span
-
 
 @dataclass(frozen=True)
 class Coverage:
@@ -24,20 +21,15 @@ class Coverage:
         x = sample.merged.x
         if len(x) < 2:
             return cls(((float(x[0]), float(x[0])),), 1.0)
-        steps = np.diff(x)
+        steps, is_long = sample.spacing.steps, sample.spacing.is_long_gap
         typical = float(np.median(steps))
-        if sample.is_regular:
-            from scipy.ndimage import median_filter
-
-            is_wide = steps > _WIDE_STEPS * median_filter(steps, size=5, mode="mirror")
-            # The mean of the single steps, since wavelengths stored in single precision jitter.
-            single = np.abs(steps - typical) < 0.1 * typical
-            step = float(np.mean(steps[single])) if np.mean(single) > 0.7 else typical
-        else:
-            is_wide = steps > max(_WIDE_STEPS * typical, _WIDE_SHARE * (x[-1] - x[0]))
-            step = float(np.mean(steps[~is_wide]))
-        gaps = np.flatnonzero(is_wide)
-        firsts, lasts = x[np.append(0, gaps + 1)], x[np.append(gaps, -1)]
+        # The mean of the single steps, since wavelengths stored in single precision jitter.
+        single = np.abs(steps - typical) < 0.1 * typical
+        step = float(np.mean(steps[single])) if np.mean(single) > 0.7 else typical
+        if not sample.is_regular or sample.clumps is not None:
+            step = float(np.mean(steps[~is_long]))
+        after = np.searchsorted(sample.merged_rows, np.flatnonzero(is_long) + 1)
+        firsts, lasts = sample.x[np.append(0, after)], sample.x[np.append(after - 1, -1)]
         return cls(tuple(zip(firsts.tolist(), lasts.tolist(), strict=True)), step)
 
     @property

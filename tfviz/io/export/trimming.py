@@ -24,7 +24,7 @@ def trimmed(template: Compressed, sample: Sample | None = None) -> Compressed:
     kept, cut = [], []
     for stretch in coverage.stretches:
         x = replace(coverage, stretches=(stretch,)).grid()
-        fit = template.spline(x)
+        fit = template.curve(x)
         if described.metadata.is_magnitude:
             kept.append(stretch)
             continue

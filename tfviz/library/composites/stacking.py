@@ -12,6 +12,7 @@ from tfviz.library.fluxes import as_flux, as_magnitude
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.series import Metadata, Series
 from tfviz.solver.spline import Spline
+from tfviz.stats.curve import Curve
 from tfviz.types import Floats
 
 STATISTICS = ("median", "mean")
@@ -61,7 +62,7 @@ def stack(templates: Mapping[str, Compressed], statistic: str, about: Metadata) 
         "warning": f"The band is the scatter of {len(members)} templates, not their {statistic}'s error.",
     }
     return Compressed(
-        _through(position, centre),
+        Curve(_through(position, centre)),
         coverage,
         described.replace(metadata=metadata),
         gamma=0.0,

@@ -107,7 +107,7 @@ def store_composite(
         doubts=(),
     )
     x = stored.coverage.grid()
-    profile = profile_of(stored, Sample(x, stored.spline(x)))
+    profile = profile_of(stored, Sample(x, stored.curve(x)))
     library.add(
         identity, "", {}, Contents(fitted, {"parameters": {}, "notes": notes}, stored.to_bytes(), profile)
     )

@@ -43,7 +43,7 @@ def signal_to_noise(result: Result) -> float:
     sample = result.fit.sample
     if not sample.noise > 0:
         return math.inf
-    values = result.fit.spline(sample.x)
+    values = result.fit(sample.x)
     is_magnitude = result.prepared.series.metadata.is_magnitude
     ratios = (2.5 / math.log(10) if is_magnitude else np.abs(values)) / sample.errors
     if is_supernova(result):

@@ -163,8 +163,8 @@ def with_band(
     is_known = np.isfinite(table["delta"]) & np.isfinite(flux).all(axis=0)
     low, high = central_interval(flux, level)
     if replicates.band_kind == "bias_aware":
-        mean, fit = table["mean_flux"], replicates.fit
-        low, high = replicates.bias.around(fit.values, mean * (high - low) / 2, fit.x, level)
+        mean = table["mean_flux"]
+        low, high = replicates.bias.around(mean * flux.std(axis=0, ddof=1), forest.positions, level)
         low, high = np.array([low, high]) / np.where(is_known, mean, 1) - 1
     table["low"], table["high"] = np.where(is_known, [low, high], np.nan)
 

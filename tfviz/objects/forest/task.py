@@ -46,8 +46,6 @@ class ForestTask(SpectralTask[Series, Forest]):
     Options = ForestOptions
     method = "sure"
     bootstrap = "parametric"
-    penalty = "uniform"  # the forest is alike everywhere, and one gamma recovers it better
-    outliers = "keep"  # a narrow absorber and a bad pixel look alike here
 
     def prepare(self, series: Series, progress: Progress) -> Prepared[Series]:
         whole = self.spectrum(series)

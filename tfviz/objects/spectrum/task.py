@@ -1,16 +1,19 @@
 """The analysis of a spectrum: its frame, its line list and its dereddening."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from tfviz.errors import InputError
 from tfviz.objects.dust import DustOptions
 from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
+from tfviz.objects.spectrum.hits import hit_odds
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.objects.task import Found, Measured, Prepared, Task
 from tfviz.options import option
 from tfviz.series import Series
-from tfviz.types import Progress
+from tfviz.stats.adaptive.estimator import Setting
+from tfviz.stats.sample import Sample
+from tfviz.types import Interval, Progress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,17 @@ class SpectralTask(Task[Found, Measured]):
 
     def spectrum(self, series: Series) -> Series:
         return self.options.without_dust(self._placed(_as_spectrum(series)))
+
+    def setting(self, sample: Sample, prepared: Prepared[Any]) -> Setting:
+        odds = hit_odds(prepared.series, sample, self.line_windows())
+        return super().setting(sample, prepared)._replace(hit_odds=odds)
+
+    def line_windows(self) -> list[Interval]:
+        """Where the user says that there are lines."""
+        return []
+
+    def adapt_inputs(self, prepared: Prepared[Any]) -> Any:
+        return Frame.of(prepared.series)
 
     def _placed(self, series: Series) -> Series:
         """With the options' redshift and class in its metadata, from which every later step takes them."""

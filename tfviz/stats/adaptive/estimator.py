@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.stats.adaptive.clumps import with_nights, with_treads
+from tfviz.stats.adaptive.counts import count_size, weighed_by_level
 from tfviz.stats.adaptive.local_gamma import choose_profile
 from tfviz.stats.adaptive.noise_estimate import quantum, with_estimated_noise
-from tfviz.stats.adaptive.outliers import find_outliers
+from tfviz.stats.adaptive.outliers import Expected, find_outliers
 from tfviz.stats.inputs import checked_choice
-from tfviz.stats.sample import Sample
-from tfviz.types import Bools, Progress, no_progress
+from tfviz.stats.sample import Clumps, Sample
+from tfviz.types import Bools, Floats, Progress, no_progress
 
-_FEWEST_POINTS = 32
+_FEWEST_POINTS = 32  # for the noise to be measured from its spectrum
+_FEWEST_NIGHTS = 8
+_LARGEST_BAD_CLUMP = 4  # points: more bear each other out
 
 
 class Estimator(NamedTuple):
@@ -32,34 +36,95 @@ class Estimator(NamedTuple):
         )
 
 
+class Setting(NamedTuple):
+    """What is known of a sample besides its numbers."""
+
+    kind: str = "series"  # the series' own
+    is_in_days: bool = False  # whether x is a time in days, and so may come in nights
+    whole: Sample | None = None  # a longer series around the sample, on which the noise is better measured
+    hit_odds: Floats | None = None  # for each point, as in `Expected`
+    restored: Bools | None = None  # the points that the user wants fitted
+    has_weak_features: bool = True  # whether to look for any
+
+
 def adapt(
     sample: Sample,
     estimator: Estimator,
     k: int,
-    *,
-    restored: Bools | None = None,
-    whole: Sample | None = None,
-    kind: str = "series",
+    setting: Setting | None = None,
     progress: Progress = no_progress,
 ) -> Sample:
-    """The sample with its errors corrected, its outliers set aside and its profile, as far as asked.
-
-    If the sample is part of a `whole` series, the noise is measured on that. `kind` is the series' own.
-    """
-    if len(sample.merged.x) < _FEWEST_POINTS or not sample.noise > 0:
+    """The sample with its errors corrected, its outliers set aside and its profile, as far as asked."""
+    setting = setting or Setting()
+    if estimator[:2] != Estimator()[:2]:
+        sample = replace(sample, is_bridged=len(sample.merged.x) > 1)
+    if len(sample.merged.x) < _FEWEST_NIGHTS or not sample.noise > 0:
         return sample
+    if estimator.noise != "estimated" or (size := count_size(sample)) is None:
+        return _adapted(sample, estimator, k, setting, progress)
+    first = _adapted(
+        weighed_by_level(sample, size), estimator._replace(penalty="adaptive"), k, setting, progress
+    )
+    level = first.problem(k).solve(first.chosen_gamma or np.inf).spline(first.merged.x)
+    weighed = weighed_by_level(sample, size, np.interp(sample.x, first.merged.x, level))
+    second = _adapted(weighed, estimator, k, setting, progress)
+    return replace(second, noise_model=replace(second.noise_model, is_counts=True))
+
+
+def _adapted(sample: Sample, estimator: Estimator, k: int, setting: Setting, progress: Progress) -> Sample:
     if estimator.noise == "estimated" or estimator.outliers == "reject":
         progress("Measuring the noise", 0.0)
-        measured = (
-            with_estimated_noise(sample, kind) if whole is None else _with_noise_of(sample, whole, kind)
-        )
+        measured = _measured(sample, setting)
         sample = measured if estimator.noise == "estimated" else sample
         if estimator.outliers == "reject" and measured.noise_model.is_estimated:
-            is_outlier = _outliers(measured)
-            sample = sample.without(is_outlier if restored is None else is_outlier & ~restored)
-    if estimator.penalty == "adaptive":
-        sample = replace(sample, profile=choose_profile(sample, k, progress))
+            is_outlier = outliers_of(measured, setting)
+            sample = sample.without(
+                is_outlier if setting.restored is None else is_outlier & ~setting.restored
+            )
+    is_enough = len(sample.merged.x) >= _FEWEST_POINTS or sample.noise_model.is_estimated
+    if estimator.penalty == "adaptive" and is_enough:
+        sample = replace(
+            sample, profile=choose_profile(sample, k, progress, with_bed=setting.has_weak_features)
+        )
     return sample
+
+
+def _measured(sample: Sample, setting: Setting) -> Sample:
+    if setting.whole is not None:
+        return _with_noise_of(sample, setting.whole, setting.kind)
+    clumped = with_nights(sample) if setting.is_in_days else sample
+    if clumped.clumps is None and sample.is_regular:
+        clumped = with_treads(sample)
+    if (clumps := clumped.clumps) is None:
+        return (
+            with_estimated_noise(sample, setting.kind) if len(sample.merged.x) >= _FEWEST_POINTS else sample
+        )
+
+    # What noise is left to find is that of the clumps as wholes.
+    x, y, w, _ = clumped.merged
+    rows, errors = clumped.merged_rows, w**-0.5
+    # The points of a night that is followed are noise of another kind, and are measured apart.
+    is_whole = np.bincount(rows, clumped.errors**2 - clumps.own) > 1e-9 * np.bincount(rows, clumps.own)
+    correlation: tuple[float, ...] = ()
+    for part in sorted((is_whole, ~is_whole), key=np.sum):
+        if part.sum() >= _FEWEST_POINTS:
+            found = with_estimated_noise(Sample(x[part], y[part], errors[part]), setting.kind)
+            errors[part], correlation = found.errors, found.noise_model.correlation
+    of_mean = (1 / np.bincount(rows, 1 / clumps.own))[rows]
+    variance = errors[rows] ** 2
+    own, shared = clumps.own * np.minimum(variance / of_mean, 1), (variance - of_mean).clip(0)
+    scale = 1.0 if sample.sigma is None else float(np.median(np.sqrt(own + shared) / sample.sigma))
+    sigma = np.sqrt(own + shared)
+    model = replace(
+        clumped.noise_model,
+        scale=scale,
+        correlation=correlation,
+        is_estimated=True,
+        has_stated_errors=sample.sigma is not None,
+        extremes=None if sample.sigma is not None else (float(sigma.min()), float(sigma.max())),
+        shared=float(np.sqrt(np.median(shared))),
+    )
+    return replace(clumped, sigma=sigma, clumps=Clumps(clumps.labels, own), noise_model=model)
 
 
 def _with_noise_of(sample: Sample, whole: Sample, kind: str) -> Sample:
@@ -71,7 +136,17 @@ def _with_noise_of(sample: Sample, whole: Sample, kind: str) -> Sample:
     return replace(sample, sigma=sigma, noise_model=measured.noise_model)
 
 
-def _outliers(sample: Sample) -> Bools:
+def outliers_of(sample: Sample, setting: Setting) -> Bools:
+    """Among the points; and where they come in clumps, among those too."""
     errors = np.maximum(sample.errors, 1.5 * quantum(sample.y))
-    correlation = sample.noise_model.correlation
-    return find_outliers(sample.x, sample.y, errors, correlation, has_poor_ends=sample.is_regular)
+    is_merged = len(sample.merged.x) < len(sample) and sample.clumps is not None
+    correlation = () if is_merged else sample.noise_model.correlation
+    expected = Expected(correlation, sample.is_regular, setting.is_in_days, setting.hit_odds)
+    is_outlier = find_outliers(sample.x, sample.y, errors, expected)
+    if is_merged:
+        rest = sample.without(is_outlier)
+        x, y, w, _ = rest.merged
+        is_bad = find_outliers(x, y, w**-0.5, Expected(may_repeat=setting.is_in_days))
+        is_bad &= np.bincount(rest.merged_rows) <= _LARGEST_BAD_CLUMP
+        is_outlier[~is_outlier] = is_bad[rest.merged_rows]
+    return is_outlier

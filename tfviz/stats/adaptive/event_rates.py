@@ -1,6 +1,7 @@
 """How common hits and real events are in one series, and so which of them each suspect point is."""
 
 import numpy as np
+from scipy.special import bdtrc
 
 from tfviz.types import Bools, Floats, Ints
 
@@ -20,8 +21,12 @@ REAL_EVENTS = {
 }
 _SINGLES, _PAIRS, _FEATURES = 0.6, 0.5, 0.3
 # And how many more for each that is seen of another kind.
-_PAIRS_FOR_A_SINGLE, _FEATURES_FOR_AN_EVENT, _BRIEF_FOR_A_FAST_FLARE = 0.2, 0.3, 0.25
+_PAIRS_FOR_A_SINGLE, _FEATURES_FOR_AN_EVENT, _BRIEF_FOR_A_FLARE = 0.2, 0.3, 0.2
 _ROUNDS = 8
+_ON_TIME = 1.5  # steps, by which the wait for a brief event may differ from a whole number of periods
+_SHORTEST_PERIOD = 6  # steps
+_TRIED_WAITS, _MOST_MISSED, _MOST_WAITS = 24, 40, 400
+_FALSE_ALARM = 1e-3
 
 
 def chances_of(log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int, known: int) -> Floats:
@@ -67,10 +72,35 @@ def _other_events(chances: Floats, is_up: Bools) -> Floats:
     """
     totals = np.array([chances[~is_up].sum(axis=0), chances[is_up].sum(axis=0)])
     counts = dict(zip(REAL_EVENTS, (totals[1 * is_up] - chances).clip(0).T, strict=True))
-    # What is as brief as a hit cannot be counted. But where fast flares are many, some are briefer still.
+    # What is as brief as a hit cannot be counted. But where there are flares, some are briefer still.
     counts["unresolved line"] = np.zeros(len(is_up))
-    counts["brief flare"] = _BRIEF_FOR_A_FAST_FLARE * (counts["fast flare"] - 2).clip(0)
+    counts["brief flare"] = _BRIEF_FOR_A_FLARE * (counts["fast flare"] + counts["flare"] - 1).clip(0)
     return 2 * np.column_stack([*counts.values()])
+
+
+def repeating(times: Floats, step: float) -> Bools:
+    """Which events keep a period, if more do than chance allows. Any of the cycles may have gone unseen."""
+    waits = np.diff(times) / step if step > 0 else np.empty(0)
+    if len(waits) < 3:
+        return np.zeros(len(times), dtype=bool)
+
+    def on_time(waits: Floats, periods: Floats) -> Bools:
+        return (np.abs((waits + periods / 2) % periods - periods / 2) < _ON_TIME) & (waits > periods / 2)
+
+    judged = waits[:: 1 + len(waits) // _MOST_WAITS]
+    tried = np.unique(np.quantile(judged, np.linspace(0, 1, _TRIED_WAITS), method="nearest"))
+    periods = (tried[:, None] / np.arange(1, _MOST_MISSED + 1)).ravel()
+    periods = periods[periods > _SHORTEST_PERIOD]
+    if len(periods) == 0:
+        return np.zeros(len(times), dtype=bool)
+    # Waits are often short of themselves, so each period is judged on those that it could have made.
+    counts, long_enough = (
+        one.sum(axis=1) for one in (on_time(judged, periods[:, None]), judged > periods[:, None] / 2)
+    )
+    chances = bdtrc(counts - 2, np.maximum(long_enough - 1, 1), 2 * _ON_TIME / periods)
+    best = np.argmin(chances)
+    is_kept = on_time(waits, periods[best]) & (chances[best] * len(periods) < _FALSE_ALARM)
+    return np.append(is_kept, False) | np.append(False, is_kept)
 
 
 def _run_lengths(is_marked: Bools) -> Ints:

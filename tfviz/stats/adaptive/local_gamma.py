@@ -1,61 +1,111 @@
 """A gamma for each stretch of x, chosen from the fits at many single gammas.
 
 Each of those fits has a risk in each small block of points. A hidden Markov chain along x, whose state is
-gamma, weighs the risks against the cost of changing gamma. The profile is its mean log gamma.
+gamma, weighs the risks against the cost of changing gamma. Where weak features are dense, gamma then rises,
+and leaves them to the bed.
 """
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from tfviz.stats.adaptive.chain import follow, log_evidence_of_constant, moves_of
 from tfviz.stats.adaptive.profile import Profile
+from tfviz.stats.adaptive.weak_features import choose_bed
+from tfviz.stats.noise import pseudo_residuals
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats, Ints, Progress
 
 # A level is the log of gamma over that at which about every other point is a knot. Gamma grows as the
 # power k + 1/2 of a fit's bandwidth, so the chain works in log bandwidth, and serves every degree.
 _STEP = 0.23  # between states, in log bandwidth
-_ROUGHEST = -1.4  # the last level
+_ROUGHEST = -1.7  # the last level
 _BLOCK = 4  # points
 _MOST_BLOCKS = 100_000
 _MANY_POINTS = 20_000
 # SURE charges 2 for a knot, but the least of many noisy risks is too hopeful. Rough fits need less guarding.
-_KNOT_COSTS = (0.0, 2.5), (2.55, 3.35)  # two log bandwidths, and the cost at each
+_KNOT_COSTS = (0.0, 2.5), (3.1, 3.35)  # two log bandwidths, and the cost at each
 _TEMPERATURE = 2.9
 _RATE = 27.0  # the odds of leaving the roughest state
-_RATE_POWER, _REACH, _LEAN = 1.35, 1.8, 0.15
+_RATE_POWER, _REACH, _LEAN = 1.35, 1.8, 0.3
 _SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL = 0.26, 0.4  # of a profile, in log bandwidth
 _END_BLOCKS = 3
+_CAUTION = (
+    0.45  # where the chain is torn, the mean leans to the rougher state: a lost line costs more than noise
+)
+_OFFSET = -0.28  # makes up for the high cost of a knot, which is what keeps noise from calling for them
+_HANDED_OVER = (-1.2, 0.2)  # log bandwidths: rougher stretches hold strong features, and keep their knots
+_STIFFER = 0.76  # in log bandwidth: the fit in whose residuals the bed is looked for
+_HANDOVER, _MOST_HANDOVER = 0.8, 1.2  # log bandwidth gained for each log of the power that the bed adds
+_STRONG_BEND = (
+    2.0  # sigma, from one point to the next: the penalty would only blunt what bends more than this
+)
+_RELIEF, _MOST_RELIEF = 0.4, 1.2  # log bandwidth given up there, for each log of the bend's square
 
 
-def choose_profile(sample: Sample, k: int, progress: Progress) -> Profile | None:
+def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool = True) -> Profile | None:
     """None if the data show no more than a polynomial at any gamma."""
-    x, _, w, _ = sample.merged
-    order, largest = k + 0.5, sample.problem(k).largest_gamma
-    unit = 0.25 * sample.noise * float(np.median(w) ** 0.5 * np.quantile(np.diff(x), 0.75) ** k)
+    x, order, floor = sample.merged.x, k + 0.5, _log_floor(sample, k)
+    shaped = replace(sample, profile=Profile(x, floor - np.median(floor)))
+    unit, largest = float(np.exp(np.median(floor))), shaped.problem(k).largest_gamma
     if not largest > unit > 0:
         return None
     coarseness = 1 if len(x) <= _MANY_POINTS else 1.5 if len(x) <= 10 * _MANY_POINTS else 3
     step = coarseness * max(_STEP * order, 0.35)
-    levels = np.arange(np.log(largest / unit) + step, _ROUGHEST, -step)
+    levels = np.arange(_ROUGHEST, np.log(largest / unit) + step, step)[::-1]
     firsts = np.arange(0, len(x), max(_BLOCK, len(x) // _MOST_BLOCKS))
-    squares, knots = _local_risks(sample, k, unit * np.exp(levels), firsts, progress)
-    levels = levels[: squares.shape[1]]
+    squares, knots = _local_risks(shaped, k, unit * np.exp(levels), firsts, progress)
+    found, is_local = _log_bandwidths(squares, knots, levels[: squares.shape[1]] / order, sample.is_regular)
+    bandwidths = np.interp(np.arange(len(x)), firsts + (np.diff(firsts, append=len(x)) - 1) / 2, found)
 
-    bandwidths = levels / order
-    costs = (squares + np.interp(bandwidths, *_KNOT_COSTS) * knots) / _TEMPERATURE
-    if sample.is_regular and len(firsts) > 10 * _END_BLOCKS:
+    def profile_of(bandwidths: Floats) -> Profile:
+        logs = floor + order * bandwidths
+        middle = float(np.median(logs))
+        return Profile(x, logs - middle, gamma=float(np.exp(middle)), is_chosen_locally=is_local)
+
+    if k < 2 or not with_bed:  # steps and lines are asked for by their shape, which a bed would round
+        return profile_of(bandwidths)
+    share = np.interp(bandwidths, _HANDED_OVER, (0, 1))
+    stiff = profile_of(bandwidths + _STIFFER * share)
+    problem = shaped.problem(k)
+    spline = problem.with_profile(stiff(problem.places)).solve(stiff.gamma or 0.0).spline
+    w = problem.w / (sample.noise**2 * max(sample.noise_model.inflation, 1.0))
+    bed = choose_bed(sample.spacing, problem.y - spline.at_sorted(x), w, spline.starts[1:], firsts)
+    # A strong bed stops only at high frequencies, where correlated noise has little power.
+    clearer = max(sample.noise_model.inflation, 1.0) ** (bed.in_sigma**2 / (1 + bed.in_sigma**2))
+    bed = bed._replace(amplitudes=clearer * bed.amplitudes)
+    handover = np.minimum(_HANDOVER * np.log1p(bed.power(x)), _MOST_HANDOVER)
+    bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, spline.at_sorted(x), 1 / w)), 1), 5)
+    relief = np.minimum(_RELIEF * np.log1p((bends / _STRONG_BEND) ** 2), _MOST_RELIEF).round(4)
+    return replace(
+        profile_of(bandwidths + share * handover - relief), bed=bed if bed.in_sigma.any() else None
+    )
+
+
+def _log_floor(sample: Sample, k: int) -> Floats:
+    """The log gamma at which about every other point is a knot, for the noise and the step at each point."""
+    steps = np.log(sample.spacing.usual)
+    steps = gaussian_filter1d(np.append(steps, steps[-1]), _BLOCK)
+    return np.log(0.25 * sample.noise) + gaussian_filter1d(np.log(sample.merged.w), 1.0) / 2 + k * steps
+
+
+def _log_bandwidths(squares: Floats, knots: Floats, states: Floats, is_regular: bool) -> tuple[Floats, bool]:
+    """In each block; and whether they differ."""
+    costs = (squares + np.interp(states, *_KNOT_COSTS) * knots) / _TEMPERATURE
+    if is_regular and len(costs) > 10 * _END_BLOCKS:
         _steady_ends(costs)
-    logs = follow(costs, levels, _moves(bandwidths, _RATE)).levels
+    found = (
+        _OFFSET - np.log(follow(costs, np.exp(-_CAUTION * states), _moves(states, _RATE)).levels) / _CAUTION
+    )
     # On a signal that is alike everywhere the profile only follows the noise, and one gamma is better.
-    share = np.interp(logs.std() / order, (_SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL), (0, 1))
-    if share < 1 and not _has_a_feature(costs, bandwidths):
+    share = float(np.interp(found.std(), (_SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL), (0, 1)))
+    if share < 1:
+        share = max(share, _chance_of_a_feature(costs, states))
         risk = (squares + 2.2 * knots).sum(axis=0)
-        single = np.average(levels, weights=np.exp((risk.min() - risk) / 6))
-        logs = single + share * (logs - single)
-
-    centres = np.add.reduceat(x - x[0], firsts) / np.diff(firsts, append=len(x)) + x[0]
-    middle = float(np.median(logs))
-    return Profile(centres, logs - middle, gamma=unit * float(np.exp(middle)))
+        single = np.average(states, weights=np.exp((risk.min() - risk) / 6))
+        found = single + share * (found - single)
+    return found, share > 0
 
 
 def _local_risks(sample: Sample, k: int, gammas: Floats, firsts: Ints, progress: Progress) -> Floats:
@@ -98,10 +148,10 @@ def _steady_ends(costs: Floats) -> None:
         costs[end] *= 0.25
 
 
-def _has_a_feature(costs: Floats, log_bandwidths: Floats) -> bool:
-    """Whether a gamma that changes very seldom beats one that never does."""
+def _chance_of_a_feature(costs: Floats, log_bandwidths: Floats) -> float:
+    """From 0 to 1, as a gamma that changes very seldom comes to beat one that never does."""
     evidence = follow(costs, log_bandwidths, _moves(log_bandwidths, _RATE / 100)).log_evidence
-    return evidence > log_evidence_of_constant(costs) + 3
+    return float(np.interp(evidence - log_evidence_of_constant(costs), (1, 5), (0, 1)))
 
 
 def _moves(log_bandwidths: Floats, rate: float) -> Floats:

@@ -9,7 +9,7 @@ from tfviz.types import Floats, Ints
 _BLOCK = 16  # points, at least
 _MOST_BLOCKS = 600
 _MOST_STATES = 80
-_ODDS_OF_CONSTANT = 3.0  # as a log
+_ODDS_OF_CONSTANT = (1.5, 4.5)  # as logs: between these, changes of the noise come to be believed
 _STRUCTURE = 1.5  # how much redder than is usual in the series a stretch is, if it holds lines
 _DRIFTS = (
     (0.05, 0.1),
@@ -47,10 +47,9 @@ def local_scale(x: Floats, y: Floats, errors: Floats, lag: int = 1) -> Floats:
     distance = np.abs(np.subtract.outer(levels, levels))
     drifts = [moves_of(np.exp(-distance / max(reach, step)) + 1e-4, rate) for reach, rate in _DRIFTS]
     best = max((follow(costs, levels, moves) for moves in drifts), key=lambda one: one.log_evidence)
-    if best.log_evidence < log_evidence_of_constant(costs) + _ODDS_OF_CONSTANT:
-        return constant
+    share = np.interp(best.log_evidence - log_evidence_of_constant(costs), _ODDS_OF_CONSTANT, (0, 1))
     centres = rows[has_scatter].mean(axis=1)
-    return np.exp(np.interp(np.arange(len(x)), centres, best.levels - np.median(best.levels)))
+    return np.exp(share * np.interp(np.arange(len(x)), centres, best.levels - np.median(best.levels)))
 
 
 def _scatter(x: Floats, y: Floats, errors: Floats, rows: Ints, lag: int) -> Floats:

@@ -13,8 +13,9 @@ from tfviz.stats.noise import differences, pseudo_residuals, robust_scatter, run
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
-_AS_STATED = 0.04  # errors this near the noise are left alone
-_ALIKE = 2.0  # the noise may vary this much along x beside the errors, before they are reshaped
+# Each pair is a ramp, from where the errors are left alone to where they are corrected in full.
+_AS_STATED = (0.04, 0.08)  # the log of the noise over the errors
+_ALIKE = (1.7, 2.3)  # the factor by which that changes along x
 _ROUNDING = 1e-9  # of the range of y: scatter below this is not noise
 
 
@@ -32,12 +33,12 @@ def with_estimated_noise(sample: Sample, kind: str = "series") -> Sample:
     lag = 1 + sum(rho > 0.2 for rho in correlation[:3])
     if lag > 1 or stated is None or np.ptp(shape) > 0:
         shape = local_scale(x, y, errors, lag)
-    if stated is not None and np.ptp(np.quantile(np.log(shape), (0.02, 0.98))) < np.log(_ALIKE):
-        shape = ones
-    else:
+    if stated is not None:
+        shape **= np.interp(np.ptp(np.quantile(np.log(shape), (0.02, 0.98))), np.log(_ALIKE), (0, 1))
+    if stated is None or np.ptp(shape) > 0:
         scale, correlation = explain(periodogram(x, y, errors * shape) or found, stated is not None, kind)
-    if stated is not None and abs(np.log(scale)) < _AS_STATED:
-        scale = 1.0
+    if stated is not None:
+        scale **= float(np.interp(abs(np.log(scale)), _AS_STATED, (0, 1)))
 
     factors = scale * shape
     if np.median(errors * factors) < _ROUNDING * np.ptp(y):

@@ -17,6 +17,9 @@ class NoiseModel:
     is_estimated: bool = False
     has_stated_errors: bool = True
     extremes: tuple[float, float] | None = None  # of the scale along x; of sigma, if no errors are stated
+    clump: str = ""  # what neighbouring points that share an error are part of, such as "night"
+    shared: float = 0.0  # that error, typically, in the unit of y
+    is_counts: bool = False  # whether the errors are now those of the fit's level, and not of each value
 
     @property
     def inflation(self) -> float:
@@ -65,7 +68,11 @@ class NoiseModel:
     def sentence(self, outliers: int = 0) -> str:
         """What was found, or nothing if the errors were taken as stated."""
         found = [self._size()] if self.is_estimated else []
-        if self.correlation:
+        if self.is_counts:
+            found.append("the errors follow the counts, so they are taken from the fit")
+        if self.shared:
+            found.append(f"the points of each {self.clump} share an error of {self.shared:.2g}")
+        elif self.correlation:
             found.append(f"neighbouring points are correlated by {self.correlation[0]:+.2f}")
         elif self.is_estimated:
             found.append("neighbouring points are independent")

@@ -22,6 +22,7 @@ _MOST_SKEW_COST = 25.0
 _UNUSUAL_CAUSE = {"spectrum": "drift", "light_curve": "resampling"}  # of correlation, by kind of series
 _UNUSUAL_COST = 5.0
 _SHORTLIST = 3000
+_MIDDLE = (0.35, 0.65)  # quantiles of the posterior
 _SMALLEST_CORRELATION = 0.01
 
 
@@ -60,13 +61,15 @@ def explain(found: Periodogram, has_errors: bool, kind: str) -> tuple[float, tup
     log_odds = np.log(chances) - _surprise(level, spread) - misfit - prior[rows]
     odds = np.exp(log_odds - log_odds.max())
 
-    # The shape taken is the median in inflation, which is what tuning and intervals depend on.
+    # The shapes taken are the middle ones in inflation, which is what tuning and intervals depend on. A share
+    # of each makes the answer change gradually where two explanations compete.
     by_shape = np.bincount(table.shape[rows], odds.sum(axis=0), len(table.spectra))
     order = np.argsort(table.spectra[:, 0])
-    shape = order[np.searchsorted(np.cumsum(by_shape[order]), by_shape.sum() / 2)]
-    odds *= table.shape[rows] == shape
+    shares = np.empty(len(order))
+    shares[order] = np.diff((np.cumsum(by_shape[order]) / by_shape.sum()).clip(*_MIDDLE), prepend=_MIDDLE[0])
+    odds *= (shares / np.maximum(by_shape, 1e-300))[table.shape[rows]]
     log_variance = np.sum(odds * level * widths**2 / spread) / odds.sum()
-    return float(np.exp(log_variance / 2)), _correlation(table.spectra[shape])
+    return float(np.exp(log_variance / 2)), _correlation(shares @ table.spectra / shares.sum())
 
 
 def _surprise(level: Floats, variance: Floats | float) -> Floats:

@@ -1,12 +1,12 @@
-"""A gamma that changes along x."""
+"""A penalty that changes along x."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from tfviz.stats.adaptive.weak_features import BedPrior
 from tfviz.types import Floats
 
 
@@ -26,21 +26,23 @@ class Profile:
     logs: Floats
     strokes: tuple[Stroke, ...] = ()
     gamma: float | None = None  # that it was chosen for, if it was chosen from the data
+    bed: BedPrior | None = None  # of the weak features, at that gamma
+    is_chosen_locally: bool = False  # whether the data shaped it, which costs degrees of freedom
 
     @classmethod
     def flat(cls) -> "Profile":
         return cls(np.zeros(1), np.zeros(1))
 
-    @functools.cached_property
-    def is_adapted(self) -> bool:
-        """Whether it was chosen from the data, and did not come out flat."""
-        return self.gamma is not None and bool(np.ptp(self.logs) > 0)
-
     def __call__(self, x: Floats) -> Floats:
-        logs = np.interp(x, self.x, self.logs)
-        for low, high, factor in self.strokes:
-            logs = logs + np.log(factor) * ((low <= x) & (x <= high))
-        return np.exp(np.clip(logs, -60, 60))
+        return np.exp(np.clip(np.interp(x, self.x, self.logs) + self._brushed_logs(x), -60, 60))
+
+    def bed_factors(self, x: Floats, gamma: float) -> Floats | float:
+        """On the amplitude of the bed. Gamma and the brush multiply its penalty as they do that of knots."""
+        assert self.gamma is not None
+        return np.exp(np.clip(np.log(self.gamma / gamma) - self._brushed_logs(x), -60, 10) / 2)
+
+    def _brushed_logs(self, x: Floats) -> Floats | float:
+        return sum((np.log(factor) * ((low <= x) & (x <= high)) for low, high, factor in self.strokes), 0.0)
 
     def brushed(self, strokes: Sequence[Stroke]) -> "Profile":
         return replace(self, strokes=(*self.strokes, *strokes))

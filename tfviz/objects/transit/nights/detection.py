@@ -13,8 +13,7 @@ from tfviz.objects.transit.nights.baseline import best_baseline, best_under_whit
 from tfviz.objects.transit.nights.ephemeris import nearest
 from tfviz.objects.transit.nights.night import BRIEFEST, LATENESS, LONGEST, MINUTE, Baseline, Night
 from tfviz.series import Series
-from tfviz.stats.noise import robust_scatter
-from tfviz.types import Bools, Floats, Ints, Progress
+from tfviz.types import Floats, Ints, Progress
 
 USUAL_PERIOD = 4.0  # days; it only bends the path across the star
 RECOVERED = 0.25  # of the depth: a few points this near the baseline show that a slope was seen whole
@@ -72,11 +71,7 @@ def examine_all(
         progress("Fitting each night", index / len(nights))
         points = whole.take(rows)
         is_used = ~find_outliers(points, options.clip) & (True if points.masked is None else ~points.masked)
-        found = examine(Night(whole, rows, is_used, options), exposure, period)
-        is_stray = _strays(found, options.clip)
-        if 0 < is_stray.sum() < 0.05 * len(rows):
-            found = examine(Night(whole, rows, is_used & ~is_stray, options), exposure, period)
-        detections.append(found)
+        detections.append(examine(Night(whole, rows, is_used, options), exposure, period))
     if options.epoch is None:
         return detections, None, ()
 
@@ -91,21 +86,6 @@ def examine_all(
         if blind.objection and abs(expected - blind.night.middle) < (blind.night.span + LONGEST) / 2:
             detections[index] = examine(blind.night, exposure, period, expected)
     return detections, epoch, notes
-
-
-def _strays(found: Detection, threshold: float) -> Bools:
-    """Points far from both the model and their neighbours' mean miss: those in pairs, or at an end."""
-    from scipy.ndimage import median_filter
-
-    night = found.night
-    residuals = (
-        night.log_flux + found.dip(night.points.x) - found.baseline.through(night.y + found.dip(night.x))
-    )
-    residuals = (residuals - median_filter(residuals, 11, mode="mirror")) / night.errors
-    return night.is_used & (
-        np.abs(residuals)
-        > (0.8 * threshold or np.inf) * robust_scatter(residuals[night.is_used], recentre=True)
-    )
 
 
 def examine(night: Night, exposure: float, period: float, expected: float | None = None) -> Detection:

@@ -1,0 +1,85 @@
+"""A Matérn-3/2 process under independent noise, on any number of points, in time that is linear in them."""
+
+import math
+
+import numba
+import numpy as np
+
+from tfviz.types import Floats
+
+
+class MaternProcess:
+    """At increasing `places`, in correlation lengths. It is seen through `amplitudes`, at weights `w`."""
+
+    def __init__(self, places: Floats) -> None:
+        distances = math.sqrt(3) * np.diff(places, prepend=places[0])
+        self._moves = np.column_stack([distances, np.exp(-distances)])
+
+    def deviances(self, y: Floats, w: Floats, amplitudes: Floats) -> Floats:
+        """Each point's term of -2 ln(likelihood), given those before it, less ln(2π/w)."""
+        innovations, variances = self._filtered(y, w, amplitudes).T[:2]
+        return innovations**2 / variances + np.log(variances * w)
+
+    def smooth(self, y: Floats, w: Floats, amplitudes: Floats) -> tuple[Floats, Floats]:
+        """The posterior mean, and each point's leverage."""
+        filtered = self._filtered(y, w, amplitudes)
+        return _kalman_smoother(self._moves, y, w, amplitudes, filtered, np.empty(len(y)), np.empty(len(y)))
+
+    def _filtered(self, y: Floats, w: Floats, amplitudes: Floats) -> Floats:
+        return _kalman_filter(self._moves, y, w, amplitudes, np.empty((len(y), 4)))
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _kalman_filter(moves: Floats, y: Floats, w: Floats, amplitudes: Floats, found: Floats) -> Floats:
+    """Fill in each innovation, its variance, and the gains of the state, which is a value and a slope."""
+    value = slope = covariance = 0.0
+    of_value = of_slope = 1.0
+    for i in range(len(y)):
+        b = moves[i, 0] * moves[i, 1]
+        a, d = moves[i, 1] + b, moves[i, 1] - b
+        value, slope = a * value + b * slope, d * slope - b * value
+        p, q, r = of_value - 1, covariance, of_slope - 1
+        of_value = 1 + a * a * p + 2 * a * b * q + b * b * r
+        covariance = (a * d - b * b) * q + b * (d * r - a * p)
+        of_slope = 1 + b * b * p - 2 * b * d * q + d * d * r
+
+        innovation, variance = y[i] - amplitudes[i] * value, amplitudes[i] ** 2 * of_value + 1 / w[i]
+        gain, slope_gain = amplitudes[i] / variance * of_value, amplitudes[i] / variance * covariance
+        value, slope = value + gain * innovation, slope + slope_gain * innovation
+        of_value -= gain * gain * variance
+        covariance -= gain * slope_gain * variance
+        of_slope -= slope_gain * slope_gain * variance
+        found[i, 0], found[i, 1], found[i, 2], found[i, 3] = innovation, variance, gain, slope_gain
+    return found
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _kalman_smoother(
+    moves: Floats, y: Floats, w: Floats, amplitudes: Floats, filtered: Floats, mean: Floats, leverages: Floats
+) -> tuple[Floats, Floats]:
+    """The disturbance smoother: it carries back the score of the state, and that score's variance."""
+    value = slope = p = q = r = 0.0
+    for i in range(len(y) - 1, -1, -1):
+        innovation, variance, gain, slope_gain = (
+            filtered[i, 0],
+            filtered[i, 1],
+            filtered[i, 2],
+            filtered[i, 3],
+        )
+        pull = innovation / variance - gain * value - slope_gain * slope
+        along, across = p * gain + q * slope_gain, q * gain + r * slope_gain
+        precision = 1 / variance + gain * along + slope_gain * across
+        mean[i], leverages[i] = y[i] - pull / w[i], 1 - precision / w[i]
+
+        value += amplitudes[i] * pull
+        p += amplitudes[i] * (amplitudes[i] * precision - 2 * along)
+        q -= amplitudes[i] * across
+        b = moves[i, 0] * moves[i, 1]
+        a, d = moves[i, 1] + b, moves[i, 1] - b
+        value, slope = a * value - b * slope, b * value + d * slope
+        p, q, r = (
+            a * a * p - 2 * a * b * q + b * b * r,
+            (a * d - b * b) * q + b * (a * p - d * r),
+            b * b * p + 2 * b * d * q + d * d * r,
+        )
+    return mean, leverages

@@ -1,0 +1,46 @@
+"""How the points of a series are spread along x: their usual step, and the gaps among them."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import percentile_filter
+
+from tfviz.types import Bools, Floats, Ints
+
+_NEIGHBOURS = 21  # steps, whose upper quartile is the usual one: exposures often come in pairs
+_LONG_GAP = 20.0  # usual steps
+
+
+@dataclass(frozen=True, eq=False)
+class Spacing:
+    """Each property has an entry for each step between neighbouring `x`, which increase strictly."""
+
+    x: Floats
+
+    @functools.cached_property
+    def steps(self) -> Floats:
+        return np.diff(self.x)
+
+    @functools.cached_property
+    def usual(self) -> Floats:
+        """The step that is usual in the neighbourhood."""
+        if len(self.steps) < _NEIGHBOURS:
+            return np.full(
+                len(self.steps), np.quantile(self.steps, 0.7, method="lower") if len(self.steps) else 1
+            )
+        return percentile_filter(self.steps, 75, _NEIGHBOURS, mode="mirror")
+
+    @functools.cached_property
+    def widths(self) -> Floats:
+        """In usual steps."""
+        return self.steps / self.usual
+
+    @property
+    def is_long_gap(self) -> Bools:
+        """Where no curve is drawn or exported."""
+        return self.widths > _LONG_GAP
+
+    def steps_around(self, x: Floats) -> Ints:
+        """The step in which each `x` lies; beyond the ends, the outermost."""
+        return (np.searchsorted(self.x, x) - 1).clip(0, len(self.x) - 2)
