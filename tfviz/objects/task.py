@@ -108,11 +108,12 @@ class Task(ABC, Generic[Found, Measured]):
         self, sample: Sample, prepared: Prepared[Found], settings: FitOptions, progress: Progress
     ) -> Sample:
         """`sample` with its noise model, its outliers set aside and its profile. Later steps get this."""
-        restored = np.zeros(len(sample), dtype=bool)
+        setting = self.setting(sample, prepared)
+        restored = np.zeros(len(sample), dtype=bool) if setting.restored is None else setting.restored
         for x in settings.restore:
             distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
             restored |= distance == distance.min()
-        setting = self.setting(sample, prepared)._replace(
+        setting = setting._replace(
             restored=restored,
             whole=self.noise_sample(prepared),
             # What is left around a fold is the noise of other cycles.

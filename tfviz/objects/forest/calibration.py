@@ -132,7 +132,9 @@ def _coverage(mock: _Mock, options: CalibrationOptions, seed: int) -> tuple[floa
     replicates = Replicates(task.resample(fit, settings, no_progress), prepared, options.level)
     measured = task.summarise(task.measure(fit, prepared), replicates)
 
-    others = [Fit.of(sample.with_similar_y(y, fit.k), fit.gamma, near=fit).values for y in mock.observations]
+    observations = np.delete(mock.observations, sample.outliers.rows, axis=1)
+    fits = (Fit.of(sample.with_similar_y(y, fit.k), fit.gamma, near=fit) for y in observations)
+    others = [one(measured.detail.positions) for one in fits]
     expected = measured.detail.fluctuations(np.array(others))[0].mean(axis=0)
     low, high = measured.table["low"], measured.table["high"]
     true, average = (float(np.mean((low <= delta) & (delta <= high))) for delta in (mock.delta, expected))

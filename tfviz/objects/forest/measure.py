@@ -36,7 +36,7 @@ class Forest:
     positions: Floats  # of the pixels, on the fit's axis
     rest: Floats
     bandwidth: float
-    errors: Floats
+    errors: Floats  # infinite at an outlier
 
     def fluctuations(self, flux: Floats) -> tuple[Floats, Floats]:
         """Delta and the mean flux, for one fit or for many in rows."""
@@ -77,17 +77,18 @@ def measure_forest(
     """`fit` was made to `series`, which `select_forest` gave. The `table` has a row for each pixel."""
     if mean_transmission not in MEAN_TRANSMISSIONS:
         raise InputError(f"mean_transmission must be one of {', '.join(MEAN_TRANSMISSIONS)}.")
-    frame, wavelength = Frame.of(series), series.from_fit_axis(fit.x)
+    positions = np.union1d(fit.x, fit.sample.outliers.x)
+    frame, wavelength, values = Frame.of(series), series.from_fit_axis(positions), fit(positions)
     rest = frame.rest(wavelength)
     least = 3 * float(np.median(np.diff(rest)))
     if not max(least, 1) <= bandwidth < np.inf:
         raise InputError(f"The bandwidth must be at least {max(least, 1):.3g} Å here, not {bandwidth!r}.")
-    errors = fit.sample.noise / np.sqrt(fit.sample.merged.w)
+    errors = np.interp(positions, fit.x, fit.sample.merged_errors)
     neighbours = np.searchsorted(rest, rest + bandwidth) - np.searchsorted(rest, rest - bandwidth)
     floor = 3 * np.median(errors) * np.sqrt(2 / neighbours)  # below it there is no light to measure
-    forest = Forest(fit.x, rest, bandwidth, errors)
+    forest = Forest(positions, rest, bandwidth, np.where(np.isin(positions, fit.x), errors, np.inf))
 
-    delta, mean_flux = forest.fluctuations(fit.values)
+    delta, mean_flux = forest.fluctuations(values)
     is_lit = mean_flux > floor
     is_lit &= np.mean(is_lit) > _LEAST_LIT
     delta = np.where(is_lit, delta, np.nan)
@@ -96,7 +97,7 @@ def measure_forest(
     expected = np.exp(-np.maximum(depth(redshift), 0))
     unknown = np.full(len(rest), np.nan)
     table = {"wavelength": wavelength, "redshift": redshift, "delta": delta, "low": unknown, "high": unknown}
-    table |= {"mean_flux": mean_flux, "fit": fit.values, "rest_wavelength": rest}
+    table |= {"mean_flux": mean_flux, "fit": values, "rest_wavelength": rest}
     table |= {
         "continuum": np.where(is_lit, mean_flux / expected, np.nan),
         "transmitted": (1 + delta) * expected,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from tfviz.objects.forest.measure import (
     BANDWIDTH,
     MEAN_TRANSMISSIONS,
@@ -18,9 +20,13 @@ from tfviz.objects.spectrum.task import SpectralTask, SpectrumOptions
 from tfviz.objects.task import Prepared, Replicates
 from tfviz.options import option
 from tfviz.series import Series
+from tfviz.stats.adaptive.estimator import Setting
 from tfviz.stats.fit import Fit
 from tfviz.stats.sample import Sample
 from tfviz.types import Progress
+
+_UNABSORBED = 0.95  # the quantile of the flux that stands for the continuum
+_POSSIBLE = 3.0  # sigma below zero, or above that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +56,12 @@ class ForestTask(SpectralTask[Series, Forest]):
     def prepare(self, series: Series, progress: Progress) -> Prepared[Series]:
         whole = self.spectrum(series)
         return Prepared(select_forest(whole, (self.options.forest_start, self.options.forest_end)), whole)
+
+    def setting(self, sample: Sample, prepared: Prepared[Series]) -> Setting:
+        """An absorber may be a pixel wide. So a pixel is bad only if no transmission could explain it."""
+        margin = _POSSIBLE * sample.errors
+        is_possible = (-margin < sample.y) & (sample.y < np.quantile(sample.y, _UNABSORBED) + margin)
+        return super().setting(sample, prepared)._replace(restored=is_possible)
 
     def noise_sample(self, prepared: Prepared[Series]) -> Sample:
         """The whole spectrum, since the forest alone has no quiet stretch."""

@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     is_in_days: bool = False  # whether x is a time in days, and so may come in nights
     whole: Sample | None = None  # a longer series around the sample, on which the noise is better measured
     hit_odds: Floats | None = None  # for each point, as in `Expected`
-    restored: Bools | None = None  # the points that the user wants fitted
+    restored: Bools | None = None  # the points that are fitted, whatever they look like
     has_weak_features: bool = True  # whether to look for any
 
 
