@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,7 @@ def to_angstrom(values: Floats, unit: str) -> Floats:
         return np.asarray(parsed.to(u.AA, values, u.spectral()))
 
 
+@lru_cache(maxsize=256)  # astropy is slow to refuse one, since it looks for what was meant
 def parse(text: str) -> Any:
     """The astropy unit, or None."""
     import astropy.units as u
