@@ -133,6 +133,8 @@ def test_a_notebook_draws_the_fit_and_reads_it_back(jupyter, open_tab):
     tab.page.get_by_text("fit, df").wait_for()
     tab.page.evaluate("void Bokeh.documents.reverse()")  # the driver reads the first, which was Panel's own
     tab.wait_for("fit", "model.data.x.length > 0")
+    links = "Bokeh.documents.flatMap(one => one.roots())"  # the toolbar stops the echoes of Panel's link
+    assert tab.page.evaluate(f"{links}.some(root => Object.hasOwn(root, '_document_changed'))")
     tab.page.get_by_role("button", name="By name").click()
     tab.page.keyboard.type("a bdd.fits\n")  # to JupyterLab, these keys add and delete cells
     expect(tab.page.get_by_text("a bdd.fits looks like the name of a file")).to_be_visible()

@@ -103,13 +103,13 @@ def _main_figure(result: Result, sight: Sight, y: Axis, rest_frame: bool) -> "Fi
     from matplotlib.figure import Figure
 
     series, own, subject = result.prepared.series, charts_of(result.analysis.task), subject_of(result, sight)
-    if not sight.holds(result.prepared.fitted.x).any():
+    if not (in_view := np.count_nonzero(sight.holds(result.prepared.fitted.x))):
         raise InputError(f"No fitted point lies between {sight.low:g} and {sight.high:g}.")
     curve = layers_of.curve_layer(result, sight)
+    data = [*layers_of.data_layers(result.prepared, sight), layers_of.outlier_layer(result, sight)]
+    band = layers_of.band_layer(result, sight)
     layers = [
-        *layers_of.data_layers(result.prepared, sight),
-        layers_of.outlier_layer(result, sight),
-        layers_of.band_layer(result, sight),
+        *([band, *data] if in_view <= layers_of.FEW else [*data, band]),  # a crowd would hide it
         *own.backdrop(subject),
         curve,
         *layers_of.knot_layers(result, sight),
