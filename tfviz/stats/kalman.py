@@ -25,6 +25,14 @@ class MaternProcess:
         filtered = self._filtered(y, w, amplitudes)
         return _kalman_smoother(self._moves, y, w, amplitudes, filtered, np.empty(len(y)), np.empty(len(y)))
 
+    def whitened(self, columns: Floats, w: Floats, amplitudes: Floats) -> tuple[Floats, Floats]:
+        """The innovations of each column in sigma, on which least squares is plain; and their variances."""
+        filtered = self._filtered(columns[:, 0].copy(), w, amplitudes)
+        if columns.shape[1] == 1:
+            return filtered[:, :1] / np.sqrt(filtered[:, 1:2]), filtered[:, 1]
+        found, state = np.array(columns, order="C"), np.zeros((2, columns.shape[1]))
+        return _whiten(self._moves, amplitudes, filtered, found, state), filtered[:, 1]
+
     def _filtered(self, y: Floats, w: Floats, amplitudes: Floats) -> Floats:
         return _kalman_filter(self._moves, y, w, amplitudes, np.empty((len(y), 4)))
 
@@ -51,6 +59,27 @@ def _kalman_filter(moves: Floats, y: Floats, w: Floats, amplitudes: Floats, foun
         of_slope -= slope_gain * slope_gain * variance
         found[i, 0], found[i, 1], found[i, 2], found[i, 3] = innovation, variance, gain, slope_gain
     return found
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _whiten(moves: Floats, amplitudes: Floats, filtered: Floats, columns: Floats, state: Floats) -> Floats:
+    """The gains do not depend on the data, so those of one pass serve every column."""
+    values, slopes = state[0], state[1]
+    for i in range(len(columns)):
+        b = moves[i, 0] * moves[i, 1]
+        a, d, row = moves[i, 1] + b, moves[i, 1] - b, columns[i]
+        amplitude, scale, gain, slope_gain = (
+            amplitudes[i],
+            1 / math.sqrt(filtered[i, 1]),
+            filtered[i, 2],
+            filtered[i, 3],
+        )
+        for j in range(len(row)):
+            value, slope = a * values[j] + b * slopes[j], d * slopes[j] - b * values[j]
+            innovation = row[j] - amplitude * value
+            values[j], slopes[j] = value + gain * innovation, slope + slope_gain * innovation
+            row[j] = innovation * scale
+    return columns
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")

@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tfviz.series import Series
-from tfviz.types import Floats
+from tfviz.types import Bools, Floats, Ints
 
 
 class Binned(NamedTuple):
     x: Floats
     y: Floats
     weights: Floats
+
+    def take(self, rows: Bools | Ints | slice) -> "Binned":
+        return Binned(self.x[rows], self.y[rows], self.weights[rows])
 
 
 def wrapped(offset: Floats, period: float = 1.0) -> Floats:
@@ -21,8 +24,12 @@ def wrapped(offset: Floats, period: float = 1.0) -> Floats:
 
 def harmonics(phase: Floats, count: int) -> Floats:
     """A constant, then the cosines and the sines of the first `count` harmonics, as columns."""
-    angles = 2 * np.pi * np.outer(phase, np.arange(1, count + 1))
-    return np.column_stack([np.ones(len(phase)), np.cos(angles), np.sin(angles)])
+    rows, turn = np.ones((2 * count + 1, len(phase))), np.exp(2j * np.pi * wrapped(phase))
+    power = turn
+    for order in range(1, count + 1):
+        rows[order], rows[count + order] = power.real, power.imag
+        power = power * turn
+    return rows.T
 
 
 def folded(series: Series, position: Floats) -> Series:
