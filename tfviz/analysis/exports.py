@@ -16,6 +16,8 @@ from tfviz.stats.fit import NOT_CONVERGED
 
 def compressed(result: Result, *, band: bool = False, band_points: int | None = None) -> Compressed:
     """With only as much provenance as names the data, since every byte counts."""
+    if result.saved_fit is not None:
+        return result.saved_fit if band else replace(result.saved_fit, band=None)
     series, gridded = result.prepared.series, None
     if band:
         if result.bootstrap is None:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from tfviz.analysis.description import Analysis
+from tfviz.analysis.snapshot import Snapshot
+from tfviz.io.export.compressed import Compressed
 from tfviz.objects.outcome import Context, Outcome
 from tfviz.objects.parameters import Detail
 from tfviz.objects.spectrum.hits import may_be_lines
@@ -25,9 +27,8 @@ class Result(Outcome[Context, Detail]):
     analysis: Analysis
     tuning: Tuning | None = None
     relaxation: RelaxationCurve | None = None
-    verdict: str | None = (
-        None  # of the automatic fit on itself, if it does no better than the simplest curves
-    )
+    verdict: str | None = None  # of the automatic fit on itself, if it is of little use
+    snapshot: Snapshot | None = None  # of saved work, which stands in for a fit that has since moved
 
     def __repr__(self) -> str:
         return f"Result({self.analysis.source.label!r}, task={self.analysis.task!r}, fit={self.fit!r})"
@@ -39,6 +40,18 @@ class Result(Outcome[Context, Detail]):
         name = about.name or self.analysis.source.label
         name += " (simulated)" if about.is_simulated and "simulated" not in name.lower() else ""
         return name + (f", {about.band} band" if about.band else "")
+
+    @property
+    def saved_fit(self) -> Compressed | None:
+        return None if self.snapshot is None else self.snapshot.fit
+
+    def curve(self, x: Any = None) -> Floats:
+        return super().curve(x) if self.saved_fit is None else self.saved_fit.curve(self._positions(x))
+
+    def band(self, x: Any = None) -> tuple[Floats, Floats]:
+        if self.saved_fit is None or self.saved_fit.band is None:
+            return super().band(x)
+        return self.saved_fit.band_at(self.prepared.fitted.x if x is None else np.ravel(x))
 
     def local_gamma(self, x: Any = None) -> Floats:
         """The penalty at `x`: gamma times the profile, brush and all."""
@@ -114,7 +127,7 @@ class Result(Outcome[Context, Detail]):
 
     def fit_summary(self) -> dict[str, Any]:
         fit, tuning = self.fit, self.tuning
-        return {
+        summary = {
             "n": len(self.prepared.fitted),
             "k": fit.k,
             "gamma": fit.gamma,
@@ -133,6 +146,8 @@ class Result(Outcome[Context, Detail]):
             "verdict": self.verdict,
             "fit_axis": "1e4 log10(x)" if self.prepared.series.log_axis else "x",
         }
+        saved = self.snapshot.summary if self.snapshot else {}
+        return summary | {key: value for key, value in saved.items() if key in summary}
 
     def as_json(self) -> dict[str, Any]:
         """Plain values only, with None for what is not finite."""

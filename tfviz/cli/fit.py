@@ -1,6 +1,7 @@
 """tfviz fit"""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 from tfviz.analysis.description import Analysis
@@ -35,7 +36,9 @@ def run(arguments: argparse.Namespace) -> None:
         print_notes(result.notes)
 
 
-def run_analysis(analysis: Analysis, out: Path | None = None) -> Result:
+def run_analysis(
+    analysis: Analysis, out: Path | None = None, finish: Callable[[Result], Result] = lambda result: result
+) -> Result:
     """Run it with progress shown, and write the fit to `out`."""
     if out is not None:
         check_output(out, analysis.source.paths)
@@ -43,7 +46,7 @@ def run_analysis(analysis: Analysis, out: Path | None = None) -> Result:
     pipeline = Pipeline()
     pipeline.read(analysis)  # a bad file is refused before anything is compiled
     with progress_bar(analysis.settings.k) as progress:
-        result = pipeline.run(analysis, progress)
+        result = finish(pipeline.run(analysis, progress))
     if out is not None:
         write_output(out, table_bytes(fit_table(result), out.suffix, provenance(result)))
     return result

@@ -33,6 +33,8 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def print_fit(result: Result) -> None:
+    if result.verdict:
+        print_line(result.verdict)
     summary = result.fit_summary()
     tuning = result.tuning
     how = (

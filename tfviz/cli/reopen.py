@@ -29,6 +29,6 @@ def run(arguments: argparse.Namespace) -> None:
     for path in arguments.save:
         check_output(path, [arguments.saved, *arguments.data])
     saving.check(arguments, saved.analysis)
-    result = saved.checked(run_analysis(saved.analysis, arguments.out))
+    result = run_analysis(saved.analysis, arguments.out, saved.checked)
     saving.write(arguments, result)
     print_result(result, as_json=arguments.json)

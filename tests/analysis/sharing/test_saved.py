@@ -34,7 +34,7 @@ def edit(path, change):
 
 def test_every_task_reopens_to_the_same_numbers(result, tmp_path):
     tfviz.save(result, tmp_path / "work.tfviz")
-    assert (tmp_path / "work.tfviz").stat().st_size < 30_000
+    assert (tmp_path / "work.tfviz").stat().st_size < 100_000
     again = tfviz.reopen(tmp_path / "work.tfviz")
     assert numbers(again) == numbers(result)
     np.testing.assert_array_equal([again.curve(), *again.band()], [result.curve(), *result.band()])
@@ -100,7 +100,7 @@ def test_numbers_that_have_moved_are_reported(saved):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda stored: stored.update(version=3), "version 3 of the format"),
+        (lambda stored: stored.update(version=4), "version 4 of the format"),
         (lambda stored: stored.update(format="other"), "not a saved analysis"),
         (lambda stored: stored.update(task="comet"), "no task 'comet'"),
         (lambda stored: stored["options"].update(gamma=-1), "gamma must be at least 0"),
@@ -175,6 +175,35 @@ def test_version_2_reopens_whole_and_says_that_its_numbers_have_moved():
     assert result.fit.sample.outliers.rows.tolist() == [90]
     (warning,) = result.warnings
     assert "not those saved in version-2-series.tfviz: gamma was 18.119" in warning
+
+
+def test_version_3_reopens_with_the_curve_and_numbers_that_it_holds():
+    path = HERE / "version-3-series.tfviz"
+    result, stored = tfviz.reopen(path), json.loads(path.read_text())
+    assert result.fit_summary()["gamma"] == pytest.approx(stored["numbers"]["gamma"][0])
+    np.testing.assert_allclose(result.curve([10.0, 60.5, 110.0]), [-0.1184, -0.5403, -4.8143], atol=1e-3)
+
+
+def test_saved_work_outlives_a_change_of_method(tmp_path, monkeypatch, capsys):
+    saved = tfviz.analyse("example:quasar", "forest", replicates=10)
+    tfviz.save(saved, tmp_path / "work.tfviz")
+    monkeypatch.setattr("tfviz.stats.adaptive.local_gamma._OFFSET", 1.0)
+    assert np.abs(tfviz.analyse(saved.analysis).curve() - saved.curve()).max() > 0.1
+
+    again = tfviz.reopen(tmp_path / "work.tfviz")
+    assert "These are the curve and numbers saved in work.tfviz" in again.warnings[0]
+    np.testing.assert_allclose(again.curve(), saved.curve(), atol=1e-7)
+    np.testing.assert_allclose(again.band(), saved.band(), atol=1e-2)
+    np.testing.assert_array_equal(again.measurement.table["delta"], saved.measurement.table["delta"])
+    assert again.fit_summary() == saved.fit_summary()
+    for name, one in saved.parameters.items():
+        kept = again.parameters[name]
+        assert (kept.value, kept.low, kept.high) == (one.value, one.low, one.high)
+
+    tfviz.save(again, tmp_path / "twice.tfviz")
+    assert main(["reopen", str(tmp_path / "twice.tfviz"), "--out", str(tmp_path / "fit.csv")]) == 0
+    assert "These are the curve and numbers saved" in capsys.readouterr().out
+    np.testing.assert_allclose(Table.read(tmp_path / "fit.csv")["fit"], saved.curve(), atol=1e-7)
 
 
 def test_a_tuned_fit_of_version_1_reopens_with_the_papers_estimator(tmp_path):

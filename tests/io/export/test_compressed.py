@@ -82,6 +82,12 @@ def test_version_1_is_still_read():
     np.testing.assert_allclose(restored.band.high - restored.band.low, 0.5)
 
 
+def test_version_2_still_opens():
+    restored = decompress(VERSION_1.with_name("version-2.tfz"))
+    # It holds x² from 0 to 6, a bed of 0.5 at x = 1, and a straight bridge from 3 to 5.
+    np.testing.assert_allclose(restored([-1, 1, 2.5, 4, 9]), [0, 1.5, 6.25, 17, 36], atol=1e-8)
+
+
 def test_a_file_cut_short_is_refused():
     stored = VERSION_1.read_bytes()
     for length in range(len(stored)):

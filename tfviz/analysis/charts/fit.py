@@ -95,7 +95,8 @@ def _of_sample(result: Result) -> tuple[Floats, Bools, Coverage]:
 def _at_points(result: Result) -> Floats:
     """The fit at the fitted points. Most often those are its own x, where it keeps its values."""
     points, fit = result.prepared.fitted, result.fit
-    return fit.values if np.array_equal(points.to_fit_axis(points.x), fit.x) else result.curve()
+    is_own = result.snapshot is None and np.array_equal(points.to_fit_axis(points.x), fit.x)
+    return fit.values if is_own else result.curve()
 
 
 def curve_positions(result: Result, sight: Sight, values: Floats | None = None) -> Floats:
@@ -143,7 +144,7 @@ def band_layer(result: Result, sight: Sight | None = None) -> Layer:
 
 def knot_layers(result: Result, sight: Sight) -> list[Layer]:
     points = result.prepared.fitted
-    knots = points.from_fit_axis(result.fit.knots)
+    knots = points.from_fit_axis(result.fit.knots) if result.saved_fit is None else result.saved_fit.knots
     inside = knots[(points.x[0] <= knots) & (knots <= points.x[-1])]
     return rug(Layer("ticks", "knots", KNOT, inside, help=_KNOTS), sight)
 

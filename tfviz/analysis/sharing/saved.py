@@ -1,4 +1,4 @@
-"""The saved analysis: a JSON file of the settings, the data or where to find them, and the numbers found."""
+"""The saved analysis: a JSON file of the settings, the data or where to find them, and what was found."""
 
 import json
 import os
@@ -7,10 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tfviz.analysis.description import VERSION, Analysis
+import numpy as np
+
+from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result, plain_json
 from tfviz.analysis.sharing.data_lookup import describe_data, find_data, in_saved_order, is_files
+from tfviz.analysis.sharing.stored_snapshot import pack_snapshot, unpack_snapshot
+from tfviz.analysis.snapshot import Snapshot
 from tfviz.analysis.source import SAVED_SUFFIX, Source
 from tfviz.errors import InputError
 from tfviz.io import MAX_BYTES, ReadOptions, Upload
@@ -18,6 +22,8 @@ from tfviz.types import Progress, no_progress
 from tfviz.version import __version__
 
 FORMAT = "tfviz analysis"
+VERSION = 3
+_SAME_CURVE = 0.01  # sigma
 
 Numbers = Mapping[str, list[float | None]]  # a value, and then its interval if it has one
 
@@ -31,6 +37,7 @@ class Saved:
     numbers: Numbers
     written_by: str  # the version of tfviz
     has_other_data: bool = False
+    snapshot: Snapshot | None = None  # from version 3 on
 
     def discrepancy(self, result: Result) -> str | None:
         """Why the whole result of `analysis` is not what was saved, if it is not."""
@@ -41,23 +48,35 @@ class Saved:
         moved = [
             name for name in {**self.numbers, **now} if not _agree(self.numbers.get(name), now.get(name))
         ]
-        if not moved:
+        if not moved and not self._has_other_curve(result):
             return None
-        was, has = (_shown(numbers.get(moved[0])) for numbers in (self.numbers, now))
-        others = f", and {len(moved) - 1} more differ" if len(moved) > 1 else ""
-        versions = f" It was saved by tfviz {self.written_by}, and this is {__version__}."
-        return (
-            f"The numbers are not those saved in {self.name}: {moved[0]} was {was} and is {has}{others}."
-            + (versions if self.written_by != __version__ else "")
-        )
+        change = "the curve has moved"
+        if moved:
+            was, has = (_shown(numbers.get(moved[0])) for numbers in (self.numbers, now))
+            change = f"{moved[0]} was {was} and is {has}"
+        change += f", and {len(moved) - 1} more differ." if len(moved) > 1 else "."
+        if self.written_by != __version__:
+            change += f" It was saved by tfviz {self.written_by}, and this is {__version__}."
+        if self.snapshot is None:
+            return f"The numbers are not those saved in {self.name}: {change}"
+        return f"These are the curve and numbers saved in {self.name}. When it is fitted again, {change}"
+
+    def _has_other_curve(self, result: Result) -> bool:
+        if self.snapshot is None or self.snapshot.fit is None:
+            return False
+        fit = result.fit
+        slack = _SAME_CURVE * fit.sample.merged_errors + 1e-9 * np.abs(fit.values).max()
+        return bool(np.any(np.abs(self.snapshot.fit.curve(fit.x) - fit.values) > slack))
 
     def checked(self, result: Result) -> Result:
-        """`result`, with any discrepancy among its warnings."""
+        """`result`; or, if it has moved, what was saved, with the change among its warnings."""
         if (note := self.discrepancy(result)) is None:
             return result
-        return replace(
-            result, measurement=replace(result.measurement, notes=(note, *result.measurement.notes))
-        )
+        measured = replace(result.measurement, notes=(note, *result.measurement.notes))
+        if (saved := self.snapshot) is None or self.has_other_data:
+            return replace(result, measurement=measured)
+        measured = replace(measured, parameters=saved.parameters, findings=saved.findings, table=saved.table)
+        return replace(result, measurement=measured, snapshot=saved)
 
 
 def saved_bytes(result: Result, *, with_data: bool = False, folder: Path | None = None) -> bytes:
@@ -73,6 +92,7 @@ def saved_bytes(result: Result, *, with_data: bool = False, folder: Path | None 
         "options": analysis.every_option(),
         "estimator": analysis.estimator._asdict(),
         "numbers": _numbers(result),
+        "snapshot": pack_snapshot(result),
         "data": describe_data(result, with_data=with_data, folder=folder),
     }
     return (json.dumps(plain_json(stored), indent=1) + "\n").encode()
@@ -113,7 +133,8 @@ def open_saved(
         if stored["version"] == 1 and analysis.task == "lines" and not has_other_data:
             # Today's tuning of lines cannot repeat that version's.
             analysis = analysis.with_options(gamma=numbers["gamma"][0], phi=numbers["phi"][0])
-        return Saved(file.name, analysis, numbers, str(stored["written_by"]), has_other_data)
+        snapshot = unpack_snapshot(stored["snapshot"], most_bytes) if stored["version"] >= 3 else None
+        return Saved(file.name, analysis, numbers, str(stored["written_by"]), has_other_data, snapshot)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
@@ -122,7 +143,7 @@ def open_saved(
 
 
 def reopen(path: Any, data: Any = None, *, progress: Progress = no_progress) -> Result:
-    """Run a saved analysis again. If its numbers are not those saved, the result's `warnings` say so.
+    """A saved analysis, with its curve and numbers. If a new fit gives others, its `warnings` say so.
 
     It raises `InputError` if the data have changed or gone. Give `data`, as `tfviz.read` takes them, to say
     where they are now, or to use the same settings on other data.

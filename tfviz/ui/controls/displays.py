@@ -66,6 +66,7 @@ class Headline(Component):
     figures = param.List(doc="The label, value, what follows the value, and tooltip of each.")
     level = param.String("", doc="What the intervals hold, since a bare ± would be read as one sigma.")
     doubt = param.String("", doc="A word or two against the numbers, such as ambiguous.")
+    verdict = param.String("", doc="A sentence against the fit itself.")
     alarm = param.String("")
     is_stale = param.Boolean(False)
 

@@ -51,7 +51,7 @@ class Readouts:
     def _update(self, *_: Any) -> None:
         result, is_complete = self._tab.result, self._tab.is_complete
         if result is None:
-            self.headline.param.update(figures=[], level="", doubt="", alarm="")
+            self.headline.param.update(figures=[], level="", doubt="", verdict="", alarm="")
             self.warnings.lines = self.details.rows = self.parameters.rows = self.parameters.header = []
             return
         parameters = result.parameters
@@ -64,6 +64,7 @@ class Readouts:
             if any(parameters[name].low is not None for name in leading)
             else "",
             doubt=", ".join([*doubts[:1], *(["reading in doubt"] if caveat else [])]),
+            verdict=result.verdict or "",
             alarm="" if result.fit.converged else "NOT CONVERGED",
         )
         self.warnings.lines = list(dict.fromkeys(result.warnings))
@@ -152,8 +153,14 @@ def _detail_rows(result: Result) -> list[list[Any]]:
     ratio = "undefined" if math.isnan(fit.chi2_per_dof) else f"{fit.chi2_per_dof:.3g}"
     axis = ", fitted in 10⁴ log₁₀ of wavelength" if result.prepared.series.log_axis else ""
     pieces = f"{fit.df:,}: {len(fit.knots):,} knots between pieces of degree {fit.k}{axis}"
+    if round(fit.effective_df) != fit.df:
+        pieces += f"; {fit.effective_df:,.0f} in effect"
     rows = [
-        ("df", pieces, "Degrees of freedom: knots + degree + 1."),
+        (
+            "df",
+            pieces,
+            "Knots + degree + 1. Weak features, correlated noise and a local γ add to it in effect.",
+        ),
         ("γ", gamma, gamma_tip),
         ("φ", phi, "Relaxation: 1 is plain trend filtering, 0 is least squares on the same knots."),
         ("χ²/dof", ratio, "The misfit for each spare degree of freedom, with the errors that the fit used."),

@@ -93,6 +93,7 @@ class SavedWork(param.Parameterized):
                 "the band and the intervals are not those saved."
             )
         elif (discrepancy := saved.discrepancy(tab.result)) is not None:
+            tab.result = saved.checked(tab.result)
             tab.message = discrepancy
         else:
             self.status = "Reopened, with the numbers that were saved."

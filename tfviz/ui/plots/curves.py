@@ -68,7 +68,7 @@ class FitLayers:
         self._path_worker.wait()
 
     def draw(self, result: Result, sight: Sight, factor: float) -> None:
-        place = (result.prepared, sight, factor)
+        place = (result.prepared, result.snapshot, sight, factor)
         if self._is_new("fit", result.fit, *place):
             self._draw_fit(result, sight, factor)
         if result.tuning is not None and self._is_new("path", result.tuning, *place):
@@ -126,7 +126,7 @@ class FitLayers:
         columns = _shared(tuning, (result.prepared, sight, factor), along_path)
 
         def show() -> None:
-            if self._drawn.get("path") == (tuning, result.prepared, sight, factor):
+            if self._drawn.get("path") == (tuning, result.prepared, result.snapshot, sight, factor):
                 self._path.update(data=dict(columns), tags=[tuning.gammas.tolist(), offset, scale])
 
         self._tab.publish(show)

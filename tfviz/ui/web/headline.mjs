@@ -18,9 +18,10 @@ export function render({ model, el }) {
       figure.append(part("span", label, "quiet"), " ", part("b", value), ` ${rest}`)
       return figure
     })
+    if (model.verdict) figures.unshift(make("span", { textContent: model.verdict, title: model.verdict, className: "verdict" }))
     numbers.replaceChildren(...(model.alarm ? [part("b", model.alarm, "alarm")] : figures))
     Object.assign(level, { textContent: `(${model.level})`, hidden: !model.level || Boolean(model.alarm) })
   }
-  model.on(["title", "figures", "level", "doubt", "alarm", "is_stale"], draw)
+  model.on(["title", "figures", "level", "doubt", "verdict", "alarm", "is_stale"], draw)
   draw()
 }
