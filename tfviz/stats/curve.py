@@ -99,12 +99,14 @@ class Curve:
             ends.append(float(np.interp(0, beyond[pair], x[rows][pair])))
         return replace(self, ends=(min(ends), max(ends)))
 
-    def bridged(self, spacing: Spacing, errors: Floats, near: Floats | None = None) -> "Curve":
+    def bridged(
+        self, spacing: Spacing, errors: Floats, bounds: Interval, near: Floats | None = None
+    ) -> "Curve":
         """Doing the least that the points allow, between them; or only in the steps `near` some x.
 
         Nothing holds a polynomial where there are no points. So a step keeps only as much of its bow as the
         fit on both sides bears out, seen at the step's own scale. That leaves a parabola as it is, and
-        any bow that is small beside the `errors` of the points.
+        any bow that is small beside the `errors` of the points. No bow reaches beyond the `bounds`.
         """
         x = spacing.x
         if self.spline.degree < 2:
@@ -128,6 +130,9 @@ class Curve:
         turns = np.sign(bows) * _flank_bows(places[:4], values[:4])[:, None]
         allowed = np.maximum(np.abs(rise), turns.min(axis=0))
         allowed += _HARMLESS * np.minimum(errors[left], errors[left + 1])
+        highest, lowest = values[1:3].max(axis=0), values[1:3].min(axis=0)
+        room = np.where(bows > 0, bounds[1] - highest, lowest - bounds[0]).clip(0)
+        allowed = np.minimum(allowed, (np.sqrt(room) + np.sqrt(room + np.abs(rise))) ** 2)
         is_over = np.abs(bows) > allowed
         share = np.divide(allowed, np.abs(bows), out=np.ones(bows.shape), where=is_over).min(axis=0)
         share *= np.interp(np.log(spacing.widths[left]), np.log(_STRAIGHTENED), (1, 0))

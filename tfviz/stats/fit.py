@@ -19,6 +19,7 @@ from tfviz.types import Floats, Ints
 
 NOT_CONVERGED = "The solver did not converge: this fit is not the exact optimum, and should not be quoted."
 _DF_OF_CHOOSING = 0.2  # a profile, for each knot: as measured on simulated spectra and light curves
+_OVERSHOOT = 0.03  # of the range of uneven points, by which a curve may leave it between them
 _BED_QUANTUM = 1e-3  # of a small sigma. The bed is rounded to it, so that it is stored exactly in few bits.
 
 
@@ -93,7 +94,11 @@ class Fit:
         return self._bridged(None) if self.sample.is_bridged else self._unbridged
 
     def _bridged(self, near: Floats | None) -> Curve:
-        return self._unbridged.bridged(self.sample.spacing, self.sample.merged_errors, near)
+        sample = self.sample
+        # A grid shows the shape of a peak, and so how far above its highest point the top is.
+        margin = np.inf if sample.is_regular else _OVERSHOOT * np.ptp(sample.y)
+        bounds = sample.y.min() - margin, sample.y.max() + margin
+        return self._unbridged.bridged(sample.spacing, sample.merged_errors, bounds, near)
 
     @functools.cached_property
     def _unbridged(self) -> Curve:

@@ -148,7 +148,7 @@ class Sample:
         other = replace(self.with_points(self.x, y, self.sigma), clumps=self.clumps)
         is_merged = len(self.merged.x) < len(self.x)
         merged = other.merged._replace(x=self.merged.x) if is_merged else self.merged._replace(y=y)
-        vars(other).update(merged=merged, spacing=self.spacing)
+        vars(other).update(merged=merged, spacing=self.spacing, is_regular=self.is_regular)
         other._problems[k] = self.problem(k).with_similar_y(merged.y)
         return other
 

@@ -19,7 +19,7 @@ def find_outliers(series: Series, threshold: float = 5.0) -> Bools:
     if not np.median(sigma) > 0:
         return is_outlier
     noise = max(robust_scatter(pseudo_residuals(x, y, sigma**2)), 1.0) * np.maximum(sigma, np.median(sigma))
-    expected = outliers.Expected(may_repeat=not series.metadata.is_folded, least=threshold)
+    expected = outliers.Expected(is_in_time=not series.metadata.is_folded, least=threshold)
     is_outlier[rows] = outliers.find_outliers(x, y, noise, expected)
     return is_outlier
 

@@ -146,7 +146,7 @@ def outliers_of(sample: Sample, setting: Setting) -> Bools:
     if is_merged:
         rest = sample.without(is_outlier)
         x, y, w, _ = rest.merged
-        is_bad = find_outliers(x, y, w**-0.5, Expected(may_repeat=setting.is_in_days))
+        is_bad = find_outliers(x, y, w**-0.5, Expected(is_in_time=setting.is_in_days))
         is_bad &= np.bincount(rest.merged_rows) <= _LARGEST_BAD_CLUMP
         is_outlier[~is_outlier] = is_bad[rest.merged_rows]
     return is_outlier

@@ -21,7 +21,8 @@ REAL_EVENTS = {
 }
 _SINGLES, _PAIRS, _FEATURES = 0.6, 0.5, 0.3
 # And how many more for each that is seen of another kind.
-_PAIRS_FOR_A_SINGLE, _FEATURES_FOR_AN_EVENT, _BRIEF_FOR_A_FLARE = 0.2, 0.3, 0.2
+_PAIRS_FOR_A_SINGLE, _FEATURES_FOR_AN_EVENT, _BRIEF_FOR_A_FLARE = 0.2, 0.3, 0.25
+_BRIEF_IN_A_FLARE_STAR = 1.5  # flares are the more common the briefer they are
 _ROUNDS = 8
 _ON_TIME = 1.5  # steps, by which the wait for a brief event may differ from a whole number of periods
 _SHORTEST_PERIOD = 6  # steps
@@ -29,7 +30,9 @@ _TRIED_WAITS, _MOST_MISSED, _MOST_WAITS = 24, 40, 400
 _FALSE_ALARM = 1e-3
 
 
-def chances_of(log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int, known: int) -> Floats:
+def chances_of(
+    log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int, known: int, is_in_time: bool
+) -> Floats:
     """The chance of each explanation of each suspect, with the rates found by expectation-maximisation.
 
     `log_likelihood` is by suspect; by explanation (the bad sets, the crowd, the real events, nothing); and
@@ -44,7 +47,7 @@ def chances_of(log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int,
         singles, pairs = np.bincount(sizes, chances[:, : len(sizes)].sum(axis=0))
         singles += _SINGLES + known
         one, two = singles / points, (pairs + _PAIRS + _PAIRS_FOR_A_SINGLE * singles) / points
-        events = _other_events(chances[:, len(sizes) + 1 : -1], is_up)
+        events = _other_events(chances[:, len(sizes) + 1 : -1], is_up, is_in_time)
         on_features = joint[..., 1].sum(axis=1)
         features = _FEATURES + on_features.sum() - on_features + _FEATURES_FOR_AN_EVENT * events.sum(axis=1)
 
@@ -55,6 +58,7 @@ def chances_of(log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int,
         crowded = one ** runs[0] * (two + one**2) ** runs[1] * np.prod(touching ** runs[2:], axis=0)
         rates = np.ones(chances.shape)
         rates[:, : len(sizes)] = shares * np.array([one, two])[sizes]
+        rates[:, 0] -= chances[:, 0] / points  # no hit is evidence for itself
         rates[:, len(sizes)] = np.where(crowds.any(axis=1), crowded, 1e-300)
         rates[:, len(sizes) + 1 : -1] = np.add([*REAL_EVENTS.values()], events) / points
 
@@ -65,7 +69,7 @@ def chances_of(log_likelihood: Floats, crowds: Bools, is_up: Bools, points: int,
     return joint.sum(axis=2)
 
 
-def _other_events(chances: Floats, is_up: Bools) -> Floats:
+def _other_events(chances: Floats, is_up: Bools, is_in_time: bool) -> Floats:
     """For each suspect, the events of each kind that point its way, doubled to stand for both ways.
 
     None is evidence for itself.
@@ -74,7 +78,10 @@ def _other_events(chances: Floats, is_up: Bools) -> Floats:
     counts = dict(zip(REAL_EVENTS, (totals[1 * is_up] - chances).clip(0).T, strict=True))
     # What is as brief as a hit cannot be counted. But where there are flares, some are briefer still.
     counts["unresolved line"] = np.zeros(len(is_up))
-    counts["brief flare"] = _BRIEF_FOR_A_FLARE * (counts["fast flare"] + counts["flare"] - 1).clip(0)
+    flares = (counts["fast flare"] + counts["flare"] - 1).clip(0)
+    counts["brief flare"] = _BRIEF_FOR_A_FLARE * flares + is_in_time * _BRIEF_IN_A_FLARE_STAR * flares.clip(
+        max=1
+    )
     return 2 * np.column_stack([*counts.values()])
 
 
@@ -93,13 +100,15 @@ def repeating(times: Floats, step: float) -> Bools:
     periods = periods[periods > _SHORTEST_PERIOD]
     if len(periods) == 0:
         return np.zeros(len(times), dtype=bool)
-    # Waits are often short of themselves, so each period is judged on those that it could have made.
+    # Each period is judged on the waits that are long enough for it, less the one that it came from.
     counts, long_enough = (
         one.sum(axis=1) for one in (on_time(judged, periods[:, None]), judged > periods[:, None] / 2)
     )
     chances = bdtrc(counts - 2, np.maximum(long_enough - 1, 1), 2 * _ON_TIME / periods)
     best = np.argmin(chances)
-    is_kept = on_time(waits, periods[best]) & (chances[best] * len(periods) < _FALSE_ALARM)
+    matching = waits[on_time(waits, periods[best])]
+    period = matching.sum() / np.round(matching / periods[best]).sum() if len(matching) else periods[best]
+    is_kept = on_time(waits, period) & (chances[best] * len(periods) < _FALSE_ALARM)
     return np.append(is_kept, False) | np.append(False, is_kept)
 
 

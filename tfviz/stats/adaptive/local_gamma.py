@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from tfviz.stats.adaptive.chain import follow, log_evidence_of_constant, moves_of
+from tfviz.stats.adaptive.missed_features import spared
 from tfviz.stats.adaptive.profile import Profile
 from tfviz.stats.adaptive.weak_features import choose_bed
 from tfviz.stats.noise import pseudo_residuals
@@ -64,23 +65,26 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
         middle = float(np.median(logs))
         return Profile(x, logs - middle, gamma=float(np.exp(middle)), is_chosen_locally=is_local)
 
-    if k < 2 or not with_bed:  # steps and lines are asked for by their shape, which a bed would round
-        return profile_of(bandwidths)
-    share = np.interp(bandwidths, _HANDED_OVER, (0, 1))
-    stiff = profile_of(bandwidths + _STIFFER * share)
-    problem = shaped.problem(k)
+    # Steps and straight lines are asked for by their shape, which a bed would round.
+    with_bed = with_bed and k >= 2
+    share = np.interp(bandwidths, _HANDED_OVER, (0, 1)) * with_bed
+    stiff, problem = profile_of(bandwidths + _STIFFER * share), shaped.problem(k)
     spline = problem.with_profile(stiff(problem.places)).solve(stiff.gamma or 0.0).spline
-    w = problem.w / (sample.noise**2 * max(sample.noise_model.inflation, 1.0))
-    bed = choose_bed(sample.spacing, problem.y - spline.at_sorted(x), w, spline.starts[1:], firsts)
-    # A strong bed stops only at high frequencies, where correlated noise has little power.
-    clearer = max(sample.noise_model.inflation, 1.0) ** (bed.in_sigma**2 / (1 + bed.in_sigma**2))
-    bed = bed._replace(amplitudes=clearer * bed.amplitudes)
-    handover = np.minimum(_HANDOVER * np.log1p(bed.power(x)), _MOST_HANDOVER)
-    bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, spline.at_sorted(x), 1 / w)), 1), 5)
-    relief = np.minimum(_RELIEF * np.log1p((bends / _STRONG_BEND) ** 2), _MOST_RELIEF).round(4)
-    return replace(
-        profile_of(bandwidths + share * handover - relief), bed=bed if bed.in_sigma.any() else None
+    fitted, errors, model = spline.at_sorted(x), sample.merged_errors, sample.noise_model
+    residuals = problem.y - fitted
+    bed = (
+        choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts) if with_bed else None
     )
+    power = np.zeros(len(x)) if bed is None else bed.power(x)
+
+    bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, fitted, errors**2)), 1), 5)
+    relief = np.minimum(_RELIEF * np.log1p((bends / _STRONG_BEND) ** 2), _MOST_RELIEF).round(4)
+    bandwidths += share * np.minimum(_HANDOVER * np.log1p(power), _MOST_HANDOVER) - relief * with_bed
+    misses = residuals / errors
+    if sample.is_regular:
+        _steady_ends(misses, _END_BLOCKS * _BLOCK)
+    bandwidths = spared(bandwidths, misses, power * model.inflation, model, k)
+    return replace(profile_of(bandwidths), bed=bed)
 
 
 def _log_floor(sample: Sample, k: int) -> Floats:
@@ -93,8 +97,8 @@ def _log_floor(sample: Sample, k: int) -> Floats:
 def _log_bandwidths(squares: Floats, knots: Floats, states: Floats, is_regular: bool) -> tuple[Floats, bool]:
     """In each block; and whether they differ."""
     costs = (squares + np.interp(states, *_KNOT_COSTS) * knots) / _TEMPERATURE
-    if is_regular and len(costs) > 10 * _END_BLOCKS:
-        _steady_ends(costs)
+    if is_regular:
+        _steady_ends(costs, _END_BLOCKS)
     found = (
         _OFFSET - np.log(follow(costs, np.exp(-_CAUTION * states), _moves(states, _RATE)).levels) / _CAUTION
     )
@@ -142,10 +146,11 @@ def _is_noise(misses: Floats, inflation: float) -> bool:
     return True
 
 
-def _steady_ends(costs: Floats) -> None:
+def _steady_ends(evidence: Floats, count: int) -> None:
     """A fit has most freedom at its ends, where pixels are poorest: they must be sure to call for knots."""
-    for end in (slice(None, _END_BLOCKS), slice(-_END_BLOCKS, None)):
-        costs[end] *= 0.25
+    if len(evidence) > 10 * count:
+        evidence[:count] *= 0.25
+        evidence[-count:] *= 0.25
 
 
 def _chance_of_a_feature(costs: Floats, log_bandwidths: Floats) -> float:

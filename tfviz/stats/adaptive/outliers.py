@@ -31,7 +31,7 @@ class Expected(NamedTuple):
 
     correlation: tuple[float, ...] = ()  # of the noise
     is_on_a_grid: bool = False  # a detector's, whose ends are poor, and on which a slope is well known
-    may_repeat: bool = False  # x is a time
+    is_in_time: bool = False  # so that events may repeat, or be flares
     hit_odds: Floats | None = None  # of a bright point being bad, beside the usual: low on an emission line
     least: float = _SUSPECT  # sigma: a smaller miss is never an outlier
 
@@ -75,7 +75,7 @@ def _signal_among(is_hit: Bools, x: Floats, sizes: Floats, expected: Expected, w
     is_signal = np.zeros(len(x), dtype=bool)
     if not is_hit.any():
         return is_signal
-    if expected.may_repeat:
+    if expected.is_in_time:
         peaks = np.flatnonzero(_is_peak(sizes))
         is_signal[peaks[repeating(x[peaks], float(np.median(np.diff(x))))]] = True
         is_signal = _largest_within(1.0 * is_signal, 1) > 0
@@ -145,7 +145,9 @@ def _hits(x: Floats, y: Floats, errors: Floats, expected: Expected, is_known: Bo
     if expected.hit_odds is not None:
         odds = np.where(misses[centres] > 0, expected.hit_odds[centres], 1)
         log_likelihood[:, : sets.shape[1]] += np.log(np.where(odds > 0, odds, 1))[:, None, None]
-    chances = chances_of(log_likelihood, sets[:, -1], misses[centres] > 0, len(x), int(is_known.sum()))
+    chances = chances_of(
+        log_likelihood, sets[:, -1], misses[centres] > 0, len(x), int(is_known.sum()), expected.is_in_time
+    )
     is_bad = np.einsum("ws,wsi->wi", chances[:, : sets.shape[1]], sets) > _SURE
     if not is_known.any():  # what lies near a larger hit is judged again, once that is out of the way
         sizes = np.zeros(len(x))

@@ -19,6 +19,7 @@ _BANDS = {
 _MOST_WINDOWS = 1500
 _DEGREE = 3  # of the polynomial taken out of each window
 _LOUD = 3.0  # times the level: a window above it holds a feature
+_QUIET_MEAN = 0.8283  # of an exponential of mean 1, under that cut
 
 
 class Periodogram(NamedTuple):
@@ -92,14 +93,13 @@ def _windows(x: Floats, y: Floats, errors: Floats, length: int) -> Floats:
 
 def _quiet_level(powers: Floats) -> tuple[float, float]:
     """The mean of exponentially distributed powers, without those that features raise; and the share kept."""
-    ordered = np.sort(powers)
-    sums = np.cumsum(ordered)
-    truncated_mean = 1 - _LOUD / np.expm1(_LOUD)
-    level = float(np.median(ordered)) / np.log(2)
-    for _ in range(12):
-        kept = max(int(np.searchsorted(ordered, _LOUD * level, "right")), min(len(ordered), 4))
-        level = sums[kept - 1] / kept / truncated_mean
-    return level, kept / len(ordered)
+    level = max(float(np.median(powers)) / np.log(2), 1e-30 * float(powers.max()))
+    for _ in range(8):
+        # The cut is gradual, so that no power changes the level by crossing it.
+        squares = np.minimum(powers / (_LOUD * level), 1e30) ** 2
+        weights = 1 / (1 + squares * squares)
+        level = max(float(weights @ powers / weights.sum()) / _QUIET_MEAN, 1e-300)
+    return level, max(float(weights.mean()), min(4 / len(powers), 1))
 
 
 def _skew(windows: Floats, points: int) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from tfviz.stats.adaptive.chain import follow, moves_of
+from tfviz.stats.adaptive.noise_model import NoiseModel
 from tfviz.stats.kalman import MaternProcess
 from tfviz.stats.spacing import Spacing
 from tfviz.types import Floats, Ints
@@ -51,11 +52,16 @@ class BedPrior(NamedTuple):
         return _power(np.interp(x, self.x, self.in_sigma), knots_per_point)
 
 
-def choose_bed(spacing: Spacing, residuals: Floats, w: Floats, knots: Ints, firsts: Ints) -> BedPrior:
+def choose_bed(
+    spacing: Spacing, residuals: Floats, errors: Floats, noise: NoiseModel, knots: Ints, firsts: Ints
+) -> BedPrior | None:
     """By the restricted likelihood of the `residuals` of a spline, whose knots are at those rows.
 
     The amplitude follows a hidden Markov chain over the blocks of points that start at `firsts`.
+    None if there is only noise.
     """
+    inflation = max(noise.inflation, 1.0)
+    w = 1 / (inflation * errors**2)
     x, sizes = spacing.x, np.diff(firsts, append=len(spacing.x))
     places, sigma = np.append(0, np.cumsum(spacing.widths)) / _LENGTH, median_filter(w, _NOISE_WINDOW) ** -0.5
     sigma = np.minimum(sigma, np.median(sigma))  # features do not grow where the data are poor
@@ -73,7 +79,11 @@ def choose_bed(spacing: Spacing, residuals: Floats, w: Floats, knots: Ints, firs
     shares = shares * np.interp(log_evidence + weighed[:, 0].sum(), _BELIEVED, (0, 1))
     shares *= np.interp(shares, _FAINTEST, (0, 1))
     amplitudes = np.interp(np.arange(len(x)), firsts + (sizes - 1) / 2, shares / (1 - shares))
-    return BedPrior(x, places, process, amplitudes * sigma, amplitudes, float(sigma.min()))
+    if not amplitudes.any():
+        return None
+    # A strong bed stops only at high frequencies, where correlated noise has little power.
+    clearer = inflation ** (amplitudes**2 / (1 + amplitudes**2))
+    return BedPrior(x, places, process, clearer * amplitudes * sigma, amplitudes, float(sigma.min()))
 
 
 def knot_density(knots: Ints, points: int) -> Floats:
