@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import enum
 import functools
 import math
 import numbers
@@ -13,6 +14,23 @@ from typing import Any, NamedTuple, TypeVar
 from tfviz.errors import InputError
 
 T = TypeVar("T")
+
+
+class Owner(enum.Enum):
+    """What a setting belongs to, from the widest to the narrowest. `analysis/owners.py` has the rule."""
+
+    USER = "user"  # kept through every change to the open data
+    OBJECT = "object"
+    BAND = "band"  # or order, or x column: whatever gives other rows
+    PLANET = "planet"  # or any one period of the object
+    TASK = "task"  # as done on one band and planet, so whatever is placed on the drawn x
+    TUNING = "tuning"  # one way of weighing the points and choosing gamma
+
+    def is_within(self, other: "Owner | None") -> bool:
+        """Whether another `other` means another of these. A planet is the same in every band."""
+        ranks = list(Owner)
+        is_narrower = other is not None and ranks.index(self) >= ranks.index(other)
+        return is_narrower and (self, other) != (Owner.PLANET, Owner.BAND)
 
 
 class Option(NamedTuple):
@@ -27,6 +45,8 @@ class Option(NamedTuple):
     choices: Sequence[Any] | None
     minimum: float | None
     maximum: float | None
+    owner: Owner
+    chooses: Owner | None
 
 
 def option(
@@ -37,13 +57,18 @@ def option(
     choices: Sequence[Any] | None = None,
     minimum: float | None = None,
     maximum: float | None = None,
+    owner: Owner = Owner.USER,
+    chooses: Owner | None = None,
 ) -> Any:
     """A dataclass field typed bool, int, float or str, a tuple of one of them, or one of them or None.
 
     `help` is one sentence: the flag's help and the control's tooltip. None means "work it out".
+    The setting is kept or cleared with its `owner`. If it `chooses` one, another value means another owner.
     """
     details = {"help": help, "label": label, "choices": choices, "minimum": minimum, "maximum": maximum}
-    return dataclasses.field(default=default, metadata={"option": details})
+    return dataclasses.field(
+        default=default, metadata={"option": details | {"owner": owner, "chooses": chooses}}
+    )
 
 
 def describe(settings: type) -> tuple[Option, ...]:

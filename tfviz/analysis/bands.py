@@ -4,12 +4,13 @@ from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result
 from tfviz.errors import InputError
+from tfviz.options import Owner
 from tfviz.types import Progress, no_progress
 
 
 def across_bands(analysis: Analysis) -> Analysis:
-    """The analysis without what belongs to one band: its name, wavelength, gamma and marks."""
-    return analysis.with_options(band=None, band_wavelength=None, gamma=None, masks=(), brush=(), restore=())
+    """The analysis without what belongs to one band. A range of times suits them all."""
+    return analysis.without(Owner.BAND).with_options(band=None, x_range=analysis.x_range)
 
 
 def measure_bands(analysis: Analysis, progress: Progress = no_progress) -> dict[str, Result | str]:

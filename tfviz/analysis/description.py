@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from tfviz.analysis.source import Source
@@ -11,7 +11,7 @@ from tfviz.io import ReadOptions
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.registry import task_class
 from tfviz.objects.task import Task
-from tfviz.options import build, changed, describe, unknown_option
+from tfviz.options import Option, Owner, build, changed, describe, unknown_option
 from tfviz.stats.adaptive.estimator import Estimator
 from tfviz.types import Interval
 
@@ -29,8 +29,8 @@ class Analysis:
     task: str = "fit"
     reading: ReadOptions = field(default_factory=ReadOptions)
     options: Mapping[str, Any] = field(default_factory=dict)  # of the task, where not its defaults
-    masks: tuple[Interval, ...] = ()  # in the file's x
-    x_range: Interval | None = None  # in the prepared x
+    masks: tuple[Interval, ...] = field(default=(), metadata={"owner": Owner.BAND})  # in the file's x
+    x_range: Interval | None = field(default=None, metadata={"owner": Owner.TASK})  # in the prepared x
     settings: FitOptions = field(default_factory=FitOptions)
 
     @classmethod
@@ -76,12 +76,24 @@ class Analysis:
         )
 
     def with_task(self, task: str) -> "Analysis":
-        """Another task fits other points, so gamma, phi and the range start afresh. Shared options stay."""
+        """What belongs to the task starts afresh. Options that both tasks have stay."""
         known = {one.name for one in describe(task_class(task).Options)}
         options = {name: value for name, value in self.options.items() if name in known}
-        return replace(self, task=task, options=options).with_options(
-            gamma=None, phi=None, relax=None, x_range=None, brush=None, restore=None
+        return replace(self, task=task, options=options).without(Owner.TASK)
+
+    def without(self, owner: Owner) -> "Analysis":
+        """With the defaults of all that belongs to `owner`."""
+        return self.with_options(
+            **{name: None for name, one in self.owners().items() if one.is_within(owner)}
         )
+
+    def options_described(self) -> tuple[Option, ...]:
+        return (*describe(ReadOptions), *describe(FitOptions), *describe(task_class(self.task).Options))
+
+    def owners(self) -> dict[str, Owner]:
+        """Of everything in `every_option`."""
+        ranges = {one.name: one.metadata["owner"] for one in fields(self) if one.metadata}
+        return {one.name: one.owner for one in self.options_described()} | ranges
 
     def keywords(self) -> dict[str, Any]:
         """Everything that differs from its default, as `with_options` and `tfviz.analyse` take it."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.series import Metadata, Points, Series
 from tfviz.types import Floats
 
@@ -23,7 +23,12 @@ class DustOptions:
         None, "Correct for Galactic dust, with E(B−V) as typed, from the file, or from the Schlafly map."
     )
     ebv: float | None = option(
-        None, "The Galactic E(B−V); giving it turns dereddening on.", label="E(B−V)", minimum=0, maximum=10
+        None,
+        "The Galactic E(B−V); giving it turns dereddening on.",
+        label="E(B−V)",
+        minimum=0,
+        maximum=10,
+        owner=Owner.OBJECT,
     )
     r_v: float = option(
         3.1, "The Cardelli law's ratio of A(V) to E(B−V).", label="R(V)", minimum=2, maximum=6

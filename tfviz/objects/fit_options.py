@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from tfviz.errors import InputError
-from tfviz.options import option
+from tfviz.options import Owner, option
 
 MOST_REPLICATES = 100_000
 
@@ -12,7 +12,11 @@ MOST_REPLICATES = 100_000
 @dataclass(frozen=True)
 class FitOptions:
     gamma: float | None = option(
-        None, "The penalty on knots: larger is smoother. By default it is tuned.", label="γ", minimum=0
+        None,
+        "The penalty on knots: larger is smoother. By default it is tuned.",
+        label="γ",
+        minimum=0,
+        owner=Owner.TUNING,
     )
     phi: float | None = option(
         None,
@@ -27,6 +31,7 @@ class FitOptions:
         "The degree of the pieces: 0 steps, 1 lines, 2 parabolas, 3 cubics.",
         label="Degree k",
         choices=(0, 1, 2, 3),
+        chooses=Owner.TUNING,
     )
     penalty: str = option(
         "auto",
@@ -37,39 +42,56 @@ class FitOptions:
         True, "With an adaptive penalty, also follow dense features that are each too weak for a knot."
     )
     brush: tuple[str, ...] = option(
-        (), "Multiply γ between two x, as in 6500:6620:0.1 for rougher or 4000:4500:10 for smoother."
+        (),
+        "Multiply γ between two x, as in 6500:6620:0.1 for rougher or 4000:4500:10 for smoother.",
+        owner=Owner.TASK,
     )
     noise: str = option(
         "auto",
         "Estimate the noise's size and correlation from the data, or take the errors as stated.",
         choices=("auto", "estimated", "stated"),
+        chooses=Owner.TUNING,
     )
     outliers: str = option(
         "auto",
         "Set aside cosmic rays and bad pixels, or fit every point.",
         choices=("auto", "reject", "keep"),
     )
-    restore: tuple[float, ...] = option((), "Fit the point nearest this x, even if it looks like an outlier.")
+    restore: tuple[float, ...] = option(
+        (), "Fit the point nearest this x, even if it looks like an outlier.", owner=Owner.TASK
+    )
     method: str = option(
         "auto",
         "How the risk of each γ is judged: weighted SURE, the paper's SURE, or cross-validation.",
         label="Risk estimate",
         choices=("auto", "sure", "sure_paper", "cv"),
+        chooses=Owner.TUNING,
     )
     rule: str = option(
         "auto",
         "Take the γ of least risk, or the largest within one standard error of it.",
         label="Choice of γ",
         choices=("auto", "minimum", "one_se"),
+        chooses=Owner.TUNING,
     )
-    folds: int = option(10, "The number of cross-validation folds.", label="CV folds", minimum=2, maximum=100)
+    folds: int = option(
+        10,
+        "The number of cross-validation folds.",
+        label="CV folds",
+        minimum=2,
+        maximum=100,
+        chooses=Owner.TUNING,
+    )
     loss: str = option(
         "squared",
         "How cross-validation scores a miss; absolute and huber resist outliers.",
         label="CV loss",
         choices=("squared", "absolute", "huber"),
+        chooses=Owner.TUNING,
     )
-    random_folds: bool = option(False, "Deal the points into folds at random, rather than in turn.")
+    random_folds: bool = option(
+        False, "Deal the points into folds at random, rather than in turn.", chooses=Owner.TUNING
+    )
     bootstrap: str = option(
         "auto",
         "How replicates are made: rows drawn again, Gaussian noise, or rescaled residuals.",

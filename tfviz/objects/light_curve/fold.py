@@ -12,7 +12,7 @@ from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_f
 from tfviz.objects.light_curve.timing.epochs import EPOCH_SYSTEMS
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 from tfviz.stats.redraws import Redraw, block_redraw
@@ -25,11 +25,21 @@ MOST_BLOCKS = 30  # beyond this, successive events go together, and seasons and 
 @dataclass(frozen=True, kw_only=True)
 class FoldOptions:
     period: float | None = option(
-        None, "Orbital period in days; searched for if left empty.", label="Period (d)", minimum=1e-3
+        None,
+        "Orbital period in days; searched for if left empty.",
+        label="Period (d)",
+        minimum=1e-3,
+        owner=Owner.PLANET,
+        chooses=Owner.PLANET,
     )
-    epoch: float | None = option(None, "A time of mid-eclipse, in any usual system; found if left empty.")
+    epoch: float | None = option(
+        None, "A time of mid-eclipse, in any usual system; found if left empty.", owner=Owner.PLANET
+    )
     epoch_system: str = option(
-        "auto", "The time system of the typed epoch; auto tells it from the number.", choices=EPOCH_SYSTEMS
+        "auto",
+        "The time system of the typed epoch; auto tells it from the number.",
+        choices=EPOCH_SYSTEMS,
+        owner=Owner.PLANET,
     )
     refine_period: bool = option(True, "Let the data fill in the digits that a rounded period leaves out.")
     detrend: bool = option(True, "Divide out slow changes of the star and the instrument.")
@@ -38,6 +48,7 @@ class FoldOptions:
         "Changes slower than this many days count as trend; cross-validated if left empty.",
         label="Trend timescale (d)",
         minimum=0.01,
+        owner=Owner.OBJECT,
     )
     by_event: bool = option(True, "Cross-validate and bootstrap whole events, rather than single points.")
     clip: float = option(

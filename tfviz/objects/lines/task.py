@@ -14,7 +14,7 @@ from tfviz.objects.lines.smoothing_bias import sparing_profile, suited_phi, unbi
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.spectrum.task import SpectrumOptions, SpectrumTask
 from tfviz.objects.task import Prepared, Replicates
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.stats.fit import Fit
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning
@@ -27,7 +27,10 @@ _MODELS: "weakref.WeakKeyDictionary[Prepared, dict[tuple, LineModel]]" = weakref
 @dataclass(frozen=True, kw_only=True)
 class LinesOptions(SpectrumOptions):
     window: tuple[str, ...] = option(
-        (), "Also measure whatever lies between two observed wavelengths, as in 7340:7410.", label="Windows"
+        (),
+        "Also measure whatever lies between two observed wavelengths, as in 7340:7410.",
+        label="Windows",
+        owner=Owner.OBJECT,
     )
 
 

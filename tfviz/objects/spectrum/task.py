@@ -9,7 +9,7 @@ from tfviz.objects.spectrum.frame import CLASSES, Frame, parse_identification
 from tfviz.objects.spectrum.hits import hit_odds
 from tfviz.objects.spectrum.line_lists import LINES
 from tfviz.objects.task import Found, Measured, Prepared, Task
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.series import Series
 from tfviz.stats.adaptive.estimator import Setting
 from tfviz.stats.sample import Sample
@@ -23,9 +23,12 @@ class SpectrumOptions(DustOptions):
         "Which list of lines applies, in place of the file's class.",
         label="Line list",
         choices=tuple(CLASSES),
+        owner=Owner.OBJECT,
     )
     identify: str | None = option(
-        None, "Set the redshift by naming a line and its observed wavelength, as in H_alpha=7373."
+        None,
+        "Set the redshift by naming a line and its observed wavelength, as in H_alpha=7373.",
+        owner=Owner.OBJECT,
     )
 
 

@@ -29,7 +29,7 @@ from tfviz.objects.supernova.sources import disagreement
 from tfviz.objects.supernova.template import template
 from tfviz.objects.supernova.tuning import tune_guided
 from tfviz.objects.task import Prepared, Replicates, Task
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.series import OtherBands, Series
 from tfviz.stats.fit import Fit
 from tfviz.stats.redraws import Redraw, usual_redraw
@@ -40,18 +40,28 @@ from tfviz.types import Floats, Progress
 
 @dataclass(frozen=True, kw_only=True)
 class SupernovaOptions(DustOptions):
-    without_source: tuple[str, ...] = option((), "Observers or instruments whose points are left out.")
+    without_source: tuple[str, ...] = option(
+        (), "Observers or instruments whose points are left out.", owner=Owner.OBJECT
+    )
     clip: float = option(
         5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
     )
     merge_nights: bool = option(True, "Merge each source's repeated exposures of a night into their median.")
     error_floor: float | None = option(
-        None, "Added to the errors in quadrature; by default only if they are plainly too small.", minimum=0
+        None,
+        "Added to the errors in quadrature; by default only if they are plainly too small.",
+        minimum=0,
+        owner=Owner.BAND,
     )
-    zero_point: float | None = option(None, "The magnitude of unit flux, for a file that gives flux.")
+    zero_point: float | None = option(
+        None, "The magnitude of unit flux, for a file that gives flux.", owner=Owner.BAND
+    )
     other_bands: bool = option(True, "Let the two nearest bands of the file guide the fit.")
     band_wavelength: float | None = option(
-        None, "The band's effective wavelength in Angstrom, if its name does not tell.", minimum=1000
+        None,
+        "The band's effective wavelength in Angstrom, if its name does not tell.",
+        minimum=1000,
+        owner=Owner.BAND,
     )
     template: bool = option(False, "Export the fit at even days from the peak, not at the data.")
 

@@ -8,7 +8,7 @@ from tfviz.objects.light_curve.fold import FEWEST_POINTS, Fold, FoldOptions
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import clipped
 from tfviz.objects.light_curve.phases import folded
-from tfviz.options import option
+from tfviz.options import Owner, option
 from tfviz.series import Series
 from tfviz.types import Floats
 
@@ -22,7 +22,10 @@ class TransitOptions(FoldOptions):
     )
     find_other_planets: bool = option(True, "Search for other planets, and mask their transits.")
     mask_period: tuple[float, ...] = option(
-        (), "Periods, in days, of other planets whose transits are to be masked.", minimum=1e-3
+        (),
+        "Periods, in days, of other planets whose transits are to be masked.",
+        minimum=1e-3,
+        owner=Owner.PLANET,
     )
     align: bool = option(True, "If the transits' times clearly vary, fold each on its own time.")
     by_night: bool = option(True, "If the data are a few nights, fit each one's baseline with the transit.")

@@ -43,7 +43,10 @@ FIT_DOWNLOADS = (
 
 
 class DownloadButtons(Component):
-    """A click waits for the band and intervals, so that a file never mixes old and new settings."""
+    """A click waits for the band and intervals, so that a file never mixes old and new settings.
+
+    Each click gives a file of the settings in force at that click, and the last to arrive is the newest.
+    """
 
     buttons = param.List()
 
@@ -52,6 +55,7 @@ class DownloadButtons(Component):
     def __init__(self, tab: TabState, downloads: Sequence[Download] = FIT_DOWNLOADS) -> None:
         super().__init__()
         self._tab = tab
+        self._last: threading.Thread | None = None
         self.offer(downloads)
 
     def offer(self, downloads: Sequence[Download]) -> None:
@@ -60,17 +64,28 @@ class DownloadButtons(Component):
 
     def make(self, label: str) -> tuple[str, bytes]:
         """The name and content of a download."""
-        result, download = self._tab.finished_result(), self._downloads[label]
-        return file_stem(result.analysis.source.names[0]) + download.suffix, download.make(result)
+        return _made(self._downloads[label], self._tab.finished_result())
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
-        threading.Thread(target=self._deliver, args=(message["label"],), daemon=True).start()
+        download, result, earlier = self._downloads[message["label"]], self._tab.promised_result(), self._last
 
-    def _deliver(self, label: str) -> None:
-        reply: dict[str, Any] = {"label": label}
+        def in_turn() -> None:
+            if earlier is not None:
+                earlier.join()
+            self._deliver(message, download, result)
+
+        self._last = threading.Thread(target=in_turn, daemon=True)
+        self._last.start()
+
+    def _deliver(self, message: dict[str, Any], download: Download, result: Callable[[], Result]) -> None:
+        reply: dict[str, Any] = {"label": download.label}
         try:
-            reply["name"], reply["content"] = self.make(label)
+            reply["name"], reply["content"] = _made(download, result())
         except Exception as error:
             refusal = explain(error)
             self._tab.publish(lambda: self._tab.refuse(refusal))
         self._tab.publish(lambda: self._send_msg(reply))
+
+
+def _made(download: Download, result: Result) -> tuple[str, bytes]:
+    return file_stem(result.analysis.source.names[0]) + download.suffix, download.make(result)

@@ -18,6 +18,7 @@ class Fields(Component):
     """
 
     fields = param.List()
+    entries = param.Integer(0, doc="Counted, so that a refused one is redrawn though `fields` end as before.")
 
     _esm = script("fields")
 
@@ -32,6 +33,7 @@ class Fields(Component):
         if field is not None and value in field.get("options", [value]):
             self.fields = [one | {"value": value} if one is field else one for one in self.fields]
             self._on_entry(name, value)
+        self.entries += 1
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         self.enter(message["name"], message["value"])

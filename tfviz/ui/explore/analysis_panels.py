@@ -37,8 +37,6 @@ from tfviz.ui.views import view_class
 from tfviz.ui.views.base import View
 
 _SET_ELSEWHERE = ("gamma", "phi", "relax", "k", "penalty")
-# Gamma's scale depends on the first two, and a new way of tuning is meant to be used.
-_RETUNED = ("k", "noise", "method", "rule", "folds", "loss", "random_folds")
 # The page sets this variable while the main plot fills the window.
 BESIDE_PLOT = {"display": "var(--beside-plot, flex)"}
 
@@ -138,8 +136,7 @@ class AnalysisPanels:
         )
 
     def _set(self, name: str, value: Any) -> None:
-        retune: dict[str, Any] = {"gamma": None} if name in _RETUNED else {}
-        self.tab.change(**{name: value}, **retune)
+        self.tab.change(**{name: value})
 
     def _choose_task(self, event: Any) -> None:
         if event.new is not None and event.new != self.tab.analysis.task:
@@ -199,6 +196,7 @@ class AnalysisPanels:
         for form in (self._degree, self._fit_form):
             form.show(changed(analysis.settings), guessed=self._guessed)
         if analysis.task == self._task:
+            self.view.show_settings()
             for form in self._task_forms:
                 form.show(analysis.options, guessed=self.view.guesses(self.tab.prepared))
 

@@ -50,15 +50,7 @@ class ReadingPanel:
         return OptionForm(ReadOptions, self._overrule, self._tab.refuse, **which)
 
     def _overrule(self, name: str, value: Any) -> None:
-        # Gamma and the range are in the units of the data, which most of these options change.
-        afresh: dict[str, Any] = (
-            {} if name in ("redshift", "medium", "exposure", "phase") else {"gamma": None, "x_range": None}
-        )
-        if name in ("x_column", "x_unit", "target", "target_column", "kind"):
-            afresh["masks"] = None
-        if name == "target_column":
-            afresh["target"] = None
-        self._tab.change(**{name: value}, **afresh)
+        self._tab.change(**{name: value})
 
     def _ask(self, doubts: tuple[Doubt, ...], switched: list[Question]) -> None:
         """A question whose other reading was taken stays, so that a click goes back."""

@@ -6,10 +6,11 @@ from typing import Any, ClassVar
 import param
 
 from tfviz.analysis.description import Analysis
+from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
 from tfviz.analysis.source import Source
 from tfviz.ui.controls.displays import STYLE, WEB, script
-from tfviz.ui.controls.downloads import DownloadButtons
+from tfviz.ui.controls.downloads import Download, DownloadButtons
 from tfviz.ui.explore.export_menus import menus
 from tfviz.ui.explore.saved_work import SavedWork
 
@@ -49,7 +50,6 @@ class Toolbar(DownloadButtons):
     def _handle_msg(self, message: dict[str, Any]) -> None:
         saved_work, action = self._saved_work, message.get("action")
         if action is None:
-            self.panel = message.get("panel", MAIN_PLOT)
             super()._handle_msg(message)
         elif action == "resume":
             # The page asks before it is ready for an answer, and `publish` waits until it is.
@@ -60,6 +60,10 @@ class Toolbar(DownloadButtons):
             saved_work.history.redo()
         elif action in _CODES:
             self._offer_code(*_CODES[action])
+
+    def _deliver(self, message: dict[str, Any], download: Download, result: Callable[[], Result]) -> None:
+        self.panel = message.get("panel", MAIN_PLOT)
+        super()._deliver(message, download, result)
 
     def _offer_code(self, write: Callable[[Analysis], str], needs: Callable[[Source], str | None]) -> None:
         if (analysis := self._saved_work.tab.analysis) is None:

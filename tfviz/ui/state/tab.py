@@ -11,6 +11,7 @@ import param
 
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import edit_mask
+from tfviz.analysis.owners import Belongings
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result
 from tfviz.errors import InputError
@@ -48,6 +49,7 @@ class TabState(param.Parameterized):
         self.is_dragging = False
         self._worker = LatestWins()
         self._pipeline = Pipeline()
+        self._belongings = Belongings()
         self._request = 0
         self.prepared_by: str | None = None  # the task that made `prepared`
         self._job: Job | None = None
@@ -82,19 +84,22 @@ class TabState(param.Parameterized):
             self.param.update(analysis=analysis, is_complete=False, message="")
             self._submit(analysis, dragging=dragging)
 
-    def change(self, *, dragging: bool = False, **options: Any) -> None:
-        """Change options; a new gamma keeps the estimator. While `dragging`, slow steps wait longer."""
+    def change(self, *, dragging: bool = False, task: str | None = None, **options: Any) -> None:
+        """Change options; a new gamma keeps the estimator. While `dragging`, slow steps wait longer.
+
+        The other settings stay with their owners: those of another band, say, give way to this one's.
+        """
         if self.analysis is None:
             return
         try:
-            analysis = _changed(self.analysis, options)
+            analysis = self._belongings.change(self.analysis, options, task=task, found=self._found())
         except InputError as error:
             self.refuse(str(error))
         else:
             self.show(analysis, dragging=dragging)
 
     def choose_task(self, task: str) -> None:
-        self.show(_changed(self.analysis, {"gamma": None}).with_task(task))
+        self.change(task=task)
 
     def choose_penalty(self, penalty: str) -> None:
         """Go to "adaptive" or to "uniform", tuned afresh and without the brush."""
@@ -130,12 +135,21 @@ class TabState(param.Parameterized):
 
     def finished_result(self) -> Result:
         """The whole result of `analysis`, computing whatever the page has not yet. That may be slow."""
-        if self.is_complete:
-            return self.result
-        if self._job is None:
-            raise InputError(self.message or "No data are open.")
+        return self.promised_result()()
+
+    def promised_result(self) -> Callable[[], Result]:
+        """`finished_result` as of now, for any thread to ask for, whatever is changed meanwhile."""
+        result, job, message = self.result if self.is_complete else None, self._job, self.message
         pipeline = self.pipeline_copy()
-        return pipeline.run(self._job.settled_analysis(pipeline))
+
+        def finish() -> Result:
+            if result is not None:
+                return result
+            if job is None:
+                raise InputError(message or "No data are open.")
+            return pipeline.run(job.settled_analysis(pipeline))
+
+        return finish
 
     def pipeline_copy(self) -> Pipeline:
         """What has been computed so far, for another thread or another page to start from."""
@@ -156,6 +170,12 @@ class TabState(param.Parameterized):
     def close(self) -> None:
         for closer in self._closers:
             closer()
+
+    def _found(self) -> dict[str, Any]:
+        """The band, target and period on show, whether or not they were asked for."""
+        if self.series is None or self.prepared is None:
+            return {}
+        return {**self.series.report.chosen, "period": getattr(self.prepared.context, "period", None)}
 
     def _submit(self, analysis: Analysis, *, dragging: bool = False, **details: Any) -> None:
         self._request += 1
@@ -202,13 +222,3 @@ class TabState(param.Parameterized):
                 self.param.update(news)
             except Exception as error:  # in something that draws
                 self.message = explain(error)
-
-
-def _changed(analysis: Analysis, options: dict[str, Any]) -> Analysis:
-    if "gamma" not in options:
-        return analysis.with_options(**options)
-    others = {name: value for name, value in options.items() if name != "gamma"}
-    moved = analysis.with_options(**others).with_gamma(options["gamma"])
-    # A gamma names its penalty. Once it is tuned again, that name must not follow into other tasks.
-    usual = moved.with_options(penalty=None)
-    return usual if options["gamma"] is None and usual.estimator == moved.estimator else moved

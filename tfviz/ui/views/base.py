@@ -63,6 +63,9 @@ class View(Generic[Found, Measured]):
         """The values found for options left on auto, to be shown in their controls."""
         return {}
 
+    def show_settings(self) -> None:
+        """Put what is in force into the view's own controls. Called after a refused entry too."""
+
     def show_prepared(self, prepared: Prepared[Found | None]) -> None:
         """Its `context` is None while the task is still preparing, or if that failed."""
 

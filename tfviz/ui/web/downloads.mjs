@@ -8,14 +8,14 @@ export function render({ model, el }) {
       ...model.buttons.map(([label, title]) => {
         const button = make("button", { textContent: label, title })
         button.addEventListener("click", () => {
-          button.disabled = true
+          button.ariaBusy = true
           model.send_msg({ label })
         })
         return button
       }),
     )
   model.on("msg:custom", (reply) => {
-    for (const button of el.children) if (button.textContent === reply.label) button.disabled = false
+    for (const button of el.children) if (button.textContent === reply.label) button.ariaBusy = false
     save(reply)
   })
   model.on("buttons", draw)

@@ -43,6 +43,6 @@ export function render({ model, el }) {
       el.replaceChildren(...wanted)
     }
   }
-  model.on("fields", draw)
+  model.on(["fields", "entries"], draw)
   draw()
 }

@@ -70,18 +70,18 @@ export function render({ model, el, view }) {
   model.on("panels", drawPanels)
   drawPanels()
 
-  const awaited = new Set() // a file waits for the band and intervals, which can take a while
+  const awaited = [] // a file waits for the band and intervals, which can take a while
   const draw = () => {
     ;[undo.disabled, redo.disabled] = [!model.can_undo, !model.can_redo]
-    status.textContent = status.title = awaited.size ? `Preparing ${[...awaited].join("; ")}…` : model.status
+    status.textContent = status.title = awaited.length ? `Preparing ${awaited.join("; ")}…` : model.status
   }
   const download = (label) => () => {
-    if (!awaited.has(label)) model.send_msg({ label, panel: panel.value })
-    awaited.add(label)
+    model.send_msg({ label, panel: panel.value })
+    awaited.push(label)
     draw()
   }
   function receive(reply) {
-    awaited.delete(reply.label)
+    awaited.shift()
     draw()
     save(reply)
   }

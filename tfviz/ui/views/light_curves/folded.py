@@ -103,6 +103,7 @@ class FoldedView(View[AnyFold, Measured]):
             if factor is None:
                 self.tab.change(period=None, epoch=None, gamma=None)
             elif self._period:
-                self.tab.change(period=factor * self._period, gamma=None)
+                # The same star, so the same epoch.
+                self.tab.change(period=factor * self._period, epoch=self.tab.analysis.options.get("epoch"))
 
         return Button(label=label, description=tip, on_click=press)

@@ -140,10 +140,12 @@ class SupernovaView(View[Surroundings, Peak | None]):
             "band_wavelength": wavelength_of(about.band) or "unknown",
         }
 
+    def show_settings(self) -> None:
+        typed, used = self.tab.analysis.reading.redshift, self.tab.prepared.series.metadata.redshift
+        self.redshift.show({"redshift": typed}, guessed={"redshift": "none" if used is None else used})
+
     def show_prepared(self, prepared: Prepared[Surroundings | None]) -> None:
         series = prepared.series
-        typed, used = self.tab.analysis.reading.redshift, series.metadata.redshift
-        self.redshift.show({"redshift": typed}, guessed={"redshift": "none" if used is None else used})
         self._notes.lines = [note for note in series.notes if note not in self.tab.series.notes]
         self.bands.follow(self.tab.analysis)
         self.switches.param.update(

@@ -102,13 +102,18 @@ class SpectrumView(View[Found, Measured]):
         frame = Frame.of(prepared.series)
         is_possible = frame.redshift is not None and LOWEST_REDSHIFT <= frame.redshift <= HIGHEST_REDSHIFT
         self.frame = frame if is_possible else replace(frame, redshift=None)
-        shown = None if frame.redshift is None else round(frame.redshift, 6)
-        self.redshift.show({"redshift": shown}, guessed={"redshift": "none"})
         names = {line_label(line.name): line.name for line in LINE_LISTS[frame.object_type]}
         self.naming.param.update(options={_NO_LINE: _NO_LINE} | names, value=_NO_LINE)
         self.shown_frame.disabled = self.frame.redshift is None
         self._show_frame()
         self._show_hint()
+
+    def show_settings(self) -> None:
+        if self._dragged_to is None:
+            asked, analysis = self.tab.analysis.reading.redshift, self.tab.analysis
+            if asked is None or "identify" in analysis.options:
+                asked = Frame.of(self.tab.prepared.series).redshift
+            self.redshift.show({"redshift": asked and round(asked, 6)}, guessed={"redshift": "none"})
 
     def set_redshift(self, redshift: float | None) -> None:
         self.tab.change(redshift=redshift, identify=None)
