@@ -55,6 +55,7 @@ def test_another_task_keeps_phi_and_gives_back_what_it_was_left_with():
 def test_an_epoch_stays_with_its_planet(first, found, second, is_kept):
     you = Session("transit", {"period": found}, period=first, epoch=1980.38)
     assert ("epoch" in you.change(period=second)) == is_kept
+    you.found = {"period": second or 11.9}
     assert you.change(period=first)["epoch"] == 1980.38
 
 
