@@ -23,6 +23,7 @@ from tfviz.version import __version__
 
 FORMAT = "tfviz analysis"
 VERSION = 3
+_LAST_WITHOUT_SNAPSHOT = 2
 _SAME_CURVE = 0.01  # sigma
 
 Numbers = Mapping[str, list[float | None]]  # a value, and then its interval if it has one
@@ -44,6 +45,8 @@ class Saved:
         if self.has_other_data:
             data = self.analysis.source.label
             return f"{data} is not the data that {self.name} was saved with: only its settings are used."
+        if not self.numbers:  # only its settings were saved
+            return None
         now = _numbers(result)
         moved = [
             name for name in {**self.numbers, **now} if not _agree(self.numbers.get(name), now.get(name))
@@ -96,6 +99,21 @@ def saved_bytes(result: Result, *, with_data: bool = False, folder: Path | None 
         "data": describe_data(result, with_data=with_data, folder=folder),
     }
     return (json.dumps(plain_json(stored), indent=1) + "\n").encode()
+
+
+def settings_text(analysis: Analysis) -> str:
+    """A saved analysis of an example or of files that holds no result, and so need not wait for one."""
+    source, described = analysis.source, analysis.as_json(complete=True)
+    files = [
+        {"name": name, "sha256": sha256} for name, sha256 in zip(source.names, source.checksums, strict=False)
+    ]
+    for file, path in zip(files, source.paths, strict=False):  # an upload has none
+        file["path"] = path
+    stored = {"format": FORMAT, "version": _LAST_WITHOUT_SNAPSHOT, "written_by": __version__, "numbers": {}}
+    stored |= {name: described[name] for name in ("task", "options", "estimator")}
+    return json.dumps(
+        plain_json(stored | {"data": {"files": files} if files else {"example": source.example}})
+    )
 
 
 def is_saved(given: Any) -> bool:

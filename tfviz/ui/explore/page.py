@@ -48,6 +48,7 @@ class Dashboard(pn.viewable.Viewer):
         self.matches = add_match_tab(self.panels, library, pending=pending)
         self.saved_work = SavedWork(self.panels)
         self.toolbar = Toolbar(self.saved_work, is_served=is_served())
+        self.panels.main.insert(1, self.toolbar.unsaved_work.offers)
         self.picker = ColumnPicker(tab)
         self.rivals = Rivals(tab, self.panels.plot)
         self.examples = Select(

@@ -95,5 +95,5 @@ class SavedWork(param.Parameterized):
         elif (discrepancy := saved.discrepancy(tab.result)) is not None:
             tab.result = saved.checked(tab.result)
             tab.message = discrepancy
-        else:
+        elif saved.numbers:
             self.status = "Reopened, with the numbers that were saved."

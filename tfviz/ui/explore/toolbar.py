@@ -13,6 +13,7 @@ from tfviz.ui.controls.displays import STYLE, WEB, script
 from tfviz.ui.controls.downloads import Download, DownloadButtons
 from tfviz.ui.explore.export_menus import menus
 from tfviz.ui.explore.saved_work import SavedWork
+from tfviz.ui.explore.unsaved_work import UnsavedWork
 
 MAIN_PLOT = "Main plot"
 _CODES = {"python": (as_python, python_needs), "command": (as_command, command_needs)}
@@ -26,6 +27,7 @@ class Toolbar(DownloadButtons):
     can_undo = param.Boolean(False)
     can_redo = param.Boolean(False)
     status = param.String("")
+    unsaved = param.String("", doc="What the browser keeps if the server stops.")
     is_served = param.Boolean(False, doc="Whether the page is its own, and not a part of a notebook.")
 
     _esm = script("toolbar")
@@ -36,6 +38,10 @@ class Toolbar(DownloadButtons):
         super().__init__(saved_work.tab, [one for menu in offered.values() for one in menu])
         self.menus = {name: [one.label for one in menu] for name, menu in offered.items()}
         self.is_served, self._saved_work, self.panel = is_served, saved_work, MAIN_PLOT
+        self.unsaved_work = UnsavedWork(saved_work)
+        self.unsaved = self.unsaved_work.text
+        self.unsaved_work.param.watch(lambda event: self.param.update(unsaved=event.new), "text")
+        self.unsaved_work.param.watch(lambda _: self._send_msg({"settled": True}), "settled")
         saved_work.history.param.watch(self._update, ["steps", "position"])
         saved_work.param.watch(self._update, "status")
         saved_work.tab.param.watch(self._update, "prepared", precedence=20)  # once the view has changed
@@ -53,7 +59,7 @@ class Toolbar(DownloadButtons):
             super()._handle_msg(message)
         elif action == "resume":
             # The page asks before it is ready for an answer, and `publish` waits until it is.
-            saved_work.tab.publish(lambda: self._resume(str(message["key"]), bool(message["is_reload"])))
+            saved_work.tab.publish(lambda: self._resume(message))
         elif action == "undo":
             saved_work.history.undo()
         elif action == "redo":
@@ -71,5 +77,11 @@ class Toolbar(DownloadButtons):
         else:
             self._send_msg({"code": write(analysis), "needs": needs(analysis.source) or ""})
 
-    def _resume(self, earlier_key: str, is_reload: bool) -> None:
-        self._send_msg({"key": self._saved_work.resume(earlier_key, is_reload=is_reload)})
+    def _resume(self, message: dict[str, Any]) -> None:
+        kept = str(message.get("unsaved", ""))
+        key = self._saved_work.resume(str(message["key"]), is_reload=bool(message["is_reload"]) and not kept)
+        self._send_msg({"key": key})
+        if kept and kept == self.unsaved:  # only the connection was lost
+            self._send_msg({"settled": True})
+        elif kept:
+            self.unsaved_work.offer(kept)

@@ -8,6 +8,7 @@ from typing import Any
 
 import panel as pn
 import param
+from bokeh.models import CustomJS
 from panel.io.resources import LOCAL_DIST
 
 from tfviz.ui.controls.displays import WEB, Component, script
@@ -15,6 +16,7 @@ from tfviz.ui.state.latest_request import rebuilding
 
 SIDEBAR_WIDTH = 345
 _TEMPLATE = (WEB / "page.html").read_text(encoding="utf-8")
+_STOPPED = script("stopped")
 
 
 class ThemeSwitch(Component):
@@ -57,4 +59,8 @@ class Page(pn.Template):
             prefix = f"{pn.state.rel_path}/" if pn.state.rel_path else ""
             document._template_variables["dist_url"] = prefix + LOCAL_DIST
         with rebuilding():
-            return super().server_doc(doc, *arguments, **options)
+            served = super().server_doc(doc, *arguments, **options)
+            # A session that Bokeh reconnects by itself may be a new one, behind the old picture.
+            served.config.update(reconnect_session=False, notify_connection_status=False)
+            served.js_on_event("connection_lost", CustomJS(code=_STOPPED, module=False))
+        return served

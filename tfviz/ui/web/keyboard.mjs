@@ -5,6 +5,7 @@ const MENU = "select, [role=combobox], [role=listbox]" // it takes plain keys, b
 // A key that belongs to a field goes to `onTyping` instead, with that field.
 export function listenForKeys(model, target, onKey, onTyping = () => {}) {
   function listener(event) {
+    if (document.documentElement.hasAttribute("data-stopped")) return
     if (!event.key || event.altKey || event.isComposing) return
     const [focused] = event.composedPath()
     const isCommand = event.ctrlKey || event.metaKey

@@ -1,6 +1,7 @@
 import { listenForKeys } from "./keyboard.mjs"
 import { make } from "./make.mjs"
 import { save } from "./save.mjs"
+import { keepIfStopped, shelve, shelved } from "./unsaved.mjs"
 
 const COMMAND = /Mac|iPhone|iPad/.test(navigator.platform) ? "⌘" : "Ctrl+"
 
@@ -127,11 +128,17 @@ export function render({ model, el, view }) {
   })
 
   model.on(["can_undo", "can_redo", "status"], draw)
-  model.on("msg:custom", (reply) => ("key" in reply ? tabKey(reply.key) : "code" in reply ? offer(reply) : receive(reply)))
+  model.on("msg:custom", (reply) => {
+    if ("key" in reply) tabKey(reply.key)
+    else if ("code" in reply) offer(reply)
+    else if ("settled" in reply) shelve("")
+    else receive(reply)
+  })
   draw()
   if (model.is_served) {
     const is_reload = performance.getEntriesByType("navigation")[0]?.type === "reload"
-    model.send_msg({ action: "resume", key: tabKey(), is_reload })
+    model.send_msg({ action: "resume", key: tabKey(), is_reload, unsaved: shelved() })
+    keepIfStopped(() => model.unsaved)
   } else {
     stopEchoes(view.model.document)
     // JupyterLab would cancel Enter in a text box, and with it what was typed.
