@@ -8,7 +8,7 @@ from scipy.ndimage import percentile_filter
 
 from tfviz.types import Bools, Floats, Ints
 
-_NEIGHBOURS = 21  # steps, whose upper quartile is the usual one: exposures often come in pairs
+_NEIGHBOURS = 21  # steps, of which a longer one is taken as usual, since exposures often come in pairs
 _LONG_GAP = 20.0  # usual steps
 
 
@@ -25,11 +25,8 @@ class Spacing:
     @functools.cached_property
     def usual(self) -> Floats:
         """The step that is usual in the neighbourhood."""
-        if len(self.steps) < _NEIGHBOURS:
-            return np.full(
-                len(self.steps), np.quantile(self.steps, 0.7, method="lower") if len(self.steps) else 1
-            )
-        return percentile_filter(self.steps, 75, _NEIGHBOURS, mode="mirror")
+        neighbours = min(_NEIGHBOURS, max(len(self.steps) // 3, 5) | 1)
+        return percentile_filter(self.steps, 70, neighbours, mode="mirror")
 
     @functools.cached_property
     def widths(self) -> Floats:

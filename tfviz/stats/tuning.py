@@ -172,6 +172,8 @@ def _choose_method(sample: Sample, method: str) -> tuple[str, str]:
         return method, "as asked"
     if sample.noise_model.is_estimated:
         return "sure", "the noise is measured"
+    if sample.chosen_gamma and sample.sigma is not None:
+        return "sure", "the profile is chosen by it"
     if sample.sigma is None:
         return "cv", "the errors are not known"
     if not sample.is_regular:

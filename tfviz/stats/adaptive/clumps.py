@@ -13,7 +13,8 @@ _LONGEST_NIGHT = 0.9  # days: a longer run is from space, or from round the worl
 _FEWEST_CLUMPS = 8  # from which their shared error can be measured
 _FEWEST_SHAPED = 12  # points that can show a shape within a night
 _SLOPE = 3.0  # times the errors: a steeper change within a night is the object's
-_SHAPE = 0.7  # of the shared error: a weaker shape is not worth a detour to the night's own level
+_SHAPE = 0.2  # of the spread of the nights: a weaker shape is not worth a detour to its night's own level
+_CORRELATED = 0.15  # neighbours in a night may be this much, from the air alone
 _CLIP, _CLIPPED = 2.0, 0.9205  # Huber's scale: the mean square of a Gaussian that is clipped at 2 sigma
 _PRIOR_POINTS = 4  # that the stated errors are worth, against the scatter within clumps
 _PIXELS = (2, 30)  # of a resampled spectrum, that may repeat one of the original's
@@ -36,7 +37,10 @@ def with_nights(sample: Sample) -> Sample:
     if np.count_nonzero(~is_continuous) < _FEWEST_CLUMPS:
         return sample
     shared = _shared_error(sample, own, labels, ~is_continuous[night])
-    is_resolved = is_continuous | [_changes(sample.x[one], sample.y[one], own[one], shared) for one in rows]
+    least = _SHAPE * float(np.std([np.median(sample.y[one]) for one in rows]))
+    is_resolved = is_continuous | [
+        _changes(sample.x[one], sample.y[one], own[one], shared, least) for one in rows
+    ]
     return _clumped(sample, _labels(night, is_long | is_resolved), own, shared * ~is_resolved[night], "night")
 
 
@@ -107,7 +111,7 @@ def _shared_error(sample: Sample, own: Floats, labels: Ints, is_used: Bools) -> 
     return high
 
 
-def _changes(x: Floats, y: Floats, errors: Floats, shared: float) -> bool:
+def _changes(x: Floats, y: Floats, errors: Floats, shared: float, least: float) -> bool:
     """Whether a night shows a shape beyond a slope, or a slope far beyond what its errors could make."""
     if len(x) < 4 or x[-1] == x[0]:
         return False
@@ -116,8 +120,8 @@ def _changes(x: Floats, y: Floats, errors: Floats, shared: float) -> bool:
     residuals = y - y.mean() - line
     if np.std(line) > _SLOPE * np.hypot(shared, np.std(residuals, ddof=2)):
         return True
-    if len(x) < _FEWEST_SHAPED or np.var(y) - np.var(np.diff(y)) / 2 < (_SHAPE * shared) ** 2:
+    if len(x) < _FEWEST_SHAPED or np.var(residuals) - np.var(np.diff(residuals)) / 2 < least**2:
         return False
-    # A shape as strong as the noise makes neighbours correlate by a half.
     residuals = np.clip(residuals / errors, *np.quantile(residuals / errors, (0.03, 0.97)))
-    return bool(np.var(residuals) > np.var(np.diff(residuals)) * (1 + 4 / np.sqrt(len(x))))
+    correlation = 1 - np.var(np.diff(residuals)) / (2 * np.var(residuals) or 1.0)
+    return bool(correlation > _CORRELATED + 3 / np.sqrt(len(x)))

@@ -13,7 +13,7 @@ from tfviz.stats.noise import running_median
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
-_FOLLOWING = 0.9  # the correlation of the changes of y and of its variance, from one point to the next
+_FOLLOWING = 0.95  # the correlation of the changes of y and of its variance, from one point to the next
 _MOST_COUNTS = 400.0  # a point: beyond it the bias is under a twentieth of sigma
 _PILOT_COUNTS = 30.0  # that a first, smooth estimate of the level averages
 _LEAST_SHARE = 0.2  # of that estimate, which a fit's level is not taken to be below
@@ -24,8 +24,9 @@ def count_size(sample: Sample) -> float | None:
     if sample.sigma is None:
         return None
     is_positive = (sample.y[1:] > 0) & (sample.y[:-1] > 0)  # a count of zero has whatever error was chosen
-    dy, dv = np.diff(sample.y)[is_positive], np.diff(sample.sigma**2)[is_positive]
-    is_noise = np.abs(dy) < 3 * np.hypot(sample.sigma[1:], sample.sigma[:-1])[is_positive]
+    spreads = np.hypot(sample.sigma[1:], sample.sigma[:-1])
+    dy, dv = np.diff(sample.y) / spreads, np.diff(sample.sigma**2) / spreads
+    is_noise = is_positive & (np.abs(dy) < 3)
     dy, dv = dy[is_noise], dv[is_noise]
     if len(dy) < 10 or not dy @ dv > _FOLLOWING * np.sqrt((dy @ dy) * (dv @ dv)):
         return None

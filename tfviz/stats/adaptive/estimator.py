@@ -81,7 +81,7 @@ def _adapted(sample: Sample, estimator: Estimator, k: int, setting: Setting, pro
             sample = sample.without(
                 is_outlier if setting.restored is None else is_outlier & ~setting.restored
             )
-    is_enough = len(sample.merged.x) >= _FEWEST_POINTS or sample.noise_model.is_estimated
+    is_enough = len(sample.merged.x) >= _FEWEST_POINTS or sample.sigma is not None
     if estimator.penalty == "adaptive" and is_enough:
         sample = replace(
             sample, profile=choose_profile(sample, k, progress, with_bed=setting.has_weak_features)

@@ -8,7 +8,7 @@ and leaves them to the bed.
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d
 
 from tfviz.stats.adaptive.chain import follow, log_evidence_of_constant, moves_of
 from tfviz.stats.adaptive.missed_features import spared
@@ -25,23 +25,19 @@ _ROUGHEST = -1.7  # the last level
 _BLOCK = 4  # points
 _MOST_BLOCKS = 100_000
 _MANY_POINTS = 20_000
-# SURE charges 2 for a knot, but the least of many noisy risks is too hopeful. Rough fits need less guarding.
-_KNOT_COSTS = (0.0, 2.5), (3.1, 3.35)  # two log bandwidths, and the cost at each
+_KNOT_COST = 3.4  # SURE charges 2, but the least of many noisy risks is too hopeful
 _TEMPERATURE = 2.9
 _RATE = 27.0  # the odds of leaving the roughest state
 _RATE_POWER, _REACH, _LEAN = 1.35, 1.8, 0.3
 _SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL = 0.26, 0.4  # of a profile, in log bandwidth
 _END_BLOCKS = 3
-_CAUTION = (
-    0.45  # where the chain is torn, the mean leans to the rougher state: a lost line costs more than noise
-)
-_OFFSET = -0.28  # makes up for the high cost of a knot, which is what keeps noise from calling for them
-_HANDED_OVER = (-1.2, 0.2)  # log bandwidths: rougher stretches hold strong features, and keep their knots
+_LEAP = 5.0  # in sigma, between neighbours
+# Where the chain is torn, its mean leans to the rougher state: a lost line costs more than a little noise.
+_CAUTION = 0.45
+_OFFSET = -0.33  # makes up for the high cost of a knot, which is what keeps noise from calling for them
 _STIFFER = 0.76  # in log bandwidth: the fit in whose residuals the bed is looked for
-_HANDOVER, _MOST_HANDOVER = 0.8, 1.2  # log bandwidth gained for each log of the power that the bed adds
-_STRONG_BEND = (
-    2.0  # sigma, from one point to the next: the penalty would only blunt what bends more than this
-)
+_HANDOVER, _MOST_HANDOVER = 0.7, 0.95  # log bandwidth gained for each log of the power that the bed adds
+_STRONG_BEND = 2.0  # sigma from point to point: the penalty would only blunt what bends more
 _RELIEF, _MOST_RELIEF = 0.4, 1.2  # log bandwidth given up there, for each log of the bend's square
 
 
@@ -67,19 +63,18 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
 
     # Steps and straight lines are asked for by their shape, which a bed would round.
     with_bed = with_bed and k >= 2
-    share = np.interp(bandwidths, _HANDED_OVER, (0, 1)) * with_bed
-    stiff, problem = profile_of(bandwidths + _STIFFER * share), shaped.problem(k)
+    stiff, problem = profile_of(bandwidths + _STIFFER * with_bed), shaped.problem(k)
     spline = problem.with_profile(stiff(problem.places)).solve(stiff.gamma or 0.0).spline
     fitted, errors, model = spline.at_sorted(x), sample.merged_errors, sample.noise_model
     residuals = problem.y - fitted
-    bed = (
-        choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts) if with_bed else None
-    )
+    bed = None
+    if with_bed:
+        bed = choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts)
     power = np.zeros(len(x)) if bed is None else bed.power(x)
 
     bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, fitted, errors**2)), 1), 5)
     relief = np.minimum(_RELIEF * np.log1p((bends / _STRONG_BEND) ** 2), _MOST_RELIEF).round(4)
-    bandwidths += share * np.minimum(_HANDOVER * np.log1p(power), _MOST_HANDOVER) - relief * with_bed
+    bandwidths += np.minimum(_HANDOVER * np.log1p(power), _MOST_HANDOVER) - relief * with_bed
     misses = residuals / errors
     if sample.is_regular:
         _steady_ends(misses, _END_BLOCKS * _BLOCK)
@@ -91,17 +86,19 @@ def _log_floor(sample: Sample, k: int) -> Floats:
     """The log gamma at which about every other point is a knot, for the noise and the step at each point."""
     steps = np.log(sample.spacing.usual)
     steps = gaussian_filter1d(np.append(steps, steps[-1]), _BLOCK)
-    return np.log(0.25 * sample.noise) + gaussian_filter1d(np.log(sample.merged.w), 1.0) / 2 + k * steps
+    weights = np.log(sample.merged.w)
+    # Where the errors leap by decades, the knots between must be within the reach of the noisier side.
+    noisier = minimum_filter1d(median_filter(weights, 3), 2 * k + 1) + np.log(_LEAP**2)
+    return np.log(0.25 * sample.noise) + np.minimum(gaussian_filter1d(weights, 1.0), noisier) / 2 + k * steps
 
 
 def _log_bandwidths(squares: Floats, knots: Floats, states: Floats, is_regular: bool) -> tuple[Floats, bool]:
     """In each block; and whether they differ."""
-    costs = (squares + np.interp(states, *_KNOT_COSTS) * knots) / _TEMPERATURE
+    costs = (squares + _KNOT_COST * knots) / _TEMPERATURE
     if is_regular:
         _steady_ends(costs, _END_BLOCKS)
-    found = (
-        _OFFSET - np.log(follow(costs, np.exp(-_CAUTION * states), _moves(states, _RATE)).levels) / _CAUTION
-    )
+    leaning = follow(costs, np.exp(-_CAUTION * states), _moves(states, _RATE)).levels
+    found = _OFFSET - np.log(leaning) / _CAUTION
     # On a signal that is alike everywhere the profile only follows the noise, and one gamma is better.
     share = float(np.interp(found.std(), (_SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL), (0, 1)))
     if share < 1:

@@ -34,7 +34,7 @@ def with_estimated_noise(sample: Sample, kind: str = "series") -> Sample:
     if lag > 1 or stated is None or np.ptp(shape) > 0:
         shape = local_scale(x, y, errors, lag)
     if stated is not None:
-        shape **= np.interp(np.ptp(np.quantile(np.log(shape), (0.02, 0.98))), np.log(_ALIKE), (0, 1))
+        shape **= np.interp(np.ptp(np.quantile(np.log(shape), (0.02, 0.997))), np.log(_ALIKE), (0, 1))
     if stated is None or np.ptp(shape) > 0:
         scale, correlation = explain(periodogram(x, y, errors * shape) or found, stated is not None, kind)
     if stated is not None:

@@ -22,6 +22,7 @@ _AT_ONCE = 500
 _CROWD_REACH = 4  # within which two hits hide each other, and so are also tried together
 _SCATTER_WINDOW = 61  # points, over which the scatter about the running median is measured
 _SCATTER_IN_SIGMA = 1.0  # its median miss, in units of the errors, at which the scatter takes their place
+_UNRESOLVED = np.array([0.1, 0.25])  # of the spread of all the points: at such misses, that is the scatter
 MOST_SHARE = 0.02  # of the points, on either side of the curve
 _FAR_BEYOND = 4.0  # times the usual size of too many suspects: such a one is not of their kind
 
@@ -30,7 +31,7 @@ class Expected(NamedTuple):
     """What is known beforehand."""
 
     correlation: tuple[float, ...] = ()  # of the noise
-    is_on_a_grid: bool = False  # a detector's, whose ends are poor, and on which a slope is well known
+    is_on_a_grid: bool = False  # on which a slope is well known. A detector's has poor ends.
     is_in_time: bool = False  # so that events may repeat, or be flares
     hit_odds: Floats | None = None  # of a bright point being bad, beside the usual: low on an emission line
     least: float = _SUSPECT  # sigma: a smaller miss is never an outlier
@@ -45,6 +46,11 @@ def find_outliers(x: Floats, y: Floats, errors: Floats, expected: Expected) -> B
     errors = errors * np.maximum(
         median_filter(np.abs(misses) / errors, _SCATTER_WINDOW) / _SCATTER_IN_SIGMA, 1
     )
+    if not expected.is_on_a_grid:
+        spread = np.ptp(np.quantile(y, (0.05, 0.95))) / 3.3  # as a sigma
+        errors = np.maximum(
+            errors, spread * np.interp(np.median(np.abs(misses)), spread * _UNRESOLVED, (0, 1))
+        )
     is_outlier = _hits(x, y, errors, expected, np.zeros(len(x), dtype=bool))
     if is_outlier.any():  # outliers that lie close together hide each other
         is_outlier |= _hits(x, bridged(y, is_outlier), errors, expected, is_outlier)
@@ -55,7 +61,7 @@ def find_outliers(x: Floats, y: Floats, errors: Floats, expected: Expected) -> B
             )
     if not expected.is_on_a_grid:
         is_outlier &= _is_out_of_line(y, is_outlier)
-    elif len(x) > 2 * END_REACH:
+    elif not expected.is_in_time and len(x) > 2 * END_REACH:
         for rows in (np.arange(END_REACH), len(x) - 1 - np.arange(END_REACH)):
             seen = evidence(x, y, errors, expected.correlation, rows[None], ~is_outlier[rows][None])
             is_outlier[rows[: bad_end(seen)]] = True

@@ -10,6 +10,9 @@ from tfviz.stats.adaptive.weak_features import BedPrior
 from tfviz.types import Floats
 
 
+_MOST_LOG_GAIN = 1.4  # of the bed's variance: below that, a smaller gamma only adds knots
+
+
 class Stroke(NamedTuple):
     """A stretch of x in which a user multiplies gamma by `factor`."""
 
@@ -37,9 +40,9 @@ class Profile:
         return np.exp(np.clip(np.interp(x, self.x, self.logs) + self._brushed_logs(x), -60, 60))
 
     def bed_factors(self, x: Floats, gamma: float) -> Floats | float:
-        """On the amplitude of the bed. Gamma and the brush multiply its penalty as they do that of knots."""
+        """On the amplitude of the bed. Gamma and the brush multiply its penalty, as they do that of knots."""
         assert self.gamma is not None
-        return np.exp(np.clip(np.log(self.gamma / gamma) - self._brushed_logs(x), -60, 10) / 2)
+        return np.exp(np.clip(np.log(self.gamma / gamma) - self._brushed_logs(x), -60, _MOST_LOG_GAIN) / 2)
 
     def _brushed_logs(self, x: Floats) -> Floats | float:
         return sum((np.log(factor) * ((low <= x) & (x <= high)) for low, high, factor in self.strokes), 0.0)

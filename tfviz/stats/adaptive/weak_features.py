@@ -17,7 +17,6 @@ from tfviz.types import Floats, Ints
 
 _AMPLITUDES = np.array([0, 0.15, 0.25, 0.4, 0.6, 0.9, 1.4, 2.2, 3.5, 6, 10, 20])  # in sigma
 _LENGTH = 3.0  # in steps: about the width of an unresolved line. Knots serve what is much wider.
-_TEMPERATURE = 2.5
 _RATE, _REACH = (
     0.002,
     0.7,
@@ -73,7 +72,7 @@ def choose_bed(
         costs.append(cost - sizes * density * np.log1p(_power(amplitude, density)))
     states = np.arange(len(_AMPLITUDES))
     moves = moves_of(np.exp(-_REACH * np.abs(states - states[:, None])), _RATE * sizes[0] / 4)
-    weighed = np.transpose(costs) / _TEMPERATURE
+    weighed = np.transpose(costs) / 2
     shares, log_evidence = follow(weighed, _AMPLITUDES / (1 + _AMPLITUDES), moves)
     # A mean is never quite zero, and would put ripples on what is only noise.
     shares = shares * np.interp(log_evidence + weighed[:, 0].sum(), _BELIEVED, (0, 1))
