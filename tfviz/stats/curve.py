@@ -86,13 +86,15 @@ class Curve:
         return self.spline(x) if self.bed is None else self.spline(x) + self.bed(x)
 
     def held(self, x: Floats, y: Floats) -> "Curve":
-        """Level beyond the ends of these points, and from wherever it would leave the range of the last few.
+        """Level beyond the ends of its own points, and from where it would leave the range of the last few.
 
         The last points may weigh too little to stop a polynomial that is on its way up or down.
         """
         ends = []
         for rows in (slice(None, _END_POINTS), slice(None, -_END_POINTS - 1, -1)):
-            values, low, high = self.unbridged(x[rows].copy()), y[rows].min(), y[rows].max()
+            values, low, high = self.spline(x[rows].copy()), y[rows].min(), y[rows].max()
+            if self.bed is not None:
+                values += self.bed.quantum * self.bed.counts[rows]
             beyond = np.abs(values - (low + high) / 2) - (0.5 + _END_MARGIN) * (high - low)
             inner = int(np.argmax(beyond <= 0))
             pair = [inner, max(inner - 1, 0)]

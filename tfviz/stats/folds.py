@@ -28,9 +28,13 @@ class Fold:
         self._sample, self._k, self._loss, self._bend = sample, k, loss, _HUBER_BEND * sample.noise
 
     def predict(self, solution: Solution) -> Floats:
-        if not self._sample.is_bridged:
+        profile = self._sample.profile
+        if profile is None or profile.bed is None:  # bridges hardly move the risk, and would double its cost
             return solution.spline.at_sorted(self.x)
-        return Fit(self._rest, self._k, solution)(self.x)
+        return self.fit(solution)(self.x)
+
+    def fit(self, solution: Solution) -> Fit:
+        return Fit(self._rest, self._k, solution)
 
     @functools.cached_property
     def _rest(self) -> Sample:

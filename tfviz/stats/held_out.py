@@ -33,7 +33,7 @@ def held_out(fit: Fit) -> HeldOut | None:
         rows = np.arange(first, len(x) - 1, _FOLDS)
         fold = Fold(fit.sample, fit.k, rows, "absolute")
         rest = fold.problem
-        ours = fold.predict(rest.solve(fit.gamma, fit.solution))
+        ours = fold.fit(rest.solve(fit.gamma, fit.solution))(fold.x)
         constant = np.full(len(rows), np.average(rest.y, weights=rest.w))
         misses.append(
             np.abs([ours, constant, np.interp(fold.x, rest.x, rest.y)] - y[rows]) * np.sqrt(w[rows])

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,17 @@ class _Replicate(NamedTuple):
     converged: bool
 
 
+class _Moments(NamedTuple):
+    """Sums over the first so many replicates of their departures from the fit, at its own x."""
+
+    replicates: int = 0
+    total: Floats | float = 0.0
+    squares: Floats | float = 0.0
+
+    def plus(self, change: Floats) -> "_Moments":
+        return _Moments(self.replicates + 1, self.total + change, self.squares + change * change)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
     """Replicates of a fit at its own gamma and phi. Index or iterate it for each replicate's `Fit`."""
@@ -41,6 +52,7 @@ class Bootstrap:
     seed: int
     band_kind: str = "variability"
     _replicates: tuple[_Replicate, ...] = ()
+    _moments: _Moments = field(default_factory=_Moments)  # gathered on the way, if the band needs them
 
     @property
     def method(self) -> str:
@@ -72,13 +84,21 @@ class Bootstrap:
         self, replicates: int, *, threads: int | None = None, progress: Progress = no_progress
     ) -> "Bootstrap":
         """The same bootstrap with more or fewer replicates. Only those that it lacks are fitted."""
-        more = thread_map(
-            self._replicate,
-            range(len(self), checked_count("replicates", replicates, 2)),
-            threads=threads or threads_for(len(self.fit.x)),
-            on_step=lambda done: progress("Bootstrapping", done + (1 - done) * len(self) / replicates),
-        )
-        return replace(self, _replicates=(*self._replicates, *more)[:replicates])
+        kept, moments = list(self._replicates[: checked_count("replicates", replicates, 2)]), self._moments
+        moments = moments if moments.replicates == len(kept) else _Moments()
+        at_once = max(_VALUES_AT_ONCE // len(self.fit.x), 8)
+        for first in range(len(kept), replicates, at_once):
+            batch = range(first, min(first + at_once, replicates))
+
+            def report(done: float, batch: range = batch) -> None:
+                progress("Bootstrapping", (batch.start + done * len(batch)) / replicates)
+
+            workers = threads or threads_for(len(self.fit.x))
+            for replicate, change in thread_map(self._replicate, batch, threads=workers, on_step=report):
+                if change is not None and moments.replicates == len(kept):
+                    moments = moments.plus(change)
+                kept.append(replicate)
+        return replace(self, _replicates=tuple(kept), _moments=moments)
 
     def generator(self, index: int) -> np.random.Generator:
         """For what is drawn as one replicate is measured. It is independent of that replicate's data."""
@@ -87,7 +107,7 @@ class Bootstrap:
     def _draw(self, index: int) -> Sample:
         return self.redraw.draw(np.random.default_rng([self.seed, index]))
 
-    def _replicate(self, index: int) -> _Replicate:
+    def _replicate(self, index: int) -> tuple[_Replicate, Floats | None]:
         fit = self.fit
         found = Fit.of(self._draw(index), fit.gamma, k=fit.k, phi=fit.phi, near=fit)
         solutions = [found.solution] if fit.phi == 1 else [found.solution, found.refit]
@@ -96,7 +116,8 @@ class Bootstrap:
         spline = (
             solutions[0].spline if fit.phi == 1 else solutions[0].spline.blend(solutions[1].spline, fit.phi)
         )
-        return _Replicate(solutions[0], solutions[1:], spline, found.converged)
+        change = found(fit.x) - fit.values if self.band_kind == "bias_aware" else None
+        return _Replicate(solutions[0], solutions[1:], spline, found.converged), change
 
     def values(self, x: Any = None) -> Floats:
         """One row for each replicate: its values at `x`, by default the fit's own."""
@@ -125,12 +146,10 @@ class Bootstrap:
     @functools.cached_property
     def _deviations(self) -> Floats:
         """The standard deviation of the replicates, at the fit's own x."""
-        total, squares = np.zeros((2, len(self.fit.x)))
-        for curve in self._curves():
-            change = curve(self.fit.x) - self.fit.values
-            total += change
-            squares += change * change
-        return np.sqrt((squares - total**2 / len(self)).clip(0) / (len(self) - 1))
+        moments = self._moments
+        for index in range(moments.replicates, len(self)):
+            moments = moments.plus(self[index](self.fit.x) - self.fit.values)
+        return np.sqrt(np.maximum(moments.squares - moments.total**2 / len(self), 0) / (len(self) - 1))
 
     def _positions(self, x: Any) -> Floats:
         return self.fit.x if x is None else np.ravel(self.fit.axis.numbers(x))
