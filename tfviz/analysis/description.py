@@ -9,6 +9,7 @@ from tfviz.analysis.source import Source
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
 from tfviz.objects.fit_options import FitOptions
+from tfviz.objects.regions.region import Region, RegionOptions, checked_regions
 from tfviz.objects.registry import task_class
 from tfviz.objects.task import Task
 from tfviz.options import Option, Owner, build, changed, describe, unknown_option
@@ -22,6 +23,8 @@ _IMPLIED_BY_VERSION_1 = {
     "transit": {"by_event": False, "align": False, "by_night": False},
 }
 
+_ON_THE_FILES_X = {"fit", "spectrum", "lines", "features", "supernova"}  # tasks that can share regions
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -32,6 +35,8 @@ class Analysis:
     masks: tuple[Interval, ...] = field(default=(), metadata={"owner": Owner.BAND})  # in the file's x
     x_range: Interval | None = field(default=None, metadata={"owner": Owner.TASK})  # in the prepared x
     settings: FitOptions = field(default_factory=FitOptions)
+    regions: tuple[Region, ...] = field(default=(), metadata={"owner": Owner.TASK})
+    region_options: RegionOptions = field(default_factory=RegionOptions)
 
     @classmethod
     def of(cls, source: Any, task: str = "fit", **options: Any) -> "Analysis":
@@ -55,11 +60,20 @@ class Analysis:
         return moved
 
     def with_options(self, **options: Any) -> "Analysis":
-        """Change `masks`, `x_range`, or any option of the task, the fit or the reading. None resets one."""
+        """Change `masks`, `x_range`, `regions`, or any option of the task, the fit or the reading.
+
+        None resets one.
+        """
         masks = options.pop("masks", self.masks) or ()
         x_range = options.pop("x_range", self.x_range)
-        classes = (task_class(self.task).Options, FitOptions, ReadOptions)
-        values = [dict(self.options), changed(self.settings), changed(self.reading)]
+        regions = checked_regions(options.pop("regions")) if "regions" in options else self.regions
+        classes = (task_class(self.task).Options, FitOptions, ReadOptions, RegionOptions)
+        values = [
+            dict(self.options),
+            changed(self.settings),
+            changed(self.reading),
+            changed(self.region_options),
+        ]
         names = [{one.name for one in describe(settings)} for settings in classes]
         for name, value in options.items():
             group = next((index for index, known in enumerate(names) if name in known), None)
@@ -71,6 +85,8 @@ class Analysis:
             options=changed(build(classes[0], values[0])),
             settings=build(FitOptions, values[1]),
             reading=build(ReadOptions, values[2]),
+            regions=regions,
+            region_options=build(RegionOptions, values[3]),
             masks=tuple(checked_interval("Each mask", one) for one in masks),
             x_range=None if x_range is None else checked_interval("x_range", x_range),
         )
@@ -79,7 +95,10 @@ class Analysis:
         """What belongs to the task starts afresh. Options that both tasks have stay."""
         known = {one.name for one in describe(task_class(task).Options)}
         options = {name: value for name, value in self.options.items() if name in known}
-        return replace(self, task=task, options=options).without(Owner.TASK)
+        moved = replace(self, task=task, options=options).without(Owner.TASK)
+        if {self.task, task} <= _ON_THE_FILES_X:
+            moved = replace(moved, regions=self.regions, region_options=self.region_options)
+        return moved
 
     def without(self, owner: Owner) -> "Analysis":
         """With the defaults of all that belongs to `owner`."""
@@ -88,7 +107,8 @@ class Analysis:
         )
 
     def options_described(self) -> tuple[Option, ...]:
-        return (*describe(ReadOptions), *describe(FitOptions), *describe(task_class(self.task).Options))
+        classes = (ReadOptions, FitOptions, RegionOptions, task_class(self.task).Options)
+        return tuple(one for settings in classes for one in describe(settings))
 
     def owners(self) -> dict[str, Owner]:
         """Of everything in `every_option`."""
@@ -97,15 +117,20 @@ class Analysis:
 
     def keywords(self) -> dict[str, Any]:
         """Everything that differs from its default, as `with_options` and `tfviz.analyse` take it."""
-        ranges = {"masks": self.masks, "x_range": self.x_range}
-        chosen = changed(self.reading) | changed(self.settings) | dict(self.options)
+        ranges = {"masks": self.masks, "x_range": self.x_range, "regions": self._plain_regions()}
+        chosen = (
+            changed(self.reading) | changed(self.settings) | changed(self.region_options) | dict(self.options)
+        )
         return chosen | {name: value for name, value in ranges.items() if value}
+
+    def _plain_regions(self) -> tuple:
+        return tuple(region.plain() for region in self.regions)
 
     def every_option(self) -> dict[str, Any]:
         """`keywords`, with the defaults too. A task's own option hides another of the same name."""
-        groups = (self.reading, self.settings, self.make_task().options)
+        groups = (self.reading, self.settings, self.region_options, self.make_task().options)
         every = {one.name: getattr(group, one.name) for group in groups for one in describe(type(group))}
-        return every | {"masks": self.masks, "x_range": self.x_range}
+        return every | {"masks": self.masks, "x_range": self.x_range, "regions": self._plain_regions()}
 
     def as_json(self, *, complete: bool = False) -> dict[str, Any]:
         """What is to be reopened later should be `complete`, so that it outlives a change of defaults."""

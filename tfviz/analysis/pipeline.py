@@ -9,16 +9,19 @@ import numpy as np
 from tfviz.analysis.catalogue import with_catalogue
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.masks import rows_within
+from tfviz.analysis.regions import MeasuredRegions
 from tfviz.analysis.result import Result
 from tfviz.analysis.self_check import self_check
 from tfviz.analysis.source import with_redshift
 from tfviz.objects.fit_options import parse_stroke
+from tfviz.objects.regions.continuum import continuum_of, with_continuum
 from tfviz.objects.task import Prepared, Replicates, folding
 from tfviz.options import changed
 from tfviz.series import Series
 from tfviz.stats.adaptive.profile import Profile, Stroke
 from tfviz.stats.fit import Fit
 from tfviz.stats.folds import RelaxationCurve, tune_relaxation
+from tfviz.stats.quantile import Continuum
 from tfviz.stats.sample import Sample
 from tfviz.stats.tuning import Tuning, retraced
 from tfviz.types import Progress, no_progress
@@ -54,7 +57,16 @@ class Pipeline:
 
         whole = self._step("prepared", (series, masks, analysis.task, analysis.options), prepare)
         x_range = analysis.x_range or whole.x_range
-        return self._step("range", (whole, x_range), lambda: replace(whole, x_range=x_range))
+        ranged = self._step("range", (whole, x_range), lambda: replace(whole, x_range=x_range))
+        if (mode := analysis.region_options.continuum) == "none":
+            return ranged
+        continuum = self._continuum("continuum", analysis, ranged)
+        return self._step("levelled", (continuum, mode), lambda: with_continuum(ranged, continuum, mode))
+
+    def _continuum(self, name: str, analysis: Analysis, prepared: Prepared) -> Continuum:
+        options = analysis.region_options
+        inputs = prepared, options.continuum_scale, options.continuum_quantile
+        return self._step(name, inputs, lambda: continuum_of(prepared.fitted, options))
 
     def sample(self, analysis: Analysis, progress: Progress = no_progress) -> Sample:
         """The points that are fitted, with their noise model and profile."""
@@ -120,6 +132,24 @@ class Pipeline:
 
     def fit(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
         """The result without its bootstrap. It includes the risk curves if they happen to be known."""
+        return self._with_regions(self._fitted(analysis, progress))
+
+    def _with_regions(self, result: Result, progress: Progress = no_progress) -> Result:
+        analysis, continuum = result.analysis, None
+        if not (analysis.regions or analysis.region_options.index):
+            return result
+        if any(region.baseline == "continuum" for region in analysis.regions):
+            continuum = self._continuum("baseline", analysis, result.prepared)
+        inputs = result.fit, result.prepared, result.level, continuum
+        regions = self._step("regions", inputs, lambda: MeasuredRegions(*inputs))
+        measurement = self._step(
+            "with regions",
+            (regions, result.measurement, result.bootstrap, analysis.regions, analysis.region_options.index),
+            lambda: regions.added_to(result, progress),
+        )
+        return replace(result, measurement=measurement)
+
+    def _fitted(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
         task, prepared = analysis.make_task(), self.prepare(analysis, progress)
         plain, phi = self._plain_fit(analysis, progress), analysis.settings.phi
         if phi is None:
@@ -153,8 +183,8 @@ class Pipeline:
         return self._step("verdict", (plain, series.kind), lambda: self_check(plain, series) or "") or None
 
     def resample(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
-        """The result with its band, but without intervals."""
-        result, settings, task = self.fit(analysis, progress), analysis.settings, analysis.make_task()
+        """The result with its band, but without regions or intervals."""
+        result, settings, task = self._fitted(analysis, progress), analysis.settings, analysis.make_task()
         if settings.replicates == 0:
             return result
         inputs = self._bootstrap_inputs(analysis, result.fit)
@@ -177,7 +207,7 @@ class Pipeline:
         """The whole result."""
         result, level = self.resample(analysis, progress), analysis.settings.level
         if (drawn := result.bootstrap) is None:
-            return result
+            return self._with_regions(result)
         summary = self._step(
             "summary",
             (result.measurement, drawn, level),
@@ -185,11 +215,11 @@ class Pipeline:
                 result.measurement, Replicates(drawn, result.prepared, level, progress)
             ),
         )
-        return replace(result, measurement=summary)
+        return self._with_regions(replace(result, measurement=summary), progress)
 
     def has_resampled(self, analysis: Analysis) -> bool:
         """Whether `resample` has nothing left to do."""
-        drawn = self._known("bootstrap", self._bootstrap_inputs(analysis, self.fit(analysis).fit))
+        drawn = self._known("bootstrap", self._bootstrap_inputs(analysis, self._fitted(analysis).fit))
         return drawn is not None and len(drawn) == analysis.settings.replicates
 
     def _plain_fit(self, analysis: Analysis, progress: Progress) -> Fit:
@@ -232,7 +262,7 @@ def analyse(source: Any, task: str = "fit", *, progress: Progress = no_progress,
 
     `source` is whatever `tfviz.read` takes, "example:NAME", or an `Analysis`. `task` is "fit", "transit",
     "binary", "supernova", "spectrum", "lines" or "forest". The options are the commands' flags, with
-    underscores: `period=3.52, replicates=200, band="B", masks=[(5570, 5590)]`.
+    underscores: `period=3.52, replicates=200, band="B", masks=[(5570, 5590)], regions=[(6000, 6300)]`.
     """
     analysis = (
         source.with_options(**options)

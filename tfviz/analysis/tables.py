@@ -32,10 +32,12 @@ def fit_table(result: Result) -> "Table":
     columns[y_name] = points.y
     if points.sigma is not None:
         columns[f"{y_name}_err"] = points.sigma
+    if (continuum := result.prepared.continuum) is not None:
+        columns["continuum"] = continuum[result.prepared.is_fitted]
 
     table = Table([Column(points.x, x_name, unit=_unit(points.x_unit), description=points.x_label)])
     for name, values in columns.items():
-        table[name] = Column(values, unit=_unit(points.y_unit))
+        table[name] = Column(values, unit=_unit((result.series if name == "continuum" else points).y_unit))
     if not result.fit.converged:
         table["converged"] = False  # a column, since CSV has no header to say it in
     return table

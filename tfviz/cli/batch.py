@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tfviz.cli.flags import add_analysis_flags, add_json_flag, add_options, flag, given_options
+from tfviz.cli.flags import add_analysis_flags, add_json_flag, add_options, flag, given_options, point_options
 from tfviz.cli.library import add_library_flag
 from tfviz.cli.output import print_json, print_line, print_notes, progress_bar
 from tfviz.errors import InputError
@@ -72,7 +72,7 @@ def request_from(arguments: argparse.Namespace) -> Request:
         tasks = " or ".join(name for name, given in offered.items() if stray in given)
         raise InputError(f"{stray} needs --task {tasks}.")
     options = given_options(arguments, ReadOptions, FitOptions) | dict(own.values())
-    options |= {"masks": arguments.mask, "x_range": arguments.x_range}
+    options |= point_options(arguments)
     request = Request(arguments.task, options, (arguments.object_class or "").strip() or None)
     request.check()
     return request

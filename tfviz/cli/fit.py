@@ -10,7 +10,7 @@ from tfviz.analysis.result import Result
 from tfviz.analysis.tables import fit_table, provenance, table_bytes, table_format
 from tfviz.cli import saving
 from tfviz.cli.flags import FILE_HELP, add_analysis_flags, add_json_flag, analysis_from
-from tfviz.cli.output import print_fit, print_json, print_notes, progress_bar
+from tfviz.cli.output import print_fit, print_json, print_notes, print_parameters, progress_bar
 from tfviz.files import check_output, write_output
 
 
@@ -25,14 +25,18 @@ def add_arguments(parser: argparse.ArgumentParser, task: str = "fit") -> None:
 def run(arguments: argparse.Namespace) -> None:
     analysis = analysis_from(arguments, arguments.files)
     saving.check(arguments, analysis)
-    is_written = arguments.out or arguments.save
-    result = run_analysis(analysis if is_written else analysis.with_options(replicates=0), arguments.out)
+    needs_replicates = arguments.out or arguments.save or analysis.regions or analysis.region_options.index
+    result = run_analysis(
+        analysis if needs_replicates else analysis.with_options(replicates=0), arguments.out
+    )
     saving.write(arguments, result)
     if arguments.json:
         found = result.as_json()
-        print_json(found.pop("fit") | {key: found[key] for key in ("notes", "bootstrap") if key in found})
+        extras = {key: found[key] for key in ("parameters", "bootstrap") if found.get(key)}
+        print_json(found["fit"] | {"notes": found["notes"]} | extras)
     else:
         print_fit(result)
+        print_parameters(result)
         print_notes(result.notes)
 
 

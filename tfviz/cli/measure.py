@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from tfviz.analysis.result import Result
 from tfviz.cli import bands, fit, saving
 from tfviz.cli.flags import analysis_from
-from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_rows
+from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_parameters, print_rows
 from tfviz.objects.registry import TASKS
 from tfviz.types import Floats
 
@@ -35,9 +35,7 @@ def print_result(result: Result, *, as_json: bool) -> None:
         print_json(result.as_json())
         return
     print_fit(result)
-    if result.parameters:
-        print_line("")
-        _print_parameters(result)
+    print_parameters(result)
     print_rows(list(result.measurement.findings.items()))
     if result.measurement.table:
         print_line("")
@@ -55,13 +53,3 @@ def _print_table(columns: Mapping[str, Floats]) -> None:
         for row in zip(*columns.values(), strict=True)
     )
     print_rows([list(columns), *cells])
-
-
-def _print_parameters(result: Result) -> None:
-    rows = [
-        ("parameter", "value", f"{result.analysis.settings.level * 100:g}% interval", "unit", "usable", "")
-    ]
-    for name, parameter in result.parameters.items():
-        usable = "" if parameter.usable is None else f"{parameter.usable:.0%}"
-        rows.append((name, *parameter.texts(), parameter.unit, usable, parameter.reason or ""))
-    print_rows(rows)

@@ -63,6 +63,19 @@ def print_fit(result: Result) -> None:
     print_rows(rows)
 
 
+def print_parameters(result: Result) -> None:
+    if not result.parameters:
+        return
+    print_line("")
+    rows = [
+        ("parameter", "value", f"{result.analysis.settings.level * 100:g}% interval", "unit", "usable", "")
+    ]
+    for name, parameter in result.parameters.items():
+        usable = "" if parameter.usable is None else f"{parameter.usable:.0%}"
+        rows.append((name, *parameter.texts(), parameter.unit, usable, parameter.reason or ""))
+    print_rows(rows)
+
+
 @contextlib.contextmanager
 def progress_bar(k: int | None = None) -> Iterator[Progress]:
     """A bar in a terminal, else a line for each stage, on standard error. It compiles degree `k` first."""

@@ -24,6 +24,7 @@ class Prepared(Generic[Context]):
     series: Series  # with `source_x` set, if its x is no longer the file's
     context: Context  # what else the task found: an ephemeris, a periodogram
     x_range: Interval | None = None  # the user's limits on the fitted x
+    continuum: Floats | None = None  # at each point, if one was asked for; as it was before any was taken out
 
     @functools.cached_property
     def is_fitted(self) -> Bools:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from tfviz.stats.intervals import central_interval, debiased
-from tfviz.types import Floats
+from tfviz.types import Floats, Interval
 
 Detail = TypeVar("Detail", covariant=True)
 _LEAST_USABLE = 0.5
@@ -73,6 +73,18 @@ class Parameter:
         return value, f"{low} to {high}"
 
 
+class Outline(NamedTuple):
+    """A measured region, as it is drawn. Each line is its x and its y, or None where there is none."""
+
+    key: str  # with which the names of its parameters begin
+    label: str
+    ends: Interval
+    windows: tuple[Interval, ...]  # that set its baseline
+    baseline: tuple[Floats, Floats] | None = None
+    top: tuple[Floats, Floats] | None = None
+    half: tuple[Floats, Floats] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Measurement(Generic[Detail]):
     """What one fit says about an object."""
@@ -82,6 +94,7 @@ class Measurement(Generic[Detail]):
     table: Mapping[str, Floats] = field(default_factory=dict)  # columns of equal length
     detail: Detail = field(default=cast(Any, None))  # what its plots and later steps need
     findings: Mapping[str, str] = field(default_factory=dict)  # what is not a number, such as a class
+    regions: tuple[Outline, ...] = ()
 
     def with_samples(
         self, samples: Mapping[str, Floats], level: float, debias: Floats | float = 0.0

@@ -13,9 +13,9 @@ from tfviz.objects.lines import LineModel, measure_lines
 from tfviz.objects.lines.gaussians import LIGHT_SPEED, Blend, Family, Gaussian, Pixels
 from tfviz.objects.lines.profile import describe
 from tfviz.objects.lines.smoothing_bias import unbiased_gamma
-from tfviz.objects.lines.units import FluxUnit
 from tfviz.objects.spectrum.frame import vacuum_to_air
 from tfviz.objects.spectrum.line_lists import LINES
+from tfviz.objects.spectrum.units import FluxUnit
 from tfviz.simulate import example
 from tfviz.simulate.light_path.spectrograph import gaussian
 

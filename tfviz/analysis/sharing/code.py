@@ -71,6 +71,8 @@ def _inputs(source: Source) -> list[str]:
 
 
 def _listed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _listed(item) for name, item in value.items()}
     return [_listed(item) for item in value] if isinstance(value, tuple) else value
 
 
@@ -78,7 +80,9 @@ def _flags(name: str, value: Any) -> list[str]:
     flag = name.replace("_", "-")
     if name == "masks":
         return [word for interval in value for word in ("--mask", *map(_without_exponent, interval))]
-    if name == "x_range":
+    if name == "regions":
+        return [word for region in value for word in _region_flags(region)]
+    if name in ("x_range", "region", "region_sides"):
         return [f"--{flag}", *map(_without_exponent, value)]
     if isinstance(value, bool):
         return [f"--{flag}" if value else f"--no-{flag}"]
@@ -86,6 +90,12 @@ def _flags(name: str, value: Any) -> list[str]:
     for text in map(str, value if isinstance(value, tuple) else [value]):
         words += [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
     return words
+
+
+def _region_flags(region: Any) -> list[str]:
+    stated = dict(region) if isinstance(region, dict) else {"low": region[0], "high": region[1]}
+    words = _flags("region", (stated.pop("low"), stated.pop("high")))
+    return words + [word for name, value in stated.items() for word in _flags(f"region_{name}", value)]
 
 
 def _without_exponent(value: float) -> str:

@@ -12,8 +12,8 @@ from tfviz.objects.lines.choice.blends import Blends, listed_blends, window_blen
 from tfviz.objects.lines.features import DETECTED, Feature, features_of
 from tfviz.objects.lines.gaussians import Blend, Pixels
 from tfviz.objects.lines.profile import describe_many
-from tfviz.objects.lines.units import FluxUnit
 from tfviz.objects.spectrum.frame import Frame
+from tfviz.objects.spectrum.units import FluxUnit
 from tfviz.series import Series
 from tfviz.stats.inputs import as_sample
 from tfviz.stats.sample import Sample

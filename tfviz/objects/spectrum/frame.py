@@ -11,6 +11,7 @@ from tfviz.objects.spectrum.line_lists import LINE_LISTS, Line, find_line
 from tfviz.series import Series
 from tfviz.types import Floats
 
+LIGHT_SPEED = 299_792.458  # km/s
 _SHORTEST_IN_AIR = 2000.0  # by convention, shorter wavelengths are always given in vacuum
 LOWEST_REDSHIFT, HIGHEST_REDSHIFT = -0.1, 30.0
 CLASSES = {"galaxy": "GALAXY", "quasar": "QSO", "star": "STAR"}  # each line list's class, as SDSS spells it

@@ -1,6 +1,7 @@
 """The spectral lines that are labelled and measured. Wavelengths are in vacuum, in Angstrom."""
 
 import difflib
+import math
 from typing import Literal, NamedTuple
 
 from tfviz.errors import InputError
@@ -86,6 +87,37 @@ LINE_LISTS = {
     "quasar": tuple(line for line in _LINES if line.kind != "absorption" and line.name not in _GALAXIES_ONLY),
     "star": tuple(line for line in _LINES if line.kind == "absorption" or line.name in BALMER),
 }
+
+
+# Troughs that lie thousands of km/s to the blue: they give a velocity, and are never marked at rest.
+SUPERNOVA_LINES = (
+    Line("CaII_3945", "Ca II H&K", 3946.4, "absorption"),
+    Line("SiII_4130", "Si II 4130", 4130.9, "absorption"),
+    Line("FeII_5169", "Fe II 5169", 5170.47, "absorption"),
+    Line("SII_5454", "S II 5454", 5455.4, "absorption"),
+    Line("SII_5640", "S II 5640", 5641.6, "absorption"),
+    Line("SiII_5972", "Si II 5972", 5973.5, "absorption"),
+    Line("SiII_6355", "Si II 6355", 6356.9, "absorption"),
+    Line("CII_6580", "C II 6580", 6581.5, "absorption"),
+    Line("OI_7774", "O I 7774", 7775.9, "absorption"),
+    Line("CaII_8579", "Ca II triplet", 8581.1, "absorption"),
+)
+REST_LISTS = LINE_LISTS | {
+    "supernova": (*SUPERNOVA_LINES, *(LINES[name] for name in ("H_beta", "HeI_5877", "H_alpha")))
+}
+
+
+def rest_wavelength(text: str) -> float | Line:
+    """A wavelength in Angstrom as it was typed, or the line of that name."""
+    try:
+        typed = float(text)
+    except ValueError:
+        return next((one for one in SUPERNOVA_LINES if _plain(one.name) == _plain(text)), None) or find_line(
+            text
+        )
+    if not 0 < typed < math.inf:
+        raise InputError(f"A rest wavelength is above zero, or the name of a line, not {text!r}.")
+    return typed
 
 
 def line_label(name: str) -> str:

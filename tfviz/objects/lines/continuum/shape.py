@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
+from tfviz.objects.spectrum.frame import LIGHT_SPEED
 from tfviz.types import Floats, Interval
 
-LIGHT_SPEED = 299_792.458  # km/s
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 

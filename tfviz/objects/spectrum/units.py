@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from tfviz.io.tables.units import parse
-from tfviz.objects.lines.gaussians import LIGHT_SPEED
+from tfviz.objects.spectrum.frame import LIGHT_SPEED
 
 _PER_ANGSTROM = ((" Angstrom)", ")"), ("(Angstrom ", "("), ("/Angstrom", ""), (" Angstrom-1", ""))
 

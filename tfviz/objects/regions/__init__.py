@@ -1,0 +1,1 @@
+"""Any feature of any fit, measured between two x without assuming its shape."""

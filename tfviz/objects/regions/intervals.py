@@ -1,0 +1,98 @@
+"""Intervals for a region's numbers, from replicates of the points around it.
+
+Replicates of a fit share its smoothing bias, and their percentiles hold a height only half of the time. So
+the shape is judged on a much rougher fit, which has little bias. Its difference from the fit is noisy, and
+half of it is believed, as for the band. An area hardly feels the smoothing, and is judged at the tuned gamma.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tfviz.objects.parameters import Parameter
+from tfviz.objects.regions.measure import Measured
+from tfviz.stats.fit import Fit
+from tfviz.stats.redraws import SHARED_NOISE
+from tfviz.stats.resampling import Bootstrap
+from tfviz.stats.sample import Clumps, Sample
+from tfviz.types import Floats
+
+MOST_REPLICATES = 100  # which give a standard deviation to 7%
+_ROUGHER = 0.08  # times gamma: the least roughening at which every quantity holds (docs/regions.md)
+_MARGIN = 30  # points at least, on either side, so that the ends of a local fit are not felt
+_SUMS = ("", "area", "equivalent_width", "equivalent_duration")  # the first is an index
+_SPANS = ("fwhm", "rise", "fall", "t2", "t3")
+
+
+def with_intervals(
+    measured: Measured, drawn: Bootstrap, level: float, most: int = MOST_REPLICATES
+) -> Measured:
+    gauge, read, fit = measured.gauge, measured.read, drawn.fit
+    if gauge is None or read is None:
+        return measured
+    rows = _around(fit.sample, gauge.places)
+    local, count = _part(fit.sample, rows), min(len(drawn), most)
+    noises = [_noise(drawn, index, local, rows) for index in range(count)]
+    shifts: Floats | float = 0.0
+    if gauge.region.baseline == "continuum" and gauge.continuum is not None:
+        errors = gauge.continuum.errors(gauge.places)
+        shifts = np.resize(np.vstack([errors, -errors]), (count + 1, errors.shape[1]))
+        shifts[0] = 0
+
+    gamma, parameters = min(fit.gamma, fit.sample.chosen_gamma or math.inf), dict(measured.parameters)
+    names = [name for name, one in parameters.items() if one.resampled and one.value is not None]
+    for factor, is_sum in ((1.0, True), (_ROUGHER, False)):
+        if own := [name for name in names if (name in _SUMS) == is_sum]:
+            pilot = Fit.of(local, gamma * factor, k=fit.k, phi=fit.phi)
+            values = read(_curves(pilot, noises, gauge.places), shifts)
+            parameters |= {name: _with_interval(name, parameters[name], values[name], level) for name in own}
+    return measured._replace(parameters=parameters)
+
+
+def _around(sample: Sample, places: Floats) -> slice:
+    first, last = np.searchsorted(sample.merged.x, [places.min(), places.max()])
+    margin = max(_MARGIN, (last - first) // 2)
+    return slice(*np.searchsorted(sample.merged_rows, [first - margin, last + margin]))
+
+
+def _part(sample: Sample, rows: slice) -> Sample:
+    part = sample.with_points(
+        sample.x[rows], sample.y[rows], None if sample.sigma is None else sample.sigma[rows]
+    )
+    return replace(part, clumps=sample.clumps and Clumps(sample.clumps.labels[rows], sample.clumps.own[rows]))
+
+
+def _noise(drawn: Bootstrap, index: int, local: Sample, rows: slice) -> Floats:
+    """As it was found; but where whole events share theirs, as the task draws it."""
+    if drawn.reason == SHARED_NOISE:
+        return drawn.redraw.draw(drawn.generator(index)).y[rows] - drawn.fit(local.x)
+    return local.draw_noise(drawn.generator(index))
+
+
+def _curves(pilot: Fit, noises: Sequence[Floats], places: Floats) -> Floats:
+    """The pilot, and then its replicates. The noise grows if the points scatter more than it says."""
+    sample, centre, k = pilot.sample, pilot(pilot.sample.x), pilot.k
+    drawn = float(np.mean(np.square(noises / sample.errors))) if sample.noise > 0 else 0.0
+    growth = math.sqrt(max(pilot.chi2_per_dof / drawn, 1)) if drawn > 0 and pilot.spare > 5 else 1.0
+    others = (sample.with_similar_y(centre + growth * noise, k) for noise in noises)
+    fits = (Fit.of(other, pilot.gamma, k=k, phi=pilot.phi, near=pilot) for other in others)
+    return np.array([pilot(places), *(one(places) for one in fits)])
+
+
+def _with_interval(name: str, parameter: Parameter, values: Floats, level: float) -> Parameter:
+    """`values` are the pilot's, and then its replicates'."""
+    assert parameter.value is not None
+    samples = values[1:]
+    found = samples[np.isfinite(samples)]
+    if len(found) < max(2, len(samples) / 2):
+        return replace(parameter, samples=samples)
+    shift = float(np.nan_to_num(values[0] - parameter.value)) / 2
+    scatter, centre = float(found.std(ddof=1)), parameter.value + shift
+    error = math.hypot(scatter, shift)
+    half = max(float(stdtrit(len(found) - 1, (1 + level) / 2)) * error, abs(shift))
+    low = max(centre - half, 0.0) if name in _SPANS else centre - half
+    samples = centre + (samples - found.mean()) * (error / scatter if scatter else 0)
+    return replace(parameter, low=low, high=centre + half, samples=samples)
