@@ -23,8 +23,6 @@ _IMPLIED_BY_VERSION_1 = {
     "transit": {"by_event": False, "align": False, "by_night": False},
 }
 
-_ON_THE_FILES_X = {"fit", "spectrum", "lines", "features", "supernova"}  # tasks that can share regions
-
 
 @dataclass(frozen=True)
 class Analysis:
@@ -95,10 +93,7 @@ class Analysis:
         """What belongs to the task starts afresh. Options that both tasks have stay."""
         known = {one.name for one in describe(task_class(task).Options)}
         options = {name: value for name, value in self.options.items() if name in known}
-        moved = replace(self, task=task, options=options).without(Owner.TASK)
-        if {self.task, task} <= _ON_THE_FILES_X:
-            moved = replace(moved, regions=self.regions, region_options=self.region_options)
-        return moved
+        return replace(self, task=task, options=options).without(Owner.TASK)
 
     def without(self, owner: Owner) -> "Analysis":
         """With the defaults of all that belongs to `owner`."""

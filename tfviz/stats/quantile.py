@@ -14,12 +14,15 @@ from tfviz.types import Floats
 
 _FEWEST_POINTS = 8
 _USUAL_SCALE = 0.1  # of the range of x
-# A bump of width L costs its height times about 60 gamma / L², and gains half that height for each point.
-_STIFFNESS = 1 / 120
+# A bump of width L costs its height times about 30 gamma / L², and gains up to that height for each point.
+_STIFFNESS = 1 / 30
 _ROUNDED = 0.2  # sigma: the check loss is a parabola within this of zero, which keeps the weights finite
 _MOST_ROUNDS, _SETTLED = 60, 0.02  # sigma
 _FURTHEST_QUANTILE = 0.3  # from the median, when features all point one way
-_REDRAWS, _SCALE_DOUBT = 12, 0.5  # the second is the scatter of the logarithm of the scale
+_STANDS_OUT = 2.0  # times the scatter
+_SHORTEST = 24  # steps: an automatic scale that was shorter would follow features
+_QUIET = 1.25  # times the least scatter that any scale leaves
+_REDRAWS, _SCALE_DOUBT = 12, 0.25  # the second is the scatter of the logarithm of the scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +44,12 @@ class Continuum:
         if len(sample.merged.x) < _FEWEST_POINTS:
             raise InputError(f"A continuum needs {_FEWEST_POINTS} points, and there are {len(sample)}.")
         scale = scale or _USUAL_SCALE * float(np.ptp(sample.x))
-        y, start = sample.merged.y, None
         if quantile is None:
-            start = _solved(sample, y, 0.5, scale, None)
-            quantile = 0.5 - _FURTHEST_QUANTILE * _lopsidedness(y - start.spline(sample.merged.x))
-        return cls(sample, quantile, scale, _solved(sample, y, quantile, scale, start))
+            # Wide features show about a stiff median, and crowded narrow ones about a supple one.
+            scales = scale, max(scale / 3, min(scale, _shortest_scale(sample)))
+            lean = sum(_lopsidedness(_residuals(sample, one)) for one in scales)
+            quantile = 0.5 - _FURTHEST_QUANTILE * float(np.clip(lean, -1, 1))
+        return cls(sample, quantile, scale, _solved(sample, sample.merged.y, quantile, scale, None))
 
     def __call__(self, x: Floats) -> Floats:
         return self.solution.spline(np.clip(x, *self.sample.x[[0, -1]]))
@@ -70,9 +74,7 @@ def _solved(
     sample: Sample, y: Floats, quantile: float, scale: float, start: Solution | None, noisier: float = 1.0
 ) -> Solution:
     """Each round is weighted least squares on a parabola that lies above the check loss, and touches it."""
-    x, errors = sample.merged.x, sample.merged_errors
-    if not sample.noise > 0:
-        errors = np.full(len(x), 1e-6 * (np.ptp(y) or 1.0))
+    x, errors = sample.merged.x, _errors(sample)
     y = y - NormalDist().inv_cdf(quantile) * noisier * errors
     points = scale / np.median(np.diff(x))
     gamma = _STIFFNESS * 2 * min(quantile, 1 - quantile) * points * scale**2 / np.median(errors)
@@ -88,8 +90,35 @@ def _solved(
     return start
 
 
+def quiet_scale(sample: Sample) -> float:
+    """About the longest scale at which a median leaves little but noise, as under a spotted star's flares."""
+    scales = [_USUAL_SCALE * float(np.ptp(sample.x))]
+    if len(sample.merged.x) < _FEWEST_POINTS or not sample.noise > 0:
+        return scales[0]
+    while scales[-1] / 2 > _shortest_scale(sample):
+        scales.append(scales[-1] / 2)
+    left = np.array([robust_scatter(_residuals(sample, scale)) for scale in scales])
+    return scales[int(np.argmax(left <= _QUIET * left.min()))] / 2
+
+
+def _shortest_scale(sample: Sample) -> float:
+    return _SHORTEST * float(np.median(sample.spacing.steps))
+
+
+def _residuals(sample: Sample, scale: float) -> Floats:
+    """From a median, in sigma."""
+    x, y = sample.merged[:2]
+    return (y - _solved(sample, y, 0.5, scale, None).spline(x)) / _errors(sample)
+
+
+def _errors(sample: Sample) -> Floats:
+    y = sample.merged.y
+    return sample.merged_errors if sample.noise > 0 else np.full(len(y), 1e-6 * (np.ptp(y) or 1.0))
+
+
 def _lopsidedness(residuals: Floats) -> float:
-    """From -1, if all that stands out points down, to 1."""
-    beyond = np.abs(residuals) - robust_scatter(residuals)
-    up, down = (float(np.sqrt(beyond[(beyond > 0) & (way * residuals > 0)]).sum()) for way in (1, -1))
-    return float(np.clip(3 * (up - down) / (up + down), -1, 1)) if up + down > 0 else 0.0
+    """From -1, if what stands out points down, to 1. It is 0 where little does."""
+    sizes = np.abs(residuals) / (robust_scatter(residuals) or 1.0)
+    beyond = (sizes - _STANDS_OUT).clip(0, 3)
+    balance = beyond @ np.sign(residuals) / (beyond.sum() + 0.02 * len(residuals))
+    return float(np.clip(3 * balance, -1, 1))

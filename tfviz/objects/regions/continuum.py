@@ -9,7 +9,7 @@ from tfviz.objects.outcome import Prepared
 from tfviz.objects.regions.region import RegionOptions
 from tfviz.series import Points, Series
 from tfviz.stats.inputs import as_sample
-from tfviz.stats.quantile import Continuum
+from tfviz.stats.quantile import Continuum, quiet_scale
 
 
 def continuum_of(points: Series, options: RegionOptions) -> Continuum:
@@ -19,6 +19,8 @@ def continuum_of(points: Series, options: RegionOptions) -> Continuum:
         middle = float(np.median(points.x))
         scale = float(np.ptp(points.to_fit_axis([middle, middle + scale])))
     sample = as_sample(points.to_fit_axis(points.x), points.y, points.sigma)
+    if not scale and points.kind == "light_curve":
+        scale = quiet_scale(sample)
     return Continuum.of(sample, options.continuum_quantile, scale)
 
 

@@ -109,7 +109,7 @@ class RegionOptions:
     )
     continuum_scale: float | None = option(
         None,
-        "The continuum passes by features narrower than this, in x; by default a tenth of the range.",
+        "The continuum passes by features narrower than this, in the unit of x.",
         label="Continuum scale",
         minimum=0,
         owner=Owner.TASK,
