@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -29,3 +34,25 @@ def test_the_order_of_points_does_not_change_their_values(k):
     order = rng.permutation(len(points))
     assert np.isnan(fit(points)[-1])
     np.testing.assert_array_equal(fit(points[order]), fit(points)[order])
+
+
+def test_with_nowhere_to_write_kernels_still_run_and_it_is_said_once(tmp_path):
+    """Files stand where the folders would be, since permissions would not stop an administrator."""
+    for name in ("__pycache__", "home"):
+        (tmp_path / name).touch()
+    (tmp_path / "kernels.py").write_text(
+        "from tfviz.solver.caching import cached_kernel, has_cache\n"
+        "def double(x): return 2 * x\n"
+        "one, other = cached_kernel(double), cached_kernel(double)\n"
+        "print(one(21), has_cache(other))\n"
+    )
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
+    ran = subprocess.run(
+        [sys.executable, tmp_path / "kernels.py"], env=os.environ | homes, capture_output=True, text=True
+    )
+    assert (ran.stdout, ran.stderr.count("NUMBA_CACHE_DIR")) == ("42 False\n", 1)
+
+
+def test_no_kernel_asks_for_the_cache_by_itself():
+    sources = Path(tfviz.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if b"cache=True" in path.read_bytes()] == ["caching.py"]

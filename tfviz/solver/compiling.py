@@ -11,6 +11,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from tfviz.solver.caching import has_cache
 from tfviz.solver.entry import Kernels, entry_points
 from tfviz.solver.jit import is_on_disk
 from tfviz.types import Progress, no_progress
@@ -36,9 +37,9 @@ def prepare_solver(k: int, progress: Progress = no_progress) -> None:
 
 
 def _compile_apart(k: int, progress: Progress) -> None:
-    """Where no process can be started, Numba compiles each kernel on its first call."""
+    """Where no process can be started, or save its work, Numba compiles each kernel on its first call."""
     entries = entry_points(k)
-    if all(map(is_on_disk, entries)):
+    if not all(map(has_cache, entries)) or all(map(is_on_disk, entries)):
         return
     compilers = _start((k,), _SHARES)
     while any(compiler.poll() is None for compiler in compilers):

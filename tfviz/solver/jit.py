@@ -13,6 +13,8 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
+from tfviz.solver.caching import cached_kernel
+
 Terms: TypeAlias = tuple[int, ...]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,7 +46,7 @@ def summing_kernel(function: Function) -> Function:
 def entry_point(function: Function, k: int) -> Function:
     """A kernel that Python calls: cached on disk, in files of its own, and run without the GIL."""
     function.__qualname__ = f"{function.__name__}_{k}_{_SOURCE_DIGEST}"
-    return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    return cached_kernel(function)
 
 
 def is_on_disk(entry: Any) -> bool:

@@ -2,9 +2,9 @@
 
 import math
 
-import numba
 import numpy as np
 
+from tfviz.solver.caching import cached_kernel
 from tfviz.types import Floats
 
 
@@ -37,7 +37,7 @@ class MaternProcess:
         return _kalman_filter(self._moves, y, w, amplitudes, np.empty((len(y), 4)))
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cached_kernel
 def _kalman_filter(moves: Floats, y: Floats, w: Floats, amplitudes: Floats, found: Floats) -> Floats:
     """Fill in each innovation, its variance, and the gains of the state, which is a value and a slope."""
     value = slope = covariance = 0.0
@@ -61,7 +61,7 @@ def _kalman_filter(moves: Floats, y: Floats, w: Floats, amplitudes: Floats, foun
     return found
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cached_kernel
 def _whiten(moves: Floats, amplitudes: Floats, filtered: Floats, columns: Floats, state: Floats) -> Floats:
     """The gains do not depend on the data, so those of one pass serve every column."""
     values, slopes = state[0], state[1]
@@ -82,7 +82,7 @@ def _whiten(moves: Floats, amplitudes: Floats, filtered: Floats, columns: Floats
     return columns
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cached_kernel
 def _kalman_smoother(
     moves: Floats, y: Floats, w: Floats, amplitudes: Floats, filtered: Floats, mean: Floats, leverages: Floats
 ) -> tuple[Floats, Floats]:

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
+from tfviz.solver.caching import cached_kernel
 from tfviz.types import Floats
 
 # From mid-event (0) to last contact (1), crowded towards the limb, where the light changes fastest.
@@ -63,10 +63,7 @@ def shapes(geometries: Floats, period: float, exposure: float, x: Floats) -> tup
     return found, covered
 
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
-
-
-@_compiled
+@cached_kernel
 def _fill_shapes(
     geometries: Floats,
     period: float,
@@ -96,7 +93,7 @@ def _fill_shapes(
             found[row, point] = swept / (2 * half * covered[row])
 
 
-@_compiled
+@cached_kernel
 def _integral(table: Floats, position: float) -> float:
     """Of the light lost, from mid-event to `position` half widths."""
     distance, last = abs(position), len(NODES) - 1
@@ -108,7 +105,7 @@ def _integral(table: Floats, position: float) -> float:
     return math.copysign(table[1, node] + past * (table[0, node] + slope * past / 2), position)
 
 
-@_compiled
+@cached_kernel
 def _hidden(separation: float, ratio: float, darkening: float) -> float:
     """The share of a star's light that a disc hides: by Green's theorem, an integral along its edge."""
     z, linear, quadratic = max(separation, 1e-9), LINEAR_SHARE * darkening, (1 - LINEAR_SHARE) * darkening

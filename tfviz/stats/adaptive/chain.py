@@ -1,10 +1,11 @@
 """A hidden Markov chain along x, whose state is a level: of gamma, or of the noise."""
 
+import functools
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from tfviz.solver.caching import cached_kernel
 from tfviz.types import Floats
 
 _WORST_COST = 300.0  # keeps every state possible, and every product above underflow
@@ -37,7 +38,7 @@ def moves_of(jumps: Floats, rates: Floats | float) -> Floats:
     return moves + np.diag(1 - moves.sum(axis=1))
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+@functools.partial(cached_kernel, fastmath={"reassoc", "contract"})
 def _forward_backward(
     likelihood: Floats,
     levels: Floats,

@@ -6,9 +6,9 @@ The state is the value and its slope over the natural frequency. At rest both ha
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from tfviz.solver.caching import cached_kernel
 from tfviz.types import Floats
 
 
@@ -42,7 +42,7 @@ class Oscillator(NamedTuple):
         return _filter_and_smooth(steps, np.array(y, float), np.array(variance, float), self.amplitude**2)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cached_kernel
 def _filter_and_smooth(steps: Floats, y: Floats, variance: Floats, at_rest: float) -> tuple[float, Floats]:
     """Row i of `steps` holds a, b, d, where [[a, b], [-b, d]] carries the state to point i + 1."""
     means, kept = np.empty(len(y)), np.empty((len(y), 4))

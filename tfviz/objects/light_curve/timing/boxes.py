@@ -1,9 +1,9 @@
 """Box least squares (Kovács, Zucker & Mazeh 2002), as a compiled kernel."""
 
-import numba
 import numpy as np
 
 from tfviz.objects.light_curve.phases import Binned
+from tfviz.solver.caching import cached_kernel
 from tfviz.solver.jit import unsigned
 from tfviz.types import Floats, Ints
 
@@ -23,7 +23,7 @@ def best_boxes(data: Binned, periods: Floats, durations: Floats, oversample: int
     return found
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@cached_kernel
 def _scan_periods(
     time: Floats,
     loads: Floats,
