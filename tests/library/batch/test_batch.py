@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import socket
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -158,3 +159,34 @@ def test_every_band_is_stored_and_one_that_cannot_be_fitted_stops_no_other(empty
     assert [entry.label for entry in empty.entries()] == ["sn.csv V", "sn.csv B", "plain.csv"]
     assert [round(float(empty.template(entry)(15.0))) for entry in empty.entries()[:2]] == [16, 15]
     assert [failure.target for failure in empty.failures()] == ["K"]
+
+
+def test_dask_too_retries_alone_each_job_that_a_dead_worker_held(monkeypatch):
+    """The cluster is a mock whose one worker dies of the job "fatal", with every job that it holds."""
+    import distributed
+
+    held = []
+
+    def submit(job, pure):
+        future = mock.Mock()
+        future.result.return_value = job()
+        held.append(future)
+        return future
+
+    def wait(futures, *_):
+        if "fatal" in [future.result() for future in held]:
+            for future in held:
+                future.result.side_effect = distributed.KilledWorker("task", mock.Mock(), 3)
+        held.clear()
+        return mock.Mock(done=futures)
+
+    client = mock.Mock(status="running", submit=submit, run=lambda *_, **__: {}, nthreads=lambda: {"a": 2})
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: client)
+    monkeypatch.setattr(distributed, "wait", wait)
+    monkeypatch.setenv("TFVIZ_THREADS", "1")
+    pool, outcomes = DaskPool("mock"), {}
+    for job in ("a", "fatal", "b"):
+        pool.submit(str, job)
+    while len(pool):
+        outcomes |= pool.collect()
+    assert isinstance(outcomes.pop("fatal"), Crash) and outcomes == {"a": "a", "b": "b"}

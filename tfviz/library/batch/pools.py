@@ -10,7 +10,7 @@ import pkgutil
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 from tfviz.errors import InputError
@@ -40,21 +40,49 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-class LocalPool:
-    def __init__(self, workers: int, *, threads: int = 1, niceness: int = 0) -> None:
-        self._workers, self._setup = workers, (threads, niceness)
-        self._executor: futures.ProcessPoolExecutor | None = None
-        self._running: dict[futures.Future, tuple] = {}
-        # When a process dies, all the jobs under way fail. Each is then run alone, to find the culprit.
+class _RetryingPool:
+    """When a worker dies, all the jobs that it held fail. Each is then run alone, to find the culprit."""
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._running: dict[Any, tuple] = {}  # the work and the job of each future
         self._suspects: deque[tuple] = deque()
         self._is_trial = False
 
     @property
     def has_room(self) -> bool:
-        return not (self._suspects or self._is_trial) and len(self._running) < 2 * self._workers
+        return not (self._suspects or self._is_trial) and len(self._running) < self._room
 
     def __len__(self) -> int:
         return len(self._running) + len(self._suspects)
+
+    def submit(self, work: Callable[[Any], Any], job: Any) -> None:
+        raise NotImplementedError
+
+    def collect(self) -> list[tuple[Any, Any]]:
+        if self._suspects and not self._running:
+            self._is_trial = True
+            self.submit(*self._suspects.popleft())
+        ended = []
+        for future, outcome in self._outcomes():
+            work, job = self._running.pop(future)
+            if isinstance(outcome, Crash) and not self._is_trial:
+                self._suspects.append((work, job))
+            else:
+                ended.append((job, outcome))
+            self._is_trial = False
+        return ended
+
+    def _outcomes(self) -> Iterator[tuple[Any, Any]]:
+        """The futures that end within a moment, each with its result or a `Crash`."""
+        raise NotImplementedError
+
+
+class LocalPool(_RetryingPool):
+    def __init__(self, workers: int, *, threads: int = 1, niceness: int = 0) -> None:
+        super().__init__(2 * workers)
+        self._workers, self._setup = workers, (threads, niceness)
+        self._executor: futures.ProcessPoolExecutor | None = None
 
     def submit(self, work: Callable[[Any], Any], job: Any) -> None:
         if self._executor is None:
@@ -66,23 +94,13 @@ class LocalPool:
             self._suspects.append((work, job))
             self._stop_processes()
 
-    def collect(self) -> list[tuple[Any, Any]]:
-        if self._suspects and not self._running:
-            self._is_trial = True
-            self.submit(*self._suspects.popleft())
-        ended = []
+    def _outcomes(self) -> Iterator[tuple[Any, Any]]:
         for future in futures.wait(self._running, _POLL, futures.FIRST_COMPLETED).done:
-            work, job = self._running.pop(future)
-            if not isinstance(future.exception(), futures.BrokenExecutor):
-                ended.append((job, future.result()))
-            else:
+            if isinstance(future.exception(), futures.BrokenExecutor):
                 self._stop_processes()
-                if self._is_trial:
-                    ended.append((job, Crash()))
-                else:
-                    self._suspects.append((work, job))
-            self._is_trial = False
-        return ended
+                yield future, Crash()
+            else:
+                yield future, future.result()
 
     def close(self) -> None:
         self._stop_processes()
@@ -110,7 +128,7 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-class DaskPool:
+class DaskPool(_RetryingPool):
     """The scheduler reruns the jobs of a worker that dies. Workers must see the files at the same paths."""
 
     def __init__(self, address: str, *, timeout: float = 15.0) -> None:
@@ -121,7 +139,7 @@ class DaskPool:
                 '--scheduler needs Dask. Install it from the tfviz folder: pip install ".[dask]"'
             ) from None
         self._dask, self._address = distributed, address
-        self._running: dict[Any, Any] = {}
+        super().__init__(0)
         try:
             self._client = distributed.Client(address, timeout=timeout)
         except (OSError, ValueError) as error:
@@ -133,28 +151,20 @@ class DaskPool:
             self.close()
             raise
 
-    @property
-    def has_room(self) -> bool:
-        return len(self._running) < self._room
-
-    def __len__(self) -> int:
-        return len(self._running)
-
     def submit(self, work: Callable[[Any], Any], job: Any) -> None:
         self._check_contact()
         # Wrapped, since Dask looks inside tuples for tasks of its own.
-        self._running[self._client.submit(_OnOneThread(work, job), pure=False)] = job
+        self._running[self._client.submit(_OnOneThread(work, job), pure=False)] = (work, job)
 
-    def collect(self) -> list[tuple[Any, Any]]:
+    def _outcomes(self) -> Iterator[tuple[Any, Any]]:
         self._check_contact()
-        ended = []
         try:
             for future in self._dask.wait(list(self._running), _POLL, "FIRST_COMPLETED").done:
                 try:
                     outcome = future.result(timeout=_POLL * 10)
                 except self._dask.KilledWorker:
                     outcome = Crash()
-                ended.append((self._running.pop(future), outcome))
+                yield future, outcome
                 future.release()
         except TimeoutError:
             self._room = self._count_room()  # workers come and go
@@ -162,7 +172,6 @@ class DaskPool:
             raise self._lost() from None
         except ImportError as error:
             raise InputError(f"A Dask worker cannot run tfviz: {error}.") from None
-        return ended
 
     def close(self) -> None:
         self._client.close()
