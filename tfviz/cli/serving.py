@@ -37,11 +37,13 @@ def serve_page(make_page: Callable[[], Any], arguments: argparse.Namespace, **op
     if proxy and arguments.window:
         raise InputError("--window uses no proxy, so it takes neither --allow-host nor --url-prefix.")
 
+    from tfviz.library.database import default_path
     from tfviz.ui.serving.server import open_browser, serve
     from tfviz.ui.serving.window import serve_in_window
 
     if arguments.window:
-        serve_in_window(make_page, port=arguments.port, **options)
+        library = getattr(arguments, "library", None) or default_path()
+        serve_in_window(make_page, inputs=[str(library)], port=arguments.port, **options)
     else:
         on_ready = None if arguments.no_browser else open_browser
         serve(make_page, port=arguments.port, proxy=proxy, on_ready=on_ready, **options)

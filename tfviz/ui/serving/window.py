@@ -5,14 +5,16 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
+from tfviz.analysis.source import checksum
 from tfviz.errors import InputError
-from tfviz.files import write_output
+from tfviz.files import check_output, write_output
 from tfviz.ui.serving.server import serve
+from tfviz.ui.state.tab import OPEN_SOURCES
 
 _INSTALL = 'In the folder of tfviz\'s source, run: pip install ".[window]"'
 
@@ -33,8 +35,11 @@ HTMLAnchorElement.prototype.click = function () {
 _NO_CLIPBOARD = "Object.defineProperty(navigator, 'clipboard', { value: undefined });"
 
 
-def serve_in_window(make_page: Callable[[], Any], **options: Any) -> None:
-    """As `serve`, until the window is closed. It must be called on the main thread."""
+def serve_in_window(make_page: Callable[[], Any], *, inputs: Sequence[str] = (), **options: Any) -> None:
+    """As `serve`, until the window is closed. It must be called on the main thread.
+
+    Nothing is saved over `inputs`, or over data that a page has open.
+    """
     webview, stop = _toolkit(), threading.Event()
     url: Future[str] = Future()
 
@@ -47,10 +52,19 @@ def serve_in_window(make_page: Callable[[], Any], **options: Any) -> None:
     server = threading.Thread(target=run_server, daemon=True)
     server.start()
     try:
-        _show(webview, url.result())
+        _show(webview, url.result(), inputs)
     finally:
         stop.set()
         server.join()
+
+
+def save_beside_inputs(place: Path, content: bytes, inputs: Sequence[str] = ()) -> None:
+    """A dropped file has no path, so it is known by its content."""
+    sources = list(OPEN_SOURCES)
+    check_output(place, [*inputs, *(path for source in sources for path in source.paths)])
+    if (found := checksum(place)) and any(found in source.checksums for source in sources):
+        raise InputError(f"Cannot write {place}: it holds the data that are open.")
+    write_output(place, content)
 
 
 def _toolkit() -> Any:
@@ -64,7 +78,7 @@ def _toolkit() -> Any:
     return webview
 
 
-def _show(webview: Any, url: str) -> None:
+def _show(webview: Any, url: str, inputs: Sequence[str]) -> None:
     window = webview.create_window(
         "tfviz", url, width=1280, height=720, min_size=(900, 600), maximized=True, text_select=True
     )
@@ -77,7 +91,7 @@ def _show(webview: Any, url: str) -> None:
         place = chosen if isinstance(chosen, str) else (chosen or [""])[0]  # as the platform has it
         try:
             if place:
-                write_output(Path(place), base64.b64decode(content))
+                save_beside_inputs(Path(place), base64.b64decode(content), inputs)
         except InputError as error:
             return str(error)
         return ""

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import threading
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,7 @@ from tfviz.analysis.masks import edit_mask
 from tfviz.analysis.owners import Belongings
 from tfviz.analysis.pipeline import Pipeline
 from tfviz.analysis.result import Result
+from tfviz.analysis.source import Source
 from tfviz.errors import InputError
 from tfviz.objects.task import Prepared
 from tfviz.series import Series
@@ -21,6 +23,9 @@ from tfviz.types import Bools, Interval
 from tfviz.ui.state.analysis_job import Job, Limits, Unguessed, explain
 from tfviz.ui.state.latest_request import LatestWins, loading, publisher, rebuilding
 from tfviz.ui.state.shared_examples import SharedExamples
+
+# Those that any tab shows or can undo to, which must not be saved over.
+OPEN_SOURCES: "weakref.WeakSet[Source]" = weakref.WeakSet()
 
 
 class TabState(param.Parameterized):
@@ -179,6 +184,7 @@ class TabState(param.Parameterized):
 
     def _submit(self, analysis: Analysis, *, dragging: bool = False, **details: Any) -> None:
         self._request += 1
+        OPEN_SOURCES.add(analysis.source)
         self.is_dragging, request = dragging, self._request
 
         def post(**values: Any) -> None:
