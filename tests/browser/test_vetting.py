@@ -67,7 +67,12 @@ def test_grade_adjust_undo_and_browse_by_keyboard(open_tab, real_data, tmp_path)
         press("Enter")
         tab.wait_for("fit", "model.tags[0] == 50")
         press("3")  # Enter has given the keys back
+        press("c")
+        page.keyboard.type("a rare 1", delay=150)  # while the band is finished, and after
+        press("Enter")
         wait_for_object(tab, other.label)
+        expect(page.get_by_label("Comment")).to_have_value("a rare 1")
+        assert query(library.path, "SELECT comment FROM verdicts") == [(COMMENT,), ("",)]
         chosen = library.entry(quasar.number).fitted
         assert (chosen.redshift, chosen.summary["gamma"]) == (2.3725, 50)
 
@@ -100,8 +105,12 @@ def test_files_named_to_the_command_join_the_queue(open_tab, tmp_path):
         tab = open_tab(server.url)
         expect(tab.page.get_by_text("0 of 2 vetted · 0 accepted · 1 failed")).to_be_visible()
         wait_for_object(tab, "s00")
+        type_in(tab, "i", "CD")
+        tab.page.reload()
+        wait_for_object(tab, "s00")
         tab.page.keyboard.press("a")
         expect(tab.page.get_by_text("1 of 2 vetted · 1 accepted")).to_be_visible()
+    assert query(tmp_path / "library.sqlite", "SELECT inspector FROM verdicts") == [("CD",)]
 
 
 def test_the_app_under_panel_serve(open_tab, tmp_path):

@@ -1,6 +1,8 @@
+import contextlib
 import csv
 import json
 import shutil
+import sqlite3
 
 import numpy as np
 import pytest
@@ -78,7 +80,7 @@ def test_export_in_other_formats(run, tmp_path):
     assert "unplaced.csv was not exported" in found["notes"][0]
     found = run("export", "--out", tmp_path, "--format", "tfz", "--json")
     assert decompress(found["files"][2]).description.metadata.object_class == "GALAXY"
-    assert "not from this export" in found["notes"][0]
+    assert "Removed 1 file of the last export" in found["notes"][0]
     run("export", "--out", tmp_path / "only.csv")
     assert len(rows_of(tmp_path / "only.csv")) == 3
 
@@ -115,3 +117,30 @@ def test_the_default_library_is_in_the_users_data_folder(vetted, tmp_path, monke
     assert database.default_path().is_relative_to(tmp_path)
     assert main(["library", "merge", str(vetted.path)]) == 0
     assert len(Library().entries()) == 4
+
+
+def test_a_second_export_removes_what_the_first_wrote_and_only_that(run, vetted, tmp_path):
+    library, folder = Library(shutil.copy(vetted.path, tmp_path / "own.sqlite")), tmp_path / "templates"
+    run("export", "--out", tmp_path, library=library.path)
+    _, edited = sorted(folder.iterdir())
+    for path in (edited, folder / "0001-mine.ecsv"):
+        path.write_text("mine")
+    for number in (1, 2):
+        library.judge(library.entry(number), Judgement("rejected"))
+    assert "also holds 2 files" in run("export", "--out", tmp_path, library=library.path)
+    assert sorted(folder.iterdir()) == [folder / "0001-mine.ecsv", edited]
+
+
+@pytest.mark.parametrize("text", ['{"cut', "[]"])
+@pytest.mark.parametrize("cell", ["objects.part", "fits.about", "fits.measured"])
+def test_a_damaged_cell_costs_only_its_own_row(run, vetted, tmp_path, cell, text):
+    path, (table, column) = shutil.copy(vetted.path, tmp_path / "own.sqlite"), cell.split(".")
+    run("export", "--out", tmp_path, library=path)
+    with contextlib.closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("DROP TRIGGER fits_no_update")
+        connection.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = 1", [text])
+    rows = run("list", "--json", library=path)
+    assert sorted(row["status"] for row in rows) == ["accepted", "failed", "failed", "pending", "rejected"]
+    assert "Number 1, =far <b>.csv, is damaged" in rows[-1]["reason"]
+    assert "is damaged" in run("export", "--out", tmp_path, library=path)
+    assert len(list((tmp_path / "templates").iterdir())) == 2

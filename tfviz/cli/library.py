@@ -7,13 +7,11 @@ from typing import Any
 
 from tfviz.cli.flags import add_json_flag
 from tfviz.cli.output import print_json, print_line, print_notes, print_rows
-from tfviz.errors import InputError
-from tfviz.files import check_output, write_output
-from tfviz.io.export.redrock import REDROCK_LIST
 from tfviz.library import database, exporting
 from tfviz.library.composites.stacking import STATISTICS
 from tfviz.library.composites.storing import chosen, store_composite
-from tfviz.library.listing import STATUSES, disagreements, listing, measurements_csv, verdicts_csv
+from tfviz.library.folder_export import export
+from tfviz.library.listing import STATUSES, disagreements, listing
 from tfviz.library.merging import merge
 from tfviz.library.store import Library
 
@@ -78,55 +76,21 @@ def _list(arguments: argparse.Namespace) -> None:
         if row.get("phase") is not None:
             said.insert(0, f"phase {row['phase']:+.1f} d")
         status = row["status"] + (" (disputed)" if row.get("disagreements") else "")
+        status += " (out of date)" * bool(row.get("out_of_date"))
         cells = (row.get("number"), _label(row), status, *map(row.get, ("grade", "class", "redshift")))
         table.append(tuple(map(_text, (*cells, row.get("inspector"), " | ".join(filter(None, said))))))
     print_rows(table)
-    counts = Counter(row["status"] for row in rows)
-    print_line(", ".join(f"{counts[status]} {status}" for status in STATUSES))
+    counts = Counter("composite" if row.get("members") else row["status"] for row in rows)
+    composites = f"; {counts['composite']} composite{'s' * (counts['composite'] != 1)}" * bool(
+        counts["composite"]
+    )
+    print_line(", ".join(f"{counts[status]} {status}" for status in STATUSES) + composites)
 
 
 def _export(arguments: argparse.Namespace) -> None:
     """Write the accepted templates, and CSV files of the verdicts and the measurements."""
-    library, out = Library(arguments.library), arguments.out
-    entries = library.entries()
-    written: list[Path] = []
-    notes, count = [], 0
-
-    def write(path: Path, content: bytes) -> None:
-        check_output(
-            path, [str(library.path), *(entry.path for entry in entries if entry.path.endswith(path.name))]
-        )
-        write_output(path, content)
-        written.append(path)
-
-    if out.suffix.lower() == ".csv" and not out.is_dir():
-        write(out, verdicts_csv(entries))
-    else:
-        folder = out / "templates"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
-        write(out / "verdicts.csv", verdicts_csv(entries))
-        write(out / "measurements.csv", measurements_csv(library, entries))
-        accepted = [entry for entry in entries if entry.status == "accepted"]
-        for entry in accepted:
-            try:
-                name, content, note = exporting.template_file(library, entry, arguments.format)
-            except InputError as error:
-                notes.append(f"{entry.label} was not exported: {error}")
-            else:
-                write(folder / name, content)
-                notes += [note] if note else []
-        count = len(written) - 2
-        if arguments.format == "redrock" and count:
-            write(folder / REDROCK_LIST, "".join(f"{path.name}\n" for path in written[2:]).encode())
-        if disputed := sum(bool(entry.disagreements) for entry in accepted):
-            notes.append(
-                f"The inspectors disagree on {disputed} of these: see `tfviz library disagreements`."
-            )
-        if others := len(set(folder.iterdir()) - set(written)):
-            notes.append(f"{folder} also holds {others} files that are not from this export.")
+    out = arguments.out
+    written, count, notes = export(Library(arguments.library), out, arguments.format)
     if arguments.json:
         print_json({"files": list(map(str, written)), "notes": notes})
     else:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from tfviz.errors import InputError
 from tfviz.library.records import Entry, Failure, Fitted, Verdict
 from tfviz.library.store import Library
 from tfviz.library.vetting.catalogue import Catalogue
@@ -33,9 +34,10 @@ def listing(library: Library) -> list[dict[str, Any]]:
             "fit": entry.fitted.summary,
             "settings": entry.fitted.settings,
             "automatic": _choices(entry.verdict.automatic if entry.verdict else entry.automatic),
-            **library.measured(entry.fitted),
+            "out_of_date": entry.number in catalogue.outdated,
+            **measured,
         }
-        for entry in catalogue.queue()
+        for entry, measured in _readable(library, catalogue.queue())
     ]
     return rows + [_failure(failure) for failure in library.failures()]
 
@@ -61,8 +63,8 @@ def measurements_csv(library: Library, entries: Iterable[Entry]) -> bytes:
     """One row for each parameter of each object, from the fit in force."""
     rows = (
         _object(entry) | {"status": entry.status, "parameter": name} | parameter
-        for entry in entries
-        for name, parameter in library.measured(entry.fitted)["parameters"].items()
+        for entry, measured in _readable(library, entries)
+        for name, parameter in measured["parameters"].items()
     )
     values = ("value", "low", "high", "upper_limit", "unit", "reason")
     return csv_bytes([*_OBJECT, "status", "parameter", *values], rows)
@@ -75,6 +77,16 @@ def csv_bytes(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> byte
     writer.writerow(columns)
     writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def _readable(library: Library, entries: Iterable[Entry]) -> Iterator[tuple[Entry, dict[str, Any]]]:
+    """Each with what was measured of it. The library names the others among its failures."""
+    for entry in entries:
+        try:
+            yield entry, library.measured(entry.fitted)
+        except InputError:
+            if entry.number not in library.damaged:
+                raise
 
 
 def _cell(value: Any) -> Any:

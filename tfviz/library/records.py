@@ -1,5 +1,6 @@
 """What a library holds, as immutable values."""
 
+import functools
 import hashlib
 import json
 from collections.abc import Mapping
@@ -39,7 +40,7 @@ class Identity:
     checksum: str
     part: Mapping[str, str]  # the target, band or order, of a file that holds several
 
-    @property
+    @functools.cached_property
     def key(self) -> str:
         return digest([self.file, self.checksum, self.part])
 
@@ -111,6 +112,13 @@ class Verdict:
     chosen: Fitted  # as they left it
     replaces: tuple[str, ...] = ()  # the same inspector's earlier verdicts
     undone: str | None = None  # when
+
+    @property
+    def by(self) -> str:
+        return self.judgement.inspector or "someone"
+
+    def is_by(self, inspector: str) -> bool:
+        return self.judgement.inspector.casefold() == inspector.casefold()
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Records to and from the rows of the library's tables."""
 
+import functools
 import json
 import os
 import sqlite3
@@ -9,7 +10,19 @@ from dataclasses import asdict
 
 import numpy as np
 
-from tfviz.library.records import Contents, Doubt, Entry, Fitted, Identity, Judgement, Profile, Verdict
+from tfviz.library.records import (
+    Contents,
+    Doubt,
+    Entry,
+    Failure,
+    Fitted,
+    Identity,
+    Judgement,
+    Profile,
+    Verdict,
+)
+
+UNREADABLE = (ValueError, TypeError, LookupError, AttributeError)  # what a damaged JSON cell raises
 
 
 def stored_text(text: str) -> str:
@@ -55,39 +68,48 @@ def insert_verdict(connection: sqlite3.Connection, key: str, verdict: Verdict) -
     )
 
 
-def select_entries(connection: sqlite3.Connection, numbers: Collection[int] | None = None) -> list[Entry]:
-    """Those with these numbers, or all."""
+def select_entries(
+    connection: sqlite3.Connection, numbers: Collection[int] | None, damaged: dict[int, Failure]
+) -> list[Entry]:
+    """Those with these numbers, or all. One that cannot be read is left out, and put in `damaged`."""
     wanted = "1" if numbers is None else f"number IN ({','.join(str(int(one)) for one in numbers)})"
-    fits: dict[str, Fitted] = {}
 
+    @functools.cache
     def fit(uid: str) -> Fitted:
-        if uid not in fits:
-            about = json.loads(
-                connection.execute("SELECT about FROM fits WHERE uid = ?", [uid]).fetchone()[0]
-            )
-            fits[uid] = Fitted(**about | {"doubts": tuple(Doubt(*doubt) for doubt in about["doubts"])})
-        return fits[uid]
+        about = json.loads(connection.execute("SELECT about FROM fits WHERE uid = ?", [uid]).fetchone()[0])
+        fitted = Fitted(**about | {"doubts": tuple(Doubt(*doubt) for doubt in about["doubts"])})
+        if not ({"task", "options"} <= fitted.analysis.keys() and {"gamma", "phi"} <= fitted.summary.keys()):
+            raise ValueError("a fit lacks its settings")
+        return fitted
+
+    def verdict(row: sqlite3.Row) -> Verdict:
+        flags, replaces = (tuple(json.loads(row[name])) for name in ("flags", "replaces"))
+        said = Judgement(row["status"], row["inspector"], row["grade"], row["class"], flags, row["comment"])
+        automatic, chosen = fit(row["automatic"]), fit(row["chosen"])
+        return Verdict(row["uid"], row["time"], said, automatic, chosen, replaces, row["undone"])
 
     histories = defaultdict(list)
     for row in connection.execute(
         f"""SELECT verdicts.*, undoings.time AS undone FROM objects JOIN verdicts ON object = key
             LEFT JOIN undoings ON verdict = uid WHERE {wanted} ORDER BY verdicts.time, uid"""
     ):
-        flags, replaces = (tuple(json.loads(row[name])) for name in ("flags", "replaces"))
-        said = Judgement(row["status"], row["inspector"], row["grade"], row["class"], flags, row["comment"])
-        automatic, chosen = fit(row["automatic"]), fit(row["chosen"])
-        verdict = Verdict(row["uid"], row["time"], said, automatic, chosen, replaces, row["undone"])
-        histories[row["object"]].append(verdict)
-    return [
-        Entry(
-            row["number"],
-            Identity(row["file"], row["checksum"], json.loads(row["part"])),
-            os.fsdecode(row["path"]),
-            fit(row["automatic"]),
-            tuple(histories[row["key"]]),
-        )
-        for row in connection.execute(f"SELECT * FROM objects WHERE {wanted} ORDER BY number")
-    ]
+        histories[row["object"]].append(row)
+    entries = []
+    for row in connection.execute(f"SELECT * FROM objects WHERE {wanted} ORDER BY number"):
+        number, path = row["number"], os.fsdecode(row["path"])
+        try:
+            identity = Identity(row["file"], row["checksum"], {**json.loads(row["part"])})
+            history = tuple(map(verdict, histories[row["key"]]))
+            entries.append(Entry(number, identity, path, fit(row["automatic"]), history))
+        except UNREADABLE:
+            damaged[number] = damage(number, row["file"], path)
+    return entries
+
+
+def damage(number: int, file: str, path: str) -> Failure:
+    return Failure(
+        path or file, "", f"Number {number}, {file}, is damaged in the library, and cannot be read."
+    )
 
 
 def as_profile(row: sqlite3.Row) -> Profile:

@@ -1,7 +1,9 @@
 """A library of templates and verdicts. Whatever a method writes is on disk when it returns."""
 
+import contextlib
 import json
 import os
+import sqlite3
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -28,6 +30,10 @@ _READ_AT_ONCE = 100
 _FAILED = "FROM failures WHERE path = ? AND target IN ('', ?, ?, ?)"
 
 
+class Overtaken(InputError):
+    """A verdict would have replaced one that its inspector has not seen."""
+
+
 class Known(NamedTuple):
     """An object of a file that is already in the library."""
 
@@ -51,6 +57,7 @@ class Library:
 
     def __init__(self, path: str | os.PathLike | None = None, *, create: bool = False) -> None:
         self.path = database.default_path() if path is None else Path(path).expanduser().absolute()
+        self.damaged: dict[int, Failure] = {}  # by number, the rows so far found unreadable
         database.prepare(self.path, create=create)
 
     def __repr__(self) -> str:
@@ -58,10 +65,11 @@ class Library:
 
     def entries(self, numbers: Collection[int] | None = None) -> list[Entry]:
         with database.transaction(self.path) as connection:
-            return rows.select_entries(connection, numbers)
+            return rows.select_entries(connection, numbers, self.damaged)
 
     def entry(self, number: int) -> Entry:
-        return _only(self.entries([number]), number)
+        with database.transaction(self.path) as connection:
+            return self._entry(connection, number)
 
     def changes(self, since: Revision | None = None) -> tuple[list[Entry], Revision]:
         """The entries that anyone has added or judged since a revision, and the present revision."""
@@ -69,7 +77,7 @@ class Library:
             ends = (connection.execute(f"SELECT max(rowid) FROM {table}") for table in Revision._fields)
             now = Revision(*(end.fetchone()[0] or 0 for end in ends))
             if since is None:
-                return rows.select_entries(connection), now
+                return rows.select_entries(connection, None, self.damaged), now
             changed = connection.execute(
                 """SELECT number FROM objects WHERE key IN (
                     SELECT object FROM fits WHERE rowid > ? UNION SELECT object FROM verdicts WHERE rowid > ?
@@ -77,11 +85,11 @@ class Library:
                         WHERE undoings.rowid > ?)""",
                 since,
             )
-            return rows.select_entries(connection, [row[0] for row in changed]), now
+            return rows.select_entries(connection, [row[0] for row in changed], self.damaged), now
 
     def failures(self) -> list[Failure]:
         found = self._select("SELECT * FROM failures ORDER BY rowid")
-        return [Failure(os.fsdecode(path), *others) for path, *others in found]
+        return [Failure(os.fsdecode(path), *others) for path, *others in found] + [*self.damaged.values()]
 
     def template(self, entry: Entry) -> Compressed:
         """The fit in force, with its band and the class that it was given. It needs no source file."""
@@ -100,7 +108,15 @@ class Library:
 
     def measured(self, fitted: Fitted) -> dict[str, Any]:
         """The "parameters" and "notes" of a fit."""
-        return json.loads(self._select("SELECT measured FROM fits WHERE uid = ?", fitted.uid)[0][0])
+        query = "SELECT measured, number, file, path FROM fits JOIN objects ON key = object WHERE uid = ?"
+        text, number, file, path = self._select(query, fitted.uid)[0]
+        try:
+            found = json.loads(text)
+            parameters = {name: {**values} for name, values in found["parameters"].items()}
+            return found | {"parameters": parameters, "notes": list(found["notes"])}
+        except rows.UNREADABLE:
+            self.damaged[number] = rows.damage(number, file, os.fsdecode(path))
+            raise InputError(self.damaged[number].reason) from None
 
     def profiles(self, uids: Iterable[str]) -> dict[str, Profile]:
         found = self._select(
@@ -113,10 +129,13 @@ class Library:
         found = self._select(
             "SELECT number, checksum, part, path, request FROM objects WHERE file = ?", rows.stored_text(file)
         )
-        return [
-            Known(number, checksum, json.loads(part), os.fsdecode(path), json.loads(request))
-            for number, checksum, part, path, request in found
-        ]
+        known = []
+        for number, checksum, part, path, request in found:
+            with contextlib.suppress(*rows.UNREADABLE):
+                known.append(
+                    Known(number, checksum, {**json.loads(part)}, os.fsdecode(path), {**json.loads(request)})
+                )
+        return known
 
     def add(
         self,
@@ -166,25 +185,37 @@ class Library:
                 (rows.stored_path(failure.path), *texts, _time_after(None)),
             )
 
-    def judge(self, seen: Entry, judgement: Judgement, chosen: Contents | Fitted | None = None) -> Entry:
-        """Append a verdict on the fit `chosen`: by default, the one in force when the entry was `seen`."""
+    def judge(
+        self,
+        seen: Entry,
+        judgement: Judgement,
+        chosen: Contents | Fitted | None = None,
+        *,
+        only_as_seen: bool = False,
+    ) -> Entry:
+        """Append a verdict on the fit `chosen`: by default, the one in force when the entry was `seen`.
+
+        With `only_as_seen`, it raises `Overtaken` if another verdict has come into force since.
+        """
         key = seen.identity.key
         with database.transaction(self.path, write=True) as connection:
             found = connection.execute("SELECT key FROM objects WHERE number = ?", [seen.number]).fetchone()
             if found is None or found[0] != key:
                 raise InputError(f"Not saved: {seen.label} is no longer in {self.path}. Was it replaced?")
-            entry = rows.select_entries(connection, [seen.number])[0]
+            entry = self._entry(connection, seen.number)
+            if only_as_seen and entry.verdict and entry.verdict.uid != (seen.verdict and seen.verdict.uid):
+                raise Overtaken(f"Not saved: {entry.verdict.by} judged {entry.label} while you looked at it.")
             if isinstance(chosen, Contents):
                 rows.insert_fit(connection, key, chosen)
                 chosen = chosen.fitted
             if judgement.object_class is None:
                 judgement = replace(judgement, object_class=seen.object_class)
-            who = rows.stored_text(judgement.inspector).casefold()
-            own = tuple(one.uid for one in entry.history if one.judgement.inspector.casefold() == who)
+            who = rows.stored_text(judgement.inspector)
+            own = tuple(one.uid for one in entry.history if one.is_by(who))
             time = _time_after(entry.history[-1].time if entry.history else None)
             verdict = Verdict(uuid.uuid4().hex, time, judgement, seen.automatic, chosen or seen.fitted, own)
             rows.insert_verdict(connection, key, verdict)
-            return rows.select_entries(connection, [seen.number])[0]
+            return self._entry(connection, seen.number)
 
     def undo(self, inspector: str) -> tuple[Entry, Verdict]:
         """Withdraw this inspector's newest standing verdict. It stays in the history, marked as undone."""
@@ -198,8 +229,14 @@ class Library:
             if found is None:
                 raise InputError(f"There is no verdict{inspector and ' by ' + inspector} to undo.")
             connection.execute("INSERT INTO undoings VALUES (?, ?)", (found["uid"], _time_after(None)))
-            entry = rows.select_entries(connection, [found["number"]])[0]
+            entry = self._entry(connection, found["number"])
         return entry, next(verdict for verdict in entry.history if verdict.uid == found["uid"])
+
+    def _entry(self, connection: sqlite3.Connection, number: int) -> Entry:
+        if found := rows.select_entries(connection, [number], self.damaged):
+            return found[0]
+        damage = self.damaged.get(number)
+        raise InputError(damage.reason if damage else f"The library has no object number {number}.")
 
     def _select(self, query: str, *values: Any) -> list[Any]:
         with database.transaction(self.path) as connection:
@@ -211,12 +248,6 @@ def _failed_as(path: str, part: Mapping[str, str], request: Mapping[str, Any]) -
     band = request.get("options", {}).get("band")
     names = part.get("target", ""), band or "", part_name({**part, "band": band})
     return rows.stored_path(path), *map(rows.stored_text, names)
-
-
-def _only(entries: list[Entry], number: int) -> Entry:
-    if not entries:
-        raise InputError(f"The library has no object number {number}.")
-    return entries[0]
 
 
 def _time_after(earlier: str | None) -> str:

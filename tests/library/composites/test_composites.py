@@ -6,10 +6,13 @@ import pytest
 from astropy.table import Table
 
 from tests.library.making import add, write_spectrum
+from tfviz.analysis.source import Source
 from tfviz.cli.main import main
 from tfviz.errors import InputError
 from tfviz.library.composites.of_class import ClassComposites
 from tfviz.library.composites.storing import chosen, combine, store_composite
+from tfviz.library.folder_export import export
+from tfviz.library.matching.templates import Templates
 from tfviz.library.merging import merge
 from tfviz.library.records import Judgement
 from tfviz.library.store import Library
@@ -129,3 +132,28 @@ def test_light_curves_are_combined_from_their_peaks(tmp_path):
         declines.append(library.measured(entry.fitted)["parameters"]["delta_m15"]["value"])
     composite = library.template(store_composite(library, chosen(library)))
     assert composite(np.array([0.0, 15])) == pytest.approx([0, np.median(declines)], abs=0.04)
+
+
+def test_a_composite_is_out_of_use_once_a_member_is_rejected(library, tmp_path):
+    def in_use():
+        series = example("star").series
+        matched, _ = Templates(library).spectra(Source.of(series), series, pending=False)
+        exported = {path.name[:4] for path in export(library, tmp_path, "tfz").files}
+        numbers = {one.entry.number for one in matched if one.entry.fitted.members}
+        assert numbers == {
+            one.number for one in library.entries() if one.fitted.members and f"{one.number:04}" in exported
+        }
+        return numbers
+
+    counts, old = Catalogue(library).counts(), store_composite(library, chosen(library))
+    catalogue = Catalogue(library)
+    assert in_use() == {old.number} and catalogue.counts() == counts
+    library.judge(library.entry(1), Judgement("rejected"))
+    assert old.number in [entry.number for entry in catalogue.refresh()]
+    assert in_use() == set() and "is now rejected" in catalogue.doubts(old)[0].text
+    new = store_composite(library, chosen(library))
+    catalogue.refresh()
+    assert in_use() == {new.number} and f"Number {new.number} supersedes" in catalogue.doubts(old)[0].text
+    library.judge(new, Judgement("rejected", "AB"))
+    with pytest.raises(InputError, match="which AB rejected"):
+        store_composite(library, chosen(library))

@@ -8,7 +8,7 @@ import pytest
 
 from tests.library.making import AWKWARD_COMMENTS, add, filled, query, spectrum, write_spectra, write_spectrum
 from tfviz.analysis.pipeline import analyse
-from tfviz.errors import InputError
+from tfviz.library import database
 from tfviz.library.records import Failure, Judgement
 from tfviz.library.store import Library
 from tfviz.objects.task import Task
@@ -21,8 +21,8 @@ from tfviz.ui.vet.snapshots import EARLY_KEY
 class Inspector:
     """Sends what the page's scripts send."""
 
-    def __init__(self, library):
-        self.page = VettingPage(library, "AB")
+    def __init__(self, library, initials="AB"):
+        self.page = VettingPage(library, initials)
         self.state, self.tab = self.page.inspection, self.page.inspection.tab
         self.state.wait()
 
@@ -56,7 +56,7 @@ def library(tmp_path):
 @pytest.fixture
 def sit_down():
     opened = []
-    yield lambda library: opened.append(Inspector(library)) or opened[-1]
+    yield lambda *given: opened.append(Inspector(*given)) or opened[-1]
     for inspector in opened:
         inspector.state.close()
 
@@ -137,20 +137,6 @@ def test_adjustments_are_saved_beside_the_automatic_fit_and_offered_again_by_und
     you.do("reset")
     you.do("judge", "accepted")
     assert library.entry(1).fitted == entry.automatic
-
-
-def test_a_verdict_that_cannot_be_saved_is_not_confirmed(library, sit_down, monkeypatch):
-    def refuse(*_):
-        raise InputError("Not saved: the disk is full.")
-
-    you = sit_down(library)
-    you.do("comment", "keep me")
-    with monkeypatch.context() as patch:
-        patch.setattr(library, "judge", refuse)
-        you.do("grade", 4)
-    assert (you.file, you.notice, said(library)) == ("s000.csv", "Not saved: the disk is full.", [])
-    you.do("grade", 4)
-    assert library.entry(1).verdict.judgement.comment == "keep me"
 
 
 def test_no_verdict_falls_on_an_object_that_was_not_seen(library, sit_down, monkeypatch):
@@ -255,3 +241,45 @@ def test_a_supernova_shows_its_stored_intervals_and_its_details_on_request(tmp_p
     assert library.entry(1).fitted == library.entry(1).automatic
     you.do("browse")
     assert shown[expected.label] in [text for _, text in you.page.browser.parameters.rows]
+
+
+def test_a_verdict_that_came_meanwhile_is_shown_before_it_is_replaced(library, sit_down):
+    first, second = sit_down(library, "AA"), sit_down(library, "BB")
+    second.do("flag", "artefact")
+    first.do("redshift", "0.25")
+    first.do("class", "QSO")
+    first.do("comment", "z from CIV")
+    first.do("grade", 4)
+    second.do("grade", 3)
+    assert said(library) == [("accepted", 4, "AA")] and "AA judged s000.csv" in second.notice
+    warning = second.page.bar.state["warnings"][0]
+    assert all(part in warning for part in ("by AA: accepted, grade 4", "redshift 0.25", "z from CIV"))
+    second.do("grade", 3)
+    entry = library.entry(1)
+    assert entry.verdict.judgement == Judgement("accepted", "BB", 3, "QSO", ("artefact",), "")
+    assert entry.fitted.redshift == 0.25
+
+
+def test_a_comment_is_offered_again_only_to_its_author(library, sit_down):
+    library.judge(library.entry(1), Judgement("accepted", "AA", 4, "QSO", ("peculiar",), "mine"))
+    you = sit_down(library, "AA")
+    you.do("step", -1)
+    assert you.page.bar.draft["comment"] == "mine"
+    you.do("inspector", "BB")
+    assert (you.page.bar.draft["comment"], you.page.bar.state["grade"]) == ("", None)
+    you.do("grade", 3)
+    assert library.entry(1).verdict.judgement == Judgement("accepted", "BB", 3, "QSO")
+
+
+def test_a_library_that_cannot_be_written(library, sit_down, monkeypatch):
+    """SQLite itself refuses, as on a read-only disk; permissions would not stop an administrator."""
+    you, address = sit_down(library), database.address
+    you.do("comment", "keep me")
+    with monkeypatch.context() as patch:
+        patch.setattr(database, "address", lambda path, mode: address(path, "ro"))
+        you.do("grade", 4)
+        assert (you.file, said(library)) == ("s000.csv", []) and "read-only" in you.notice
+        you.do("step", 1)
+        you.do("step", -1)
+    you.do("grade", 4)
+    assert library.entry(1).verdict.judgement.comment == "keep me"

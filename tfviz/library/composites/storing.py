@@ -115,7 +115,12 @@ def store_composite(
         next(one.number for one in library.known(name) if one.checksum == identity.checksum)
     )
     said = Judgement("accepted", _INSPECTOR, comment=f"The {summary} accepted templates.")
-    return entry if entry.history else library.judge(entry, said)
+    if entry.verdict is not None and entry.status == "rejected":
+        raise InputError(
+            f"Not stored: this is number {entry.number}, {entry.label}, which {entry.verdict.by} rejected. "
+            "Accept that one to use it."
+        )
+    return entry if entry.verdict else library.judge(entry, said)
 
 
 def _in_common(members: Sequence[Entry], about: Sequence[Metadata]) -> Metadata:

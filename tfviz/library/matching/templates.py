@@ -9,6 +9,7 @@ from tfviz.io.export.compressed import Compressed
 from tfviz.io.export.trimming import trimmed
 from tfviz.library.matching.light_curves import curve_template
 from tfviz.library.matching.scan import Features
+from tfviz.library.outdated import outdated_composites
 from tfviz.library.records import Entry
 from tfviz.library.store import Library, Revision
 from tfviz.objects.spectrum.frame import Frame
@@ -70,10 +71,13 @@ class Templates:
         changed, self._revision = self.library.changes(self._revision)
         self._entries |= {entry.number: entry for entry in changed}
         own = {entry.identity.key for entry in self._entries.values() if _is_of(entry, source, series)}
+        outdated = outdated_composites(self._entries.values())
         others = [
             entry
             for entry in self._entries.values()
-            if _kind_of(entry) == kind and own.isdisjoint([entry.identity.key, *entry.fitted.members])
+            if _kind_of(entry) == kind
+            and entry.number not in outdated
+            and own.isdisjoint([entry.identity.key, *entry.fitted.members])
         ]
         statuses = ("accepted", "pending") if pending else ("accepted",)
         if offered := [entry for entry in others if entry.status in statuses]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from tfviz.library.outdated import outdated_composites
 from tfviz.library.records import Doubt, Entry, Profile, class_key
 from tfviz.library.store import Library, Revision
 from tfviz.library.vetting.similarity import Match, Templates
@@ -16,6 +17,7 @@ class Catalogue:
     def __init__(self, library: Library) -> None:
         self.library = library
         self.entries: dict[int, Entry] = {}
+        self.outdated: dict[int, str] = {}  # composites, with the reason
         self._profiles: dict[str, Profile] = {}
         self._revision: Revision | None = None
         self._templates: Templates | None = None
@@ -32,6 +34,9 @@ class Catalogue:
         was_accepted = {one for one in stale & self.entries.keys() if self.entries[one].status == "accepted"}
         accepted = [entry for entry in changed if entry.status == "accepted"]
         self.entries |= {entry.number: entry for entry in changed}
+        if changed:
+            before, self.outdated = self.outdated, outdated_composites(self.entries.values())
+            stale |= {number for number, _ in before.items() ^ self.outdated.items()}
         if accepted or was_accepted:
             self._templates = None
             stale |= self._touched_by(accepted, was_accepted)
@@ -40,7 +45,8 @@ class Catalogue:
         return [self.entries[number] for number in sorted(stale)]
 
     def counts(self) -> Counter[str]:
-        return Counter(entry.status for entry in self.entries.values())
+        """Of the objects to vet, which composites are not."""
+        return Counter(entry.status for entry in self.entries.values() if not entry.fitted.members)
 
     def nearest(
         self, entry: Entry, profile: Profile | None = None, object_class: str | None = None
@@ -62,12 +68,13 @@ class Catalogue:
             for one in self.entries.values()
             if one.status == "accepted"
             and one.number != entry.number
+            and one.number not in self.outdated
             and (self._profiles[one.fitted.uid].frame, class_key(one.object_class)) == wanted
         ]
 
     def doubts(self, entry: Entry) -> tuple[Doubt, ...]:
-        if entry.fitted.members:  # it is bound to be like them
-            return ()
+        if entry.fitted.members:  # it is bound to be like them, and so is no duplicate
+            return (Doubt("outdated", self.outdated[entry.number]),) if entry.number in self.outdated else ()
         if entry.number not in self._duplicates:
             self._duplicates[entry.number] = next(
                 (one for one in self.nearest(entry) if one.is_duplicate), None

@@ -17,6 +17,7 @@ SIGNAL_TO_NOISE = 3.0
 
 # Each kind's name in the queue, and its weight in the queue's order.
 KINDS = {
+    "outdated": ("out of date", 3),
     "chi2": ("χ²", 2),
     "correlated": ("residuals", 2),
     "errors": ("error bars", 1),

@@ -5,12 +5,13 @@ from typing import Any, ClassVar
 
 import param
 
-from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED, is_supernova_class
+from tfviz.library.records import FLAGS, GRADES, LOWEST_ACCEPTED, Verdict, is_supernova_class
 from tfviz.library.vetting.queue import SHOWS
 from tfviz.ui.controls.displays import Component
 from tfviz.ui.vet.assets import STYLES, script
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.library_access import PAGE
+from tfviz.ui.vet.library_browser import settings_text
 from tfviz.ui.vet.snapshots import EARLY_KEY
 
 _CLASSES = ("GALAXY", "QSO", "STAR", "SN Ia", "SN Ib", "SN Ic", "SN II", "SN IIn", "SLSN")
@@ -33,16 +34,22 @@ class VerdictBar(Component):
         grades = [[grade, word, grade >= LOWEST_ACCEPTED] for grade, word in GRADES.items()]
         fixed = {"grades": grades, "flags": FLAGS, "classes": _CLASSES, "inspector": inspection.inspector}
         super().__init__(fixed=fixed, draft={"serial": 0}, state={}, height=122, margin=(4, 10, 0, 10))
-        self._inspection = inspection
+        self._inspection, self._heard = inspection, 0
         inspection.param.watch(self._show_draft, ["shown", "adopted"])
+        inspection.param.watch(self._show_own_comment, "inspector")
         inspection.matching.param.watch(self._update, "matched")
-        inspection.param.watch(self._update, ["shown", "review", "notice", *_MODES])
+        inspection.param.watch(self._update, ["shown", "review", "notice", "moves", *_MODES])
         inspection.tab.param.watch(self._update, ["analysis", "result", "message"], precedence=2)
         self._show_draft()
         self._update()
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         inspection, action, value = self._inspection, message["action"], message["value"]
+        if action == "resume":  # the page speaks before it is ready for an answer, which `publish` waits for
+            inspection.tab.publish(lambda: self._handle_msg({"action": "inspector", "value": value}))
+            return
+        if "inspector" in message:  # so that nothing is done in any name but the one on show
+            inspection.inspector = str(message["inspector"]).strip()
         general = {
             "step": lambda: inspection.step(1 if value > 0 else -1),
             "undo": inspection.undo,
@@ -69,7 +76,11 @@ class VerdictBar(Component):
             about_the_object[action]()
         else:
             inspection.notice = EARLY_KEY
+        self._heard = message.get("count", self._heard)
         self._update()
+
+    def _show_own_comment(self, *_: Any) -> None:
+        self.draft = self.draft | {"comment": self._inspection.draft.comment}
 
     def _show_draft(self, *_: Any) -> None:
         draft = self._inspection.draft
@@ -82,8 +93,8 @@ class VerdictBar(Component):
     def _update(self, *_: Any) -> None:
         inspection = self._inspection
         shown, review, draft = inspection.shown, inspection.review, inspection.draft
-        state = {"notice": inspection.notice._asdict(), "flags": draft.flags}
-        state |= {name: getattr(inspection, name) for name in (*_MODES, "is_drawn")}
+        state = {"notice": inspection.notice._asdict(), "flags": draft.flags, "heard": self._heard}
+        state |= {name: getattr(inspection, name) for name in (*_MODES, "is_drawn", "moves")}
         if shown is not None:
             entry, result, said = shown.entry, inspection.result, shown.entry.verdict
             about = entry.fitted if result is None else result.prepared.series.metadata
@@ -95,12 +106,16 @@ class VerdictBar(Component):
                 warnings.insert(0, f"The inspectors disagree on its {' and '.join(entry.disagreements)}.")
             if result is not None and draft.analysis is None and not inspection.is_as_stored:
                 warnings.insert(0, "This fit differs from the stored one, and a verdict will save it.")
+            is_own = said is not None and said.is_by(inspection.inspector)
+            if said is not None and not is_own and not entry.fitted.members:
+                replaced = " Your settings would replace theirs." * (draft.analysis is not None)
+                warnings.insert(0, _verdict_text(said) + replaced)
             if shown.obstacle:
                 warnings.insert(0, f"{shown.obstacle} The stored template is shown.")
             state |= {
                 "label": entry.label,
-                "status": entry.status,
-                "grade": said and said.judgement.grade,
+                "status": entry.status if is_own else "",
+                "grade": said.judgement.grade if is_own else None,
                 "redshift": "" if redshift is None else f"{redshift:.6g}",
                 "phase": "" if phase is None else f"{phase:.1f}",
                 "has_phase": entry.fitted.kind == "spectrum"
@@ -109,6 +124,16 @@ class VerdictBar(Component):
                 "warnings": warnings,
             }
         self.state = state
+
+
+def _verdict_text(verdict: Verdict) -> str:
+    said = verdict.judgement
+    grade = "" if said.grade is None else f", grade {said.grade}"
+    settings = (
+        "" if verdict.chosen.uid == verdict.automatic.uid else f", with {settings_text(verdict.chosen)}"
+    )
+    remarks = "; ".join(filter(None, [*said.flags, said.comment]))
+    return f"Judged by {verdict.by}: {said.status}{grade}{settings}{remarks and f' (“{remarks}”)'}."
 
 
 class QueueTable(Component):

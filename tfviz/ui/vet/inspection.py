@@ -46,6 +46,7 @@ class Inspection(param.Parameterized):
     notice = param.ClassSelector(class_=Notice, default=Notice())
     batch_status = param.String("", doc="What the batch that feeds the library is doing.")
     adopted = param.Event(doc="A match has changed the draft.")
+    moves = param.Integer(0, doc="The verdicts and steps that are asked for, and not yet done.")
     inspector = param.String("")
     is_browsing = param.Boolean(False, doc="Whether the library is shown in place of the analysis.")
     is_comparing = param.Boolean(False, doc="Whether the nearest templates are overlaid.")
@@ -80,7 +81,9 @@ class Inspection(param.Parameterized):
         entry = self.shown.entry
         if entry.number in self._drafts:
             return self._drafts[entry.number]
-        return _draft_of(entry.verdict) if entry.verdict else Draft(entry.object_class)
+        # The class in force is the object's, but flags and a comment are their author's.
+        own = next((one for one in reversed(entry.opinions) if one.is_by(self.inspector)), None)
+        return replace(_draft_of(own) if own else Draft(), object_class=entry.object_class)
 
     @property
     def result(self) -> Result | None:
@@ -167,13 +170,13 @@ class Inspection(param.Parameterized):
         adjusted: Callable[[], Result] | None = None
         if shown.opened is not None and not self.is_as_stored:
             adjusted = functools.partial(self._finish, shown.opened, self.tab.analysis)
-        self.access.do(self.access.judge, shown, said, adjusted)
+        self._move(self.access.judge, shown, said, adjusted)
 
     def undo(self) -> None:
-        self.access.do(self.access.undo, self.inspector)
+        self._move(self.access.undo, self.inspector)
 
     def step(self, steps: int) -> None:
-        self.access.do(self.access.step, steps)
+        self._move(self.access.step, steps)
 
     def go_to(self, number: int) -> None:
         self.access.do(self.access.go_to, number)
@@ -204,6 +207,11 @@ class Inspection(param.Parameterized):
     def close(self) -> None:
         self.tab.close()
 
+    def _move(self, order: Callable[..., None], *arguments: Any) -> None:
+        self.moves += 1
+        self.access.do(order, *arguments)
+        self.access.do(self.tab.publish, lambda: self.param.update(moves=self.moves - 1))
+
     def _finish(self, opened: Opened, analysis: Analysis) -> Result:
         self.tab.wait()  # it is already at work on this, in the same pipeline
         return opened.pipeline.copy().run(analysis)
@@ -225,6 +233,10 @@ class Inspection(param.Parameterized):
     def _receive(self, values: dict[str, Any]) -> None:
         if "settled" in values:
             self._drafts.pop(values.pop("settled"), None)
+        if "overtaken" in values:  # another's correction of the class stands, unless this inspector made one
+            seen, now = values.pop("overtaken")
+            if (draft := self._drafts.get(seen.number)) and draft.object_class == seen.object_class:
+                self._drafts[seen.number] = replace(draft, object_class=now.object_class)
         if "withdrawn" in values:  # what was undone is offered again, to be amended
             number, verdict = values.pop("withdrawn")
             self._drafts[number], self._withdrawn[number] = _draft_of(verdict), verdict.chosen

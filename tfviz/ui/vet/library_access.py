@@ -14,7 +14,7 @@ from tfviz.library.composites.of_class import ClassComposites
 from tfviz.library.composites.storing import candidates, store_composite
 from tfviz.library.fitting import contents_of, identity_of, outline_of
 from tfviz.library.records import Failure, Judgement
-from tfviz.library.store import Library
+from tfviz.library.store import Library, Overtaken
 from tfviz.library.vetting.catalogue import Catalogue
 from tfviz.library.vetting.queue import Queue
 from tfviz.library.vetting.similarity import profile_of
@@ -102,7 +102,13 @@ class LibraryAccess:
                 chosen = contents_of(result)
             except InputError as error:
                 raise InputError(f"Not saved: {error} Press x for the automatic settings.") from None
-        self._library.judge(entry, judgement, chosen)
+        try:
+            self._library.judge(entry, judgement, chosen, only_as_seen=True)
+        except Overtaken as error:
+            self._refresh()
+            self._post(overtaken=(entry, self._catalogue.entries[entry.number]))
+            self._show(entry.number, Notice(f"{error} Look at theirs, and then judge it again.", "error"))
+            return
         grade = "" if judgement.grade is None else f", grade {judgement.grade}"
         text = f"Saved: {entry.label} {judgement.status}{grade}."
         self._post(settled=entry.number, notice=Notice(text, "saved"))
@@ -186,7 +192,16 @@ class LibraryAccess:
 
     def _show(self, number: int, notice: Notice) -> None:
         entry = self._catalogue.entries[number]
-        shown = Shown(entry, self._library.template(entry), self._library.measured(entry.fitted))
+        try:
+            shown = Shown(entry, self._library.template(entry), self._library.measured(entry.fitted))
+        except InputError as error:
+            if number not in self._library.damaged:
+                raise
+            self._queue.numbers = [one for one in self._queue.numbers if one != number]  # or it bars the way
+            self._post(sheet=self._sheet(), notice=Notice(f"{notice.text} {error}".strip(), "error"))
+            if notice.tone == "saved" and (others := self._queue.pending_after(self._current)):
+                self._show(others[0], Notice(f"{notice.text} {error}", "error"))
+            return
         if not self._is_browsing:
             try:
                 shown = replace(shown, opened=self.prefetcher.take(entry))
@@ -216,7 +231,9 @@ class LibraryAccess:
             outline, doubts = outline_of(result), doubts_of(result)
             profile = profile_of(outline, result.fit.sample)
         matches = self._catalogue.nearest(entry, profile, object_class)
-        if not entry.fitted.members:
+        if entry.fitted.members:
+            doubts = self._catalogue.doubts(entry)
+        else:
             doubts += tuple(match.doubt for match in matches if match.is_duplicate)[:1]
         nearest = tuple((match, self._library.template(match.entry)) for match in matches)
         composite = None

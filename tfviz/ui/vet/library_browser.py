@@ -138,7 +138,7 @@ class LibraryDownloads(Component):
         publish(lambda: self._send_msg(reply))
 
 
-def _settings(fitted: Fitted) -> str:
+def settings_text(fitted: Fitted) -> str:
     if fitted.members:
         return f"{fitted.analysis['statistic']} of {len(fitted.members)} templates"
     summary, options = fitted.summary, fitted.changed
@@ -160,7 +160,7 @@ def _history(entry: Entry) -> Iterator[list[Any]]:
             said.status + ("" if said.grade is None else f", {said.grade}"),
             said.object_class or "",
             _number(verdict.chosen.redshift),
-            "automatic" if verdict.chosen.uid == verdict.automatic.uid else _settings(verdict.chosen),
+            "automatic" if verdict.chosen.uid == verdict.automatic.uid else settings_text(verdict.chosen),
             "; ".join(filter(None, [*said.flags, said.comment])),
             state,
         ]
@@ -171,7 +171,7 @@ def _provenance(shown: Shown) -> list[tuple[str, str]]:
     entry, template = shown.entry, shown.template
     if members := entry.fitted.analysis.get("members"):
         listed = [("Member", " ".join([one["file"], *one["part"].values()])) for one in members]
-        return [("Composite", _settings(entry.fitted)), ("Band", "the members' scatter, 68%"), *listed]
+        return [("Composite", settings_text(entry.fitted)), ("Band", "the members' scatter, 68%"), *listed]
     automatic = entry.verdict.automatic if entry.verdict else entry.automatic
     drawn = template.provenance.get("bootstrap")
     rows = {
@@ -184,8 +184,8 @@ def _provenance(shown: Shown) -> list[tuple[str, str]]:
             f"{low:.0f} to {high:.0f} Å" for low, high in template.provenance.get("trimmed", ())
         ),
         "Phase": entry.fitted.phase is not None and f"{entry.fitted.phase:+.1f} d",
-        "Automatic": _settings(automatic),
-        "Chosen": entry.verdict and _settings(entry.fitted),
+        "Automatic": settings_text(automatic),
+        "Chosen": entry.verdict and settings_text(entry.fitted),
         "tfviz": entry.fitted.version,
     }
     return [(name, text) for name, text in rows.items() if text]

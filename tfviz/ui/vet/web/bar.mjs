@@ -18,16 +18,39 @@ const KEYS = [
 
 const hint = (key) => make("kbd", { ariaHidden: true }, key)
 
+const MOVES = ["grade", "judge", "step", "undo"]
+
+// Session storage belongs to one tab and outlives its reload. A browser may refuse it.
+function tabInitials(usual, typed) {
+  const name = `tfviz initials ${usual}`
+  try {
+    if (typed !== undefined) sessionStorage.setItem(name, typed)
+    return sessionStorage.getItem(name) ?? usual
+  } catch {
+    return usual
+  }
+}
+
 export function render({ model, el }) {
-  const send = (action, value = null) => model.send_msg({ action, value, serial: model.draft.serial })
   const keys = {}
+  let count = model.state.heard ?? 0
+  let lastMove = 0
+  function send(action, value = null) {
+    count += 1
+    if (MOVES.includes(action)) lastMove = count
+    model.send_msg({ action, value, count, serial: model.draft.serial, inspector: keys.i.value })
+  }
+  // What is typed while the page moves on is held, and goes to the object that it comes to rest on.
+  const isMoving = () => model.state.heard < lastMove || model.state.moves > 0
+  const held = new Map() // each input, and whether it is ready to send
   const button = (key, text, title, onclick) => {
     keys[key] = make("button", { title, onclick, ariaKeyShortcuts: key }, hint(key), text)
     return keys[key]
   }
   const field = (key, name, title, event, properties = {}) => {
     const input = make("input", { type: "text", ariaLabel: name, title, autocomplete: "off", ...properties })
-    input.addEventListener(event, () => send(input.name, input.value))
+    input.addEventListener("input", () => isMoving() && held.set(input, false))
+    input.addEventListener(event, () => (isMoving() ? held.set(input, true) : send(input.name, input.value)))
     keys[key] = input
     return make("label", { className: input.name }, make("span", {}, hint(key), name), input)
   }
@@ -77,7 +100,7 @@ export function render({ model, el }) {
       field("z", "Redshift", "The redshift; blank for the file's own.", "change", { name: "redshift" }),
       field("p", "Phase", "Rest-frame days from maximum light; blank for the file's own.", "change", { name: "phase" }),
       field("c", "Comment", "Saved with the verdict.", "input", { name: "comment" }),
-      field("i", "Initials", "Who is vetting.", "input", { name: "inspector", value: model.fixed.inspector }),
+      field("i", "Initials", "Who is vetting.", "input", { name: "inspector", value: tabInitials(model.fixed.inspector) }),
       group(
         button("l", "Library", "Browse the stored templates and their history.", () => send("browse")),
         button("?", "Keys", "List the keys.", () => (help.open ? help.close() : help.showModal())),
@@ -89,6 +112,7 @@ export function render({ model, el }) {
     help,
   )
   keys.t.setAttribute("list", "classes")
+  keys.i.addEventListener("input", () => tabInitials(model.fixed.inspector, keys.i.value))
   const verdicts = [...grades, keys.a, keys.r]
 
   // Any field of the page, not only this bar's, gives the keys back.
@@ -110,8 +134,16 @@ export function render({ model, el }) {
   }
 
   function drawDraft() {
-    keys.t.value = model.draft.class ?? ""
-    keys.c.value = model.draft.comment ?? ""
+    for (const input of [keys.t, keys.c].filter((one) => !held.has(one))) {
+      input.value = model.draft[input.name] ?? ""
+      if (el.getRootNode().activeElement === input) input.select()
+    }
+  }
+
+  function release() {
+    if (isMoving()) return
+    for (const [input, isReady] of held) if (isReady) send(input.name, input.value)
+    held.clear()
   }
 
   function draw() {
@@ -126,11 +158,16 @@ export function render({ model, el }) {
     press(keys.d, state.is_detailed)
     press(keys.l, state.is_browsing)
     const isLocked = !state.label || state.notice.tone === "busy"
-    for (const one of [...verdicts, ...flags, keys.t, keys.c]) one.disabled = isLocked
-    for (const key of "zpxdm") keys[key].disabled = isLocked || !state.can_adjust
+    for (const one of [...verdicts, ...flags]) one.disabled = isLocked
+    for (const key of "xdm") keys[key].disabled = isLocked || !state.can_adjust
+    // A field is never disabled: it could not take the focus, and what was typed for it would run as keys.
+    for (const key of "tc") keys[key].readOnly = !state.label
+    for (const key of "zp") keys[key].readOnly = !state.can_adjust
     keys.p.parentElement.hidden = !state.has_phase
-    if (el.getRootNode().activeElement !== keys.z) keys.z.value = state.redshift ?? ""
-    if (el.getRootNode().activeElement !== keys.p) keys.p.value = state.phase ?? ""
+    for (const input of [keys.z, keys.p]) {
+      if (el.getRootNode().activeElement !== input && !held.has(input)) input.value = state[input.name] ?? ""
+    }
+    if (!isMoving()) setTimeout(release) // the draft may come just behind the state
     Object.assign(notice, { textContent: state.notice.text, title: state.notice.text, className: state.notice.tone })
     const doubts = state.warnings ?? []
     Object.assign(warnings, {
@@ -147,4 +184,5 @@ export function render({ model, el }) {
   model.on("state", draw)
   drawDraft()
   draw()
+  model.send_msg({ action: "resume", value: keys.i.value })
 }
