@@ -52,7 +52,7 @@ def test_the_written_fit_and_band(capsys, curve, suffix):
     np.testing.assert_allclose(
         [table["low"], table["high"]], tfviz.bootstrap(fit, replicates=20, seed=4).band()
     )
-    assert table.colnames == ["time", "fit", "low", "high", "flux", "flux_err"]
+    assert table.colnames[:6] == ["time", "fit", "low", "high", "flux", "flux_err"]
     if suffix == ".fits":
         assert json.loads(table.meta["TFVIZ"])["analysis"]["source"]["names"] == [curve.name]
 

@@ -2,22 +2,23 @@
 
 import io
 import json
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from tfviz.analysis.result import Result, plain_json
 from tfviz.errors import InputError
+from tfviz.io.export.headers import fits_unit
 from tfviz.version import __version__
 
 if TYPE_CHECKING:
     from astropy.table import Table
 
 TABLE_FORMATS = {".csv": "ascii.csv", ".ecsv": "ascii.ecsv", ".fits": "fits"}
+_STATED = "stated"  # in a table's `meta`: what it needs to stand alone, which CSV repeats in each row
 
 
 def fit_table(result: Result) -> "Table":
     """One row for each fitted point: its x, the fit, the band if there is one, and the data."""
-    from astropy.table import Column, Table
-
     if own := result.analysis.make_task().export(result):
         return columns_table(own, result)
     points = result.prepared.fitted
@@ -35,21 +36,40 @@ def fit_table(result: Result) -> "Table":
     if (continuum := result.prepared.continuum) is not None:
         columns["continuum"] = continuum[result.prepared.is_fitted]
 
-    table = Table([Column(points.x, x_name, unit=_unit(points.x_unit), description=points.x_label)])
-    for name, values in columns.items():
-        table[name] = Column(values, unit=_unit((result.series if name == "continuum" else points).y_unit))
-    if not result.fit.converged:
-        table["converged"] = False  # a column, since CSV has no header to say it in
+    units = dict.fromkeys(columns, points.y_unit) | {"continuum": result.series.y_unit, x_name: points.x_unit}
+    table = columns_table({x_name: points.x} | columns, result, units)
+    table[x_name].description = points.x_label
     return table
 
 
-def columns_table(columns: dict[str, Any], result: Result) -> "Table":
+def columns_table(
+    columns: Mapping[str, Any], result: Result, units: Mapping[str, str] | None = None
+) -> "Table":
+    """By default the columns have the units that the task gives their names."""
     from astropy.table import Table
 
-    table = Table(columns)
+    table = Table(dict(columns))
+    state_units(table, result.analysis.make_task().column_units(result) if units is None else units)
     if not result.fit.converged:
-        table["converged"] = False
+        table["converged"] = False  # a column, since CSV has no header to say it in
+    about = result.prepared.series.metadata
+    table.meta[_STATED] |= {"band": about.band, "redshift": about.redshift}
     return table
+
+
+def state_units(table: "Table", units: Mapping[str, str]) -> None:
+    """CSV has no header for them, so there each unit gets a column, named for the first that has it."""
+    named: dict[str, str] = {}
+    for name in () if "unit" in table.colnames else filter(units.get, table.colnames):  # each row has its own
+        table[name].unit = fits_unit(units[name])
+        named.setdefault(units[name], f"{name}_unit")
+    table.meta[_STATED] = {name: unit for unit, name in named.items()}
+
+
+def inert(text: str) -> str:
+    """Text on one line, which a spreadsheet will not take for a formula."""
+    text = " ".join(text.split())
+    return "'" * text.startswith(tuple("=+-@")) + text
 
 
 def provenance(result: Result) -> dict[str, Any]:
@@ -73,6 +93,11 @@ def table_bytes(table: "Table", suffix: str, about: dict[str, Any]) -> bytes:
     """The table in the format of a file suffix. ECSV and FITS also record `about`."""
     chosen = table_format(suffix)
     table = table.copy(copy_data=False)
+    stated = {name: value for name, value in table.meta.get(_STATED, {}).items() if value is not None}
+    about = stated | about
+    for name, value in stated.items() if chosen == "ascii.csv" else ():
+        if name not in table.colnames and len(table):
+            table[name] = inert(value) if isinstance(value, str) else value
     if chosen == "fits":
         # JSON escapes whatever a FITS header cannot hold.
         table.meta = {"CREATOR": f"tfviz {__version__}", "TFVIZ": json.dumps(about)}
@@ -83,14 +108,3 @@ def table_bytes(table: "Table", suffix: str, about: dict[str, Any]) -> bytes:
     text = io.StringIO()
     table.write(text, format=chosen)
     return text.getvalue().encode()
-
-
-def _unit(text: str) -> Any:
-    """The unit that `text` names, if a FITS header can state it. The text itself is in the provenance."""
-    from astropy import units
-
-    try:
-        unit = units.Unit(text)
-        return unit if unit.to_string("fits") else None
-    except (ValueError, TypeError):
-        return None

@@ -176,6 +176,11 @@ class Task(ABC, Generic[Found, Measured]):
         """Columns to write in place of the fit at the data, if the options ask for that."""
         return None
 
+    def column_units(self, result: Outcome[Found, Measured]) -> dict[str, str]:
+        """The units of its tables' columns, where their names do not say. A time's is its system."""
+        series = result.prepared.series
+        return {"time": series.x_unit} | dict.fromkeys(("fit", "low", "high"), series.y_unit)
+
     def summarise(
         self, measured: Measurement[Measured], replicates: Replicates[Found]
     ) -> Measurement[Measured]:

@@ -82,7 +82,7 @@ def test_a_folded_binary_shows_both_eclipses_and_polyfit(real_data):
     root = in_tab(panels, "polyfit")
     assert drawn(root, "polyfit autocorrelation")["y"][0] == value(panels, "autocorrelation_polyfit")
     assert len(drawn(root, "trend filter residuals")["x"]) == 800
-    assert downloaded(panels, "Phase grid, CSV").colnames == ["phase", "fit", "low", "high"]
+    assert downloaded(panels, "Phase grid, CSV").colnames[:4] == ["phase", "fit", "low", "high"]
     panels.tab.close()
 
 

@@ -21,7 +21,7 @@ def _columns(subject: Subject) -> dict[str, Floats]:
     table = subject.measurement.table
     rows = subject.sight.rows(table["wavelength"], np.nan_to_num(table["delta"]))
     firsts = [first for first, _ in Coverage.of(subject.fit.sample).stretches[1:]]
-    gaps = np.searchsorted(subject.fit.x[rows], firsts)
+    gaps = np.searchsorted(subject.measurement.detail.positions[rows], firsts)
     return {name: np.insert(np.asarray(column, float)[rows], gaps, np.nan) for name, column in table.items()}
 
 

@@ -78,3 +78,9 @@ class ForestTask(SpectralTask[Series, Forest]):
 
     def export(self, result: Outcome[Series, Forest]) -> dict[str, Any]:
         return dict(result.measurement.table)
+
+    def column_units(self, result: Outcome[Series, Forest]) -> dict[str, str]:
+        """`low` and `high` are those of delta, which has none."""
+        series = result.prepared.series
+        fluxes = dict.fromkeys(("mean_flux", "fit", "continuum"), series.y_unit)
+        return fluxes | dict.fromkeys(("wavelength", "rest_wavelength"), series.x_unit)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.light_curve.fold import Fold, event_blocks
+from tfviz.objects.outcome import Outcome
 from tfviz.objects.task import Measured, Prepared, Task
 from tfviz.stats.fit import Fit
 from tfviz.stats.redraws import Redraw
@@ -45,6 +46,11 @@ class FoldedTask(Task[AnyFold, Measured]):
         if not self.options.by_event or fold.whole is None or times is None:
             return plain
         return FoldSample(plain.x, plain.y, plain.sigma, plain.notes, fold=fold, times=times)
+
+    def column_units(self, result: Outcome[AnyFold, Measured]) -> dict[str, str]:
+        return super().column_units(result) | {
+            "time": (result.prepared.context.whole or result.series).x_unit
+        }
 
     def redraw(self, fit: Fit, settings: FitOptions) -> Redraw:
         sample, own = fit.sample, None

@@ -50,4 +50,6 @@ def band_table(results: Mapping[str, Outcome | str]) -> "Table":
     redshifts = [None if isinstance(one, str) else one.series.metadata.redshift for one in results.values()]
     table["redshift"] = np.array(redshifts, dtype=float)
     table["remark"] = [remark_on(result).lstrip("=+-@") for result in results.values()]
+    units = (parameters_of(result)[COLUMNS.index("peak_time")].unit for result in results.values())
+    table["peak_time_unit"] = [unit.lstrip("=+-@") for unit in units]
     return table
