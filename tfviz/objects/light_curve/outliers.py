@@ -8,6 +8,8 @@ from tfviz.stats.adaptive import outliers
 from tfviz.stats.noise import pseudo_residuals, robust_scatter
 from tfviz.types import Bools
 
+_MOST_IN_A_FOLD = 0.2  # of its points: what other cycles do not share is not signal, however common
+
 
 def find_outliers(series: Series, threshold: float = 5.0) -> Bools:
     """Those that lie about `threshold` sigma or more from their neighbours. A `threshold` of 0 finds none."""
@@ -20,6 +22,8 @@ def find_outliers(series: Series, threshold: float = 5.0) -> Bools:
         return is_outlier
     noise = max(robust_scatter(pseudo_residuals(x, y, sigma**2)), 1.0) * np.maximum(sigma, np.median(sigma))
     expected = outliers.Expected(is_in_time=not series.metadata.is_folded, least=threshold)
+    if series.metadata.is_folded:
+        expected = expected._replace(most_share=_MOST_IN_A_FOLD)
     is_outlier[rows] = outliers.find_outliers(x, y, noise, expected)
     return is_outlier
 

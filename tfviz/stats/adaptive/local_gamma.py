@@ -67,6 +67,8 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
     spline = problem.with_profile(stiff(problem.places)).solve(stiff.gamma or 0.0).spline
     fitted, errors, model = spline.at_sorted(x), sample.merged_errors, sample.noise_model
     residuals = problem.y - fitted
+    if sample.is_regular:
+        _steady_ends(residuals, _END_BLOCKS * _BLOCK)
     bed = None
     if with_bed:
         bed = choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts)
@@ -75,10 +77,7 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
     bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, fitted, errors**2)), 1), 5)
     relief = np.minimum(_RELIEF * np.log1p((bends / _STRONG_BEND) ** 2), _MOST_RELIEF).round(4)
     bandwidths += np.minimum(_HANDOVER * np.log1p(power), _MOST_HANDOVER) - relief * with_bed
-    misses = residuals / errors
-    if sample.is_regular:
-        _steady_ends(misses, _END_BLOCKS * _BLOCK)
-    bandwidths = spared(bandwidths, misses, power * model.inflation, model, k)
+    bandwidths = spared(bandwidths, residuals / errors, power * model.inflation, model, k)
     return replace(profile_of(bandwidths), bed=bed)
 
 

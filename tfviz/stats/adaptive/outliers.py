@@ -23,7 +23,6 @@ _CROWD_REACH = 4  # within which two hits hide each other, and so are also tried
 _SCATTER_WINDOW = 61  # points, over which the scatter about the running median is measured
 _SCATTER_IN_SIGMA = 1.0  # its median miss, in units of the errors, at which the scatter takes their place
 _UNRESOLVED = np.array([0.1, 0.25])  # of the spread of all the points: at such misses, that is the scatter
-MOST_SHARE = 0.02  # of the points, on either side of the curve
 _FAR_BEYOND = 4.0  # times the usual size of too many suspects: such a one is not of their kind
 
 
@@ -35,6 +34,7 @@ class Expected(NamedTuple):
     is_in_time: bool = False  # so that events may repeat, or be flares
     hit_odds: Floats | None = None  # of a bright point being bad, beside the usual: low on an emission line
     least: float = _SUSPECT  # sigma: a smaller miss is never an outlier
+    most_share: float = 0.02  # of the points, on either side of the curve: more are signal
 
 
 def find_outliers(x: Floats, y: Floats, errors: Floats, expected: Expected) -> Bools:
@@ -89,7 +89,7 @@ def _signal_among(is_hit: Bools, x: Floats, sizes: Floats, expected: Expected, w
         is_signal |= expected.hit_odds == 0
         if np.count_nonzero(is_hit & (expected.hit_odds == 0) & _is_peak(sizes)) > 1:
             return is_hit  # lines are as narrow as a hit here, and not all lines are on the list
-    rest, most = is_hit & ~is_signal, MOST_SHARE * len(x)
+    rest, most = is_hit & ~is_signal, expected.most_share * len(x)
     if rest.sum() > most + 2 * np.sqrt(most) + 1:
         is_signal |= sizes < _FAR_BEYOND * np.median(sizes[rest])
     return is_hit & is_signal
