@@ -105,9 +105,14 @@ class Fit:
         curve = Curve(self.spline, self._bed[0])
         return curve.held(*self.sample.merged[:2]) if self.sample.is_bridged else curve
 
+    @property
+    def bed_leverages(self) -> Floats | float:
+        """The share of each point's noise that the bed follows."""
+        return self._bed[1]
+
     @functools.cached_property
-    def _bed(self) -> tuple[Bed | None, float]:
-        """The weak features in what the spline leaves, and the sum of their leverages."""
+    def _bed(self) -> tuple[Bed | None, Floats | float]:
+        """The weak features in what the spline leaves, and their leverage at each point."""
         profile, (x, y, w, _) = self.sample.profile, self.sample.merged
         if profile is None or profile.bed is None or self.gamma == 0:
             return None, 0.0
@@ -116,7 +121,7 @@ class Fit:
         values, leverages = profile.bed.smooth(x, y - self.spline.at_sorted(x), w, factors)
         quantum = _BED_QUANTUM * profile.bed.least_sigma
         counts = np.round(values / quantum).astype(np.int64)
-        return Bed(x, counts, quantum) if counts.any() else None, float(leverages.sum())
+        return Bed(x, counts, quantum) if counts.any() else None, leverages
 
     @functools.cached_property
     def spline(self) -> Spline:
@@ -167,7 +172,10 @@ class Fit:
             rows, x = spline.starts[1:], self.x[spline.starts[1:]]
             power = profile.bed.power(x, knot_density(rows, points)[rows])
             costs = costs / (1 + power * profile.bed_factors(x, self.gamma) ** 2)
-        return min((spline.degree + 1 + self._bed[1]) * model.inflation + float(costs.sum()), points)
+        return min(
+            (spline.degree + 1 + float(np.sum(self.bed_leverages))) * model.inflation + float(costs.sum()),
+            points,
+        )
 
     @property
     def converged(self) -> bool:
@@ -186,16 +194,21 @@ class Fit:
     @property
     def chi2(self) -> float:
         """The sum of squared residuals in sigma, with an estimated sigma if none was given."""
-        if self.sample.data_share < 1:
+        if self.sample.data_share < 1 or self.sample.clumps is not None:
             return float(np.sum(self.residuals**2))
+        noise = self.sample.noise
+        return (self.misfit + self.sample.merged.scatter) / noise**2 if noise > 0 else math.nan
+
+    @property
+    def misfit(self) -> float:
+        """The weighted squares of the residuals at `x`."""
         misfit, (_, y, w, _) = self.solution.misfit, self.sample.merged
         if self._bed[0] is not None:
             misfit = float(w @ (y - self.values) ** 2)
         elif self.phi < 1:
             # The refit's residuals are orthogonal to every spline on these knots.
             misfit = self.refit.misfit + self.phi**2 * (misfit - self.refit.misfit)
-        noise = self.sample.noise
-        return (misfit + self.sample.merged.scatter) / noise**2 if noise > 0 else math.nan
+        return misfit
 
     @property
     def spare(self) -> float:

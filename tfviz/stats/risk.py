@@ -124,7 +124,9 @@ class RiskSearch:
         if not self._weighted:
             misses = sample.y - fit(sample.x)
             return float(np.mean(misses**2) + 2 * np.mean(sample.errors**2) * fit.effective_df / len(sample))
-        return ((fit.chi2 if sample.noise > 0 else solution.misfit) + 2 * fit.effective_df) / len(sample)
+        squares = fit.misfit + (sample.merged.scatter if sample.clumps is None else 0)
+        count = len(sample) if sample.clumps is None else len(fit.x)
+        return (squares / (sample.noise or 1.0) ** 2 + 2 * fit.effective_df) / count
 
     def _curve(self) -> RiskCurve:
         gammas = sorted(self._whole.solutions, reverse=True)

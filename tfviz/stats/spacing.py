@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import percentile_filter
 
-from tfviz.types import Bools, Floats, Ints
+from tfviz.types import Floats, Ints
 
 _NEIGHBOURS = 21  # steps, of which a longer one is taken as usual, since exposures often come in pairs
-_LONG_GAP = 20.0  # usual steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +31,6 @@ class Spacing:
     def widths(self) -> Floats:
         """In usual steps."""
         return self.steps / self.usual
-
-    @property
-    def is_long_gap(self) -> Bools:
-        """Where no curve is drawn or exported."""
-        return self.widths > _LONG_GAP
 
     def steps_around(self, x: Floats) -> Ints:
         """The step in which each `x` lies; beyond the ends, the outermost."""

@@ -11,6 +11,7 @@ from tfviz.types import Floats
 _SHARPER = 4.0  # the bandwidth of the fit over that of the rougher one that it is compared with
 _PIECES = 3  # on either side of a point, over which the two fits are compared
 _MARGIN = 1.05  # gamma and the knots were chosen from the same data, which replicates do not repeat
+_UNSEEN = 0.25  # of the bed's posterior variance: the part that is smoothed away, and so is in no replicate
 _OPENING = (1.5, 4.0)  # usual steps: between these widths a step becomes a gap, in which the band opens
 _MIRRORED = np.linspace(0.25, 2, 8)[:, None]  # times the way into a gap: where the fit is read on its flanks
 
@@ -33,7 +34,8 @@ class Bias(NamedTuple):
         first, last = (np.interp(piece + step, pieces, edges).astype(int) for step in (-_PIECES, _PIECES))
         stop, sums = np.minimum(last + 1, count), np.append(0, np.cumsum(change**2))
         size = np.sqrt(np.maximum(sums[stop] - sums[first], 0) / (stop - first))
-        return cls(fit, change / 2, np.maximum(size, np.abs(change) / 2))
+        unseen = _UNSEEN * fit.bed_leverages * fit.sample.merged_errors**2 * max(fit.noise.inflation, 1.0)
+        return cls(fit, change / 2, np.sqrt(np.maximum(size, np.abs(change) / 2) ** 2 + unseen))
 
     def around(self, deviations: Floats, x: Floats, level: float) -> tuple[Floats, Floats]:
         """The band at `x`, given the standard deviations of the replicates there."""

@@ -9,7 +9,7 @@ import numpy as np
 from tfviz.stats.adaptive.weak_features import BedPrior
 from tfviz.types import Floats
 
-_MOST_LOG_GAIN = 1.4  # of the bed's variance: below that, a smaller gamma only adds knots
+_MOST_LOG_GAIN = 1.8  # of the bed's variance: below that, a smaller gamma only adds knots
 
 
 class Stroke(NamedTuple):
