@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import percentile_filter
 
-from tfviz.types import Floats, Ints
+from tfviz.types import Bools, Floats, Ints
 
 _NEIGHBOURS = 21  # steps, of which a longer one is taken as usual, since exposures often come in pairs
+_LONG, _LONG_ON_A_GRID = 12, 20  # usual steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class Spacing:
     def widths(self) -> Floats:
         """In usual steps."""
         return self.steps / self.usual
+
+    @property
+    def is_long_gap(self) -> Bools:
+        """Where no curve is drawn or exported. On a grid it takes more, since pixels are often masked."""
+        return self.widths > (_LONG_ON_A_GRID if np.median(np.abs(self.widths - 1)) < 0.02 else _LONG)
 
     def steps_around(self, x: Floats) -> Ints:
         """The step in which each `x` lies; beyond the ends, the outermost."""

@@ -8,11 +8,6 @@ import numpy as np
 from tfviz.stats.sample import Sample
 from tfviz.types import Bools, Floats, Interval
 
-_LONG_GAP = {
-    True: 20,
-    False: 12,
-}  # usual steps: on a regular grid, where pixels are often masked, and off one
-
 
 @dataclass(frozen=True)
 class Coverage:
@@ -26,7 +21,7 @@ class Coverage:
         x = sample.merged.x
         if len(x) < 2:
             return cls(((float(x[0]), float(x[0])),), 1.0)
-        steps, is_long = sample.spacing.steps, sample.spacing.widths > _LONG_GAP[sample.is_regular]
+        steps, is_long = sample.spacing.steps, sample.spacing.is_long_gap
         typical = float(np.median(steps))
         # The mean of the single steps, since wavelengths stored in single precision jitter.
         single = np.abs(steps - typical) < 0.1 * typical
