@@ -24,8 +24,6 @@ _LEAST_OVERLAP = 0.4  # of the template's length, or of the observed range if th
 _END_SHARE = 0.05  # of the template, whose median sets the level beyond it
 _QUASAR_SLOPE = -1.5  # of F_λ against λ, in logarithms
 _LYMAN_ALPHA, _LYMAN_LIMIT = 1215.67, 911.8
-_FOREST_END = (1190.0, 1200.0)  # Angstrom: where the forest gives way to the wing of Lyman α
-_FOREST_WIDTH = 0.003  # in log10: 2,000 km/s, which is wider than absorbers and narrower than emission
 
 
 def redrock_template(
@@ -49,8 +47,6 @@ def redrock_template(
     x = np.interp(np.linspace(logarithms[0], logarithms[-1], steps + 1), logarithms, places)
     is_measured = fit.covers(x)
     flux = np.where(is_measured, fit(x), np.interp(x, places, fit(places)))
-    if kind == "QSO":
-        flux = _without_absorbers(flux, 10 ** np.linspace(logarithms[0], logarithms[-1], steps + 1), step)
     scale = math.sqrt(np.mean(flux**2)) or 1.0
 
     observed = np.log10([min(_OPTICAL[0], 0.98 * x[0]), max(_OPTICAL[1], 1.02 * x[-1])])
@@ -70,7 +66,7 @@ def redrock_template(
         RRMETHOD="PCA",
         VERSION=f"tfviz-{provenance['template_version']}",
     )
-    header["RRIGM"] = ("None", "the sightline's mean absorption is included")
+    header["RRIGM"] = ("None", "the sightline's absorption is in the template")
     header["FLUXNORM"] = (scale, "multiply by this for the observed flux")
     describe_origin(header, about, provenance)
     extras: dict[str, Any] = {"MEASURED": np.pad(is_measured, (before, after)).astype(np.uint8)}
@@ -79,15 +75,6 @@ def redrock_template(
         extras["BAND"] = np.pad(band, [(0, 0), (before, after)], constant_values=np.nan)
     extras["REDSHIFTS"] = 10**shifts - 1
     return fits_bytes(basis, *(fits.ImageHDU(values, name=name) for name, values in extras.items()))
-
-
-def _without_absorbers(flux: Floats, wavelengths: Floats, step: float) -> Floats:
-    """The forest's absorbers belong to one sightline, and would only spoil the match to any other quasar."""
-    from scipy.ndimage import gaussian_filter1d
-
-    in_forest = np.interp(wavelengths, _FOREST_END, (1, 0))
-    smooth, weights = gaussian_filter1d([flux * in_forest, in_forest], _FOREST_WIDTH / step)
-    return flux + in_forest * (smooth / np.maximum(weights, 1e-9) - flux)
 
 
 def _shifts(kind: str, rest: Floats, observed: Floats, own: float) -> Floats:
