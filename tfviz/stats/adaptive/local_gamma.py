@@ -31,6 +31,7 @@ _RATE = 27.0  # the odds of leaving the roughest state
 _RATE_POWER, _REACH, _LEAN = 1.35, 1.8, 0.3
 _SPREAD_BY_CHANCE, _SPREAD_BY_SIGNAL = 0.26, 0.4  # of a profile, in log bandwidth
 _END_BLOCKS = 3
+_MASKED_RUN = 2.5  # steps
 _LEAP = 5.0  # in sigma, between neighbours
 # Where the chain is torn, its mean leans to the rougher state: a lost line costs more than a little noise.
 _CAUTION = 0.45
@@ -69,6 +70,9 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
     residuals = problem.y - fitted
     if sample.is_regular:
         _steady_ends(residuals, _END_BLOCKS * _BLOCK)
+        # Pixels beside a masked run hold the wings of whatever spoilt it, such as a sky line.
+        gaps = np.flatnonzero(sample.spacing.widths > _MASKED_RUN)
+        residuals[(gaps[:, None] + [0, 1]).ravel()] *= 0.25
     bed = None
     if with_bed:
         bed = choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts)
