@@ -134,7 +134,18 @@ class Pipeline:
         """The result without its bootstrap. It includes the risk curves if they happen to be known."""
         return self._with_regions(self._fitted(analysis, progress))
 
-    def _with_regions(self, result: Result, progress: Progress = no_progress) -> Result:
+    def so_far(self, analysis: Analysis, progress: Progress = no_progress) -> Result:
+        """`fit`, with the band and the intervals that are known, so that they stay while a region moves."""
+        result = self._fitted(analysis, progress)
+        drawn = self._known("bootstrap", self._bootstrap_inputs(analysis, result.fit))
+        summary = self._known("summary", (result.measurement, drawn, result.level))
+        if summary is not None and len(drawn) == analysis.settings.replicates:
+            result = replace(result, bootstrap=drawn, measurement=summary)
+        return self._with_regions(result, is_quick=True)
+
+    def _with_regions(
+        self, result: Result, progress: Progress = no_progress, *, is_quick: bool = False
+    ) -> Result:
         analysis, continuum = result.analysis, None
         if not (analysis.regions or analysis.region_options.index):
             return result
@@ -144,8 +155,15 @@ class Pipeline:
         regions = self._step("regions", inputs, lambda: MeasuredRegions(*inputs))
         measurement = self._step(
             "with regions",
-            (regions, result.measurement, result.bootstrap, analysis.regions, analysis.region_options.index),
-            lambda: regions.added_to(result, progress),
+            (
+                regions,
+                result.measurement,
+                result.bootstrap,
+                analysis.regions,
+                analysis.region_options.index,
+                is_quick,
+            ),
+            lambda: regions.added_to(result, progress, is_quick=is_quick),
         )
         return replace(result, measurement=measurement)
 

@@ -24,8 +24,11 @@ class MeasuredRegions:
     _plain: dict[_Key, Measured] = field(default_factory=dict)
     _whole: dict[tuple, Measured] = field(default_factory=dict)  # with intervals; by key and bootstrap
 
-    def added_to(self, result: Result, progress: Progress) -> Measurement:
-        """The result's measurement, with its regions and band indices after the task's own numbers."""
+    def added_to(self, result: Result, progress: Progress, *, is_quick: bool = False) -> Measurement:
+        """The result's measurement, with its regions and band indices after the task's own numbers.
+
+        If `is_quick`, only those intervals are given that are already known.
+        """
         analysis, drawn, own = result.analysis, result.bootstrap, result.measurement
         wanted: list[_Key] = [
             *((f"region_{number}", region) for number, region in enumerate(analysis.regions, 1)),
@@ -36,9 +39,12 @@ class MeasuredRegions:
         if drawn is not None:
             whole, by = {}, (drawn.redraw, drawn.seed, min(len(drawn), MOST_REPLICATES))
             for done, (key, plain) in enumerate(self._plain.items()):
-                progress("Measuring regions", done / len(wanted))
-                whole[key, by] = self._whole.get((key, by)) or with_intervals(plain, drawn, self.level)
-            self._whole, found = whole, list(whole.values())
+                if (key, by) in self._whole:
+                    found[done] = whole[key, by] = self._whole[key, by]
+                elif not is_quick:
+                    progress("Measuring regions", done / len(wanted))
+                    found[done] = whole[key, by] = with_intervals(plain, drawn, self.level)
+            self._whole = whole
         parameters = {name: one for measured in found for name, one in measured.named().items()}
         outlines = (*own.regions, *(measured.outline for measured in found))
         return replace(own, parameters={**own.parameters, **parameters}, regions=outlines)

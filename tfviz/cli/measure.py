@@ -11,6 +11,7 @@ from tfviz.objects.registry import TASKS
 from tfviz.types import Floats
 
 MOST_EVENTS = 30  # more would push the parameters off the screen
+_PLACES = ("low", "high", "position", "centre", "kwee_van_woerden")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,11 @@ def _print_table(columns: Mapping[str, Floats]) -> None:
     if "time" in columns and (count := len(columns["time"])) > MOST_EVENTS:
         print_line(f"The times of {count} events are in the output of --json.")
         return
-    digits = [12 if name == "time" else 7 for name in columns]
+    if "significance" in columns:  # of features, whose intervals would make the rows too long
+        columns = {name: one for name, one in columns.items() if not name.endswith(("_low", "_high"))}
+        digits = [10 if name in _PLACES else 4 for name in columns]
+    else:
+        digits = [12 if name == "time" else 7 for name in columns]
     cells = (
         [f"{v:.{places}g}" if isinstance(v, float) else v for v, places in zip(row, digits, strict=True)]
         for row in zip(*columns.values(), strict=True)

@@ -25,6 +25,7 @@ class Prepared(Generic[Context]):
     context: Context  # what else the task found: an ephemeris, a periodogram
     x_range: Interval | None = None  # the user's limits on the fitted x
     continuum: Floats | None = None  # at each point, if one was asked for; as it was before any was taken out
+    is_levelled: bool = False  # whether it was
 
     @functools.cached_property
     def is_fitted(self) -> Bools:

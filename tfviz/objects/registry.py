@@ -45,6 +45,12 @@ TASKS = {
     "forest": Entry(
         "Lyman-α forest", "tfviz.objects.forest.task:ForestTask", _SPECTRA, "A quasar's flux fluctuations."
     ),
+    "features": Entry(
+        "Find features",
+        "tfviz.objects.features.task:FeaturesTask",
+        ("spectrum", "light_curve", "series"),
+        "Every significant peak and dip, each measured as a region.",
+    ),
 }
 
 

@@ -19,6 +19,7 @@ from tfviz.charts.paper import draw_chart, draw_key
 from tfviz.charts.thinning import Sight
 from tfviz.errors import InputError
 from tfviz.lettering import VERBATIM, number, shortened
+from tfviz.objects.regions.charts import region_layers
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.types import Interval
 from tfviz.version import __version__
@@ -114,6 +115,7 @@ def _main_figure(result: Result, sight: Sight, y: Axis, rest_frame: bool) -> "Fi
         curve,
         *layers_of.knot_layers(result, sight),
         *own.marks(subject),
+        *region_layers(subject),
     ]
     has_names = any(one.anchor == "hanging" for one in layers if one)
     y = replace(y, range=y.range or _y_range(result, sight, curve, 0.2 if has_names else 0.06, y.is_log))

@@ -34,6 +34,7 @@ def with_continuum(prepared: Prepared, continuum: Continuum, mode: str) -> Prepa
         raise InputError(
             f"A fold is already normalised. To {mode} a continuum, choose a task that does not fold."
         )
+    prepared = replace(prepared, is_levelled=True)
     bare = series.replace(limits=Points(), rejected=Points(series.rejected.x, series.rejected.y * np.nan))
     if mode == "subtract" or series.metadata.is_magnitude:
         bare = bare.replace(y=series.y - level, y_label=f"{series.y_label} less the continuum")

@@ -48,7 +48,6 @@ class Measured(NamedTuple):
     outline: Outline
     gauge: Gauge | None = None  # None if it gave no number
     read: Callable[[Floats, Floats | float], dict[str, Floats]] | None = None  # curves, and baseline shifts
-    significance: float = math.nan
 
     def named(self) -> dict[str, Parameter]:
         label = self.outline.label
@@ -66,9 +65,9 @@ def measure_region(
     level: float = 0.95,
     continuum: Continuum | None = None,
     *,
-    is_known: bool = False,
+    sign: float | None = None,
 ) -> Measured:
-    """`series` holds the fitted points. A feature that `is_known` to be there is not tested again."""
+    """`series` holds the fitted points. A feature whose `sign` is given is known to be there."""
     known, label = definitions(series), region.name or key.replace("_", " ").capitalize()
     outline = Outline(key, label, (region.low, region.high), region.windows)
     x = series.from_fit_axis(fit.x)
@@ -77,13 +76,12 @@ def measure_region(
         return Measured(key, parameters_from(known, {}, reason), outline)
     rest, line = _rest(region, series)
     gauge = Gauge(region, series, len(_rows(fit, series, region.low, region.high)), continuum, rest)
-    read = gauge.read(fit(gauge.places)[None])
+    read = gauge.read(fit(gauge.places)[None], sign)
     shape = {name: float(one[0]) for name, one in read.shape._asdict().items()}
     drawn = np.linspace(region.low, region.high, _DRAWN_POINTS if region.baseline == "continuum" else 2)
     outline = outline._replace(baseline=(drawn, np.interp(drawn, gauge.x, read.baseline[0])))
-    significance = _significance(gauge, read, fit)
-    if reason := _why_featureless(gauge, shape, fit, math.inf if is_known else significance):
-        return Measured(key, parameters_from(known, {}, reason), outline, significance=significance)
+    if reason := _why_featureless(gauge, shape, fit, math.inf if sign else _significance(gauge, read, fit)):
+        return Measured(key, parameters_from(known, {}, reason), outline)
 
     found: dict[str, float | str] = {name: float(one[0]) for name, one in read.values.items()}
     found = {name: one for name, one in found.items() if np.isfinite(one)}
@@ -108,7 +106,6 @@ def measure_region(
         outline,
         gauge,
         lambda curves, shift: gauge.read(curves, sign, shift).values,
-        significance,
     )
 
 

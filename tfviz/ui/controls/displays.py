@@ -1,6 +1,7 @@
 """Small page elements that show text as text, and change without laying the page out again."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -47,7 +48,8 @@ class Text(Component):
 class Table(Component):
     """A cell is a string, or a dict with `text` and any of `title`, `tone`, `span` and `histogram` (counts).
 
-    Tones are those of `Text`, and "number", "doubt" and "stale".
+    Tones are those of `Text`, and "number", "doubt" and "stale". A cell with a `key` is a button, and
+    `on_click` gets that key.
     """
 
     header = param.List()
@@ -57,6 +59,13 @@ class Table(Component):
     fold = param.List(doc="How many rows are in sight, and the title that the rest are folded under.")
 
     _esm = script("table")
+
+    def __init__(self, *, on_click: Callable[[str], None] = lambda _: None, **params: Any) -> None:
+        super().__init__(**params)
+        self._on_click = on_click
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self._on_click(str(message["key"]))
 
 
 class Headline(Component):

@@ -1,4 +1,4 @@
-"""What a drag on the main plot does: zoom, mask, restore, limit the fitted range, or brush gamma."""
+"""What a drag on the main plot does: zoom, measure, mask, restore, limit the fitted range, or brush gamma."""
 
 import re
 from collections.abc import Mapping
@@ -21,11 +21,12 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 class DragModes(pn.viewable.Viewer):
     """`typed` holds the same settings as text, for the keyboard."""
 
-    def __init__(self, tab: TabState, plot: MainPlot) -> None:
+    def __init__(self, tab: TabState, plot: MainPlot, region: Drag) -> None:
         super().__init__()
         self._tab, self._plot = tab, plot
         self._own = {
             "Zoom": None,
+            "Region": region,
             "Mask": Drag(lambda x, y: tab.mask(plot.rows_in(x, y))),
             "Restore": Drag(lambda x, y: tab.mask(plot.rows_in(x, y), masked=False)),
             "Fit range": Drag(lambda x, _: tab.change(x_range=x), whole_height=True),

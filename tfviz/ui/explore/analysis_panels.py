@@ -23,6 +23,7 @@ from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Select
 from tfviz.ui.controls.offers import Offers
 from tfviz.ui.controls.readouts import Readouts
+from tfviz.ui.controls.region_panel import RegionPanel
 from tfviz.ui.controls.sections import Section, Tabs
 from tfviz.ui.controls.sliders import Sliders
 from tfviz.ui.explore.compression import COMPRESSED, CompressedSize
@@ -53,7 +54,8 @@ class AnalysisPanels:
         self.distributions = Distributions(tab)
         self.findings, self.offers = Offers(tone="quiet"), Offers()
         self.size = CompressedSize(tab)
-        self.drags = DragModes(tab, self.plot)
+        self.regions = RegionPanel(tab, self.plot)
+        self.drags = DragModes(tab, self.plot, self.regions.editor.drag)
         self.downloads = DownloadButtons(tab, self._common_downloads)
         self.view: View = View(tab, self.plot)
         self.charts = KindCharts(Charts(), self.view)
@@ -76,6 +78,7 @@ class AnalysisPanels:
         self._measurements = self.readouts.measurements()
         self.tabs = Tabs({"Results": self._measurements}, styles={"flex": "6.6 1 0", "min-width": "0"})
         self.tabs.bar.param.watch(self._open_tab, "value")
+        self.regions.editor.param.watch(lambda _: self.tabs.bar.param.update(value="Regions"), "touches")
 
         self.controls = pn.Column(
             self.reading.brief,
@@ -87,6 +90,7 @@ class AnalysisPanels:
             self._task_controls,
             Section("What was read", lambda: [self.reading.table, self.reading.notes]),
             Section("Overrule the reading", lambda: [self.reading.overrides]),
+            Section("Continuum", lambda: [self.regions.continuum]),
             Section("Tuning, band and range", lambda: [self._fit_form, self.drags.typed]),
             sizing_mode="stretch_width",
         )
@@ -145,7 +149,7 @@ class AnalysisPanels:
     def _open_tab(self, *_: Any) -> None:
         self.distributions.set_open(self.tabs.bar.value == "Distributions")
         self.charts.open_tab(self.tabs.bar.value)
-        self.risk.layout.visible = self.tabs.bar.value not in self._added_tabs
+        self.risk.layout.visible = self.tabs.bar.value not in (*self._added_tabs, "Regions")
 
     def _report(self, *_: Any) -> None:
         stage, fraction = self.tab.activity or ("", 0.0)
@@ -219,11 +223,11 @@ class AnalysisPanels:
         self._below[:] = list(drawn.at("below").values())
         self._measurements = self.readouts.measurements(view.summary())
         shared = {"Results": self._measurements} | (
-            {} if task in ("fit", "spectrum") else {"Distributions": self.distributions}
+            {} if task in ("fit", "spectrum", "features") else {"Distributions": self.distributions}
         )
         added = {
             name: body for name, (body, suits) in self._added_tabs.items() if suits(task, self.tab.series)
         }
-        self.tabs.offer(shared | drawn.at("tab") | dict(view.tabs()) | added)
+        self.tabs.offer(shared | drawn.at("tab") | dict(view.tabs()) | {"Regions": self.regions} | added)
         self.drags.offer(view.drags())
         self.downloads.offer([*view.downloads(), *self._common_downloads])

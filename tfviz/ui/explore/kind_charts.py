@@ -6,6 +6,7 @@ from tfviz.analysis.charts.panels import subject_of
 from tfviz.analysis.result import Result
 from tfviz.charts.layers import Chart
 from tfviz.objects.charts import Charts, Panel, Subject
+from tfviz.objects.regions.charts import region_layers
 from tfviz.objects.task import Prepared
 from tfviz.ui.controls.key import Key
 from tfviz.ui.plots.chart_panel import ChartPanel, LivePanel
@@ -87,7 +88,7 @@ class KindCharts:
         )
         if self._is_new("", tab.prepared, not tab.is_dragging and subject.fit):
             self._backdrop.draw(self._charts.backdrop(subject), plot.x_factor)
-        self._marks.draw(self._charts.marks(subject), plot.x_factor)
+        self._marks.draw([*self._charts.marks(subject), *region_layers(subject)], plot.x_factor)
         self.key.show([*self._marks.layers, *self._backdrop.layers])
         self.key.visible |= bool(self.key.entries)
         for name, panel in self._charts.panels.items():

@@ -32,6 +32,7 @@ class Drag(NamedTuple):
 
     action: Callable[[Interval, Interval], None]
     whole_height: bool = False
+    is_live: bool = False  # its owner follows the pointer itself, and no box is drawn
 
 
 class MainPlot(pn.viewable.Viewer):
@@ -123,7 +124,9 @@ class MainPlot(pn.viewable.Viewer):
         """None is zooming."""
         self._drag = drag
         self._select.dimensions = "width" if drag and drag.whole_height else "both"
-        self.figure.toolbar.active_drag = self._zoom if drag is None else self._select
+        self.figure.toolbar.active_drag = (
+            self._zoom if drag is None else None if drag.is_live else self._select
+        )
 
     def show_residuals(self, are_shown: bool) -> None:
         self.residuals.visible, self.figure.xaxis.visible = are_shown, not are_shown

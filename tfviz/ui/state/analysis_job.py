@@ -110,17 +110,19 @@ class Job:
         prepare_solver(analysis.settings.k, progress)
         known["prepared"] = pipeline.prepare(analysis, progress)
         self._unposted = dict(known)
-        self._post(result=pipeline.fit(analysis, progress), activity=None, **known)
+        self._post(result=pipeline.so_far(analysis, progress), activity=None, **known)
         self._unposted = {}
 
         while self._is_loading():  # the bootstrap would take every core from the browser
             self._ticket.pause(0.05)
-        if not pipeline.has_resampled(analysis):
+        if self._dragging and analysis.regions and pipeline.has_resampled(analysis):
+            self._ticket.pause(_REST)  # the hand may move on before a region's intervals are of use
+        elif not pipeline.has_resampled(analysis):
             self._ticket.pause(_REST_IN_DRAG if self._dragging else _REST)
         wanted = analysis.settings.replicates
         for curve in (pipeline.tune, pipeline.relaxation):
             curve(analysis, progress)
-            self._post(result=pipeline.fit(analysis))
+            self._post(result=pipeline.so_far(analysis))
         for result in pipeline.in_stages(analysis, progress):
             if is_provisional(result):
                 self._post(result=result, activity=("Bootstrapping", len(result.bootstrap or ()) / wanted))

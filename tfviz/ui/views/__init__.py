@@ -12,6 +12,7 @@ VIEWS: dict[str, str] = {
     "spectrum": "tfviz.ui.views.spectra.spectrum:SpectrumView",
     "lines": "tfviz.ui.views.spectra.lines:LinesView",
     "forest": "tfviz.ui.views.spectra.forest:ForestView",
+    "features": "tfviz.ui.views.features:FeaturesView",
 }
 
 

@@ -13,13 +13,17 @@ function histogram(counts) {
   return picture
 }
 
-function row(cells, tag) {
+function row(cells, tag, model) {
   const line = make("tr")
   for (const given of cells) {
-    const { text = "", title = "", tone = "", span = 1, histogram: counts } =
+    const { text = "", title = "", tone = "", span = 1, key, histogram: counts } =
       typeof given === "object" ? given : { text: given }
     const cell = make(tag, { textContent: text, className: tone, colSpan: span })
     if (title) cell.title = title
+    if (key) {
+      const onclick = () => model.send_msg({ key })
+      cell.replaceChildren(make("button", { textContent: text, className: "link", onclick }))
+    }
     if (counts) cell.append(histogram(counts))
     line.append(cell)
   }
@@ -37,7 +41,7 @@ export function render({ model }) {
     toggle.focus()
   }
   function draw() {
-    const rows = model.rows.map((cells) => row(cells, "td"))
+    const rows = model.rows.map((cells) => row(cells, "td", model))
     const [shown = rows.length, title] = model.fold
     if (shown < rows.length) {
       toggle.textContent = title
