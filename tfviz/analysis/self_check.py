@@ -7,7 +7,7 @@ from tfviz.stats.held_out import held_out
 _SURELY = 2.0  # standard errors
 _FAR_ABOVE_ERRORS = 3.0  # the noise over the error bars, at which it is rather the object that varies
 _LITTLE_GAIN = 0.3  # of a constant's miss, which a fit that follows a variable object does not leave
-_CORRELATED = 1.5  # the inflation of the noise
+_CORRELATED = 0.12  # between neighbours
 _JOINING = 0.5  # knots a point, at which a fit does little but join the points
 _MANY_DF = 30  # a few precise points may well need a knot each
 
@@ -23,7 +23,9 @@ def self_check(fit: Fit, series: Series) -> str | None:
         fault = "The light varies faster than it is sampled"
     elif constant.lead < _SURELY:
         fault = "The fit predicts no better than a constant"
-    elif fit.noise.inflation < _CORRELATED and lines.lead < (_SURELY if is_joining else -_SURELY):
+    elif (*fit.noise.correlation, 0.0)[0] < _CORRELATED and lines.lead < (
+        _SURELY if is_joining else -_SURELY
+    ):
         # Under correlated noise, straight lines would win by predicting that.
         fault = "The fit predicts no better than straight lines"
     else:

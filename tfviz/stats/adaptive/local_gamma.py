@@ -22,6 +22,7 @@ from tfviz.types import Floats, Ints, Progress
 # power k + 1/2 of a fit's bandwidth, so the chain works in log bandwidth, and serves every degree.
 _STEP = 0.23  # between states, in log bandwidth
 _ROUGHEST = -1.7  # the last level
+_BEYOND = 0.9  # log bandwidths past the last knot, so that noise about a polynomial can settle on none
 _BLOCK = 4  # points
 _MOST_BLOCKS = 100_000
 _MANY_POINTS = 20_000
@@ -51,7 +52,7 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
         return None
     coarseness = 1 if len(x) <= _MANY_POINTS else 1.5 if len(x) <= 10 * _MANY_POINTS else 3
     step = coarseness * max(_STEP * order, 0.35)
-    levels = np.arange(_ROUGHEST, np.log(largest / unit) + step, step)[::-1]
+    levels = np.arange(_ROUGHEST, np.log(largest / unit) + step + _BEYOND * order, step)[::-1]
     firsts = np.arange(0, len(x), max(_BLOCK, len(x) // _MOST_BLOCKS))
     squares, knots = _local_risks(shaped, k, unit * np.exp(levels), firsts, progress)
     found, is_local = _log_bandwidths(squares, knots, levels[: squares.shape[1]] / order, sample.is_regular)

@@ -10,6 +10,7 @@ _BLOCK = 16  # points, at least
 _MOST_BLOCKS = 600
 _MOST_STATES = 80
 _ODDS_OF_CONSTANT = (1.5, 4.5)  # as logs: between these, changes of the noise come to be believed
+_LEAP = 1.5  # of the noise, from one block to the next
 _STRUCTURE = 1.5  # how much redder than is usual in the series a stretch is, if it holds lines
 _DRIFTS = (
     (0.05, 0.1),
@@ -49,7 +50,10 @@ def local_scale(x: Floats, y: Floats, errors: Floats, lag: int = 1) -> Floats:
     best = max((follow(costs, levels, moves) for moves in drifts), key=lambda one: one.log_evidence)
     share = np.interp(best.log_evidence - log_evidence_of_constant(costs), _ODDS_OF_CONSTANT, (0, 1))
     centres = rows[has_scatter].mean(axis=1)
-    return np.exp(share * np.interp(np.arange(len(x)), centres, best.levels - np.median(best.levels)))
+    # Where the noise leaps, the blocks cannot tell just where. Points in doubt get the larger error.
+    padded = np.pad(best.levels, 1, "edge")
+    found = np.maximum(best.levels, np.maximum(padded[2:], padded[:-2]) - np.log(_LEAP))
+    return np.exp(share * np.interp(np.arange(len(x)), centres, found - np.median(found)))
 
 
 def _scatter(x: Floats, y: Floats, errors: Floats, rows: Ints, lag: int) -> Floats:
