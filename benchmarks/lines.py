@@ -43,7 +43,9 @@ def calibration(seeds: int, replicates: int, **options: str) -> None:
             series = observed(galaxy, noise, np.random.default_rng([seed, 1]))
             result = tfviz.analyse(series, "lines", replicates=replicates, seed=seed, **options)
             knots.append(len(result.fit.knots))
-            for name, truth in galaxy.truth.items():
+            fluxes = {name: one for name, one in galaxy.truth.items() if name.endswith(".flux")}
+            regions = {name.replace(".", ".region_"): one for name, one in fluxes.items()}
+            for name, truth in (galaxy.truth | regions).items():
                 line, _, quantity = name.partition(".")
                 one = result.parameters.get(name)
                 if line in SIMULATED_LINES and one and one.low is not None:
@@ -51,7 +53,9 @@ def calibration(seeds: int, replicates: int, **options: str) -> None:
                         found[key].append((one.value / truth - 1, one.low <= truth <= one.high))
         for line in (line for line in (*SIMULATED_LINES, "all six") if len(found[line, "flux"]) > 1):
             cells = [f"{width:2} {noise:13} {line:9} {len(found[line, 'flux']):3}"]
-            for quantity in ("flux", "sigma", "equivalent_width"):
+            for quantity in ("flux", "sigma", "equivalent_width", "region_flux"):
+                if len(found[line, quantity]) < 2:
+                    continue
                 errors, covered = np.array(found[line, quantity]).T
                 spread = errors.std(ddof=1) / np.sqrt(len(errors))
                 cells.append(f"{quantity} {errors.mean():+.1%} ± {spread:.1%}, {covered.mean():.0%}")

@@ -41,6 +41,11 @@ def _wave(x: Floats) -> Floats:
     return 0.5 * np.sin(2 * np.pi * x / 30)
 
 
+def _skewed(x: Floats) -> Floats:
+    """A line with a tail to the blue, as from an outflow."""
+    return np.where(x < 60, _bump(x, 60, 15), _bump(x, 60, 4))
+
+
 def _transit(x: Floats) -> Floats:
     """A trapezoid, 1 deep."""
     start, end = TRANSIT_FLOOR
@@ -52,6 +57,7 @@ SIGNALS = {
     "flare": Signal("Flare", _flare),
     "chirp": Signal("Chirp", _chirp),
     "wave": Signal("Steady wave", _wave),
+    "skewed": Signal("Skewed line", _skewed, "Flux above the continuum"),
     "transit": Signal("Transit", _transit, "Flux change (%)"),
 }
 

@@ -283,15 +283,16 @@ def test_a_wrong_redshift_is_pointed_out(galaxy):
 
 def test_windows_measure_emission_and_absorption_without_a_redshift(galaxy):
     series = with_metadata(galaxy.series, redshift=None)
-    found = values(lines(series, window=["5380:5440", "5540:5640"], gamma=0.2))
+    result = lines(series, window=["5380:5440", "5540:5640"], replicates=30)
+    found, width = values(result), result.parameters["window_5540_5640.equivalent_width"]
     assert found["window_5380_5440.flux"] == pytest.approx(galaxy.truth["OIII_5008.flux"], rel=0.06)
     assert found["window_5380_5440.centroid"] == pytest.approx(5008.24 * 1.08, abs=0.2)
-    assert found["window_5540_5640.equivalent_width"] == pytest.approx(-2.4 * 1.08, rel=0.35)
+    assert width.low < -2.4 * 1.08 < width.high < 0
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"window": "7400:7300"}, "shorter first"), ({"window": "100:200"}, "10 pixels"), ({}, "no redshift")],
+    [({"window": "7400:7300"}, "shorter first"), ({}, "no redshift")],
 )
 def test_what_cannot_be_measured_is_refused(galaxy, options, message):
     with pytest.raises(InputError, match=message):
@@ -303,3 +304,12 @@ def test_a_fit_can_be_measured_directly(galaxy):
     fit = tfviz.trend_filter(series.to_fit_axis(series.x), series.y, gamma=0.1, phi=0)
     flux = measure_lines(fit, series.replace(sigma=None)).parameters["H_alpha.flux"]
     assert flux.value == pytest.approx(galaxy.truth["H_alpha.flux"], rel=0.03)
+
+
+def test_a_clear_line_has_the_same_numbers_without_its_gaussian(galaxy):
+    found = lines(galaxy.series, replicates=30).parameters
+    flux = found["OIII_5008.region_flux"]
+    assert flux.low < galaxy.truth["OIII_5008.flux"] < flux.high
+    assert found["OIII_5008.region_fwhm"].value == pytest.approx(found["OIII_5008.fwhm"].value, rel=0.1)
+    assert found["OIII_5008.region_position"].value == pytest.approx(5008.24 * 1.08, abs=0.6)
+    assert found["HeII_4687.region_flux"].reason == "not detected"

@@ -79,3 +79,19 @@ def test_broad_h_beta_does_not_follow_the_continuum(sdss, name):
     models = (LineModel.choose(series.replace(y=series.y + share * power_law)) for share in (-0.4, 0.5))
     faint, bright = (model.unsmoothed["H_beta_broad"]["fwhm"] for model in models)
     assert bright == pytest.approx(faint, rel=0.12)
+
+
+def test_a_blanketed_star_shows_its_lines_and_a_window_is_a_chord(shared):
+    path = next(shared.rglob("spec-3586-55181-0500.fits"))
+    found = tfviz.analyse(path, "lines", window="4290:4318", regions=[(4290, 4318)], replicates=0).parameters
+    for name in ("H_gamma", "H_delta", "CaI_4228", "FeI_4385"):
+        assert -2.5 < found[f"{name}.equivalent_width"].value < -0.7
+    width = found["window_4290_4318.equivalent_width"].value
+    assert width == found["region_1.equivalent_width"].value == pytest.approx(-6.6, abs=0.2)
+
+
+def test_intervals_hold_the_parts_of_a_lorentzian_h_beta(shared):
+    path = shared / "trials/small/lorentzian_h_beta.csv"
+    found = tfviz.analyse(path, "lines", redshift=0.2, object_type="quasar", replicates=100).parameters
+    for name, truth in {"broad.flux": 3500, "broad.fwhm": 1500, "narrow.flux": 60}.items():
+        assert found[f"H_beta_{name}"].low < truth < found[f"H_beta_{name}"].high

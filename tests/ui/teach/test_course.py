@@ -13,6 +13,7 @@ CHANGES = {
     4: {"phi": 0.35, "gamma": 40.0},
     5: {"replicates": 17},
     6: {"signal": "chirp", "k": 1, "gamma": 2.5},
+    7: {"gamma": 30.0, "noise": 0.05},
 }
 
 
@@ -48,7 +49,7 @@ def test_a_link_restores_what_is_drawn(number):
 @pytest.mark.parametrize(
     ("link", "cause"),
     [
-        ({"lesson": "9"}, "1 to 6"),
+        ({"lesson": "9"}, "1 to 7"),
         ({"points": "1000000"}, "points"),
         ({"points": "1e2"}, "whole number"),
         ({"gamma": "nan"}, "gamma"),

@@ -130,6 +130,14 @@ def test_the_adaptive_fit_of_a_flare_beats_every_single_gamma(seed):
     assert np.median(local.y) > single.y[0] + np.log10(3)
 
 
+def test_pixels_overstate_a_skewed_line_and_a_gaussian_misplaces_it():
+    tables = np.array([[row[1:] for row in scene(7, seed=seed).table[1:]] for seed in SEEDS], dtype=float)
+    pixels, gaussian, fit = np.mean(tables[:, 1:] - tables[:, :1], axis=0)
+    assert pixels[0] > 0.1 and pixels[2] < -2
+    assert gaussian[1] < -4
+    assert np.all(np.abs(fit) < [0.05, 2.5, 1.5])
+
+
 @pytest.mark.parametrize("number", LESSONS)
 @pytest.mark.parametrize(("points", "noise", "k"), [(50, 0.5, 3), (50, 0.02, 0), (1000, 0.02, 3)])
 def test_the_ends_of_every_slider(number, points, noise, k):

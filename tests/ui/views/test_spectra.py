@@ -138,18 +138,10 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     assert row(panels, "Hα ⚠") and "Smoothing biases" in panels.readouts.warnings.lines[0]
 
 
-def test_a_dragged_window_is_measured_replaced_and_removed():
-    panels = opened(changed(GALAXY.series, redshift=None), "lines", gamma=0.3)
-    for dragged in ((5370.2, 5450.7), (5380, 5440)):
-        panels.view.add_window(dragged)
-        settled(panels)
-    assert panels.tab.analysis.options["window"] == ("5380:5440",)
+def test_a_window_is_measured_without_a_redshift():
+    panels = opened(changed(GALAXY.series, redshift=None), "lines", window="5380:5440")
     flux = float(row(panels, "5380 to 5440 Å")[0].split("±")[0])
     assert flux == pytest.approx(GALAXY.truth["OIII_5008.flux"], rel=0.15)
-    panels.view.add_window((6000, 6001))
-    assert "10 or more pixels" in panels.message.lines[0]
-    panels.view.add_window((5400, 5401))
-    assert settled(panels).view.table.rows == []
 
 
 def test_a_drawn_band_and_path_are_freed_with_their_data():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import find_peaks, oaconvolve
 
+from tfviz.objects.regions.extent import feature_end
 from tfviz.stats.fit import Fit
 from tfviz.stats.least_squares import orthonormal, projected_out
 from tfviz.stats.noise import robust_scatter
@@ -15,9 +16,7 @@ from tfviz.types import Bools, Floats, Ints
 _NARROWEST, _WIDER = 2.0, 1.5  # FWHM in points, and the factor to the next: at most 1% of a signal is lost
 _WIDEST = 0.5  # of the continuum's scale, beyond which it follows a feature
 _EXTENT = (1.5, 8.0)  # widths from its top: the least and the most that a feature takes on each side
-_VALLEY = 4.0  # sigma by which the fit must rise again, for a neighbour to begin
 _PARTED = 0.5  # of the neighbour's height: over a higher valley, the two are one feature
-_FOOT = 0.005  # of the height, where a feature has ended
 _PEAKED = 3.0  # sigma above the line through its own stretch, which a neighbour's wing does not reach
 _MOST_ROUNDS = 12
 
@@ -88,15 +87,7 @@ def _stretch(
         np.arange(top, max(top - most, piece[0]) - 1, -1),
         np.arange(top, min(top + most + 1, piece[1])),
     ):
-        values = up[rows]
-        valley = np.minimum.accumulate(values)
-        is_neighbour = (values - valley > _VALLEY * errors[rows]) & (valley < _PARTED * values) | ~is_free[
-            rows
-        ]
-        is_neighbour |= (values < -_VALLEY * errors[rows]) & (values < -0.1 * values[0])
-        is_foot = (values < _FOOT * values[0]) & (np.arange(len(rows)) >= least)
-        stop = int(np.argmax(np.append(is_neighbour | is_foot, True)).clip(max=len(rows) - 1))
-        ends.append(int(rows[np.argmin(values[: stop + 1].clip(0)) if is_neighbour[stop] else stop]))
+        ends.append(feature_end(up, errors, rows[np.logical_and.accumulate(is_free[rows])], least, _PARTED))
     return ends[0], ends[1]
 
 

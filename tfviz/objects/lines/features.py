@@ -1,7 +1,7 @@
 """What can be said of each line of a blend: a value, a limit, or nothing."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,34 +58,32 @@ class Feature(NamedTuple):
     caution: str | None = None  # why its values may be wrong
 
 
-def features_of(blends: Blends, pixels: Pixels, windows: Mapping[str, str]) -> tuple[Feature, ...]:
-    """`windows` holds the label of each window that the user chose."""
-    listed = [one for one in blends.solutions if one.blend.members[0][1] not in windows]
-    lines = sum(gaussian(pixels.x) for one in listed for gaussian in one.gaussians())
+def features_of(blends: Blends, pixels: Pixels) -> tuple[Feature, ...]:
+    lines = sum(gaussian(pixels.x) for one in blends.solutions for gaussian in one.gaussians())
     without_lines = pixels._replace(y=pixels.y - lines)
     features: list[Feature] = []
     for at, solution in enumerate(blends.solutions):
         is_narrow = all(family.role in _ROLES["narrow"] for family in solution.blend.families)
         raised = pedestal(solution, without_lines) if is_narrow else 0.0
-        features += _checked(list(_features(blends, at, windows)), solution, raised)
+        features += _checked(list(_features(blends, at)), solution, raised)
     return tuple(_with_possible_decrement(features))
 
 
-def _features(blends: Blends, at: int, windows: Mapping[str, str]) -> Iterator[Feature]:
+def _features(blends: Blends, at: int) -> Iterator[Feature]:
     solution = blends.solutions[at]
     gaussians, blend = solution.gaussians(), solution.blend
     variance, systematic = excess_noise(solution) ** 2, solution.systematic_covariance(marginal=True)
     marginal = solution.covariance(marginal=True) * variance + systematic
     # An unmistakable line need only stand the usual three sigma clear of the systematic errors.
     conditional = solution.covariance() * variance + systematic * (DETECTED / _UNMISTAKABLE) ** 2
-    for name, label, part in _parts(blend, windows):
+    for name, label, part in _parts(blend):
         members = part.members(blend)
         flux, error = solution.flux_and_error(members, marginal)
         families = [blend.families[blend.members[index][0]] for index in members]
         is_lent = blends.reference is not None and any(family.role == "narrow" for family in families)
         has_shape = all(family.free or (is_lent and family.role != "broad") for family in families)
-        # A window is searched from end to end, and an assumed profile has no other line to vouch for it.
-        least = DETECTED if (has_shape or is_lent) and name not in windows else DETECTED + 1
+        # An assumed profile has no other line to vouch for it.
+        least = DETECTED if has_shape or is_lent else DETECTED + 1
         is_detected = abs(flux) > least * error
         is_detected |= abs(flux) > _UNMISTAKABLE * solution.flux_and_error(members, conditional)[1]
         centre = np.array(gaussians[members[0]].centre)
@@ -171,10 +169,10 @@ def _at_bound(blends: Blends, solution: Solution, members: Sequence[int]) -> tup
     return ("centroid",) * velocity + ("sigma", "fwhm", "amplitude") * sigma
 
 
-def _parts(blend: Blend, windows: Mapping[str, str]) -> Iterator[tuple[str, str, Part]]:
+def _parts(blend: Blend) -> Iterator[tuple[str, str, Part]]:
     names = dict.fromkeys(name for _, name in blend.members)
-    for name in sorted(names, key=lambda name: LINES[name].wavelength if name in LINES else 0):
-        label = windows.get(name) or line_label(name)
+    for name in sorted(names, key=lambda name: LINES[name].wavelength):
+        label = line_label(name)
         yield name, label, Part((name,))
         parts = [Part((name,), kind) for kind in ("narrow", "broad")]
         if all(part.members(blend) for part in parts):

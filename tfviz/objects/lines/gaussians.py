@@ -21,6 +21,9 @@ DOUBLETS = {
     "OI_6366": ("OI_6302", 1 / 3.1),
 }
 _VALUES_AT_ONCE = 100_000  # of the derivatives: what stays in the processor's cache
+# Shares of the flux, and widths over that of a Gaussian of the same FWHM: a Lorentzian to 0.4% of its peak.
+LORENTZIAN = ((0.154, 0.608), (0.326, 1.173), (0.261, 2.375), (0.153, 5.341), (0.086, 15.643))
+GAUSSIAN = ((1.0, 1.0),)
 
 # A "wing" takes one share of each of its lines from their cores. "plain" is neither narrow nor broad.
 Role = Literal["narrow", "wing", "broad", "plain"]
@@ -28,7 +31,7 @@ Role = Literal["narrow", "wing", "broad", "plain"]
 
 @dataclass(frozen=True)
 class Family:
-    """One Gaussian for each of some lines, all with the same velocity and width (km/s)."""
+    """One profile for each of some lines, all with the same velocity and width (km/s)."""
 
     role: Role
     centres: Mapping[str, float]  # line: its wavelength at zero velocity
@@ -40,6 +43,7 @@ class Family:
     sign: int = 1  # of the fluxes; 0 allows both
     share: float = 0.0  # a wing's
     share_range: Interval | None = None  # if it is fitted
+    profile: tuple[tuple[float, float], ...] = GAUSSIAN
 
 
 class Pixels(NamedTuple):
@@ -89,13 +93,23 @@ class Blend:
         self.pixels, self.families = pixels, tuple(families)
         self._weight = 1 / pixels.sigma
         self._continuum_rows = pixels.continuum.basis(pixels.x, pixels.ends) * self._weight
-        self.members = [(index, name) for index, family in enumerate(families) for name in family.centres]
+        parts = [
+            (index, name, part)
+            for index, family in enumerate(families)
+            for name in family.centres
+            for part in family.profile
+        ]
+        self.members = [(index, name) for index, name, _ in parts]
+        portions, self._stretches = np.array([part for _, _, part in parts]).T
         owners = [self._owner(index, name) for index, name in self.members]
         fluxes = list(dict.fromkeys(owner for owner, _ in owners))
         self.terms = len(self._continuum_rows)
         self.linear = self.terms + len(fluxes)
         # Rows are members. These turn parameters into each member's flux, and say whose family it is.
-        self._ratios = np.array([[ratio * (owner == flux) for flux in fluxes] for owner, ratio in owners])
+        self._ratios = np.array(
+            [[ratio * (owner == flux) for flux in fluxes] for owner, ratio in owners], float
+        )
+        self._ratios *= portions[:, None]
         self._family = np.array([index for index, _ in self.members])
         self._in_family = (np.arange(len(families))[:, None] == self._family).astype(float)
         self._rest_centres = np.array([families[index].centres[name] for index, name in self.members])
@@ -139,7 +153,7 @@ class Blend:
         velocity, sigma, _ = self.kinematics(parameters)[..., self._family]
         centre = self._rest_centres * (1 + velocity / LIGHT_SPEED)
         flux = (self.portions(parameters) @ parameters[..., self.terms : self.linear, None])[..., 0]
-        return flux, centre, centre * sigma / LIGHT_SPEED
+        return flux, centre, centre * sigma * self._stretches / LIGHT_SPEED
 
     def level(self, parameters: Floats, x: Floats) -> Floats:
         """The smooth continuum, without Balmer absorption or Fe II, at `x`; many rows take one x each."""
@@ -161,7 +175,7 @@ class Blend:
                 np.broadcast_to(self._continuum_rows, (len(parameters), *self._continuum_rows.shape)),
                 (self.portions(parameters) / width[..., None]).swapaxes(1, 2) @ bell,
                 along @ (bell * distance) + (along * (width / centre)[:, None]) @ widening,
-                (self._in_family * (height * centre / LIGHT_SPEED)[:, None]) @ widening,
+                (self._in_family * (height * centre * self._stretches / LIGHT_SPEED)[:, None]) @ widening,
                 (self._moved * whole[:, None]) @ bell,
             ],
             axis=1,

@@ -25,7 +25,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however few are
 
 def with_intervals(measured: Measurement[LineFit], replicates: Replicates) -> Measurement[LineFit]:
     lines = measured.detail
-    samples = _samples(lines, replicates) if lines.model.detected else {}
+    samples = _samples(measured, replicates) if lines.model.detected else {}
     ratios = _ratios(lines.model, samples, len(replicates.fits))
     for name in lines.ratios:
         samples[name] = np.array([one[name].value if name in one else None for one in ratios], dtype=float)
@@ -44,13 +44,15 @@ def with_intervals(measured: Measurement[LineFit], replicates: Replicates) -> Me
     return replace(measured, parameters=parameters, findings=findings)
 
 
-def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
+def _samples(whole: Measurement[LineFit], replicates: Replicates) -> dict[str, Floats]:
     """Each parameter's value in each replicate."""
+    lines, parameters = whole.detail, whole.parameters
     model, measured = lines.model, lines.model.quantities(lines.blends)
     fits, reference, count = replicates.fits, model.blends.reference, len(replicates.fits)
     solutions = {at: model.blends.solutions[at] for at in model.detected}
     needed = [*solutions.values(), *([reference] if reference else [])]
-    rows = np.unique(np.concatenate([one.blend.pixels.rows for one in needed]))
+    pieces = [*(one.blend.pixels.rows for one in needed), *(one.rows for one in lines.regions.values())]
+    rows = np.unique(np.concatenate(pieces))
     estimates = fits.values(model.positions[rows])
 
     def drawn(solution: Solution) -> Floats:
@@ -79,6 +81,10 @@ def _samples(lines: LineFit, replicates: Replicates) -> dict[str, Floats]:
             for key, value in measured[name].items():
                 label = f"{name}.{key}"
                 samples[label] = debiased(samples[label], value, among=turns == len(chosen.rivals))
+    for name, region in lines.regions.items():
+        for key, values in region.read(model, estimates[:, np.searchsorted(rows, region.rows)]).items():
+            if (read := parameters[f"{name}.{key}"].value) is not None:
+                samples[f"{name}.{key}"] = debiased(values, read)
     if fits.unconverged:
         for values in samples.values():
             values[[not fit.converged for fit in fits]] = math.nan

@@ -10,6 +10,7 @@ from tfviz.objects.lines.choice.blends import Blends
 from tfviz.objects.lines.features import DETECTED, Feature
 from tfviz.objects.lines.gaussians import LIGHT_SPEED
 from tfviz.objects.lines.model import LineModel
+from tfviz.objects.lines.shape_free import LineRegion, line_regions, shape_free
 from tfviz.objects.lines.smoothing_bias import LARGE, Bias, biases
 from tfviz.objects.parameters import Measurement, Parameter
 from tfviz.objects.spectrum.line_lists import line_label
@@ -41,6 +42,7 @@ class LineFit:
     ratios: Mapping[str, bpt.Position]
     subclass: str | None
     biased: tuple[Bias, ...]
+    regions: Mapping[str, LineRegion]  # of each whole line that stands clear of its neighbours
 
 
 def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> Measurement[LineFit]:
@@ -49,7 +51,8 @@ def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> M
     Choosing the components takes longer than fitting them, so pass a `model` to measure many fits.
     """
     model = model or LineModel.choose(series)
-    blends = model.fitted_to(fit(model.positions))
+    estimate = fit(model.positions)
+    blends, regions = model.fitted_to(estimate), line_regions(model)
     found = model.quantities(blends)
     units = {"flux": model.flux_unit.text, "amplitude": series.y_unit}
     parameters = {}
@@ -61,6 +64,7 @@ def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> M
             )
         if not feature.part.kind:
             parameters[f"{feature.name}.pixel_sum"] = _pixel_sum(model, feature)
+            parameters |= shape_free(feature, regions.get(feature.name), estimate, model)
     for name in model.unmeasured:
         parameters[f"{name}.pixel_sum"] = Parameter(
             None, units["flux"], f"{line_label(name)} pixel sum", _PIXEL_SUM, _why_unmeasured(name)
@@ -73,7 +77,7 @@ def measure_lines(fit: Fit, series: Series, model: LineModel | None = None) -> M
     ratios = bpt.positions({line: found[name]["flux"] for line, name in names.items()}, limits)
     for name, position in ratios.items():
         parameters[name] = _ratio_parameter(name, position)
-    detail = LineFit(model, blends, ratios, bpt.subclass(ratios), tuple(biases(model, found, LARGE)))
+    detail = LineFit(model, blends, ratios, bpt.subclass(ratios), tuple(biases(model, found, LARGE)), regions)
     findings = {} if detail.subclass is None else {"subclass": detail.subclass}
     return Measurement(parameters, tuple(_notes(detail)), detail=detail, findings=findings)
 
@@ -139,12 +143,12 @@ def _notes(detail: LineFit) -> Iterator[str]:
         listed = ", ".join(f"{bias.label} {bias.quantity} {bias.change:+.0%}" for bias in biased[:3])
         more = f" and {len(biased) - 3} more" if len(biased) > 3 else ""
         yield f"Smoothing biases these lines, against a fit to the pixels: {listed}{more}. Lower γ or φ."
+    if model.frame.redshift is None:
+        return
     if not model.features:
         yield "No listed line can be measured at this redshift."
     elif not any(feature.is_detected for feature in model.features):
-        yield "No line is detected" + (
-            ": there are none, or the redshift is wrong." if model.blends.sought else "."
-        )
+        yield "No line is detected: there are none, or the redshift is wrong."
     if model.blends.reference is not None:
         velocity = model.blends.reference.kinematics[0, 0]
         if abs(velocity) > _LARGE_SHIFT:
@@ -177,6 +181,8 @@ def _h_alpha_notes(model: LineModel) -> Iterator[str]:
         return
     solution = model.blends.solutions[feature.blend]
     pixels, core = solution.blend.pixels, solution.gaussians()[feature.part.members(solution.blend)[0]]
+    if model.frame.object_type == "star":
+        return
     if feature.is_narrow:
         absorbed = solution.blend.level(solution.parameters, pixels.x) - solution.continuum(pixels.x)
         profile = core._replace(flux=1.0)(pixels.x)

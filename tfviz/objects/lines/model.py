@@ -2,13 +2,12 @@
 
 import functools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.lines.choice.blends import Blends, listed_blends, window_blend
+from tfviz.objects.lines.choice.blends import Blends, listed_blends
 from tfviz.objects.lines.features import DETECTED, Feature, features_of
 from tfviz.objects.lines.gaussians import Blend, Pixels
 from tfviz.objects.lines.profile import describe_many
@@ -17,15 +16,15 @@ from tfviz.objects.spectrum.units import FluxUnit
 from tfviz.series import Series
 from tfviz.stats.inputs import as_sample
 from tfviz.stats.sample import Sample
-from tfviz.types import Floats, Interval
+from tfviz.types import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class LineModel:
     frame: Frame
     flux_unit: FluxUnit
-    wavelengths: Floats  # of the pixels
-    positions: Floats  # the same, on the fit's axis
+    pixels: Pixels
+    positions: Floats  # of the pixels, on the fit's axis
     blends: Blends  # as fitted to the pixels
     features: tuple[Feature, ...]
     unmeasured: tuple[str, ...]  # listed lines in range, but masked or too near an end
@@ -36,10 +35,10 @@ class LineModel:
         series: Series,
         frame: Frame | None = None,
         *,
-        windows: Sequence[Interval] = (),
+        may_be_empty: bool = False,
         sample: Sample | None = None,
     ) -> "LineModel":
-        """For the listed lines, if there is a redshift, and for each window of observed wavelength.
+        """For the listed lines. Without a redshift it is refused, unless it `may_be_empty`.
 
         `sample` is the series on its fit axis, where its errors were corrected or its outliers set aside.
         """
@@ -47,18 +46,16 @@ class LineModel:
         if series.metadata.is_magnitude:
             raise InputError("Lines are measured in flux, and this spectrum is in magnitudes.")
         pixels = _pixels(series, sample)
-        blends = Blends(())
-        if frame.redshift is not None or not windows:
-            blends = listed_blends(pixels, frame)
-        named = {f"window_{low:.10g}_{high:.10g}".replace(".", "p"): (low, high) for low, high in windows}
-        extra = tuple(window_blend(pixels, name, window) for name, window in named.items())
-        blends = replace(blends, solutions=blends.solutions + extra)
-        labels = {name: f"{low:.10g} to {high:.10g} Å" for name, (low, high) in named.items()}
-        features = features_of(blends, pixels, labels)
+        blends = Blends(()) if frame.redshift is None and may_be_empty else listed_blends(pixels, frame)
+        features = features_of(blends, pixels)
         measured = {feature.name for feature in features}
         unmeasured = tuple(name for name in blends.sought if name not in measured)
         positions = series.to_fit_axis(pixels.x)
-        return cls(frame, FluxUnit.of(series.y_unit), pixels.x, positions, blends, features, unmeasured)
+        return cls(frame, FluxUnit.of(series.y_unit), pixels, positions, blends, features, unmeasured)
+
+    @property
+    def wavelengths(self) -> Floats:
+        return self.pixels.x
 
     @functools.cached_property
     def unsmoothed(self) -> dict[str, dict[str, float]]:

@@ -1,16 +1,15 @@
 """The analysis of a spectrum's lines."""
 
-import math
 import weakref
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tfviz.errors import InputError
 from tfviz.objects.fit_options import FitOptions
 from tfviz.objects.lines import LineModel, measure_lines
 from tfviz.objects.lines.intervals import with_intervals
 from tfviz.objects.lines.measure import LineFit
 from tfviz.objects.lines.smoothing_bias import sparing_profile, suited_phi, unbiased_gamma
+from tfviz.objects.lines.windows import parse_window, with_windows
 from tfviz.objects.parameters import Measurement
 from tfviz.objects.spectrum.task import SpectrumOptions, SpectrumTask
 from tfviz.objects.task import Prepared, Replicates
@@ -28,7 +27,7 @@ _MODELS: "weakref.WeakKeyDictionary[Prepared, dict[tuple, LineModel]]" = weakref
 class LinesOptions(SpectrumOptions):
     window: tuple[str, ...] = option(
         (),
-        "Also measure whatever lies between two observed wavelengths, as in 7340:7410.",
+        "Also measure a region between two observed wavelengths as a line, as in 7340:7410.",
         label="Windows",
         owner=Owner.OBJECT,
     )
@@ -61,28 +60,24 @@ class LinesTask(SpectrumTask[LineFit]):
         return unbiased_gamma(tuning.fit.with_phi(suited_phi(model)), model)
 
     def measure(self, fit: Fit, prepared: Prepared[None]) -> Measurement[LineFit]:
-        return measure_lines(fit, prepared.fitted, self._model(fit.sample, prepared))
+        lines = measure_lines(fit, prepared.fitted, self._model(fit.sample, prepared))
+        return with_windows(lines, self.line_windows(), fit, prepared.fitted)
 
     def summarise(self, measured: Measurement[LineFit], replicates: Replicates[None]) -> Measurement[LineFit]:
-        return with_intervals(measured, replicates)
+        lines, drawn = with_intervals(measured, replicates), replicates.fits
+        return with_windows(
+            lines, self.line_windows(), drawn.fit, replicates.prepared.fitted, drawn, replicates.level
+        )
 
     def _model(self, sample: Sample, prepared: Prepared[None]) -> LineModel:
         known, key = _MODELS.setdefault(prepared, {}), (sample.noise_model, sample.outliers.rows.tobytes())
         if key not in known:
-            known[key] = LineModel.choose(prepared.fitted, windows=self.line_windows(), sample=sample)
+            known[key] = LineModel.choose(
+                prepared.fitted, may_be_empty=bool(self.options.window), sample=sample
+            )
         return known[key]
 
 
 def _is_adaptive(fit: Fit) -> bool:
     """A brush alone gives a profile too, but one that is otherwise flat."""
     return fit.sample.profile is not None and len(fit.sample.profile.x) > 1
-
-
-def parse_window(text: str) -> Interval:
-    try:
-        low, high = map(float, text.split(":"))
-    except ValueError:
-        low = high = math.nan
-    if not 0 < low < high < math.inf:
-        raise InputError(f"A window is two wavelengths, the shorter first, as in 7340:7410, not {text!r}.")
-    return low, high

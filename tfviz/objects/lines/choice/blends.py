@@ -3,17 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from tfviz.errors import InputError
-from tfviz.objects.lines.choice import selection
 from tfviz.objects.lines.choice.broad import BroadLines
-from tfviz.objects.lines.choice.grouping import grouped
+from tfviz.objects.lines.choice.grouping import clear_of_blanketing, grouped
 from tfviz.objects.lines.choice.narrow import ULTRAVIOLET, NarrowLines
-from tfviz.objects.lines.choice.search import Kinematics, strongest_feature
+from tfviz.objects.lines.choice.search import Kinematics
 from tfviz.objects.lines.choice.selection import FOUND, strength
-from tfviz.objects.lines.gaussians import LIGHT_SPEED, Blend, Family, Pixels, Solution
+from tfviz.objects.lines.gaussians import Blend, Family, Pixels, Solution
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.objects.spectrum.line_lists import LINES
-from tfviz.types import Interval
 
 _COARSEST_FOR_STARS = 400.0  # km/s a pixel: beyond it, a star's lines and bands run together
 
@@ -48,28 +45,16 @@ def listed_blends(pixels: Pixels, frame: Frame) -> Blends:
     return Blends(tuple(solutions), narrow.reference, tuple(narrow.centres), flaws)
 
 
-def window_blend(pixels: Pixels, name: str, window: Interval) -> Solution:
-    """Whatever stands out of the continuum between two wavelengths."""
-    inside = pixels.between(*window)
-    if len(inside.x) < 10:
-        raise InputError(
-            f"A window needs 10 pixels, with continuum either side; this one has {len(inside.x)}."
-        )
-    centre = float(inside.x[0] + inside.x[-1]) / 2
-    reach = (inside.x[-1] / centre - 1) * LIGHT_SPEED
-    start, sign = strongest_feature(inside, centre)
-    family = Family("plain", {name: centre}, *start, (-reach, reach), (inside.step / 2, reach / 2), sign=sign)
-    return selection.improved(Blend(inside, [family]).fit(), [selection.add_second_gaussian])
-
-
 def _stellar_blends(pixels: Pixels, centres: Mapping[str, float]) -> Iterator[Solution]:
     """Each element's lines share a velocity and a width, and may be in absorption or emission."""
-    for window, group in grouped(pixels, centres, Kinematics(0, max(100, pixels.step)), 3000):
-        if window.step > _COARSEST_FOR_STARS:
+    for whole, group in grouped(pixels, centres, Kinematics(0, max(100, pixels.step)), 3000):
+        if whole.step > _COARSEST_FOR_STARS:
             continue
+        window = clear_of_blanketing(whole, group)
         elements: dict[str, dict[str, float]] = {}
         for name, centre in group.items():
-            elements.setdefault("H" if name.startswith("H") else name.split("_")[0], {})[name] = centre
+            key = name if name == "CaII_H" else name.split("_")[0]  # it lies on Hε, and so is wider than K
+            elements.setdefault("H" if name.startswith("H") else key, {})[name] = centre
         sigmas = (window.step / 2, max(1000, 3 * window.step))
         families = [
             Family(

@@ -138,6 +138,7 @@ class BroadLines:
         most, reach = (3, 3000) if leader in BALMER[:2] else (1, 1000)
         broad = selection.broad_family({leader: centres[leader]}, _USUAL_BROAD, sigmas, reach)
         start, moves = [core], [selection.add_broad(broad, most), selection.add_broad_neighbours]
+        moves += [selection.as_lorentzian] if leader in BALMER[:2] else []
         if lent is not None:
             start, moves = [core, replace(broad, velocity=lent.velocity, sigma=lent.sigma, free=False)], []
         moves += [selection.free_narrow_lines] if narrow.reference else []

@@ -4,11 +4,19 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from tfviz.objects.lines.choice.search import Kinematics
 from tfviz.objects.lines.gaussians import DOUBLETS, LIGHT_SPEED, Pixels
+from tfviz.objects.regions.extent import feature_end
 from tfviz.objects.spectrum.frame import Frame
 from tfviz.objects.spectrum.line_lists import LINES
+from tfviz.stats.quantile import Continuum
+from tfviz.stats.sample import Sample
+
+_ABOVE_LINES = 0.8  # the quantile of a star's continuum
+_ABSORBED = 3.0  # sigma below it
+_STELLAR_SHIFT = 150.0  # km/s from its place, within which a line's core is sought
 
 
 def grouped(
@@ -52,3 +60,17 @@ def clear_of_starlight(
 
     absorption = frame.observed([line.wavelength for line in LINES.values() if line.kind == "absorption"])
     return pixels.take(~near(absorption.tolist(), 500) | near(list(emission.values()), 3 * kinematics.sigma))
+
+
+def clear_of_blanketing(pixels: Pixels, centres: Mapping[str, float]) -> Pixels:
+    """A star's listed lines out to their shoulders, and its continuum. Other lines would pass for noise."""
+    smooth, sample = gaussian_filter1d(pixels.y, 0.7), Sample(pixels.x, pixels.y, pixels.sigma)
+    depth = Continuum.of(sample, _ABOVE_LINES, 2 * float(np.ptp(pixels.x)))(pixels.x) - smooth
+    is_kept, rows = depth < _ABSORBED * pixels.sigma, np.arange(len(depth))
+    for centre in centres.values():
+        near = rows[np.abs(pixels.x / centre - 1) * LIGHT_SPEED < max(_STELLAR_SHIFT, 1.5 * pixels.step)]
+        if len(near):
+            top = near[np.argmax(depth[near])]
+            first, last = (feature_end(depth, pixels.sigma / 2, side) for side in (rows[top::-1], rows[top:]))
+            is_kept[min(first, near[0]) : max(last, near[-1]) + 1] = True
+    return pixels.take(is_kept) if is_kept.sum() >= 4 * len(centres) + 8 else pixels

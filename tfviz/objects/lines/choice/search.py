@@ -40,29 +40,10 @@ def narrow_kinematics(pixels: Pixels, centres: Mapping[str, float]) -> Kinematic
     return found
 
 
-def strongest_feature(pixels: Pixels, centre: float) -> tuple[Kinematics, int]:
-    """In emission or in absorption, anywhere among these pixels; and its sign."""
-    ends = (pixels.x[[0, -1]] / centre - 1) * LIGHT_SPEED
-    edge = max(len(pixels.x) // 8, 2)
-    sides = [slice(None, edge), slice(-edge, None)]
-    (x0, y0), (x1, y1) = ((np.median(pixels.x[side]), np.median(pixels.y[side])) for side in sides)
-    baseline = y0 + (y1 - y0) * (pixels.x - x0) / (x1 - x0)
-    candidates = []
-    for sigma in np.geomspace(max(0.7 * pixels.step, np.ptp(ends) / 500), np.ptp(ends) / 5, 8):
-        velocities = np.linspace(ends[0], ends[1], math.ceil(np.ptp(ends) / (0.7 * sigma)) + 1)
-        significance = _significance(pixels, centre, velocities, sigma, baseline)
-        peak = np.argmax(np.abs(significance))
-        candidates.append((abs(significance[peak]), velocities[peak], sigma, np.sign(significance[peak])))
-    _, velocity, sigma, sign = max(candidates)
-    return Kinematics(float(velocity), float(sigma)), int(sign) or 1
-
-
-def _significance(
-    pixels: Pixels, centre: float, velocities: Floats, sigma: float, baseline: Floats | None = None
-) -> Floats:
+def _significance(pixels: Pixels, centre: float, velocities: Floats, sigma: float) -> Floats:
     offsets = (pixels.x / centre - 1) * LIGHT_SPEED - velocities[:, None]
     template = np.exp(-0.5 * np.minimum((offsets / sigma) ** 2, 200)) / pixels.sigma
-    excess = (pixels.y - (np.median(pixels.y) if baseline is None else baseline)) / pixels.sigma
+    excess = (pixels.y - np.median(pixels.y)) / pixels.sigma
     norm = np.linalg.norm(template, axis=1)
     # A template that falls in a gap has only its far tails on the data.
     return np.where(norm * np.median(pixels.sigma) > 0.3, template @ excess / norm, 0)

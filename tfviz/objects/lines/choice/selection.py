@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import binary_dilation, gaussian_filter1d
 
-from tfviz.objects.lines.gaussians import LIGHT_SPEED, Blend, Family, Solution
+from tfviz.objects.lines.gaussians import LORENTZIAN, Blend, Family, Solution
 from tfviz.objects.spectrum.line_lists import BALMER, LINES
 from tfviz.stats.noise import first_differences, robust_scatter
 from tfviz.types import Interval
@@ -165,6 +165,19 @@ def add_broad(broad: Family, most: int) -> Move:
     return move
 
 
+def as_lorentzian(solution: Solution) -> Iterator[Sequence[Family]]:
+    """In place of the broad Gaussians. They would leave its cusp to the narrow line, and lose its wings."""
+    families = solution.families
+    broad = [one for one in families if one.role == "broad" and one.free]
+    if broad and all(one.profile != LORENTZIAN for one in broad):
+        core = min(broad, key=lambda one: one.sigma)
+        centres = {name: at for one in broad for name, at in one.centres.items()}
+        yield [
+            *(one for one in families if one.role != "broad"),
+            replace(core, centres=centres, profile=LORENTZIAN),
+        ]
+
+
 def add_broad_neighbours(solution: Solution) -> Iterator[Sequence[Family]]:
     """Other permitted lines in the window, as wide as the broad line that is already there."""
     families = solution.families
@@ -191,16 +204,3 @@ def part_neighbours(leader: str) -> Move:
             yield _split(solution.families, neighbours, velocity_range=(-1500, 1500), sigma_range=sigmas)
 
     return move
-
-
-def add_second_gaussian(solution: Solution) -> Iterator[Sequence[Family]]:
-    """Wings, or another peak, in a feature that is measured as a whole."""
-    first = solution.families[0]
-    if len(solution.families) < 3 and first.free and len(first.centres) == 1:
-        (centre,) = first.centres.values()
-        sign = 1 if solution.parameters[solution.blend.terms] >= 0 else -1
-        worst = np.argmax(sign * gaussian_filter1d(solution.residuals, 1.5))
-        elsewhere = (solution.blend.pixels.x[worst] / centre - 1) * LIGHT_SPEED
-        same_sign = [replace(family, sign=sign) for family in solution.families]
-        yield [*same_sign, replace(first, sign=sign, sigma=2.5 * first.sigma)]
-        yield [*same_sign, replace(first, sign=sign, velocity=float(elsewhere))]

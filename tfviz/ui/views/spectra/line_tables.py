@@ -17,8 +17,9 @@ from tfviz.ui.controls.displays import Table, Text
 
 _MAIN = {"flux": "Flux", "pixel_sum": "Pixel sum", "equivalent_width": "EW (Å)", "sigma": "σ (km/s)"}
 _MAIN |= {"fwhm": "FWHM"}
-_PEAKS = {"centroid": "Centroid (Å)", "amplitude": "Amplitude, in the plot's unit"}
-_IN_FLUX_UNITS = ("flux", "pixel_sum")
+_PEAKS = {"centroid": "Centroid (Å)", "amplitude": "Amplitude"}
+_PEAKS |= {"region_flux": "Region: flux", "region_equivalent_width": "EW (Å)", "region_fwhm": "FWHM (km/s)"}
+_IN_FLUX_UNITS = ("flux", "pixel_sum", "region_flux")
 
 
 class LineTables:
@@ -39,18 +40,26 @@ class LineTables:
         found, features, power = result.parameters, in_order(lines), _power_of_ten(result.parameters)
         titles = {one.name: _title(one, lines) for one in features}
         titles |= {name: {"text": line_label(name), "tone": "number"} for name in lines.model.unmeasured}
-        rows = [[title, *_cells(found, name, 10.0**power)] for name, title in titles.items()]
-        seen = sum(map(_is_seen, features))
+        windows = {
+            one.key: {"text": one.label, "tone": "number"}
+            for one in result.measurement.regions
+            if one.key.startswith("window")
+        }
+        rows = [[title, *_cells(found, name, 10.0**power)] for name, title in (windows | titles).items()]
+        seen = sum(map(_is_seen, features)) + len(windows)
         fold = [seen, f"{len(rows) - seen} more, with a limit or no value"] if seen else []
         self.main.param.update(header=["Line", *_MAIN.values()], rows=rows, fold=fold)
 
         peaks = [
-            [titles[one.name], *(_cell(found[f"{one.name}.{key}"]) for key in _PEAKS)]
+            [titles[one.name], *(_peak_cell(found, one.name, key, 10.0**power) for key in _PEAKS)]
             for one in features
             if one.is_detected
         ]
         header = [{"text": text, "tone": "quiet"} for text in ("Line", *_PEAKS.values())]
-        self.peaks.param.update(rows=[header, *peaks] if peaks else [], fold=[0, "Centroids and amplitudes"])
+        self.peaks.param.update(
+            rows=[header, *peaks] if peaks else [],
+            fold=[0, "Centroids, amplitudes, and regions with no Gaussians"],
+        )
 
         unit = unit_text(lines.model.flux_unit.text, power)
         subclass = f" BPT subclass: {lines.subclass}." if lines.subclass else ""
@@ -59,20 +68,16 @@ class LineTables:
 
 
 def in_order(lines: LineFit) -> list[Feature]:
-    """Windows first, then the lines that are seen, from the strongest down, then the rest."""
+    """The lines that are seen, from the strongest down, then the rest."""
     return sorted(
         lines.model.features,
-        key=lambda one: (not _is_seen(one), not _is_window(one), -abs(one.flux) * _is_seen(one)),
+        key=lambda one: (not _is_seen(one), -abs(one.flux) * _is_seen(one)),
     )
-
-
-def _is_window(feature: Feature) -> bool:
-    return feature.name.startswith("window")
 
 
 def _is_seen(feature: Feature) -> bool:
     """A line whose Gaussians were withheld stays in sight, since its pixels show it."""
-    return feature.is_detected or feature.pixel_sum is not None or _is_window(feature)
+    return feature.is_detected or feature.pixel_sum is not None
 
 
 def _power_of_ten(found: Mapping[str, Parameter]) -> int:
@@ -107,6 +112,11 @@ def _cells(found: Mapping[str, Parameter], name: str, flux_unit: float) -> list[
     ]
     kept = max((at + 1 for at, has in enumerate(has_number) if has), default=0)
     return [*cells[:kept], {"text": flux.reason, "tone": "quiet", "span": len(cells) - kept}]
+
+
+def _peak_cell(found: Mapping[str, Parameter], name: str, key: str, flux_unit: float) -> Any:
+    parameter = found.get(f"{name}.{key}")  # a line's narrow and broad parts have no region
+    return _cell(parameter, flux_unit if key in _IN_FLUX_UNITS else 1.0) if parameter else ""
 
 
 def _cell(parameter: Parameter, unit: float = 1.0, *, has_interval: bool = True) -> dict[str, str]:

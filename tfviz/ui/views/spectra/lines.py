@@ -1,6 +1,5 @@
 """A spectrum's table of lines, its blends to zoom to, and its windows."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,12 +8,11 @@ import numpy as np
 from tfviz.analysis.result import Result
 from tfviz.charts.layers import extent
 from tfviz.objects.lines import LineFit
-from tfviz.objects.lines.task import parse_window
 from tfviz.objects.task import Prepared
 from tfviz.types import Interval
 from tfviz.ui.controls.downloads import Download, columns_download
 from tfviz.ui.controls.inputs import Select
-from tfviz.ui.plots.main import SCALES, Drag, MainPlot
+from tfviz.ui.plots.main import SCALES, MainPlot
 from tfviz.ui.state.tab import TabState
 from tfviz.ui.views.spectra.line_tables import LineTables, in_order
 from tfviz.ui.views.spectra.spectrum import SpectrumView
@@ -52,9 +50,6 @@ class LinesView(SpectrumView[None, LineFit]):
         ]
         return [f"{name}.flux" for name in whole[:2]] + [f"{name}.fwhm" for name in whole[:1]]
 
-    def drags(self) -> Mapping[str, Drag]:
-        return {**super().drags(), "Line": Drag(lambda x, _: self.add_window(x), whole_height=True)}
-
     def downloads(self) -> Sequence[Download]:
         table = columns_download(
             "Lines, CSV", "-lines", "Every value with its interval or limit.", _long_table
@@ -63,20 +58,6 @@ class LinesView(SpectrumView[None, LineFit]):
 
     def guesses(self, prepared: Prepared[None]) -> Mapping[str, Any]:
         return {**super().guesses(prepared), "window": "none"}
-
-    def add_window(self, window: Interval) -> None:
-        """It takes the place of any window that it overlaps. One too narrow to fit only removes those."""
-        digits = max(0, 2 - math.floor(math.log10(max(window[1] - window[0], 1e-6))))
-        low, high = (round(float(end), digits) for end in window)
-        before = self.tab.analysis.options.get("window", ())
-        kept = [text for text in before if parse_window(text)[1] < low or parse_window(text)[0] > high]
-        x = self.tab.prepared.fitted.x
-        if np.count_nonzero((low <= x) & (x <= high)) >= 10:
-            self.tab.change(window=(*kept, f"{max(low, x[0] // 1):.10g}:{high:.10g}"))
-        elif len(kept) < len(before):
-            self.tab.change(window=kept)
-        else:
-            self.tab.refuse("Drag across 10 or more pixels, with continuum either side of the line.")
 
     def show_result(self, result: Result[None, LineFit] | None) -> None:
         before, self._lines = self._lines, None if result is None else result.measurement.detail
