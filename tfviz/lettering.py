@@ -16,10 +16,12 @@ _CUSTOMARY_ORDER = {"s": 1, "cm": 2, "m": 2}
 
 def number(value: float, digits: int = 4) -> str:
     """With any exponent as a power of ten."""
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-    if not exponent:
-        return mantissa
-    return ("" if mantissa == "1" else f"{mantissa}×") + _raised("10", int(exponent))
+    return typeset(f"{value:.{digits}g}").removeprefix("1×")
+
+
+def typeset(numbers: str) -> str:
+    """6.1e-15 as 6.1×10⁻¹⁵."""
+    return re.sub(r"(?<=\d)e([-+]\d+)", lambda found: "×10" + str(int(found[1])).translate(_RAISED), numbers)
 
 
 def unit_text(unit: str, power: int = 0) -> str:
@@ -35,8 +37,9 @@ def axis_title(label: str, unit: str, power: int = 0) -> str:
 
 
 def shortened(text: str, most: int) -> str:
+    """It loses its middle, since like names most often differ at the end."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    return text if len(text) <= most else f"{text[: most - most // 2 - 1]}…{text[-(most // 2) :]}"
 
 
 @functools.lru_cache(maxsize=256)
@@ -49,7 +52,7 @@ def _parsed(unit: str) -> tuple[float, str] | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of several slashes
-            parsed = units.Unit(unit)
+            parsed = units.Unit(re.sub(r"\^\{([-+]?\d+)\}", r"\1", unit))  # as TeX writes a power
         factors = [(base.name, power) for base, power in zip(parsed.bases, parsed.powers, strict=True)]
     except (ValueError, TypeError, AttributeError):
         return None

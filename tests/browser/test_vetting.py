@@ -42,7 +42,7 @@ def test_grade_adjust_undo_and_browse_by_keyboard(open_tab, real_data, tmp_path)
         page.get_by_role("cell", name=supernova.label).click()
         wait_for_object(tab, supernova.label)
         tab.wait_for("stored band", "model.data.x.length > 0")
-        expect(page.get_by_role("note", name="Highlights")).to_contain_text(re.compile(r"13\.\d+ \(13\."))
+        expect(page.get_by_role("note", name="Highlights")).to_contain_text(re.compile(r"13\.\d+ [±−]"))
         keys = page.get_by_role("button", name="Keys").bounding_box()
         assert keys["x"] + keys["width"] <= 1280
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tfviz.lettering import number, unit_text
 from tfviz.series import Series
 
 _MOST_CHOICES = 12
@@ -13,7 +14,9 @@ def reading_rows(series: Series) -> list[tuple[str, str]]:
     column = {role: f" (column {name.removeprefix('column ')})" for role, name in report.columns.items()}
     position = None if about.ra is None or about.dec is None else f"{about.ra:.5f}°, {about.dec:+.5f}°"
     errors = (
-        "none" if series.sigma is None else f"median {np.median(series.sigma):.4g}{column.get('error', '')}"
+        "none"
+        if series.sigma is None
+        else f"median {number(np.median(series.sigma))}{column.get('error', '')}"
     )
     rows = {
         "Object": ", ".join(filter(None, [about.name, about.object_class])),
@@ -24,7 +27,7 @@ def reading_rows(series: Series) -> list[tuple[str, str]]:
         "Dropped": "; ".join(f"{count:,} {reason}" for reason, count in report.dropped.items() if count),
         "x": f"{series.x_label} {series.x[0]:.10g} to {series.x[-1]:.10g} {series.x_unit}".strip()
         + column.get("x", ""),
-        "y": f"{series.y_label}, median {np.median(series.y):.5g} {series.y_unit}".strip()
+        "y": f"{series.y_label}, median {number(np.median(series.y))} {unit_text(series.y_unit)}".strip()
         + column.get("y", ""),
         "Errors": errors,
         "Wavelengths": about.medium and f"in {about.medium}",

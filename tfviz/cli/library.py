@@ -149,7 +149,7 @@ def _label(row: dict[str, Any]) -> str:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 _ACTIONS = {

@@ -70,9 +70,12 @@ def print_parameters(result: Result) -> None:
     rows = [
         ("parameter", "value", f"{result.analysis.settings.level * 100:g}% interval", "unit", "usable", "")
     ]
+    last = None
     for name, parameter in result.parameters.items():
         usable = "" if parameter.usable is None else f"{parameter.usable:.0%}"
-        rows.append((name, *parameter.texts(), parameter.unit, usable, parameter.reason or ""))
+        reason = "as above" if parameter.reason and parameter.reason == last else parameter.reason
+        rows.append((name, *parameter.texts(), parameter.unit, usable, reason or ""))
+        last = parameter.reason
     print_rows(rows)
 
 

@@ -12,6 +12,7 @@ from tfviz.library import database
 from tfviz.library.records import Failure, Judgement
 from tfviz.library.store import Library
 from tfviz.objects.task import Task
+from tfviz.ui.controls.numbers import spread
 from tfviz.ui.vet import library_access
 from tfviz.ui.vet.comparison import stored_band
 from tfviz.ui.vet.page import VettingPage
@@ -232,7 +233,7 @@ def test_a_supernova_shows_its_stored_intervals_and_its_details_on_request(tmp_p
     you = sit_down(library)
     panels = you.page.panels
     shown = {item["name"]: item["text"] for item in you.page.highlights.items}
-    assert shown[expected.label] == "{} ({}) mag".format(*expected.texts())
+    assert shown[expected.label] == f"{expected.texts()[0]} {spread(expected)} mag"
     assert panels.readouts.parameters not in panels.main.select() and you.tab.result.bootstrap is None
     you.do("details")
     assert panels.readouts.parameters in panels.main.select()

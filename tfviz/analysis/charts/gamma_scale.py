@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from tfviz.stats.tuning import Tuning
+from tfviz.types import Progress, no_progress
 
 _ROUGH_TAIL, _SMOOTH_TAIL = 0.06, 0.16  # the most of the slider that lies beyond the stretch
 _BEYOND = 100.0  # times the gamma at an end of a tuning that stops short of the extreme fits
-_ROUND = (1, 3, 5, 2, 4, 6, 8, 1.5, 2.5, 7, 1.2, 1.8)  # the leading digits of ticks, the roundest first
+_MOST_TRIALS = 16  # enough to halve a step of the path down to gamma's fourth digit
 _TICK_SPACING = 0.2  # of the stretch
 
 
@@ -46,15 +46,40 @@ class GammaScale(NamedTuple):
         return np.column_stack([[0, rough, 1 - smooth, 1], logs]).tolist()
 
     def df_ticks(self, low: float, high: float) -> dict[float, str]:
-        """Gammas between `low` and `high` at which df is a round number, well apart, with those numbers."""
-        # df wavers as gamma falls, and an axis may not.
-        rising = isotonic_regression([fit.df for fit in self.tuning.path]).x
-        dfs, step = np.unique(rising, return_inverse=True)
-        logs = np.bincount(step, np.log(self.tuning.gammas)) / np.bincount(step)
+        """Gammas of the path between `low` and `high`, well apart, with the df that each one gives."""
         room = _TICK_SPACING * np.log(high / low)
         found: dict[float, int] = {}
-        for df in (round(digits * 10**power) for digits in _ROUND for power in range(7)):
-            at = float(np.interp(np.log(df), np.log(dfs), logs, left=np.nan, right=np.nan))
-            if np.log(low) <= at <= np.log(high) and all(abs(at - other) >= room for other in found):
-                found[at] = df
-        return {float(f"{np.exp(at):.4g}"): f"{df:,}" for at, df in sorted(found.items())}
+        for fit in sorted(self.tuning.path, key=lambda fit: _roughness(fit.df)):
+            # df wavers as gamma falls, and an axis may not.
+            fits_in = (
+                abs(np.log(fit.gamma / gamma)) >= room and (fit.gamma - gamma) * (fit.df - df) < 0
+                for gamma, df in found.items()
+            )
+            if low <= fit.gamma <= high and all(fits_in):
+                found[fit.gamma] = fit.df
+        return {gamma: f"{df:,}" for gamma, df in sorted(found.items())}
+
+
+def gamma_with_df(tuning: Tuning, df: int, progress: Progress = no_progress) -> float:
+    """The gamma whose fit has this df, or the nearest found: df falls with gamma, but by uneven steps."""
+    tried = {fit.gamma: fit.df for fit in tuning.path if fit.gamma > 0}
+    for step in range(_MOST_TRIALS):
+        if df in tried.values():
+            break
+        progress("Finding γ", step / _MOST_TRIALS)
+        rough = max((gamma for gamma in tried if tried[gamma] > df), default=None)
+        smooth = min((gamma for gamma in tried if tried[gamma] < df and gamma > (rough or 0)), default=None)
+        if rough is None:
+            gamma = min(tried) / 10
+        else:
+            gamma = 10 * rough if smooth is None else float(np.sqrt(rough * smooth))
+        if (gamma := float(f"{gamma:.4g}")) in tried:
+            break
+        tried[gamma] = tuning.fit_at(gamma).df
+    return min(tried, key=lambda gamma: abs(tried[gamma] - df))
+
+
+def _roughness(df: int) -> tuple[int, bool]:
+    """Least for the roundest numbers."""
+    digits = str(df).rstrip("0")
+    return len(digits), digits[-1:] not in "125"

@@ -12,7 +12,7 @@ from tfviz.analysis.reading_summary import reading_rows
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
 from tfviz.analysis.sharing.figure import figure_bytes
-from tfviz.lettering import unit_text
+from tfviz.lettering import number, typeset, unit_text
 from tfviz.objects.fit_options import parse_stroke
 from tfviz.objects.registry import TASKS
 from tfviz.version import __version__
@@ -76,7 +76,7 @@ def _measurements(result: Result) -> list[str]:
         remarks = ["" if one.help in defined else one.help, one.reason, usable]
         defined.add(one.help)
         unit = unit_text(one.unit) if is_number else ""
-        rows.append((one.label or name, *one.texts(), unit, " · ".join(filter(None, remarks))))
+        rows.append((one.label or name, *map(typeset, one.texts()), unit, " · ".join(filter(None, remarks))))
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
     parts = [_table(findings)] * bool(findings) + [_table(rows, header)] * bool(rows)
     if columns := result.measurement.table:
@@ -99,7 +99,7 @@ def _fit_rows(result: Result) -> list[tuple[str, str]]:
     if tuning is not None and analysis.settings.gamma is None:
         gamma = f"chosen by {_METHODS.get(tuning.method, tuning.method)}"
         if tuning.gamma != fit.gamma:
-            gamma = f"adjusted for this measurement from {tuning.gamma:.6g}, {gamma}"
+            gamma = f"adjusted for this measurement from {number(tuning.gamma)}, {gamma}"
     band = "none"
     if drawn is not None:
         band = (
@@ -111,7 +111,7 @@ def _fit_rows(result: Result) -> list[tuple[str, str]]:
     return [
         ("Points", f"{len(result.prepared.fitted):,}{axis}"),
         ("Pieces", f"degree {fit.k}, with {len(fit.knots):,} knots and {fit.df:,} degrees of freedom"),
-        ("Smoothing γ", f"{fit.gamma:.6g}, {gamma}"),
+        ("Smoothing γ", f"{number(fit.gamma)}, {gamma}"),
         ("Penalty", _penalty(result)),
         ("Noise", result.noise_sentence or "taken as stated, with every point fitted"),
         ("Relaxation φ", f"{fit.phi:g}" + (", chosen by cross-validation" if is_tuned else "")),
@@ -126,7 +126,8 @@ def _penalty(result: Result) -> str:
         return "one γ everywhere"
     local, strokes = result.local_gamma(), map(parse_stroke, result.analysis.settings.brush)
     brushed = "".join(f"; multiplied by {factor:g} from {low:g} to {high:g}" for low, high, factor in strokes)
-    return f"{result.analysis.estimator.penalty}{brushed}; γ runs from {local.min():.3g} to {local.max():.3g}"
+    reach = f"from {number(local.min(), 2)} to {number(local.max(), 2)}"
+    return f"{result.analysis.estimator.penalty}{brushed}; γ runs {reach}"
 
 
 def _data(result: Result) -> list[str]:

@@ -10,8 +10,9 @@ import panel as pn
 from tfviz.analysis.charts.fit import BAND_TIPS
 from tfviz.analysis.result import Result
 from tfviz.lettering import number, unit_text
-from tfviz.objects.parameters import Parameter, to_precision
+from tfviz.objects.parameters import Parameter
 from tfviz.ui.controls.displays import Headline, Table, Text
+from tfviz.ui.controls.numbers import after_number, spread, texts
 from tfviz.ui.state.analysis_job import is_provisional
 from tfviz.ui.state.tab import TabState
 
@@ -31,17 +32,17 @@ class Readouts:
         self.headline = Headline(height=26, margin=(1, 10))
         self.details = Table(caption="Fit")
         self.parameters = Table(caption="Measurements")
-        self.warnings = Text(tone="warning")
+        self.verdict, self.warnings = Text(), Text(tone="warning")
         # After the view has changed, since it orders the parameters.
         tab.param.watch(self._update, ["result", "is_complete"], precedence=2)
         tab.param.watch(self._fade, ["result", "activity"])
         self._update()
 
     def measurements(self, summary: Any = None) -> pn.Column:
-        """A view's own `summary` may be long, so the warnings go above it."""
-        if summary is not None:
-            return scrolling(self.warnings, summary, self.details)
-        return scrolling(self.parameters, self.warnings, self.details)
+        """The verdict and the warnings, and then the table, or a view's own `summary` in its place."""
+        return scrolling(
+            self.verdict, self.warnings, self.parameters if summary is None else summary, self.details
+        )
 
     def _fade(self, *_: Any) -> None:
         tab = self._tab
@@ -52,30 +53,43 @@ class Readouts:
         result, is_complete = self._tab.result, self._tab.is_complete
         if result is None:
             self.headline.param.update(figures=[], level="", doubt="", verdict="", alarm="")
+            self.verdict.lines = []
             self.warnings.lines = self.details.rows = self.parameters.rows = self.parameters.header = []
             return
         parameters = result.parameters
         leading = [name for name in self.leading(result) if name in parameters]
         doubts = list(filter(None, (_doubt(parameters[name]) for name in leading)))
-        caveat = result.series.report.caveat
+        caveat, findings = result.series.report.caveat, dict(result.measurement.findings)
+        verdict, refusal = findings.pop("verdict", ""), _refusal([parameters[name] for name in leading])
         self.headline.param.update(
             figures=[_figure(name, parameters[name], result) for name in leading],
             level=f"{result.analysis.settings.level * 100:g}%" + " so far" * is_provisional(result)
             if any(parameters[name].low is not None for name in leading)
             else "",
-            doubt=", ".join([*doubts[:1], *(["reading in doubt"] if caveat else [])]),
+            doubt=", ".join(
+                [
+                    *doubts[:1],
+                    *[verdict] * bool(verdict and refusal),
+                    *(["reading in doubt"] if caveat else []),
+                ]
+            ),
             verdict=result.verdict or "",
             alarm="" if result.fit.converged else "NOT CONVERGED",
         )
-        self.warnings.lines = list(dict.fromkeys(result.warnings))
+        said = [_sentence(refusal)] * bool(refusal) + list(result.warnings)
+        self.warnings.lines = list({line.casefold().rstrip("."): line for line in said}.values())
+        is_implied = any(line.casefold().startswith(verdict.casefold()) for line in said)
+        self.verdict.lines = [f"Verdict: {verdict}"] * bool(verdict and not is_implied)
         fold = [0, "How the fit was made"] if parameters else []
         self.details.param.update(rows=_detail_rows(result), fold=fold)
 
         names = list(dict.fromkeys([*leading, *parameters]))
-        rows = {name: _parameter_row(name, parameters[name], is_complete) for name in names}
+        rows, explained = {}, {refusal}
+        for name in sorted(names, key=self.folded.__contains__):
+            rows[name] = _parameter_row(name, parameters[name], is_complete, explained)
         found = {
             name: [name[0].upper() + name[1:].replace("_", " "), {"text": text, "span": 5}]
-            for name, text in result.measurement.findings.items()
+            for name, text in findings.items()
         }
         shown: list[list[Any]] = []
         hidden: list[list[Any]] = []
@@ -98,6 +112,16 @@ def _interval_name(result: Result) -> str:
     return f"{result.analysis.settings.level * 100:g}% interval" + ", so far" * is_provisional(result)
 
 
+def _refusal(leading: Sequence[Parameter]) -> str:
+    """The one reason why none of the headline numbers is given, if there is one."""
+    reasons = {one.reason if one.value is None and one.upper_limit is None else None for one in leading}
+    return (reasons.pop() or "") if len(reasons) == 1 else ""
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
+
+
 def _doubt(parameter: Parameter) -> str:
     """A value that comes with a reason is given, but not vouched for."""
     if parameter.value is None or not parameter.reason:
@@ -105,25 +129,11 @@ def _doubt(parameter: Parameter) -> str:
     return parameter.reason if len(parameter.reason) <= 16 else "in doubt"
 
 
-def _after_number(unit: str) -> str:
-    text = unit_text(unit)
-    if "JD" in unit:  # it names a scale of time, whose unit is the day
-        return f"({text})"
-    return f"× {text}" if text[:1].isdigit() else text
-
-
 def _figure(name: str, parameter: Parameter, result: Result) -> list[str]:
-    label, (value, interval) = parameter.label or name, parameter.texts()
+    label, (value, interval) = parameter.label or name, texts(parameter)
     if parameter.value is None and parameter.upper_limit is None:
         return [label, value, "", parameter.reason or ""]
-    rest = _after_number(parameter.unit)
-    if parameter.value is not None and parameter.low is not None and parameter.high is not None:
-        half = (parameter.high - parameter.low) / 2
-        below, above = parameter.value - parameter.low, parameter.high - parameter.value
-        _, minus, plus, both = to_precision([parameter.value, abs(below), abs(above), half], half)
-        signs = "−" if below >= 0 else "+", "+" if above >= 0 else "−"
-        spread = f"± {both}" if abs(above - below) <= 0.3 * half else f"{signs[0]}{minus} {signs[1]}{plus}"
-        rest = f"{spread} {rest}"
+    rest = f"{spread(parameter)} {after_number(parameter.unit)}"
     tip = f" {_interval_name(result)}: {interval}." if interval else ""
     return [label, value, rest.strip(), f"{parameter.help}{tip}".strip()]
 
@@ -173,12 +183,16 @@ def _detail_rows(result: Result) -> list[list[Any]]:
     ]
 
 
-def _parameter_row(name: str, parameter: Parameter, is_complete: bool) -> list[Any]:
-    value, interval = parameter.texts()
+def _parameter_row(name: str, parameter: Parameter, is_complete: bool, explained: set[str]) -> list[Any]:
+    """A reason is written once, and then joins those `explained`."""
+    value, interval = texts(parameter)
     start = [{"text": parameter.label or name, "title": parameter.help}, {"text": value, "tone": "number"}]
     if parameter.value is None:
         unit = "" if parameter.upper_limit is None else f"{unit_text(parameter.unit)}; "
-        return [*start, {"text": f"{unit}{parameter.reason}", "tone": "quiet", "span": 4}]
+        reason = parameter.reason or ""
+        text = unit.rstrip("; ") if reason in explained else unit + reason
+        explained.add(reason)
+        return [*start, {"text": text, "title": reason, "tone": "quiet", "span": 4}]
     own_unit = {"text": unit_text(parameter.unit), "tone": "number"}  # never broken across lines
     if doubt := _doubt(parameter):
         flag = {"text": doubt, "title": parameter.reason, "tone": "doubt", "span": 2}

@@ -83,7 +83,10 @@ class ReadingPanel:
         # The sketches are of these points, which another band or column would change.
         wanted = names, doubts, switched, id(tab.series.y) if doubts else None
         if wanted != self._laid_out:
-            self._laid_out, self._pick_form = wanted, self._form(only=names)
+            self._laid_out, self._pick_form = (
+                wanted,
+                self._form(only=names, width=310 if "target" in names else 150),
+            )
             self._ask(doubts, switched)
             parts: list[Any] = [self._pick_form] if names else []
             for one in self.questions:

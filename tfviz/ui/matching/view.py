@@ -16,6 +16,7 @@ from tfviz.library.matching.match import Matched
 from tfviz.library.matching.spectra import SpectrumMatches
 from tfviz.library.matching.table import match_table, summary
 from tfviz.ui.controls.displays import STYLE, Component, script
+from tfviz.ui.controls.numbers import after_number
 from tfviz.ui.matching.plots import bands_chart, days_around, scan_chart
 from tfviz.ui.matching.state import MatchState
 from tfviz.ui.plots.chart_panel import ChartPanel
@@ -178,7 +179,7 @@ def _findings(matched: Matched) -> list[dict[str, str]]:
     for parameter in (one for one in matched.parameters.values() if one.value is not None):
         value, interval = parameter.texts()
         name = parameter.label.removesuffix(", from templates")
-        found.append({"name": name, "value": value, "rest": f"({interval}) {parameter.unit}"})
+        found.append({"name": name, "value": value, "rest": f"({interval}) {after_number(parameter.unit)}"})
     return found if len(found) > 1 else []
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from tfviz.analysis.result import Result
-from tfviz.lettering import unit_text
 from tfviz.objects.parameters import Parameter
+from tfviz.ui.controls.numbers import after_number, spread, texts
 from tfviz.ui.vet.inspection import Inspection
 from tfviz.ui.vet.status_line import StatusLine
 
@@ -44,8 +44,7 @@ def _items(result: Result, stored: Mapping[str, Any]) -> list[dict[str, str]]:
 
 
 def parameter_text(parameter: Parameter) -> str:
-    value, interval = parameter.texts()
+    value = texts(parameter)[0]
     if parameter.value is None and parameter.upper_limit is None:
         return "not measured"
-    unit = f"× {unit_text(parameter.unit)}" if parameter.unit.startswith("1e") else parameter.unit
-    return " ".join(filter(None, [value, interval and f"({interval})", unit]))
+    return " ".join(filter(None, [value, spread(parameter), after_number(parameter.unit)]))

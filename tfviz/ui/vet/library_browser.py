@@ -11,11 +11,16 @@ import param
 
 from tfviz.analysis.charts.fit import curve_at
 from tfviz.charts.layers import Axis, Chart, extent, padded
+from tfviz.charts.thinning import Sight
+from tfviz.lettering import number
 from tfviz.library.composites.stacking import STATISTICS
 from tfviz.library.exporting import template_file
 from tfviz.library.listing import measurements_csv, verdicts_csv
 from tfviz.library.records import Entry, Fitted
+from tfviz.objects.charts import Subject
 from tfviz.objects.parameters import Parameter
+from tfviz.objects.spectrum.charts import line_names
+from tfviz.objects.task import Prepared
 from tfviz.ui.controls.displays import Component, Table, Text, script
 from tfviz.ui.controls.inputs import Button
 from tfviz.ui.controls.readouts import scrolling
@@ -101,8 +106,15 @@ class LibraryBrowser:
         low, high = extent([curve.y], 0.08)
         across = Axis(series.x_label, series.x_unit, padded((x[0], x[-1]), 0.01))
         up = Axis(series.y_label, series.y_unit, (high, low) if series.metadata.is_magnitude else (low, high))
+        subject: Subject = Subject(Prepared(series, None), Sight(x[0], x[-1]), None, None)
+        names = line_names(subject) if series.kind == "spectrum" else []
         self.chart.show(
-            Chart("template plot", [stored_band(template, x, "template band", len(x)), curve], across, up)
+            Chart(
+                "template plot",
+                [*names, stored_band(template, x, "template band", len(x)), curve],
+                across,
+                up,
+            )
         )
 
 
@@ -144,7 +156,7 @@ def settings_text(fitted: Fitted) -> str:
     summary, options = fitted.summary, fitted.changed
     others = [f"{name} {value}" for name, value in options.items() if name not in ("gamma", "phi", "masks")]
     masks = [f"masks: {len(options['masks'])}"] if "masks" in options else []
-    return ", ".join([f"γ {summary['gamma']:.4g}", f"φ {summary['phi']:g}", *others, *masks])
+    return ", ".join([f"γ {number(summary['gamma'])}", f"φ {summary['phi']:g}", *others, *masks])
 
 
 def _number(value: float | None) -> str:

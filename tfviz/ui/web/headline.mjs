@@ -1,4 +1,5 @@
 import { make } from "./make.mjs"
+import { longName } from "./names.mjs"
 
 const part = (tag, textContent = "", className = "") => make(tag, { textContent, className })
 
@@ -10,7 +11,8 @@ export function render({ model, el }) {
   el.append(part("section"), level)
   el.firstChild.append(heading, doubt, numbers)
   const draw = () => {
-    heading.textContent = heading.title = model.title
+    heading.title = model.title
+    heading.replaceChildren(longName(model.title))
     Object.assign(doubt, { textContent: model.doubt, hidden: !model.doubt })
     numbers.className = model.is_stale ? "stale" : ""
     const figures = model.figures.map(([label, value, rest, title]) => {

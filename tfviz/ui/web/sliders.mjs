@@ -1,3 +1,4 @@
+import { make } from "./make.mjs"
 import { slider } from "./slider.mjs"
 
 // The browser draws a preview at once. The server gets one value at a time, always the newest.
@@ -7,7 +8,7 @@ const REST = 100 // milliseconds for which a held slider is still, before its pr
 const row = (name, symbol, caption, tip, left, right, between = "") => `
   <div class="slider" data-name="${name}">
     <span title="${tip}"><b>${symbol}</b> ${caption}</span>
-    <output aria-label="${name} readout" title="Degrees of freedom: how many numbers the fit takes from the data."></output>
+    <output aria-label="${name} readout" title="Degrees of freedom: how many numbers the fit takes from the data. Type one for the γ that comes nearest."></output>
     <input type="text" inputmode="decimal" aria-label="${name} value" title="Type an exact ${symbol}, then press Enter.">
     <button aria-label="Auto ${name}" title="Choose ${symbol} from the data.">Auto</button>
     <div class="quiet"><span>${left}</span>${between}<span>${right}</span></div>
@@ -27,9 +28,10 @@ function along(stops, from, value) {
   return a[1 - from] + ((value - a[from]) / (b[from] - a[from])) * (b[1 - from] - a[1 - from])
 }
 
-function brief(value) {
-  const short = Number(value.toPrecision(5))
-  return short && (short < 0.01 || short >= 1e6) ? short.toExponential().replace("+", "") : String(short)
+// A tuned value has the four digits of the table, and a typed one its own.
+function brief(value, isTuned) {
+  const short = Number(value.toPrecision(isTuned ? 4 : 6))
+  return short && (short < 1e-4 || short >= 1e4) ? short.toExponential().replace("+", "") : String(short)
 }
 
 export function render({ model, el, view }) {
@@ -42,6 +44,16 @@ export function render({ model, el, view }) {
     toTrack: (value) => (value > 0 ? along(stops, 1, Math.log10(value)) : 0),
   })
   const phi = entry(el.children[1], 0.01, { toValue: (at) => Number(at.toFixed(2)) })
+  const df = make("span", { contentEditable: "plaintext-only", role: "textbox", ariaLabel: "df value", inputMode: "numeric" })
+  gamma.out.append("df ", df)
+  df.onfocus = () => getSelection().selectAllChildren(df)
+  df.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), df.blur())
+  df.oninput = () => (df.isEdited = true)
+  df.onblur = () => {
+    if (df.isEdited) model.send_msg({ typed: "df", text: df.textContent })
+    else draw()
+    df.isEdited = false
+  }
   const penalties = el.querySelectorAll(".choice button")
   for (const button of penalties) button.onclick = () => model.send_msg({ penalty: button.value })
 
@@ -71,7 +83,7 @@ export function render({ model, el, view }) {
 
   function write(control, value) {
     if (el.getRootNode().activeElement !== control.text || !control.edited) {
-      control.text.value = value == null ? "" : brief(value)
+      control.text.value = value == null ? "" : brief(value, model.state[`${control.name}_is_auto`])
     }
     control.range.setAttribute("aria-valuetext", control.text.value)
   }
@@ -95,7 +107,8 @@ export function render({ model, el, view }) {
       write(control, value)
       if (value != null) control.range.show(value)
     }
-    gamma.out.textContent = state.df == null ? "" : `df ${state.df.toLocaleString("en")}`
+    gamma.out.hidden = state.df == null
+    if (el.getRootNode().activeElement !== df) df.textContent = state.df?.toLocaleString("en") ?? ""
     sendWhenFree()
   }
 

@@ -1,4 +1,5 @@
 import { make } from "../../web/make.mjs"
+import { longName } from "../../web/names.mjs"
 
 const MARKS = { accepted: "✓", rejected: "✗", pending: "" }
 const digits = (count) => (value) => (value == null ? "" : String(Number(value.toPrecision(count))))
@@ -17,7 +18,7 @@ const WIDE = [
   ["status", "Status", 10, (status, row) => `${status}${row.disputed ? " ≠" : ""}`],
   ["grade", "Grade", 6],
   ["class", "Class", 7],
-  ["redshift", "Redshift", 8, digits(5)],
+  ["redshift", "Redshift", 8, digits(6)],
   ["signal_to_noise", "S/N", 5, digits(2)],
   ["chi2", "χ²/dof", 6, digits(3)],
   ["warnings", "Warnings", 11, (names) => names.join(", ")],
@@ -67,7 +68,8 @@ export function render({ model, el }) {
       const text = String(write(row[field], row))
       const status = `${row.status}${row.disputed ? "; the inspectors disagree" : ""}`
       const title = { warnings: row.why?.join("\n"), status }[field] ?? text
-      return make("td", { textContent: text, title, className: field })
+      const content = field === "file" && row.number != null ? longName(text, model.sheet.rows.map((one) => one.file)) : text
+      return make("td", { title, className: field }, content)
     })
     const made = make("tr", { className: row.status ?? "failed" }, ...cells)
     if (row.number == null) return made

@@ -25,6 +25,7 @@ from tfviz.ui.controls.downloads import Download, columns_download
 from tfviz.ui.controls.forms import OptionForm
 from tfviz.ui.controls.inputs import Button
 from tfviz.ui.controls.key import MARKERS
+from tfviz.ui.controls.numbers import spread, texts
 from tfviz.ui.controls.readouts import scrolling
 from tfviz.ui.plots.main import MainPlot
 from tfviz.ui.state.latest_request import LatestWins, Ticket
@@ -43,18 +44,17 @@ class Switches(Component):
 
 def _band_rows(results: Mapping[str, Result | str]) -> list[list[Any]]:
     """The table in little room: intervals as offsets, and a reason in place of the values that it denies."""
-    header, *texts = band_texts(results)
+    header, *lines = band_texts(results)
     rows: list[list[Any]] = [[header[0], *header[2:-1]]]
-    for (band, points, *_), result in zip(texts, results.values(), strict=True):
+    for (band, points, *_), result in zip(lines, results.values(), strict=True):
         parameters = parameters_of(result)
         row: list[Any] = [{"text": band, "title": points and f"{points} points"}]
         for index, one in enumerate(parameters):
             if one.value is None and all(later.value is None for later in parameters[index:]):
                 row.append({"text": one.reason, "tone": "quiet", "span": len(parameters) - index})
                 break
-            value, interval = one.texts()
-            if one.value is not None and one.low is not None and one.high is not None:
-                value += f" ({one.low - one.value:+.2g}, {one.high - one.value:+.2g})"
+            value, interval = texts(one)
+            value = f"{value} {spread(one)}".strip()
             row.append({"text": value, "title": interval or one.reason or "", "tone": "number"})
         rows.append(row)
     return rows

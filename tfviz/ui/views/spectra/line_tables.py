@@ -14,6 +14,7 @@ from tfviz.objects.lines.measure import TIED
 from tfviz.objects.parameters import Parameter, to_precision
 from tfviz.objects.spectrum.line_lists import line_label
 from tfviz.ui.controls.displays import Table, Text
+from tfviz.ui.controls.numbers import after_number, spread, texts
 
 _MAIN = {"flux": "Flux", "pixel_sum": "Pixel sum", "equivalent_width": "EW (Å)", "sigma": "σ (km/s)"}
 _MAIN |= {"fwhm": "FWHM"}
@@ -123,11 +124,11 @@ def _cell(parameter: Parameter, unit: float = 1.0, *, has_interval: bool = True)
     if parameter.value is None:
         text = "—" if parameter.upper_limit is None else f"< {_rounded(parameter.upper_limit / unit)}"
         return {"text": text, "title": f"No value: {parameter.reason}.", "tone": "number"}
-    text, tips = Parameter(parameter.value / unit).texts()[0], [parameter.help]
-    if parameter.low is not None and parameter.high is not None:
-        half = (parameter.high - parameter.low) / 2 / unit
-        text = " ± ".join(to_precision([parameter.value / unit, half], 3 * half)[: 1 + has_interval])
-        tips.insert(0, f"{parameter.texts()[1]} {parameter.unit}.")
+    ends = [None if end is None else end / unit for end in (parameter.low, parameter.high)]
+    scaled = Parameter(parameter.value / unit, low=ends[0], high=ends[1])
+    text, tips = f"{texts(scaled)[0]} {spread(scaled) * has_interval}".strip(), [parameter.help]
+    if interval := texts(parameter)[1]:
+        tips.insert(0, f"{interval} {after_number(parameter.unit)}.")
     if parameter.reason:
         text, tips = text + "*" * (parameter.reason == TIED), [*tips, f"Note: {parameter.reason}."]
     return {"text": text, "title": " ".join(tips), "tone": "number"}
