@@ -29,9 +29,9 @@ def find_chromium():
 
 
 @contextlib.contextmanager
-def running(*arguments, **options):
+def running(*arguments, module="tfviz", **options):
     """Run `tfviz ARGUMENTS` on a free port. Yields the process, with the URL that it printed as `.url`."""
-    command = [sys.executable, "-m", "tfviz", *map(str, arguments), "--no-browser"]
+    command = [sys.executable, "-m", module, *map(str, arguments), "--no-browser"]
     if "--port" not in arguments:
         command += ["--port", "0"]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)

@@ -25,11 +25,11 @@ def drawn_settings(tab):
 
 
 def wait_for_exact_fit(tab):
-    """Until the curve is the solver's for the values in the boxes."""
+    """Until the curve is the solver's for the values in the boxes, which have four digits."""
     gamma, phi = (float(tab.page.get_by_label(f"{name} value").input_value()) for name in ("gamma", "phi"))
     tags = "model.data_source.tags"
     tab.wait_for(
-        "fit line", f"model.visible && Math.abs({tags}[0] / {gamma} - 1) < 1e-4 && {tags}[1] == {phi}"
+        "fit line", f"model.visible && Math.abs({tags}[0] / {gamma} - 1) < 5e-4 && {tags}[1] == {phi}"
     )
 
 

@@ -7,7 +7,7 @@ from tests.browser.driver import PATIENCE, running
 expect.set_options(timeout=PATIENCE)
 
 
-def test_a_planet_is_found_cancelled_opened_and_set_beside_its_catalogue(archives, open_tab):
+def test_a_planet_is_found_cancelled_failing_opened_and_set_beside_its_catalogue(archives, open_tab):
     with running("example:supernova", "--task", "fit") as server:
         tab = open_tab(server.url)
         tab.wait_for_fit()
@@ -33,6 +33,12 @@ def test_a_planet_is_found_cancelled_opened_and_set_beside_its_catalogue(archive
         dialog.get_by_role("button", name="Cancel").click()
         expect(dialog.get_by_role("button", name="Close")).to_be_visible()
 
+        archives.faults["kplr011904151"] = "error"
+        search("Kepler-10")
+        dialog.get_by_role("button", name="Open 1 file").click()
+        expect(dialog.get_by_role("alert")).to_contain_text("was not downloaded")
+        expect(tab.page.get_by_role("heading", level=2)).to_contain_text("supernova")
+        archives.faults.clear()
         search("Kepler-10")
         expect(dialog.get_by_label("Planet")).to_have_value("Kepler-10 b")
         dialog.get_by_role("button", name="Open 1 file").click()

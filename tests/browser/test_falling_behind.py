@@ -5,11 +5,15 @@ import io
 import re
 from pathlib import Path
 
+import numpy as np
+import pytest
 from playwright.sync_api import expect
 
+import tfviz
 from tests.browser.driver import PATIENCE, running
 from tests.browser.test_saved_work import pick
 from tests.library.making import write_spectrum
+from tfviz.simulate import example
 
 expect.set_options(timeout=PATIENCE)
 
@@ -59,3 +63,25 @@ def test_refusals_exports_and_a_restart(open_tab, tmp_path):
         expect(page.get_by_label("Redshift", exact=True).first).to_have_value("0.1")
         expect(page.get_by_role("button", name="Restore it")).to_be_hidden()
         assert page.evaluate("Object.keys(localStorage)") == []
+
+
+def test_a_change_of_task_during_a_slow_preparation(open_tab, tmp_path):
+    series, data = example("transit", cadence_minutes=30, span=14).series, tmp_path / "star.csv"
+    rows = np.column_stack([series.x, series.y, series.sigma])
+    np.savetxt(data, rows, delimiter=",", header="time,flux,flux_err", comments="")
+    depth = tfviz.analyse(data, "transit", replicates=0).parameters["depth"].value
+    with running(
+        data, "--task", "binary", module="tests.browser.slowly", cwd=Path(__file__).parents[2]
+    ) as server:
+        tab = open_tab(server.url)
+        headline = tab.page.get_by_role("group", name="Headline")
+        for _ in range(2):
+            expect(tab.page.get_by_text("Searching for ever")).to_be_visible()
+            expect(headline).to_have_text("")
+            tab.choose("Measure", "Transit")
+            expect(headline).to_contain_text("Depth")
+            assert float(headline.locator("b").first.inner_text()) == pytest.approx(depth, rel=0.01)
+            tab.choose("Measure", "inary")
+        tab.choose("Simulated example", "upernova")
+        expect(headline).to_contain_text("Peak magnitude")
+        expect(tab.page.get_by_text("tfviz failed")).to_have_count(0)

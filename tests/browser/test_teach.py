@@ -38,7 +38,7 @@ def fits_the_window(tab, locator):
     return box["y"] + box["height"] <= tab.page.viewport_size["height"]
 
 
-def test_play_new_noise_every_lesson_and_a_link(classroom, open_tab):
+def test_play_new_noise_and_every_lesson(classroom, open_tab):
     tab = open_tab(classroom.url, width=1280, height=720)
     tab.wait_for("knots", "model.data.x.length > 5")
     tab.page.get_by_role("slider", name="gamma").press("End")
@@ -61,12 +61,22 @@ def test_play_new_noise_every_lesson_and_a_link(classroom, open_tab):
     tab.page.wait_for_url(re.compile(r"phi=0\.0&k=1&.*seed=1"))
     assert not np.array_equal(tab.column("data", "y"), before)
 
-    other = open_tab(tab.page.url)
-    other.wait_for("relaxed fit", "model.data.y.length > 0")
-    np.testing.assert_array_equal(curve(other), curve(tab))
-    expect(other.page.get_by_role("table", name="Results")).to_have_text(
-        tab.text("Results"), use_inner_text=True
-    )
+
+def test_a_class_joins_by_the_teachers_link_and_each_then_works_alone(classroom, open_tab):
+    teacher = open_tab(f"{classroom.url}&lesson=4&seed=7")
+    teacher.wait_for("relaxed fit", "model.data.y.length > 0")
+    teacher.page.get_by_role("slider", name="phi").press("Home")
+    teacher.page.wait_for_url(re.compile(r"phi=0\.0&"))
+    first, second = students = [open_tab(teacher.page.url) for _ in range(2)]  # each has its own cookies
+    for student in students:
+        student.wait_for("relaxed fit", "model.data.y.length > 0")
+        np.testing.assert_array_equal(curve(student), curve(teacher))
+        assert student.text("Results") == teacher.text("Results")
+    button(first, "New noise").click()
+    first.page.wait_for_url(re.compile(r"seed=8"))
+    assert not np.array_equal(curve(first), curve(teacher))
+    np.testing.assert_array_equal(curve(second), curve(teacher))
+    assert "seed=7" in teacher.page.url
 
 
 def test_a_visitor_overlays_a_rival_on_an_upload_within_the_cap(classroom, open_tab, tmp_path):

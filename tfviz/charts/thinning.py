@@ -119,11 +119,12 @@ def y_extent(series: Series, *, is_log: bool = False) -> Interval:
         # stand well out of the noise themselves.
         below, above = np.maximum(y[:-2], y[2:]) - level, np.minimum(y[:-2], y[2:]) - level
         # A flare rises within one exposure, so only the point after its peak bears it out.
-        is_peak = (y[2:] - level if series.kind == "light_curve" else above) > 10 * scatter
+        is_flare = (series.kind == "light_curve") & (y[2:] - level > 10 * scatter)
+        above_or_after = np.where(is_flare, y[2:] - level, above)
         despiked = np.clip(
             y[1:-1],
             np.where(below < -10 * scatter, -np.inf, level + np.minimum(2 * below, 0)),
-            np.where(is_peak, np.inf, level + np.maximum(2 * above, 0)),
+            np.where(above > 10 * scatter, np.inf, level + np.maximum(2 * above_or_after, 0)),
         )
         y = np.concatenate([np.quantile(y, [0.001, 0.999]), despiked])
     low, high = padded((y.min(), y.max()), 0.08)

@@ -29,5 +29,11 @@ def test_headlines_come_first_with_their_doubts_and_variants_fold_away():
     ]
     assert headline.doubt == text(table.rows[0][-1]) == "ambiguous"
     names = [text(row[0]) for row in table.rows]
-    assert names == ["depth", "Catalogue depth", "duration", "Verdict", "variant"]
-    assert table.fold == [4, "1 more"]
+    assert names == ["depth", "Catalogue depth", "duration", "variant"]
+    assert table.fold == [3, "1 more"]
+    assert readouts.measurements()[0].lines == ["Verdict: ambiguous"]
+
+    refused = dict.fromkeys(parameters, Parameter(None, reason="no dip is deep enough"))
+    tab.result = replace(tab.result, measurement=Measurement(refused, findings={"verdict": "no transit"}))
+    assert (headline.doubt, readouts.warnings.lines[0]) == ("no transit", "No dip is deep enough.")
+    assert [text(row[-1]) for row in table.rows] == [""] * 3

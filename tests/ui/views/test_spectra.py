@@ -2,6 +2,7 @@
 
 import gc
 import io
+import re
 import weakref
 from dataclasses import replace
 
@@ -109,7 +110,9 @@ def test_the_lines_table_gaussians_and_bpt_are_those_of_the_result():
     panels = opened(GALAXY.series)
     view, figure, found = panels.view, panels.plot.figure, panels.tab.result.parameters
     flux = found["H_alpha.flux"]
-    value, half = map(float, row(panels, "Hα")[0].split("±"))
+    value, *sides = map(float, re.findall(r"[\d.]+", row(panels, "Hα")[0]))
+    half = np.mean(sides)
+    assert row(panels, "Hα")[0] in " ".join(panels.readouts.headline.figures[0])
     assert value == pytest.approx(flux.value, abs=half / 5)
     assert half == pytest.approx((flux.high - flux.low) / 2, rel=0.2)
     assert row(panels, "He II 4687")[0].startswith("< ") and row(panels, "[O I] 6302")[3].endswith("*")
