@@ -113,12 +113,10 @@ class Task(ABC, Generic[Found, Measured]):
         for x in settings.restore:
             distance = np.abs(prepared.series.from_fit_axis(sample.x) - x)
             restored |= distance == distance.min()
-        setting = setting._replace(
-            restored=restored,
-            whole=self.noise_sample(prepared),
-            # What is left around a fold is the noise of other cycles.
-            has_weak_features=settings.weak_features and prepared.series.source_x is None,
-        )
+        # What is left around a fold is the noise of other cycles.
+        if not settings.weak_features or prepared.series.source_x is not None:
+            setting = setting._replace(least_bed=None)
+        setting = setting._replace(restored=restored, whole=self.noise_sample(prepared))
         return adapt(sample, self.estimator(settings), settings.k, setting, progress)
 
     def setting(self, sample: Sample, prepared: Prepared[Found]) -> Setting:

@@ -26,6 +26,7 @@ from tfviz.stats.sample import Sample
 from tfviz.types import Progress
 
 _UNABSORBED = 0.95  # the quantile of the flux that stands for the continuum
+_LEAST_ABSORPTION = 0.3  # sigma: a forest is there even where noise hides it
 _POSSIBLE = 3.0  # sigma below zero, or above that
 
 
@@ -61,7 +62,7 @@ class ForestTask(SpectralTask[Series, Forest]):
         """An absorber may be a pixel wide. So a pixel is bad only if no transmission could explain it."""
         margin = _POSSIBLE * sample.errors
         is_possible = (-margin < sample.y) & (sample.y < np.quantile(sample.y, _UNABSORBED) + margin)
-        return super().setting(sample, prepared)._replace(restored=is_possible)
+        return super().setting(sample, prepared)._replace(restored=is_possible, least_bed=_LEAST_ABSORPTION)
 
     def noise_sample(self, prepared: Prepared[Series]) -> Sample:
         """The whole spectrum, since the forest alone has no quiet stretch."""

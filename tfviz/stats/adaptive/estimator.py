@@ -44,7 +44,7 @@ class Setting(NamedTuple):
     whole: Sample | None = None  # a longer series around the sample, on which the noise is better measured
     hit_odds: Floats | None = None  # for each point, as in `Expected`
     restored: Bools | None = None  # the points that are fitted, whatever they look like
-    has_weak_features: bool = True  # whether to look for any
+    least_bed: float | None = 0.0  # as `choose_profile` takes it
 
 
 def adapt(
@@ -83,9 +83,7 @@ def _adapted(sample: Sample, estimator: Estimator, k: int, setting: Setting, pro
             )
     is_enough = len(sample.merged.x) >= _FEWEST_POINTS or sample.sigma is not None
     if estimator.penalty == "adaptive" and is_enough:
-        sample = replace(
-            sample, profile=choose_profile(sample, k, progress, with_bed=setting.has_weak_features)
-        )
+        sample = replace(sample, profile=choose_profile(sample, k, progress, least_bed=setting.least_bed))
     return sample
 
 

@@ -43,8 +43,13 @@ _STRONG_BEND = 2.0  # sigma from point to point: the penalty would only blunt wh
 _RELIEF, _MOST_RELIEF = 0.4, 1.2  # log bandwidth given up there, for each log of the bend's square
 
 
-def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool = True) -> Profile | None:
-    """None if the data show no more than a polynomial at any gamma."""
+def choose_profile(
+    sample: Sample, k: int, progress: Progress, *, least_bed: float | None = 0.0
+) -> Profile | None:
+    """None if the data show no more than a polynomial at any gamma.
+
+    `least_bed` is the amplitude, in sigma, that weak features are known to have; None to look for none.
+    """
     x, order, floor = sample.merged.x, k + 0.5, _log_floor(sample, k)
     shaped = replace(sample, profile=Profile(x, floor - np.median(floor)))
     unit, largest = float(np.exp(np.median(floor))), shaped.problem(k).largest_gamma
@@ -64,7 +69,7 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
         return Profile(x, logs - middle, gamma=float(np.exp(middle)), is_chosen_locally=is_local)
 
     # Steps and straight lines are asked for by their shape, which a bed would round.
-    with_bed = with_bed and k >= 2
+    with_bed = least_bed is not None and k >= 2
     stiff, problem = profile_of(bandwidths + _STIFFER * with_bed), shaped.problem(k)
     spline = problem.with_profile(stiff(problem.places)).solve(stiff.gamma or 0.0).spline
     fitted, errors, model = spline.at_sorted(x), sample.merged_errors, sample.noise_model
@@ -73,10 +78,12 @@ def choose_profile(sample: Sample, k: int, progress: Progress, *, with_bed: bool
         _steady_ends(residuals, _END_BLOCKS * _BLOCK)
         # Pixels beside a masked run hold the wings of whatever spoilt it, such as a sky line.
         gaps = np.flatnonzero(sample.spacing.widths > _MASKED_RUN)
-        residuals[(gaps[:, None] + [0, 1]).ravel()] *= 0.25
+        residuals[np.union1d(gaps, gaps + 1)] *= 0.25
     bed = None
     if with_bed:
-        bed = choose_bed(sample.spacing, residuals, errors, model, spline.starts[1:], firsts)
+        bed = choose_bed(
+            sample.spacing, residuals, errors, model, spline.starts[1:], firsts, least_bed or 0.0
+        )
     power = np.zeros(len(x)) if bed is None else bed.power(x)
 
     bends = maximum_filter1d(np.pad(np.abs(pseudo_residuals(x, fitted, errors**2)), 1), 5)

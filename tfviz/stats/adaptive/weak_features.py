@@ -52,12 +52,18 @@ class BedPrior(NamedTuple):
 
 
 def choose_bed(
-    spacing: Spacing, residuals: Floats, errors: Floats, noise: NoiseModel, knots: Ints, firsts: Ints
+    spacing: Spacing,
+    residuals: Floats,
+    errors: Floats,
+    noise: NoiseModel,
+    knots: Ints,
+    firsts: Ints,
+    least: float,
 ) -> BedPrior | None:
     """By the restricted likelihood of the `residuals` of a spline, whose knots are at those rows.
 
     The amplitude follows a hidden Markov chain over the blocks of points that start at `firsts`.
-    None if there is only noise.
+    It is at `least` so many sigma. None if there is only noise.
     """
     inflation = max(noise.inflation, 1.0)
     w = 1 / (inflation * errors**2)
@@ -77,7 +83,9 @@ def choose_bed(
     # A mean is never quite zero, and would put ripples on what is only noise.
     shares = shares * np.interp(log_evidence + weighed[:, 0].sum(), _BELIEVED, (0, 1))
     shares *= np.interp(shares, _FAINTEST, (0, 1))
-    amplitudes = np.interp(np.arange(len(x)), firsts + (sizes - 1) / 2, shares / (1 - shares))
+    amplitudes = np.interp(
+        np.arange(len(x)), firsts + (sizes - 1) / 2, np.maximum(shares / (1 - shares), least)
+    )
     if not amplitudes.any():
         return None
     # A strong bed stops only at high frequencies, where correlated noise has little power.
