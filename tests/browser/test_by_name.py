@@ -33,11 +33,12 @@ def test_a_planet_is_found_cancelled_failing_opened_and_set_beside_its_catalogue
         dialog.get_by_role("button", name="Cancel").click()
         expect(dialog.get_by_role("button", name="Close")).to_be_visible()
 
-        archives.faults["kplr011904151"] = "error"
         search("Kepler-10")
+        expect(dialog.get_by_role("button", name="Open 1 file")).to_be_enabled()
+        archives.faults[""] = "error"
         dialog.get_by_role("button", name="Open 1 file").click()
         expect(dialog.get_by_role("alert")).to_contain_text("was not downloaded")
-        expect(tab.page.get_by_role("heading", level=2)).to_contain_text("supernova")
+        expect(tab.page.get_by_role("heading", name="supernova")).to_be_attached()
         archives.faults.clear()
         search("Kepler-10")
         expect(dialog.get_by_label("Planet")).to_have_value("Kepler-10 b")

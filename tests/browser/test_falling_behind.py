@@ -77,7 +77,7 @@ def test_a_change_of_task_during_a_slow_preparation(open_tab, tmp_path):
         headline = tab.page.get_by_role("group", name="Headline")
         for _ in range(2):
             expect(tab.page.get_by_text("Searching for ever")).to_be_visible()
-            expect(headline).to_have_text("")
+            expect(headline.locator("b")).to_have_count(0)
             tab.choose("Measure", "Transit")
             expect(headline).to_contain_text("Depth")
             assert float(headline.locator("b").first.inner_text()) == pytest.approx(depth, rel=0.01)

@@ -107,7 +107,7 @@ export function render({ model, el, view }) {
       write(control, value)
       if (value != null) control.range.show(value)
     }
-    gamma.out.hidden = state.df == null
+    gamma.out.style.visibility = state.df == null ? "hidden" : ""
     if (el.getRootNode().activeElement !== df) df.textContent = state.df?.toLocaleString("en") ?? ""
     sendWhenFree()
   }
