@@ -1,10 +1,11 @@
 """Bias and coverage of the light-curve measurements, on simulated objects with known truth.
 
-    python -m benchmarks.calibration [transit] [night] [binary] [contact] [--objects N] [--replicates N]
+    python -m benchmarks.calibration [transit] [night] [binary] [contact] [alarms] [--objects N]
 
 Each object goes through `tfviz.analyse` from its raw light curve, with default settings. It is given its
 period, and nothing else. A third of the objects have white noise and true errors, a third correlated noise
-as well, and a third errors that are half or three times their true size.
+as well, and a third errors that are half or three times their true size. `alarms` counts the claims that
+the search makes in light curves where nothing repeats.
 """
 
 import argparse
@@ -17,7 +18,10 @@ import numpy as np
 from tqdm import tqdm
 
 import tfviz
-from tfviz.simulate import Simulation
+from tfviz.objects.light_curve.fold import normalised
+from tfviz.objects.light_curve.search.compare import signals
+from tfviz.objects.light_curve.search.explanation import Scope
+from tfviz.simulate import Simulation, aperiodic
 
 
 class Kind(NamedTuple):
@@ -132,6 +136,19 @@ def report(name: str, found: list[Trial]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
+def alarms(count: int, seed: int) -> str:
+    """A Markdown table of how many light curves have a period, or a dip, among the signals found in turn."""
+    rows = ["| alarms | light curves | with a period | with a dip |", "|---|---|---|---|"]
+    for row, (kind, is_survey) in enumerate(itertools.product(aperiodic.KINDS, (False, True))):
+        found = np.zeros(2, int)
+        for index in tqdm(range(count), kind, leave=False, disable=None):
+            series = aperiodic.simulate(kind, seed=(seed * 10 + row) * 10_000 + index, is_survey=is_survey)
+            best = [one.best for one in signals(*normalised(series), Scope())]
+            found += any(one.period and one.kind != "nightly" for one in best), any(one.dips for one in best)
+        rows.append(f"| {kind}{', in a survey' * is_survey} | {count} | {found[0]} | {found[1]} |")
+    return "\n".join(rows)
+
+
 def _coverage(found: list[Trial]) -> str:
     verdicts = [trial.is_covered for trial in found if trial.is_covered is not None]
     return f"{np.mean(verdicts):.0%}" if verdicts else "—"
@@ -141,16 +158,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join(KINDS))
+    parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join([*KINDS, "alarms"]))
     parser.add_argument("--objects", type=int, default=216)
     parser.add_argument(
         "--replicates", type=int, default=39, help="39, 79, 119... give intervals of exactly 95%%"
     )
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    if unknown := set(arguments.kinds) - set(KINDS):
+    if unknown := set(arguments.kinds) - {*KINDS, "alarms"}:
         parser.error(f"unknown kind: {', '.join(unknown)}")
     for name in arguments.kinds or KINDS:
+        if name == "alarms":
+            print(alarms(arguments.objects, arguments.seed), end="\n\n", flush=True)
+            continue
         found = list(trials(name, arguments.objects, arguments.replicates, arguments.seed))
         print(report(name, found), end="\n\n", flush=True)
 

@@ -69,9 +69,11 @@ def _fold_on(planet: Planet, planets: Sequence[Planet], arguments: argparse.Name
     given = vars(arguments)
     is_dashboard = "ephemeris" in given
     if is_dashboard and arguments.task in (None, "transit"):
-        arguments.task, arguments.ephemeris = "transit", planet.ephemeris
-    elif given.get("task") == "transit" and all(given.get(name, ...) is None for name in planet.ephemeris):
-        given.update(planet.ephemeris)
+        arguments.task, arguments.ephemeris = "transit", planet.among(planets)
+    elif given.get("task") == "transit" and all(
+        given.get(name, ...) is None for name in ("period", "epoch", "epoch_system", "planet")
+    ):
+        given.update({name: value for name, value in planet.among(planets).items() if not given.get(name)})
     else:
         return
     others = ", ".join(one.name for one in planets if one != planet)

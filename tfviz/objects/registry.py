@@ -27,6 +27,9 @@ TASKS = {
     "binary": Entry(
         "Eclipsing binary", "tfviz.objects.binary.task:BinaryTask", _CURVES, "Both eclipses of a binary."
     ),
+    "periodic": Entry(
+        "Periodic star", "tfviz.objects.periodic.task:PeriodicTask", _CURVES, "Period, amplitude and form."
+    ),
     "supernova": Entry(
         "Supernova", "tfviz.objects.supernova.task:SupernovaTask", _CURVES, "Peak and decline rate."
     ),

@@ -15,6 +15,7 @@ EXAMPLES = {
     "star": "Star",
     "transit": "Transiting planet",
     "binary": "Eclipsing binary",
+    "pulsator": "Pulsating star",
     "supernova": "Supernova",
 }
 

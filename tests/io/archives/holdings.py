@@ -108,10 +108,24 @@ def database(recorded):
     create("toi", recorded_rows("toi"))
     k2 = rows_of(
         "epic_hostname pl_name disposition default_flag pl_orbper pl_tranmid pl_trandep pl_trandeperr1 "
-        "pl_trandur pl_trandurerr1",
-        ("EPIC 201367065", "K2-3 b", "CONFIRMED", 0, 10.05, 2456813.42, None, None, None, None),
-        ("EPIC 201367065", "K2-3 b", "CONFIRMED", 1, 10.0546, 2456813.418, 0.125, 0.005, 2.5, 0.1),
-        ("EPIC 201367065", "K2-3 c", "CONFIRMED", 1, 24.6467, None, None, None, None, None),
+        "pl_trandur pl_trandurerr1 pl_orbpererr1 tran_flag",
+        ("EPIC 201367065", "K2-3 b", "CONFIRMED", 0, 10.05, 2456813.42, None, None, None, None, None, 1),
+        ("EPIC 201367065", "K2-3 b", "CONFIRMED", 1, 10.0546, 2456813.418, 0.125, 0.005, 2.5, 0.1, 1e-5, 1),
+        ("EPIC 201367065", "K2-3 c", "CONFIRMED", 1, 24.6467, None, None, None, None, None, None, 1),
+        (
+            "EPIC 201367065",
+            "K2-3 z",
+            "CONFIRMED",
+            1,
+            3.3,
+            2456814.0,
+            None,
+            None,
+            None,
+            None,
+            0.1,
+            0,
+        ),  # made up
     )
     create("k2pandc", k2)
     spectra = rows_of(

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import tfviz
-from tfviz.objects.binary.measure import periodic
 from tfviz.objects.binary.polyfit import autocorrelation, polyfit
 from tfviz.objects.binary.task import phase_grid
+from tfviz.objects.light_curve.cycle import periodic
 from tfviz.series import Series
 from tfviz.simulate import example
 

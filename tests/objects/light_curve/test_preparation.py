@@ -56,7 +56,7 @@ def test_spikes_are_outliers_and_a_steep_dip_is_not():
 def test_an_epoch_in_any_usual_system_lands_on_the_same_time(typed):
     series = Series(1325 + TIME, NOISE, x_unit="BTJD", metadata=Metadata(time_zero=2457000.0))
     time, notes = convert_epoch(series, typed, "auto", lambda time: 20.0 * (abs(time - 1330.25) < 0.1))
-    assert time == pytest.approx(1330.25) and bool(notes) == (typed != 1330.25)
+    assert time == pytest.approx(1330.25) and ("converted" in notes[0]) == (typed != 1330.25)
 
 
 def test_an_epoch_far_from_the_data_is_refused():

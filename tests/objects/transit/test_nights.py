@@ -51,7 +51,7 @@ def test_the_baseline_follows_the_seeing_and_the_time_is_compared_with_the_ephem
     assert result.parameters["o_minus_c"].value == pytest.approx(7, abs=1.5)
     assert "seeing" in result.prepared.context.visits[0].baseline.names
     assert np.corrcoef(np.diff(result.prepared.context.trend), np.diff(seeing))[0, 1] > 0.99
-    assert "As observed" in [strip.get_ylabel() for strip in tfviz.figure(result).axes[0].child_axes]
+    assert "Rel. flux" in [strip.get_ylabel() for strip in tfviz.figure(result).axes[1].child_axes]
 
 
 def test_a_named_regressor_is_used_and_an_unknown_one_refused():

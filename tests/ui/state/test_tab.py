@@ -104,7 +104,7 @@ def test_every_example_opens_in_turn(panels):
         assert (panels.tab.message, panels.tab.is_complete) == ("", True)
         assert "simulated" in panels.readouts.headline.title.lower()
         y_range = panels.plot.figure.y_range
-        assert (y_range.start > y_range.end) == (name == "supernova")
+        assert (y_range.start > y_range.end) == (name in ("pulsator", "supernova"))
 
 
 @given(st.integers(0, 1000), st.booleans())

@@ -61,7 +61,7 @@ _TABLES = {
         depth="pl_trandep",
         duration="pl_trandur",
         error="err1",
-        extra=("default_flag",),
+        extra=("default_flag", "tran_flag"),
         ppm=10000.0,
     ),
     "TIC": _Table(
@@ -128,7 +128,7 @@ def host_of(candidate: Candidate, progress: Progress) -> Host | None:
 
 
 def planets_of(star: Star, host: Host, progress: Progress) -> list[Planet]:
-    """Those with a period and an epoch in the catalogue of the star's mission."""
+    """Those that transit, with a period and an epoch in the catalogue of the star's mission."""
     table = _TABLES[star.catalogue]
     rows = _select(
         table, f"{table.star} = {repr(str(star)) if star.catalogue == 'EPIC' else star.number}", progress
@@ -136,7 +136,8 @@ def planets_of(star: Star, host: Host, progress: Progress) -> list[Planet]:
     planets: dict[str, Planet] = {}
     for row in sorted(rows, key=lambda row: not row.get("default_flag")):  # K2 has a row for each paper
         name = host.planet_names.get(_designation(table, row)) or _name(table, row)
-        if name not in planets and (row[table.period] or 0) > 0 and row[table.epoch]:
+        has_ephemeris = (row[table.period] or 0) > 0 and row[table.epoch]
+        if name not in planets and has_ephemeris and row.get("tran_flag") != 0:
             planets[name] = _planet(table, row, name, star, is_named=name == host.named_planet)
     return list(planets.values())
 
@@ -158,6 +159,7 @@ def _planet(table: _Table, row: Mapping[str, Any], name: str, star: Star, *, is_
         duration=positive(table.duration),
         duration_error=positive(table.duration + table.error),
         is_named=is_named,
+        period_error=positive(table.period + table.error),
     )
 
 
@@ -172,7 +174,7 @@ def _name(table: _Table, row: Mapping[str, Any]) -> str:
 
 def _select(table: _Table, condition: str, progress: Progress) -> list[dict[str, Any]]:
     """A missing value is None."""
-    errors = (table.depth + table.error, table.duration + table.error)
+    errors = tuple(name + table.error for name in (table.period, table.depth, table.duration))
     numbers = (table.period, table.epoch, table.depth, table.duration, *errors)
     columns = (table.star, table.designation, table.status, *table.extra, *numbers)
     with asking(_ARCHIVE, progress) as line:

@@ -1,7 +1,7 @@
 """What the archives hold of an object, and which of it to open."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,11 +46,22 @@ class Planet:
     duration: float | None = None  # hours
     duration_error: float | None = None
     is_named: bool = False  # whether the name asked for is this planet's
+    period_error: float | None = None
 
     @property
     def ephemeris(self) -> dict[str, Any]:
         """As options of the transit task."""
-        return {"period": self.period, "epoch": self.epoch, "epoch_system": "BJD"}
+        error = {} if self.period_error is None else {"period_error": self.period_error}
+        return {"period": self.period, "epoch": self.epoch, "epoch_system": "BJD"} | error
+
+    def among(self, planets: Sequence["Planet"]) -> dict[str, Any]:
+        """Its `ephemeris`, and the transits of the other `planets` of its star to be masked."""
+        others = tuple(
+            f"{one.period!r}:{one.epoch!r}:{one.duration!r}"
+            for one in planets
+            if one != self and one.status != "false positive" and 0 < (one.duration or 0) < 24 * one.period
+        )
+        return self.ephemeris | ({"mask_transit": others} if others else {})
 
 
 @dataclass(frozen=True)

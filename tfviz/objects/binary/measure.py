@@ -1,14 +1,12 @@
 """The depths, widths and phases of a binary's eclipses, from a fit to its fold."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from tfviz.objects.binary.eclipses import Eclipse
 from tfviz.objects.binary.minima import read_minima
-from tfviz.objects.binary.orbit import NOTHING
-from tfviz.objects.binary.prepare import OVERLAP, BinaryFold
+from tfviz.objects.binary.prepare import NOTHING, BinaryFold
 from tfviz.objects.definitions import Definition, parameters_from
 from tfviz.objects.light_curve.contacts import binned_near, read_dip
 from tfviz.objects.light_curve.matching import ShapePrior
@@ -17,7 +15,6 @@ from tfviz.objects.light_curve.timing.ephemeris import ephemeris_definitions, ep
 from tfviz.objects.light_curve.verdict import with_verdict
 from tfviz.objects.parameters import Measurement
 from tfviz.stats.fit import Fit
-from tfviz.types import Floats
 
 ByName = dict[str, Eclipse]  # "primary" and "secondary"
 # Smoothing blunts a rounded minimum, and nothing in reading it off the fit allows for that.
@@ -25,15 +22,6 @@ BLUNTED = ("primary_depth", "secondary_depth", "primary_width", "secondary_width
 NO_SECONDARY = "no secondary eclipse stands out from the scatter"
 TOO_SMOOTH = "the fit is too smooth to show this eclipse"
 AMPLITUDE = Definition("Amplitude", "", "The share of the light lost from the fit's crest to its trough.")
-
-
-def periodic(curve: Callable[[Floats], Floats], seam: float, phase: Floats) -> Floats:
-    """A fit to a `BinaryFold` at any phase. At the seam, its two ends fade smoothly into each other."""
-    near = wrapped(np.asarray(phase, dtype=float) - seam)
-    along = np.clip(near / OVERLAP + 0.5, 0, 1)
-    share = along**2 * (3 - 2 * along)
-    onward = curve(seam + np.maximum(near, -OVERLAP / 2))
-    return share * onward + (1 - share) * curve(seam + 1 + np.minimum(near, OVERLAP / 2))
 
 
 def measure_binary(

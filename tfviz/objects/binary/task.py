@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfviz.errors import InputError
-from tfviz.objects.binary.measure import BLUNTED, ByName, measure_binary, periodic
+from tfviz.objects.binary.measure import BLUNTED, ByName, measure_binary
 from tfviz.objects.binary.polyfit import Polyfit, autocorrelation, polyfit
 from tfviz.objects.binary.prepare import BinaryFold, fold_binary
 from tfviz.objects.definitions import Definition, parameters_from
+from tfviz.objects.light_curve.cycle import periodic
 from tfviz.objects.light_curve.fold import FoldOptions
 from tfviz.objects.light_curve.task import FoldedTask
 from tfviz.objects.light_curve.timing.ephemeris import with_period_interval

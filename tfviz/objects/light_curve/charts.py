@@ -71,6 +71,8 @@ def whole_curve(fold: Fold | None, events: Mapping[str, Floats]) -> list[Chart] 
     sight, (low, high) = Sight.of(whole), y_extent(whole)
     masked = np.zeros(len(whole), bool) if whole.masked is None else whole.masked
     gaps = np.flatnonzero(np.diff(whole.x) > _GAP) + 1
+    if whole.metadata.is_magnitude:
+        low, high = max(low, high), min(low, high)
     trend = np.insert(whole.x, gaps, np.nan), np.insert(fold.trend, gaps, np.nan)
     size = 2 if len(whole) > 600 else 3
     layers = [
@@ -81,7 +83,16 @@ def whole_curve(fold: Fold | None, events: Mapping[str, Floats]) -> list[Chart] 
     for (name, times), colour in zip(events.items(), (FIT, BLUE), strict=False):
         layers.append(Layer("ticks", name, colour, () if fold.reason else times, size=2))
     x = Axis(whole.x_label, whole.x_unit, (sight.low, sight.high))
-    return [Chart("whole curve", layers, x, Axis("Rel. flux", range=(low - 0.1 * (high - low), high)))]
+    return [
+        Chart(
+            "whole curve",
+            layers,
+            x,
+            Axis(
+                "Mag." if whole.metadata.is_magnitude else "Rel. flux", range=(low - 0.1 * (high - low), high)
+            ),
+        )
+    ]
 
 
 def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Chart:
@@ -93,7 +104,14 @@ def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Cha
     chosen = Layer("points", "period", FIT, [period or np.nan], [1.05], marker="inverted_triangle", size=9)
     ends = min(one.periods[0] for one in found), max(one.periods[-1] for one in found)
     x, y = Axis("Period", "d", ends, is_log=True), Axis("Relative power", range=(-0.03, 1.1))
-    return Chart("periodogram", [*layers, chosen], x, y, "Click a peak to fold on it.")
+    echoes = [
+        alias for one in found if period for alias in one.aliases(period) if abs(alias / period - 1) > 0.01
+    ]
+    help = "Periods that the times of observation can hardly tell from the adopted one."
+    aliases = Layer(
+        "verticals", "aliases", PURPLE, echoes, key="its aliases" * bool(echoes), help=help, dash="dotted"
+    )
+    return Chart("periodogram", [aliases, *layers, chosen], x, y, "Click a peak to fold on it.")
 
 
 def _periodograms(subject: Subject[Fold, object]) -> list[Chart] | str:

@@ -9,6 +9,7 @@ from tfviz.errors import InputError
 from tfviz.objects.light_curve.detrend import divided
 from tfviz.objects.light_curve.events import FEWEST_EVENTS
 from tfviz.objects.light_curve.normalise import exposure_of, in_days, relative_flux
+from tfviz.objects.light_curve.search.explanation import Scope
 from tfviz.objects.light_curve.timing.epochs import EPOCH_SYSTEMS
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
@@ -19,27 +20,41 @@ from tfviz.stats.redraws import Redraw, block_redraw
 from tfviz.types import Floats, Ints
 
 FEWEST_POINTS = 20
+ERRORS_OFF = 4.0  # how many of its stated errors a catalogue's period may be out
+STRAY = 3.0  # spans of the other data: a time so far from them all is a slip
 MOST_BLOCKS = 30  # beyond this, successive events go together, and seasons and spot cycles show
 
 
 @dataclass(frozen=True, kw_only=True)
-class FoldOptions:
+class PeriodOptions:
     period: float | None = option(
         None,
-        "Orbital period in days; searched for if left empty.",
+        "The period in days; searched for if left empty.",
         label="Period (d)",
         minimum=1e-3,
         owner=Owner.PLANET,
         chooses=Owner.PLANET,
     )
-    epoch: float | None = option(
-        None, "A time of mid-eclipse, in any usual system; found if left empty.", owner=Owner.PLANET
-    )
-    epoch_system: str = option(
-        "auto",
-        "The time system of the typed epoch; auto tells it from the number.",
-        choices=EPOCH_SYSTEMS,
+    period_error: float | None = option(
+        None,
+        "The 1σ error of that period, in days; the data refine it within that.",
+        label="Period error (d)",
         owner=Owner.PLANET,
+        minimum=0,
+    )
+    min_period: float | None = option(
+        None,
+        "The shortest period to search, in days.",
+        label="Shortest period (d)",
+        owner=Owner.OBJECT,
+        minimum=1e-3,
+    )
+    max_period: float | None = option(
+        None,
+        "The longest period to search, in days.",
+        label="Longest period (d)",
+        owner=Owner.OBJECT,
+        minimum=1e-3,
     )
     refine_period: bool = option(True, "Let the data fill in the digits that a rounded period leaves out.")
     detrend: bool = option(True, "Divide out slow changes of the star and the instrument.")
@@ -53,6 +68,43 @@ class FoldOptions:
     by_event: bool = option(True, "Cross-validate and bootstrap whole events, rather than single points.")
     clip: float = option(
         5.0, "Set aside points this many sigma beyond their neighbours; 0 keeps all.", minimum=0
+    )
+
+    def __post_init__(self) -> None:
+        if self.min_period and self.max_period and self.min_period >= self.max_period:
+            raise InputError(f"The shortest period ({self.min_period:g} d) must be below the longest.")
+
+    @property
+    def reach(self) -> float:
+        """How far the true period may lie from the typed one."""
+        if self.period is None or not self.refine_period:
+            return 0.0
+        return min(max(rounding_of(self.period), ERRORS_OFF * (self.period_error or 0.0)), 0.2 * self.period)
+
+    @property
+    def scope(self) -> Scope:
+        if self.period:
+            return Scope(period=self.period, reach=self.reach, detrend=self.detrend)
+        return Scope(self.min_period, self.max_period, detrend=self.detrend)
+
+    def adopts(self, period: float, error: float) -> bool:
+        """Whether the data's own `period`, with this `error`, is better than the typed one."""
+        if self.period is None:
+            return True
+        change = abs(period - self.period)
+        return change <= 1.5 * self.reach and (3 * error < change or error < (self.period_error or 0.0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoldOptions(PeriodOptions):
+    epoch: float | None = option(
+        None, "A time of mid-eclipse, in any usual system; found if left empty.", owner=Owner.PLANET
+    )
+    epoch_system: str = option(
+        "auto",
+        "The time system of the typed epoch; auto tells it from the number.",
+        choices=EPOCH_SYSTEMS,
+        owner=Owner.PLANET,
     )
 
 
@@ -127,8 +179,18 @@ def normalised(series: Series) -> tuple[Series, float]:
         raise InputError(f"Folding needs at least {FEWEST_POINTS} points, and there are {len(usable)}.")
     if np.ptp(usable.y) == 0:
         raise InputError("The flux is the same at every point.")
-    relative = relative_flux(in_days(series))
+    relative = relative_flux(without_strays(in_days(series)))
     return relative, exposure_of(relative)
+
+
+def without_strays(series: Series) -> Series:
+    """The series less a time or two far from all the others, which would stretch every grid of periods."""
+    inner = series.x[2:-2]
+    is_stray = np.abs(series.x - np.clip(series.x, inner[0], inner[-1])) > max(STRAY * np.ptp(inner), 1.0)
+    if not is_stray.any():
+        return series
+    times = " and ".join(f"{time:.10g}" for time in series.x[is_stray])
+    return series.take(~is_stray).with_notes(f"Left out, as far from all the other times: {times}.")
 
 
 def rounding_of(period: float) -> float:
@@ -139,5 +201,5 @@ def rounding_of(period: float) -> float:
 
 def period_note(typed: float, best: float, is_adopted: bool) -> str:
     if is_adopted:
-        return f"The period {typed:.12g} d was refined to {best:.9g} d, within its rounding."
+        return f"The period {typed:.12g} d was refined to {best:.9g} d, within its rounding or error."
     return f"The data line up better with a period of {best:.9g} d than with the {typed:.10g} d in use."

@@ -57,3 +57,17 @@ def binned(x: Floats, y: Floats, weights: Floats, width: float) -> Binned:
     is_filled = totals > 0
     mean_x, mean_y = (np.bincount(index, weights * v)[is_filled] / totals[is_filled] for v in (x - origin, y))
     return Binned(origin + mean_x, mean_y, totals[is_filled])
+
+
+def by_visit(data: Binned, width: float) -> Binned:
+    """Like `binned`, for sorted times. The bins start afresh after a gap, so that none cuts a brief visit."""
+    x, y, weights = data
+    starts = np.diff(x, prepend=-np.inf) > width
+    cell = (x - x[starts][np.cumsum(starts) - 1]) // width
+    index = np.cumsum(starts | (np.diff(cell, prepend=0) > 0)) - 1
+    totals = np.bincount(index, weights).astype(float)
+    return Binned(
+        x[0] + np.bincount(index, weights * (x - x[0])) / totals,
+        np.bincount(index, weights * y) / totals,
+        totals,
+    )

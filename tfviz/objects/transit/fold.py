@@ -1,6 +1,7 @@
 """A planet's folded transit, and the options that make it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,14 @@ class TransitOptions(FoldOptions):
     window: float = option(
         2.5, "How many transit durations to keep on each side of mid-transit.", minimum=1, maximum=100
     )
+    planet: int = option(
+        1,
+        "Which of the planets that the search finds, strongest first.",
+        minimum=1,
+        maximum=6,
+        owner=Owner.PLANET,
+        chooses=Owner.PLANET,
+    )
     find_other_planets: bool = option(True, "Search for other planets, and mask their transits.")
     mask_period: tuple[float, ...] = option(
         (),
@@ -27,11 +36,29 @@ class TransitOptions(FoldOptions):
         minimum=1e-3,
         owner=Owner.PLANET,
     )
+    mask_transit: tuple[str, ...] = option(
+        (),
+        "Other planets to mask, each as period (d), epoch and duration (h): 11.907:2456817.27:3.8.",
+        owner=Owner.PLANET,
+    )
     align: bool = option(True, "If the transits' times clearly vary, fold each on its own time.")
     by_night: bool = option(True, "If the data are a few nights, fit each one's baseline with the transit.")
     regressor: tuple[str, ...] = option(
         (), "Columns that a night's baseline must follow, such as AIRMASS; by default the data choose."
     )
+
+
+class Sighting(NamedTuple):
+    """A planet that the search found."""
+
+    period: float | None  # None for one transit alone
+    epoch: float
+    depth: float
+    is_measured: bool = False
+
+    def __str__(self) -> str:
+        when = f"every {self.period:.6g} d" if self.period else f"once, at {self.epoch:.2f}"
+        return f"about {float(f'{1e6 * self.depth:.2g}'):,.0f} ppm, {when}"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +69,7 @@ class TransitFold(Fold):
     significance: float
     transits: int | None = None
     siblings: tuple[Dip, ...] = ()  # in days
+    planets: tuple[Sighting, ...] = ()  # all that were found, this one among them
     lateness: float | None = None  # days from the typed ephemeris to the zero of the fold, within the data
 
     @property

@@ -17,17 +17,17 @@ from tfviz.objects.light_curve.events import (
     shaped,
     weighted,
 )
-from tfviz.objects.light_curve.fold import normalised, period_note, rounding_of
+from tfviz.objects.light_curve.fold import normalised, period_note
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import find_outliers
 from tfviz.objects.light_curve.phases import Binned, folded, is_folded, wrapped
+from tfviz.objects.light_curve.search.compare import stands_out
 from tfviz.objects.light_curve.timing.event_times import MINUTES, Timings, time_events
-from tfviz.objects.transit import vetting
 from tfviz.objects.transit.fold import HOURS, TransitFold, TransitOptions, about_transit, in_hours, windowed
 from tfviz.objects.transit.locate import Located, locate, trend_of
 from tfviz.objects.transit.nights.fold import fold_nights
 from tfviz.objects.transit.nights.night import split_nights
-from tfviz.series import Series
+from tfviz.series import Metadata, Series
 from tfviz.types import Bools, Floats, Ints, Progress, no_progress
 
 SMEARING = 0.02  # of the duration: a scatter of the transits' times that would blur the fold
@@ -60,21 +60,21 @@ def fold_transit(
     found = locate(whole, options, exposure, progress)
     progress("Detrending", 0.5)
     dip, trend, flat, data, timings, period_error, notes = _settle(found, options)
-    events = events_of(data, dip, trend.level_error)
-    given = {"has_period": options.period is not None, "has_epoch": options.epoch is not None}
-    reason = vetting.objection(events, dip, **given, is_single=found.is_single)
-    reason = reason or vetting.misshapen(data, dip, events, is_continuous(whole))
-    if options.period is None:
-        reason = reason or vetting.commonplace(data, dip, events)
-    if reason and period_error is not None and options.period is not None:  # it was refined on noise
-        return fold_transit(series, replace(options, refine_period=False), progress=progress)
-
+    events, reason = events_of(data, dip, trend.level_error), found.reason
     position = offsets(flat.x, dip)
     if not reason:
         shifts, said = _alignment(timings, dip, cycles_of(flat.x, dip), options)
         position, notes = position - shifts, notes + said + _cadence_notes(events, options)
+    if found.transit.lateness is not None and options.align:  # back from the planet's own clock
+        timings = replace(timings, times=np.interp(timings.times, flat.x, found.whole.x))
+        flat, line = flat.replace(x=found.whole.x), timings.line()
+        if options.adopts(line.period, line.period_error):
+            dip, period_error = replace(dip, centre=line.epoch, period=line.period), line.period_error
+        notes = (_WANDERING.format(HOURS * np.ptp(found.transit.lateness[1])),)
+    if found.transit.is_tentative and not (options.period or reason):
+        notes += (f"The period rests on {len(events)} dips, which could be those of different planets.",)
     shown = about_transit(flat, position).with_notes(*found.notes, *notes)
-    period = dip.period if options.period is not None or not (found.is_single or reason) else None
+    period = dip.period if options.period is not None or (found.transit.period and not reason) else None
     epoch = _middle_transit(flat, dip)
     lateness = None
     if found.epoch is not None:
@@ -89,42 +89,48 @@ def fold_transit(
         period=period,
         period_error=period_error if period_error is not None and np.isfinite(period_error) else None,
         epoch=epoch,
-        periodograms=() if found.periodogram is None else (found.periodogram,),
+        periodograms=found.periodograms,
         timings=timings.take(timings.errors < dip.reach / 2).against(*against),
         level_error=events.unshown_error(trend.level_error),
         epoch_error=cycles_away * period_error if period_error and len(timings) > 1 else 0.0,
         lateness=lateness,
         reason=reason,
-        caveat=_ALTERNATING if events.alternation > 5 else None,
+        caveat=_ALTERNATING if events.alternation > 5 and not reason else None,
         dip=in_hours(dip),
         significance=events.significance,
         transits=len(events),
         siblings=found.siblings,
+        planets=found.planets,
     )
 
 
+_WANDERING = "The transits' times wander over {:.2g} h (see O−C), so each is folded on its own time."
 _ALTERNATING = "odd and even transits differ in depth, so this may be a binary with twice the period"
 
 
 def _settle(found: Located, options: TransitOptions) -> _Settled:
     """Detrend with the transits left out, then fit their shape and period; twice over."""
-    whole, dip, typed = found.whole, found.dip, options.period
+    whole, typed = found.whole, options.period
+    dip = replace(found.transit.dips[0], period=typed) if typed and found.reason else found.transit.dips[0]
+    if options.align:
+        whole = whole.replace(x=found.transit.on_time(whole.x))
     like: Trend | None = None
-    length = 2 * dip.reach
+    length, is_outlier = 2 * dip.reach, None
     for _ in range(2):
         like = like if abs(2 * dip.reach / length - 1) < 0.15 else None
         trend = like = trend_of(whole, options, 2 * dip.reach, found.waves, during(whole.x, dip, 1.3), like)
         is_stranded = _stranded(whole, dip, options)
         flat = divided(whole, trend.values).with_masked(is_stranded)
-        data = weighted(flat.with_masked(_fold_outliers(flat, dip)))
+        is_outlier = _fold_outliers(flat, dip) if is_outlier is None else is_outlier
+        data = weighted(flat.with_masked(is_outlier))
         timed = retimed(data, shaped(data, dip))
         timings = _timings(data, timed, trend)
         error = timings.line().period_error
         change = abs(timed.period - (typed or 0.0))
-        is_free = typed is None or (options.refine_period and 3 * error < change <= 1.5 * rounding_of(typed))
+        is_free = typed is None or (options.adopts(timed.period, error) and not found.reason)
         dip = shaped(data, timed if is_free else replace(timed, period=typed or timed.period))
     notes = []
-    if typed is not None and (is_free or change > 5 * error):
+    if typed is not None and not found.reason and (is_free or change > 5 * error):
         notes.append(period_note(typed, timed.period, is_free))
     if is_stranded.any():
         notes.append("Transits cut by a gap are masked, since the trend under them is a guess.")
@@ -168,9 +174,13 @@ def _stranded(whole: Series, dip: Dip, options: TransitOptions) -> Bools:
 
 
 def _fold_outliers(flat: Series, dip: Dip) -> Bools:
-    order = np.argsort(offsets(flat.x, dip), kind="stable")
-    is_outlier = np.empty(len(flat), bool)
-    is_outlier[order] = find_outliers(flat.take(order))
+    near = np.flatnonzero(during(flat.x, dip, 3.0))
+    is_outlier = np.zeros(len(flat), bool)
+    if len(near):
+        order = near[np.argsort(offsets(flat.x[near], dip), kind="stable")]
+        is_outlier[order] = find_outliers(
+            flat.take(order).replace(x=offsets(flat.x[order], dip), metadata=Metadata(is_folded=True))
+        )
     return is_outlier
 
 
@@ -195,6 +205,7 @@ def _already_folded(fold: Series, options: TransitOptions, exposure: float) -> T
     dip, _ = scan_fold(data, cycle, np.geomspace(0.003, min(0.6, 0.25 * cycle / reach), 24) * reach)
     dip = shaped(data, replace(dip, exposure=0.0 if period is None else HOURS * exposure))
     events = events_of(data._replace(x=dip.centre + offsets(data.x, dip), y=data.y), dip)
+    is_real = stands_out(data, dip)
     # The file's own zero stays, unless the transit lies elsewhere.
     centre = float(wrapped(np.array(dip.centre), cycle))
     zero = 0.0 if abs(centre) < dip.reach else centre
@@ -206,7 +217,9 @@ def _already_folded(fold: Series, options: TransitOptions, exposure: float) -> T
     return TransitFold(
         series=windowed(shown.with_notes(*notes), dip, options, period),
         period=period,
-        reason=vetting.objection(events, dip, has_period=True, has_epoch=False, is_single=True),
+        reason=None
+        if is_real
+        else "No transit in this fold: the light is best explained by noise alone, or by a wave.",
         dip=dip,
         significance=events.significance,
     )

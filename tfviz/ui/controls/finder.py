@@ -66,7 +66,7 @@ class Finder(param.Parameterized):
             if folded is None:
                 self._on_open(paths)
             else:
-                self._on_open(paths, "transit", **folded.ephemeris)
+                self._on_open(paths, "transit", **folded.among(listing.planets_of(chosen.target)))
 
         self._start("Opening", fetch, show)
 

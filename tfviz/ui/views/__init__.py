@@ -8,6 +8,7 @@ VIEWS: dict[str, str] = {
     "fit": "tfviz.ui.views.plain:PlainView",
     "transit": "tfviz.ui.views.light_curves.transit:TransitView",
     "binary": "tfviz.ui.views.light_curves.binary:BinaryView",
+    "periodic": "tfviz.ui.views.light_curves.periodic:PeriodicView",
     "supernova": "tfviz.ui.views.light_curves.supernova:SupernovaView",
     "spectrum": "tfviz.ui.views.spectra.spectrum:SpectrumView",
     "lines": "tfviz.ui.views.spectra.lines:LinesView",

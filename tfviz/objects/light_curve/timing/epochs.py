@@ -22,13 +22,14 @@ CLEARLY_BETTER = 3.0  # in sigma
 def convert_epoch(
     series: Series, epoch: float, system: str, evidence: Callable[[float], float]
 ) -> tuple[float, tuple[str, ...]]:
-    """`epoch` on the series' own time axis, and a note if it had to be converted.
+    """`epoch` on the series' own time axis, and a note of how it was read.
 
     A number alone does not always tell its system: MJD and BJD - 2400000 differ by half a day. Among
     the readings that are possible, the nearest to the data stands unless `evidence`, the significance
     of a dip at that time, clearly favours another.
     """
-    readings = _readings(series, epoch, system)
+    # A system that was chosen for another epoch, such as a catalogue's, gives way to this one's size.
+    readings = _readings(series, epoch, system) or _readings(series, epoch, "auto")
     if not readings:
         raise InputError(
             f"The epoch {epoch:.10g} is not within {FURTHEST_EPOCH / 365.25:.0f} years of the data "
@@ -38,7 +39,9 @@ def convert_epoch(
     enough = min(max(scores) - CLEARLY_BETTER, 0.8 * max(scores))
     time, name = next(reading for reading, score in zip(readings, scores, strict=True) if score >= enough)
     if time == epoch:
-        return time, ()
+        return time, (
+            f"The epoch {epoch:.12g} was read as {series.metadata.time_system or 'on the file’s time axis'}.",
+        )
     axis = series.x_unit or "on the file's time axis"
     return time, (f"The epoch {epoch:.12g} was read as {name} and converted to {time:.5f} {axis}.",)
 

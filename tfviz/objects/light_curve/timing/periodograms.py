@@ -1,6 +1,6 @@
 """Periodograms: box least squares, coarse to fine, and astropy's Lomb-Scargle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,11 +14,11 @@ from tfviz.types import Floats, Progress, no_progress
 
 SOLAR_DURATION = 0.0755  # days, for a central transit of the Sun on a one-day orbit
 PLANET_DURATIONS = (0.35, 0.55, 0.85, 1.3, 2.0)  # as multiples of the solar one at that period
-STAR_DURATIONS = (0.5, 0.9, 1.6, 2.8)
 WORK = 4e7  # points times trial periods, for each octave of the coarse search
 FEWEST_CYCLES = 12
 CANDIDATES = 6
-GLANCE = 120.0  # days of a long light curve that are enough to find a strong, short period
+OVERSAMPLING = 4  # trial frequencies across a peak of Lomb-Scargle
+MOST_FREQUENCIES = 130_000  # unless a shorter period is asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,27 @@ class Periodogram:
     method: str
     periods: Floats  # ascending
     power: Floats
+    window: tuple[float, ...] = ()  # the frequencies at which the times of observation repeat
+
+    def summits(self, count: int) -> list[float]:
+        """The periods of the highest local maxima, however close."""
+        padded = np.pad(self.power, 1)
+        rows = np.flatnonzero((self.power > padded[:-2]) & (self.power >= padded[2:]))
+        return self.periods[rows[np.argsort(-self.power[rows])[:count]]].tolist()
+
+    def levelled(self) -> "Periodogram":
+        """The power over its median in each octave of periods."""
+        octaves = np.log2(self.periods / self.periods[0])
+        parts = np.split(np.arange(len(octaves)), np.flatnonzero(np.diff(octaves.astype(int))) + 1)
+        middles, levels = np.transpose(
+            [(octaves[rows].mean(), np.median(self.power[rows])) for rows in parts]
+        )
+        return replace(self, power=self.power / np.exp(np.interp(octaves, middles, np.log(levels + 1e-30))))
+
+    def aliases(self, period: float) -> list[float]:
+        """The periods that the times of observation can hardly tell from `period`."""
+        beats = (abs(1 / period + side * frequency) for frequency in self.window for side in (-1, 1))
+        return [1 / beat for beat in beats if beat > 0]
 
     def peaks(self, count: int) -> list[float]:
         """The periods of the highest peaks, at least 1% apart."""
@@ -103,21 +124,22 @@ def search_boxes(
     return periodogram, sorted(boxes, key=lambda box: -box.log_likelihood)
 
 
-def densest(data: Binned, length: float = GLANCE) -> Binned:
-    """The stretch of `length` days that holds the most points."""
-    ends = np.searchsorted(data.x, data.x + length)
-    first = int(np.argmax(ends - np.arange(len(ends))))
-    return Binned(*(column[first : ends[first]] for column in data))
-
-
 def lomb_scargle(data: Binned, shortest: float, longest: float) -> Periodogram:
     from astropy.timeseries import LombScargle
 
-    step = max(1 / (5 * np.ptp(data.x)), 1 / shortest / 400_000)
+    step = max(1 / (OVERSAMPLING * np.ptp(data.x)), 1 / shortest / (20 * MOST_FREQUENCIES))
     frequencies = np.arange(1 / longest, 1 / shortest + 2 * step, step)
     model = LombScargle(data.x - data.x[0], data.y, data.weights**-0.5)
     power = model.power(frequencies, method="fast", assume_regular_frequency=True)
     return Periodogram("Lomb-Scargle", 1 / frequencies[::-1], np.clip(np.nan_to_num(power[::-1]), 0, 1))
+
+
+def window_frequencies(time: Floats) -> tuple[float, ...]:
+    """Those of the year, the month, the day and the half day with which `time` does repeat."""
+    rivals = ((1 / 365.25,), (1 / 29.53,), (1.0, 1.002738), (2.0, 2.002738, 2.005476))
+    strengths = [{one: abs(np.exp(2j * np.pi * one * time).mean()) for one in group} for group in rivals]
+    strongest = (max(group.items(), key=lambda pair: pair[1]) for group in strengths)
+    return tuple(one for one, strength in strongest if strength > 0.4 and one * np.ptp(time) > 1)
 
 
 def _octave(data: Binned, low: float, high: float, durations: Floats, effort: float) -> tuple[Floats, ...]:

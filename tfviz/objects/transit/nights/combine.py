@@ -16,9 +16,9 @@ from tfviz.objects.transit.nights.detection import Detection
 from tfviz.objects.transit.nights.ephemeris import common_period, nearest, stacked_dip
 from tfviz.objects.transit.nights.night import MINUTE, Baseline
 from tfviz.objects.transit.nights.uncertainty import Visit
-from tfviz.objects.transit.vetting import SEARCH_THRESHOLD
 from tfviz.types import Floats
 
+SEARCH_THRESHOLD = 7.1  # sigma; the Kepler pipeline's, for a search over every phase
 EXPECTED_THRESHOLD = 5.0  # sigma, for nights stacked at a typed period and epoch
 SECOND_OPINION = 2.5  # sigma, from a night other than the strongest
 
@@ -93,7 +93,7 @@ def _period(timings: Timings, options: TransitOptions) -> tuple[float | None, fl
     line = timings.line()
     if not abs(line.period - typed) > 3 * line.period_error:
         return typed, None, ()
-    if options.refine_period and abs(line.period - typed) <= 1.5 * rounding_of(typed):
+    if options.refine_period and abs(line.period - typed) <= 1.5 * options.reach:
         return line.period, line.period_error, (period_note(typed, line.period, True),)
     return typed, None, (period_note(typed, line.period, False),)
 

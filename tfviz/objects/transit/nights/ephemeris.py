@@ -8,8 +8,8 @@ import numpy as np
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.timing.event_times import Timings
 from tfviz.objects.transit.nights.night import BRIEFEST, LATENESS, LONGEST, MINUTE, Baseline
-from tfviz.objects.transit.search import SHORTEST_PERIOD
 
+SHORTEST_PERIOD = 0.3  # days
 SLACK = MINUTE  # between observers' clocks, beyond the errors of their times
 RARE = 0.05  # the chance of a coincidence, below which a period counts as found
 

@@ -1,4 +1,4 @@
-"""What the views of a transit and of a binary share: the choice of period."""
+"""What the views of folded light curves share: the choice of period."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,6 +13,7 @@ from tfviz.charts.thinning import Sight
 from tfviz.errors import InputError
 from tfviz.objects.charts import Subject
 from tfviz.objects.light_curve.charts import TOO_FEW
+from tfviz.objects.light_curve.fold import Fold
 from tfviz.objects.light_curve.task import AnyFold
 from tfviz.objects.light_curve.timing.periodograms import Periodogram
 from tfviz.objects.task import Measured, Prepared
@@ -38,8 +39,15 @@ def _peak_near(periodogram: Periodogram, period: float) -> tuple[float, float, f
     return float(height), float(periodogram.periods[top]), float(np.gradient(periodogram.periods)[top])
 
 
+def rounded(period: float, fold: Fold) -> float:
+    """With the digits that keep it in step to a fifth of a cycle. The preparation refines the rest."""
+    span = period if fold.whole is None else float(np.ptp(fold.whole.x))
+    return round(period, -math.floor(math.log10(0.2 * period**2 / span)))
+
+
 class FoldedView(View[AnyFold, Measured]):
     main_options: ClassVar[tuple[str, ...]] = ("period", "epoch")
+    has_events: ClassVar[bool] = True  # which have an epoch to type, and times to download
 
     def __init__(self, tab: TabState, plot: MainPlot) -> None:
         super().__init__(tab, plot)
@@ -61,13 +69,14 @@ class FoldedView(View[AnyFold, Measured]):
                 raise InputError(TOO_FEW)
             return result.measurement.table
 
-        return [columns_download("Event times, CSV", "-times", "Each event's time, with its error.", times)]
+        help = "Each event's time, with its error."
+        return [columns_download("Event times, CSV", "-times", help, times)] * self.has_events
 
     def guesses(self, prepared: Prepared[AnyFold | None]) -> Mapping[str, Any]:
         fold = prepared.context
         if fold is None:
             return {}
-        if fold.reason:
+        if fold.reason or not self.has_events:
             return {"period": fold.period and round(fold.period, 6)}
         return {"period": fold.period and round(fold.period, 6), "epoch": fold.epoch and round(fold.epoch, 4)}
 
@@ -96,14 +105,18 @@ class FoldedView(View[AnyFold, Measured]):
         if panel == "Periodogram" and peaks:
             _, best, step = max(peaks)
             # Rounded to the grid's own precision, which the preparation then refines.
-            self.tab.change(period=round(best, -math.ceil(math.log10(1.5 * step))), gamma=None, epoch=None)
+            self._fold_on(round(best, -math.ceil(math.log10(1.5 * step))))
+
+    def _fold_on(self, period: float | None, epoch: float | None = None) -> None:
+        timing: dict[str, Any] = {"epoch": epoch} if self.has_events else {}
+        self.tab.change(period=period, gamma=None, **timing)
 
     def _button(self, label: str, tip: str, factor: float | None) -> Button:
         def press(_: Any) -> None:
             if factor is None:
-                self.tab.change(period=None, epoch=None, gamma=None)
+                self._fold_on(None)
             elif self._period:
                 # The same star, so the same epoch.
-                self.tab.change(period=factor * self._period, epoch=self.tab.analysis.options.get("epoch"))
+                self._fold_on(factor * self._period, self.tab.analysis.options.get("epoch"))
 
         return Button(label=label, description=tip, on_click=press)

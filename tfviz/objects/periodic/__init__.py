@@ -1,0 +1,1 @@
+"""Stars that repeat: pulsators, rotators, and anything else with a period."""
