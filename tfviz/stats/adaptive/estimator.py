@@ -8,14 +8,19 @@ import numpy as np
 from tfviz.stats.adaptive.clumps import with_nights, with_treads
 from tfviz.stats.adaptive.counts import count_size, weighed_by_level
 from tfviz.stats.adaptive.local_gamma import choose_profile
-from tfviz.stats.adaptive.noise_estimate import quantum, with_estimated_noise
+from tfviz.stats.adaptive.noise_estimate import (
+    FEWEST_POINTS,
+    quantum,
+    with_estimated_noise,
+    with_noise_of,
+    with_noise_of_clumps,
+)
 from tfviz.stats.adaptive.outliers import Expected, find_outliers
 from tfviz.stats.inputs import checked_choice
-from tfviz.stats.sample import Clumps, Sample
+from tfviz.stats.sample import Sample
 from tfviz.types import Bools, Floats, Progress, no_progress
 
-_FEWEST_POINTS = 32  # for the noise to be measured from its spectrum
-_FEWEST_NIGHTS = 8
+_FEWEST_ADAPTED = 8  # points
 _LARGEST_BAD_CLUMP = 4  # points: more bear each other out
 
 
@@ -58,7 +63,7 @@ def adapt(
     setting = setting or Setting()
     if estimator[:2] != Estimator()[:2]:
         sample = replace(sample, is_bridged=len(sample.merged.x) > 1)
-    if len(sample.merged.x) < _FEWEST_NIGHTS or not sample.noise > 0:
+    if len(sample.merged.x) < _FEWEST_ADAPTED or not sample.noise > 0:
         return sample
     if estimator.noise != "estimated" or (size := count_size(sample)) is None:
         return _adapted(sample, estimator, k, setting, progress)
@@ -77,11 +82,11 @@ def _adapted(sample: Sample, estimator: Estimator, k: int, setting: Setting, pro
         measured = _measured(sample, setting)
         sample = measured if estimator.noise == "estimated" else sample
         if estimator.outliers == "reject" and measured.noise_model.is_estimated:
-            is_outlier = outliers_of(measured, setting)
+            is_outlier = _outliers(measured, setting)
             sample = sample.without(
                 is_outlier if setting.restored is None else is_outlier & ~setting.restored
             )
-    is_enough = len(sample.merged.x) >= _FEWEST_POINTS or sample.sigma is not None
+    is_enough = len(sample.merged.x) >= FEWEST_POINTS or sample.sigma is not None
     if estimator.penalty == "adaptive" and is_enough:
         sample = replace(sample, profile=choose_profile(sample, k, progress, least_bed=setting.least_bed))
     return sample
@@ -89,52 +94,16 @@ def _adapted(sample: Sample, estimator: Estimator, k: int, setting: Setting, pro
 
 def _measured(sample: Sample, setting: Setting) -> Sample:
     if setting.whole is not None:
-        return _with_noise_of(sample, setting.whole, setting.kind)
+        return with_noise_of(sample, setting.whole, setting.kind)
     clumped = with_nights(sample) if setting.is_in_days else sample
     if clumped.clumps is None and sample.is_regular:
         clumped = with_treads(sample)
-    if (clumps := clumped.clumps) is None:
-        return (
-            with_estimated_noise(sample, setting.kind) if len(sample.merged.x) >= _FEWEST_POINTS else sample
-        )
-
-    # What noise is left to find is that of the clumps as wholes.
-    x, y, w, _ = clumped.merged
-    rows, errors = clumped.merged_rows, w**-0.5
-    # The points of a night that is followed are noise of another kind, and are measured apart.
-    is_whole = np.bincount(rows, clumped.errors**2 - clumps.own) > 1e-9 * np.bincount(rows, clumps.own)
-    correlation: tuple[float, ...] = ()
-    for part in sorted((is_whole, ~is_whole), key=np.sum):
-        if part.sum() >= _FEWEST_POINTS:
-            found = with_estimated_noise(Sample(x[part], y[part], errors[part]), setting.kind)
-            errors[part], correlation = found.errors, found.noise_model.correlation
-    of_mean = (1 / np.bincount(rows, 1 / clumps.own))[rows]
-    variance = errors[rows] ** 2
-    own, shared = clumps.own * np.minimum(variance / of_mean, 1), (variance - of_mean).clip(0)
-    scale = 1.0 if sample.sigma is None else float(np.median(np.sqrt(own + shared) / sample.sigma))
-    sigma = np.sqrt(own + shared)
-    model = replace(
-        clumped.noise_model,
-        scale=scale,
-        correlation=correlation,
-        is_estimated=True,
-        has_stated_errors=sample.sigma is not None,
-        extremes=None if sample.sigma is not None else (float(sigma.min()), float(sigma.max())),
-        shared=float(np.sqrt(np.median(shared))),
-    )
-    return replace(clumped, sigma=sigma, clumps=Clumps(clumps.labels, own), noise_model=model)
+    if clumped.clumps is None:
+        return with_estimated_noise(sample, setting.kind)
+    return with_noise_of_clumps(clumped, sample.sigma, setting.kind)
 
 
-def _with_noise_of(sample: Sample, whole: Sample, kind: str) -> Sample:
-    measured = with_estimated_noise(whole, kind)
-    if measured is whole:
-        return sample
-    factors = np.interp(sample.x, whole.x, measured.errors / whole.errors)
-    sigma = factors * (whole.noise if sample.sigma is None else sample.sigma)
-    return replace(sample, sigma=sigma, noise_model=measured.noise_model)
-
-
-def outliers_of(sample: Sample, setting: Setting) -> Bools:
+def _outliers(sample: Sample, setting: Setting) -> Bools:
     """Among the points; and where they come in clumps, among those too."""
     errors = np.maximum(sample.errors, 1.5 * quantum(sample.y))
     is_merged = len(sample.merged.x) < len(sample) and sample.clumps is not None
