@@ -204,7 +204,7 @@ class Library:
                 raise InputError(f"Not saved: {seen.label} is no longer in {self.path}. Was it replaced?")
             entry = self._entry(connection, seen.number)
             if only_as_seen and entry.verdict and entry.verdict.uid != (seen.verdict and seen.verdict.uid):
-                raise Overtaken(f"Not saved: {entry.verdict.by} judged {entry.label} while you looked at it.")
+                raise Overtaken(f"Not saved: {entry.verdict.by} judged {entry.label} meanwhile.")
             if isinstance(chosen, Contents):
                 rows.insert_fit(connection, key, chosen)
                 chosen = chosen.fitted

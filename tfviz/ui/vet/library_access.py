@@ -107,7 +107,7 @@ class LibraryAccess:
         except Overtaken as error:
             self._refresh()
             self._post(overtaken=(entry, self._catalogue.entries[entry.number]))
-            self._show(entry.number, Notice(f"{error} Look at theirs, and then judge it again.", "error"))
+            self._show(entry.number, Notice(f"{error} Look, then judge again.", "error"))
             return
         grade = "" if judgement.grade is None else f", grade {judgement.grade}"
         text = f"Saved: {entry.label} {judgement.status}{grade}."

@@ -12,6 +12,8 @@ export function longName(text, others = []) {
   const shared = Math.max(0, ...others.filter((other) => other !== text).map((other) => sharedLength(text, other)))
   const word = text.slice(0, shared).search(/[^\s_.-]*$/)
   const at = others.length ? Math.max(word, shared - 4) : Math.max(text.length - 16, 0)
-  const parts = at > 6 ? [text.slice(0, at), text.slice(at)] : ["", text]
-  return make("span", { className: "name" }, ...parts.map((part) => make("span", { hidden: !part }, part)))
+  if (at <= 6) return text
+  const start = make("span", { className: "start" }, text.slice(0, at))
+  start.style.maxWidth = `max(6ch, 100% - ${text.length - at}ch)`
+  return make("span", { ariaLabel: text }, start, text.slice(at))
 }
