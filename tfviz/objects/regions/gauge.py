@@ -9,7 +9,7 @@ import numpy as np
 
 from tfviz.objects.light_curve.normalise import DAYS_PER_UNIT
 from tfviz.objects.regions.region import Region
-from tfviz.objects.regions.shape import Shape, crossing, integral, symmetry_axis, vertex
+from tfviz.objects.regions.shape import Shape, crossing, integral, rows_at, symmetry_axis, vertex
 from tfviz.objects.spectrum.frame import LIGHT_SPEED, Frame
 from tfviz.objects.spectrum.units import FluxUnit
 from tfviz.series import Series
@@ -26,7 +26,7 @@ class Read(NamedTuple):
 
     baseline: Floats
     shape: Shape
-    values: dict[str, Floats]
+    values: dict[str, Floats]  # with "corner": how far the curve falls within half a step of its top
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +82,8 @@ class Gauge:
             "centre": symmetry_axis(x, inside if is_chord else excess, middle, may_slope=is_chord),
             "fwhm": shape.right - shape.left,
         }
+        half_step = np.array([-0.5, 0.5]) * (x[-1] - x[0]) / self.points
+        values["corner"] = shape.height - rows_at(x, excess, shape.position[:, None] + half_step).mean(axis=1)
         if self.series.kind == "spectrum":
             values |= self._of_spectrum(excess, baseline, shape)
         elif self.series.kind == "light_curve":

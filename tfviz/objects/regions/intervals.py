@@ -49,7 +49,16 @@ def with_intervals(
             pilot = Fit.of(local, gamma * factor, k=fit.k, phi=fit.phi)
             values = read(_curves(pilot, noises, gauge.places), shifts)
             parameters |= {name: _with_interval(name, parameters[name], values[name], level) for name in own}
+            if "height" in own:
+                parameters["height"] = _with_corner(parameters["height"], float(np.mean(values["corner"])))
     return measured._replace(parameters=parameters)
+
+
+def _with_corner(height: Parameter, corner: float) -> Parameter:
+    """A top may be a corner between two points, which every fit rounds off."""
+    if height.low is None or height.high is None:
+        return height
+    return replace(height, low=height.low + min(corner, 0), high=height.high + max(corner, 0))
 
 
 def _around(sample: Sample, places: Floats) -> slice:

@@ -68,7 +68,7 @@ def symmetry_axis(x: Floats, curves: Floats, start: Floats, *, may_slope: bool) 
     for _ in range(_CENTRING_STEPS):
         reach = np.minimum(centre - x[0], x[-1] - centre)
         places = [centre[:, None] + way * reach[:, None] * _MIRRORED for way in (1, -1)]
-        misses, gains = (_at(x, one, places[0]) - _at(x, one, places[1]) for one in (curves, slopes))
+        misses, gains = (rows_at(x, one, places[0]) - rows_at(x, one, places[1]) for one in (curves, slopes))
         free = gains
         if may_slope:
             free = gains - np.outer(gains @ _MIRRORED, _MIRRORED) / (_MIRRORED @ _MIRRORED * (1 + _LEVELLING))
@@ -78,7 +78,7 @@ def symmetry_axis(x: Floats, curves: Floats, start: Floats, *, may_slope: bool) 
     return centre
 
 
-def _at(x: Floats, curves: Floats, places: Floats) -> Floats:
+def rows_at(x: Floats, curves: Floats, places: Floats) -> Floats:
     """Each curve at its own row of places."""
     along = (places - x[0]) / (x[1] - x[0])
     left, rows = along.astype(int).clip(0, len(x) - 2), np.arange(len(curves))[:, None]
