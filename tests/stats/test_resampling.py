@@ -65,3 +65,11 @@ def test_replicates_are_fits_of_their_own_points(method):
 def test_bad_options_name_their_cause(options, cause):
     with pytest.raises(tfviz.InputError, match=cause):
         tfviz.bootstrap(tfviz.trend_filter(*noisy()[:3]), **options)
+
+
+@pytest.mark.parametrize("band_kind", ["variability", "bias_aware"])
+def test_values_at_rows_are_those_of_the_replicates(band_kind):
+    x = np.arange(200.0)
+    y = np.sin(x / 9) + np.random.default_rng(0).normal(0, 0.1, 200)
+    drawn = tfviz.bootstrap(tfviz.trend_filter(x, y, 0.1 + 0 * x), replicates=5, band_kind=band_kind)
+    np.testing.assert_allclose(drawn.values_at_rows(np.array([3, 90])), drawn.values(x[[3, 90]]), atol=1e-7)

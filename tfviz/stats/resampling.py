@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tfviz.errors import InputError
 from tfviz.solver.problem import Solution
@@ -17,19 +18,21 @@ from tfviz.stats.intervals import central_interval
 from tfviz.stats.redraws import Redraw, usual_redraw
 from tfviz.stats.sample import Sample
 from tfviz.stats.threads import thread_map, threads_for
-from tfviz.types import Floats, Progress, no_progress
+from tfviz.types import Floats, Ints, Progress, no_progress
 
 BAND_KINDS = ("variability", "bias_aware")
 _VALUES_AT_ONCE = 4_000_000
+_MOST_KEPT = 2_500_000  # values, or 10 MB: the usual replicates of a BOSS spectrum
 
 
 class _Replicate(NamedTuple):
-    """Only what grows with the knots is kept. The points are drawn again from the seed when wanted."""
+    """The points are drawn again from the seed when wanted."""
 
     solution: Solution
     refits: list[Solution]
     spline: Spline
     converged: bool
+    change: NDArray[np.float32] | None  # from the fit, at its x; only while these take little memory
 
 
 class _Moments(NamedTuple):
@@ -117,12 +120,20 @@ class Bootstrap:
             solutions[0].spline if fit.phi == 1 else solutions[0].spline.blend(solutions[1].spline, fit.phi)
         )
         change = found(fit.x) - fit.values if self.band_kind == "bias_aware" else None
-        return _Replicate(solutions[0], solutions[1:], spline, found.converged), change
+        kept = change.astype(np.float32) if change is not None and index * len(fit.x) < _MOST_KEPT else None
+        return _Replicate(solutions[0], solutions[1:], spline, found.converged, kept), change
 
     def values(self, x: Any = None) -> Floats:
         """One row for each replicate: its values at `x`, by default the fit's own."""
         x = self._positions(x)
         return np.array([curve(x) for curve in self._curves()])
+
+    def values_at_rows(self, rows: Ints) -> Floats:
+        """`values` at `fit.x[rows]`, without smoothing the weak features again where that was kept."""
+        if any(kept.change is None for kept in self._replicates):
+            return self.values(self.fit.x[rows])
+        changes = [kept.change[rows] for kept in self._replicates if kept.change is not None]
+        return self.fit.values[rows] + np.array(changes)
 
     def _curves(self) -> Iterator[Callable[[Floats], Floats]]:
         # A spline is whole without its points, which are slow to draw again.

@@ -53,7 +53,7 @@ def _samples(whole: Measurement[LineFit], replicates: Replicates) -> dict[str, F
     needed = [*solutions.values(), *([reference] if reference else [])]
     pieces = [*(one.blend.pixels.rows for one in needed), *(one.rows for one in lines.regions.values())]
     rows = np.unique(np.concatenate(pieces))
-    estimates = fits.values(model.positions[rows])
+    estimates = fits.values_at_rows(rows)
 
     def drawn(solution: Solution) -> Floats:
         errors = _continuum_errors(solution, fits.seed, count)
