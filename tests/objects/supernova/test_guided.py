@@ -9,7 +9,8 @@ import pytest
 import tfviz
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.pipeline import Pipeline
-from tfviz.series import OtherBands
+from tfviz.objects.supernova.bands import summary_of
+from tfviz.series import Metadata, OtherBands
 from tfviz.simulate import example
 
 NAMES = ("peak_magnitude", "peak_time", "delta_m15")
@@ -165,3 +166,29 @@ def test_very_few_points_without_errors_give_an_interval_or_a_reason(clean, poin
         series = series.replace(y=10 ** (0.4 * (25 - series.y)), metadata=about, y_unit="")
     for found in supernova(series, 20).parameters.values():
         assert found.reason if found.value is None else found.low < found.high
+
+
+def test_an_early_bump_that_a_bluer_band_confirms_does_not_hide_the_peak(shared):
+    result = tfviz.analyse(shared / "trials/supernovae/iPTF16hgs.json", "supernova", band="r", replicates=0)
+    assert result.parameters["peak_time"].value == pytest.approx(57692, abs=1)
+
+
+def test_a_guided_result_is_named_and_has_the_papers_estimate_beside_it():
+    guided = tfviz.analyse("example:supernova", "supernova", replicates=0)
+    paper = tfviz.analyse("example:supernova", "supernova", replicates=0, penalty="uniform", noise="stated")
+    assert f"Δm15 {paper.parameters['delta_m15'].value:.2f}" in guided.measurement.findings["plain_estimate"]
+    key = [text.get_text() for text in tfviz.figure(guided).legends[0].get_texts()]
+    assert {"trend filter guided by a Gaussian process", "paper's estimator"} <= set(key)
+    assert not paper.measurement.findings
+
+
+def test_half_rise_and_fall_are_those_of_a_known_curve():
+    days = np.arange(-16.0, 40.0)
+    truth = 15 + 2.5 * np.log10(2) * (days / np.where(days < 0, 11, 16.5)) ** 2
+    about = Metadata(is_magnitude=True, redshift=0.1)
+    noisy = truth + np.random.default_rng(0).normal(0, 0.01, len(days))
+    series = tfviz.Series(days, noisy, np.full(len(days), 0.01), "light_curve", metadata=about)
+    found = summary_of(tfviz.analyse(series, "supernova", replicates=40))
+    for name, wanted in (("half_rise", 10), ("half_fall", 15)):
+        assert found[name].low < found[name].value < found[name].high
+        assert found[name].value == pytest.approx(wanted, abs=0.7)

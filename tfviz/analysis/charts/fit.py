@@ -128,6 +128,7 @@ def curve_at(curve: Callable[[Floats], Floats], x: Floats) -> Layer:
 
 def curve_layer(result: Result, sight: Sight) -> Layer:
     curve = curve_at(result.curve, curve_positions(result, sight))
+    curve = curve.but(key=result.measurement.findings.get("estimator", curve.key))
     return curve if result.fit.converged else curve.but(dash="dashed")
 
 

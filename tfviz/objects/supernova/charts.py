@@ -1,18 +1,31 @@
 """A supernova's peak and decline, its sources and guide, and the replicates' joint distributions."""
 
-from tfviz.charts.colours import BLUE, DATA, FIT
+from tfviz.charts.colours import BLUE, DATA, FIT, PURPLE
 from tfviz.charts.layers import Axis, Chart, Layer
 from tfviz.objects.charts import Charts, Panel, Subject
 from tfviz.objects.light_curve.charts import sources
 from tfviz.objects.supernova.guided import GuidedSample
-from tfviz.objects.supernova.peak import Peak
+from tfviz.objects.supernova.peak import Peak, joined_values
+from tfviz.objects.supernova.plain import plain_estimate
 
 
 def backdrop(subject: Subject[object, Peak | None]) -> list[Layer]:
     layers = sources(subject)
     if subject.fit is not None and isinstance(sample := subject.fit.sample, GuidedSample):
         guide = sample.pseudo_observations
-        layers.insert(0, Layer("line", "guide", DATA, guide.x, guide.y, dash="dotted", size=2))
+        dotted = Layer("line", "guide", DATA, guide.x, guide.y, dash="dotted", size=2)
+        layers.insert(0, dotted.but(help="A Gaussian process about the usual shape of a type Ia supernova."))
+        if (plain := plain_estimate(subject.prepared)[0]) is not None:
+            dashed = Layer(
+                "line",
+                "plain",
+                PURPLE,
+                guide.x,
+                joined_values(plain, guide.x),
+                key="paper's estimator",
+                dash="dashed",
+            )
+            layers.insert(1, dashed.but(size=1, help="One γ, on the points alone."))
     return layers
 
 

@@ -174,7 +174,10 @@ def _noise_model(guide: Guide, points: Series, sigma: Floats) -> NoiseModel:
 def _notes(guide: Guide, cooling_end: float | None) -> tuple[str, ...]:
     names = " and ".join(one.name for one in guide.helpers)
     bands = f" and by the {names} band{'s' * (len(guide.helpers) > 1)}" if names else ""
-    notes = [f"The fit is guided by the usual shape of a supernova{bands}."]
+    notes = [
+        f"The fit is guided by the usual shape of a supernova{bands}, through a Gaussian process. Its knots "
+        "and γ are those of the points and the guide together, and its intervals are the guide's."
+    ]
     if cooling_end is not None:
         notes.append(
             f"The light fades until {cooling_end:.1f}, as in shock cooling. The peak after that is measured."

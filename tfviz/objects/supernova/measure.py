@@ -8,13 +8,27 @@ from tfviz.objects.supernova.peak import Peak, find_peak, guided_gaps, rival_pea
 from tfviz.series import Series
 from tfviz.stats.fit import Fit
 
-AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "µJy": 23.9, "nJy": 31.4}
+AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "mjy": 16.4, "uJy": 23.9, "µJy": 23.9, "nJy": 31.4}
 
 
 def zero_point_of(series: Series) -> float | None:
     """The magnitude of unit flux."""
     stated = series.metadata.zero_point
     return AB_ZERO_POINTS.get(series.y_unit) if stated is None else stated
+
+
+def measure_series(fit: Fit, series: Series, *, is_dereddened: bool = False) -> Measurement[Peak | None]:
+    """`measure_supernova`, with what the series says of itself."""
+    about = series.metadata
+    return measure_supernova(
+        fit,
+        redshift=about.redshift,
+        is_magnitude=about.is_magnitude,
+        zero_point=zero_point_of(series),
+        time_unit=series.x_unit,
+        band=about.band,
+        is_dereddened=is_dereddened,
+    )
 
 
 def measure_supernova(

@@ -43,12 +43,12 @@ def find_peak(fit: Fit, is_magnitude: bool, dilation: float) -> Peak | str:
         time = _plain_time(fit, sign)
     if isinstance(time, str):
         return time
-    if _gap_around(x, time) > widest[0] * dilation:
-        return f"the peak falls in a gap of {_gap_around(x, time):.0f} days"
+    if gap_around(x, time) > widest[0] * dilation:
+        return f"the peak falls in a gap of {gap_around(x, time):.0f} days"
     later_time = time + DECLINE_DAYS * dilation
     height, later = fit(np.array([time, later_time])).tolist()
     return Peak(
-        time, height, later_time, later if _gap_around(x, later_time) <= widest[1] * dilation else None
+        time, height, later_time, later if gap_around(x, later_time) <= widest[1] * dilation else None
     )
 
 
@@ -58,7 +58,7 @@ def guided_gaps(fit: Fit, peak: Peak, dilation: float) -> str | None:
     gaps = [
         f"{gap:.0f} days around {name}"
         for (name, time), widest in zip(places.items(), WIDEST_GAPS, strict=False)
-        if (gap := _gap_around(fit.sample.x, time)) > widest * dilation
+        if (gap := gap_around(fit.sample.x, time)) > widest * dilation
     ]
     return (
         f"This band has no points for {' and '.join(gaps)}: the fit there rests on its guide."
@@ -96,7 +96,7 @@ def _plain_time(fit: Fit, sign: float) -> float | str:
     top = int(np.argmin(sign * fit.values + weights**-0.5))
     first, last = min(x[max(top - 1, 0)], x[top] - 4), max(x[min(top + 1, len(x) - 1)], x[top] + 4)
     times = np.linspace(max(first, x[0]), min(last, x[-1]), 2001)
-    time = float(times[np.argmin(sign * _joined(fit, times))])
+    time = float(times[np.argmin(sign * joined_values(fit, times))])
     fading = np.maximum(sign * (fit.values - fit(np.array([time]))), 0) ** 2 * weights
     if np.sqrt(fading[x < time].sum()) < FAINTEST_TURN:
         return NO_RISE
@@ -115,7 +115,7 @@ def rival_peak(fit: Fit, peak: Peak, is_magnitude: bool) -> float | None:
     return float(fit.x[rows[np.argmax(light[rows])]]) if len(rows) else None
 
 
-def _joined(fit: Fit, times: Floats) -> Floats:
+def joined_values(fit: Fit, times: Floats) -> Floats:
     """The fit at `times`, as a cubic spline through its values a day or more apart.
 
     Between sparse points the fit is a parabola set by the points on one side, which misplaces a peak.
@@ -128,7 +128,7 @@ def _joined(fit: Fit, times: Floats) -> Floats:
     return CubicSpline(fit.x[rows], fit.values[rows])(times) if len(rows) > 3 and fit.k > 1 else fit(times)
 
 
-def _gap_around(x: Floats, time: float) -> float:
+def gap_around(x: Floats, time: float) -> float:
     """The spacing of the points on either side of `time`; small if one lies right beside it."""
     after = int(np.searchsorted(x, time))
     if after in (0, len(x)):

@@ -21,9 +21,10 @@ from tfviz.objects.supernova.intervals import (
     undersmoothed,
     with_posterior_intervals,
 )
-from tfviz.objects.supernova.measure import measure_supernova, zero_point_of
+from tfviz.objects.supernova.measure import measure_series
 from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.peak import Peak
+from tfviz.objects.supernova.plain import estimator_findings
 from tfviz.objects.supernova.prepare import nightly, with_error_floor
 from tfviz.objects.supernova.sources import disagreement
 from tfviz.objects.supernova.template import template
@@ -120,6 +121,8 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
 
     def measure(self, fit: Fit, prepared: Prepared[Surroundings]) -> Measurement[Peak | None]:
         measured, note = self._measure(fit, prepared.series), disagreement(fit, prepared.fitted)
+        if isinstance(fit.sample, GuidedSample):
+            measured = replace(measured, findings=estimator_findings(prepared))
         return measured if note is None else replace(measured, notes=(*measured.notes, note))
 
     def redraw(self, fit: Fit, settings: FitOptions) -> Redraw:
@@ -146,13 +149,4 @@ class SupernovaTask(Task[Surroundings, Peak | None]):
         return template(result) if self.options.template else None
 
     def _measure(self, fit: Fit, series: Series) -> Measurement[Peak | None]:
-        about = series.metadata
-        return measure_supernova(
-            fit,
-            redshift=about.redshift,
-            is_magnitude=about.is_magnitude,
-            zero_point=zero_point_of(series),
-            time_unit=series.x_unit,
-            band=about.band,
-            is_dereddened=self.options.dereddens,
-        )
+        return measure_series(fit, series, is_dereddened=self.options.dereddens)

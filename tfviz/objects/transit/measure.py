@@ -113,7 +113,22 @@ def measure_transit(
     measured = replace(measured, notes=() if detail is None else _notes(detail.model, fold))
     is_partial = reading is not None and not reading.has_contacts
     verdict = "no transit" if fold.reason else "partial transit" if is_partial else "transit"
-    return with_verdict(measured, fold, verdict, fold.caveat or _caveat_of_size(reading))
+    measured = with_verdict(measured, fold, verdict, fold.caveat or _caveat_of_size(reading))
+    if isinstance(fold, NightFold) and reading is not None:
+        return replace(measured, findings={**measured.findings, **_estimator_findings(found)})
+    return measured
+
+
+def _estimator_findings(found: dict[str, float | str]) -> dict[str, str]:
+    """A night's points were divided by a baseline that a transit's shape helped to choose."""
+    words = {"depth_minimum": "depth {:.0f} ppm", "duration_knots": "duration {:.2f} h"}
+    plain = ", ".join(
+        text.format(found[name]) for name, text in words.items() if not isinstance(found[name], str)
+    )
+    return {
+        "estimator": "trend filter, on a baseline fitted with a transit model",
+        "plain_estimate": f"{plain} (the paper's rules, on the same baseline)",
+    }
 
 
 def _definitions(fold: TransitFold) -> dict[str, Definition]:

@@ -272,7 +272,8 @@ class MainPlot(pn.viewable.Viewer):
         points = [
             one.but(key=f"{len(result.prepared.fitted):,} points") for one in layers if one.name == "data"
         ]
-        own = [*points, curve.but(key=f"fit, df {result.fit.df:,}"), *self._keyed, band]
+        name = "fit" if result.fit.sample.data_share == 1 else "fit to points and guide"
+        own = [*points, curve.but(key=f"{name}, df {result.fit.df:,}"), *self._keyed, band]
         self.key.show(
             [*own, *(one.but(key="knots") for one in knots), *(one for one in layers if one.name != "data")]
         )

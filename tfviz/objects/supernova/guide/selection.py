@@ -22,6 +22,7 @@ LATEST = 150.0  # after the brightest point
 LONGEST_COOLING = 15.0
 COOLING_DEPTH = 0.1  # mag, of both the early fading and the rise that follows
 POOLED_COOLING_DEPTH = 0.5  # of a fading from one source's point to another's, whose zero points may differ
+SURE_CHANGE = 3.0  # sigma
 # In rest-frame Angstrom:
 ULTRAVIOLET = 3800.0  # bluer bands are too poorly calibrated to help others
 RED = 6500.0  # redder bands of a type Ia have a second maximum
@@ -123,8 +124,11 @@ def end_of_cooling(band: Detections, others: list[Detections], dilation: float) 
     A type Ia first seen after its peak also fades and rises again, but only in the red.
     """
     trough = _early_trough(band, dilation)
-    if trough is None or (band.wavelength or 0) < RED * dilation:
-        return trough
+    if (band.wavelength or 0) < RED * dilation:
+        bluer = [one for one in others if (one.wavelength or np.inf) < (band.wavelength or 0)]
+        return _shallow_trough(band, bluer, dilation) if trough is None else trough
+    if trough is None:
+        return None
     blue = [one for one in others if (one.wavelength or np.inf) < RED * dilation]
     seen = [one.between(band.time[0] - 5, band.time[-1]) for one in blue]
     troughs = [_early_trough(one, dilation) for one in seen]
@@ -148,6 +152,34 @@ def _early_trough(band: Detections, dilation: float) -> float | None:
         if start < floor and np.sum(bright[row + 1 :] < floor - COOLING_DEPTH) >= 2:
             return float(band.time[days[row][0]])
     return None
+
+
+def _shallow_trough(band: Detections, bluer: list[Detections], dilation: float) -> float | None:
+    """A dip whose fading is too slight to be sure of, but is plain in a bluer band, as cooling would be."""
+    if len(band.time) < 6:
+        return None
+    medians, days = band.daily(band.time[0])
+    time, magnitude = medians.time, medians.magnitude
+    weights = medians.error.clip(min=0.01) ** -2
+    pairs = weights[1:] + weights[:-1]  # it takes two days to make a dip, and two to end it
+    means = ((weights * magnitude)[1:] + (weights * magnitude)[:-1]) / pairs
+    early = np.flatnonzero(time[:-4] <= time[0] + LONGEST_COOLING * dilation)[1:]
+    for row in early[np.argsort(-magnitude[early])].tolist():
+        is_own = set(band.sources[days[0]]) == set(band.sources[days[row]])
+        rises = means[row] - means[row + 2 :]
+        sure = np.maximum(SURE_CHANGE * np.sqrt(1 / pairs[row] + 1 / pairs[row + 2 :]), COOLING_DEPTH)
+        if is_own and magnitude[row] - magnitude[0] > COOLING_DEPTH and np.any(rises > sure):
+            seen = (one.between(time[0] - dilation, time[row] + dilation) for one in bluer)
+            faintest = days[row][np.argmax(band.magnitude[days[row]])]
+            return float(band.time[faintest]) if any(map(_fades, seen)) else None
+    return None
+
+
+def _fades(band: Detections) -> bool:
+    if len(band.time) < 2:
+        return False
+    sure = max(SURE_CHANGE * np.hypot(band.error[0], band.error[-1]), POOLED_COOLING_DEPTH)
+    return bool(band.magnitude[-1] - band.magnitude[0] > sure)
 
 
 def neighbours(band: Detections, others: list[Detections], dilation: float) -> list[Detections]:

@@ -14,7 +14,7 @@ from tfviz.analysis.tables import table_bytes
 from tfviz.errors import InputError
 from tfviz.io import ReadOptions
 from tfviz.objects.light_curve.charts import source_looks
-from tfviz.objects.supernova.bands import band_table, band_texts, parameters_of
+from tfviz.objects.supernova.bands import band_table, band_texts, estimator_notes, parameters_of
 from tfviz.objects.supernova.guided import Surroundings
 from tfviz.objects.supernova.passbands import wavelength_of
 from tfviz.objects.supernova.peak import Peak
@@ -96,7 +96,8 @@ class Bands(pn.viewable.Viewer):
 
         def measure(ticket: Ticket) -> None:
             try:
-                rows, status = _band_rows(measure_bands(analysis, lambda *_: ticket.pause())), []
+                results = measure_bands(analysis, lambda *_: ticket.pause())
+                rows, status = _band_rows(results), estimator_notes(results)[:1]
             except InputError as error:
                 rows, status = [[]], [str(error)]
             self._tab.publish(lambda: show(rows, status))
@@ -129,7 +130,9 @@ class SupernovaView(View[Surroundings, Peak | None]):
 
         return [
             columns_download("Template, CSV", "-template", "The fit at even days from the peak.", template),
-            Download("All bands, CSV", "-bands.csv", "The peak and decline rate in every band.", bands),
+            Download(
+                "All bands, CSV", "-bands.csv", "The peak, decline rate and width in every band.", bands
+            ),
         ]
 
     def guesses(self, prepared: Prepared[Surroundings | None]) -> Mapping[str, Any]:
