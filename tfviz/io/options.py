@@ -79,7 +79,7 @@ class ReadOptions:
     )
     stitch: str | None = option(
         None,
-        "How light curves from several files are joined: each divided by its median, or as they are.",
+        "How several files are joined: brought to one level by their medians, or as they are.",
         choices=("median", "as_is"),
         chooses=Owner.TUNING,
     )

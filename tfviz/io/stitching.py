@@ -16,6 +16,16 @@ from tfviz.series import Metadata, OtherBands, Points, Report, Series
 from tfviz.stats.noise import robust_scatter
 
 _SAME_PLACE = 1 / 60  # degrees
+_SAME_NIGHT = 0.5  # days
+# Words by which the page knows what happened.
+CANNOT_JOIN = "cannot be joined"
+DIFFERENT_NIGHTS = "The spectra were taken"
+SCALED = "To match the first file's level"
+DIVIDED = "The flux of each file is divided by its median"
+
+
+class CannotJoin(InputError):
+    """Each file can be read, but they are not one series."""
 
 
 def stitch(parts: Sequence[Series], options: ReadOptions) -> Series:
@@ -29,6 +39,8 @@ def stitch(parts: Sequence[Series], options: ReadOptions) -> Series:
     _check_alike(unique, notes)
     first = unique[0]
     parts = _on_one_scale([_on_clock_of(first, part, notes) for part in unique], options, notes)
+    if first.kind == "spectrum" and not first.metadata.is_magnitude and options.stitch != "as_is":
+        parts = _at_one_level(parts, notes)
     whole = _concatenated(parts, notes)
     overlap = _overlap(whole, parts)
     whole = whole.take(~overlap)
@@ -62,26 +74,31 @@ def _without_copies(parts: Sequence[Series], notes: list[str]) -> list[Series]:
 def _check_alike(parts: Sequence[Series], notes: list[str]) -> None:
     first = parts[0]
     for part in parts[1:]:
-        pair = f"{_name(first)} and {_name(part)} cannot be joined"
+        pair = f"{_name(first)} and {_name(part)} {CANNOT_JOIN}"
         if part.kind != first.kind:
-            raise InputError(
+            raise CannotJoin(
                 f"{pair}: one is a {first.kind} and the other a {part.kind}.".replace("light_", "light ")
             )
         if part.metadata.is_magnitude != first.metadata.is_magnitude:
-            raise InputError(f"{pair}: one holds magnitudes and the other fluxes.")
+            raise CannotJoin(f"{pair}: one holds magnitudes and the other fluxes.")
         if part.metadata.is_folded != first.metadata.is_folded:
-            raise InputError(f"{pair}: one is folded and the other is not.")
+            raise CannotJoin(f"{pair}: one is folded and the other is not.")
         if {part.metadata.medium, first.metadata.medium} == {"air", "vacuum"}:
-            raise InputError(f"{pair}: one has air wavelengths and the other vacuum.")
+            raise CannotJoin(f"{pair}: one has air wavelengths and the other vacuum.")
         if (apart := _separation(first.metadata, part.metadata)) > _SAME_PLACE:
-            raise InputError(f"{pair}: they are of different objects, {apart:.3g} degrees apart.")
+            raise CannotJoin(f"{pair}: they are of different objects, {apart:.3g} degrees apart.")
     names = list(dict.fromkeys(part.metadata.name for part in parts if part.metadata.name))
     if len(names) > 1:
         notes.append(f"The files give different names for the object: {listing(names, 5)}.")
+    dates = [part.metadata.date for part in parts if part.metadata.date is not None]
+    if dates and np.ptp(dates) > _SAME_NIGHT:
+        notes.append(
+            f"{DIFFERENT_NIGHTS} up to {np.ptp(dates):,.0f} d apart, so the object may have changed."
+        )
     bands = list(dict.fromkeys(part.metadata.band for part in parts if part.metadata.band))
     if len(bands) > 1:
         if first.metadata.is_magnitude or not set(bands) <= {"Kepler", "TESS"}:
-            raise InputError(f"The files are in different bands ({listing(bands)}), which are never mixed.")
+            raise CannotJoin(f"The files are in different bands ({listing(bands)}), which {CANNOT_JOIN}.")
         notes.append("Kepler and TESS have different passbands, so depths may differ between the files.")
 
 
@@ -134,7 +151,7 @@ def _on_one_scale(parts: Sequence[Series], options: ReadOptions, notes: list[str
     is_calibrated = any(part.metadata.zero_point is not None or "Jy" in part.y_unit for part in parts)
     if is_flux and (options.stitch or ("as_is" if is_calibrated else "median")) == "median":
         if all(map(_has_level, parts)):
-            notes.append("The flux of each file is divided by its median.")
+            notes.append(f"{DIVIDED}.")
             return [
                 _moved(part, scale=1 / float(np.median(part.y))).replace(
                     y_label="Relative flux", y_unit="", metadata=replace(part.metadata, zero_point=None)
@@ -156,9 +173,8 @@ def _on_one_scale(parts: Sequence[Series], options: ReadOptions, notes: list[str
         if first.metadata.zero_point is not None and part.metadata.zero_point is not None:
             scale = 10 ** (0.4 * (first.metadata.zero_point - part.metadata.zero_point))
         if scale is None and part.y_unit and first.y_unit:
-            raise InputError(
-                f"{_name(first)} is in {first.y_unit} and {_name(part)} in {part.y_unit}: "
-                "they cannot be joined."
+            raise CannotJoin(
+                f"{_name(first)} is in {first.y_unit} and {_name(part)} in {part.y_unit}: they {CANNOT_JOIN}."
             )
         if scale is None:
             notes.append("Not every file gives its flux unit; they are taken to be the same.")
@@ -166,6 +182,23 @@ def _on_one_scale(parts: Sequence[Series], options: ReadOptions, notes: list[str
             notes.append(f"The flux of {_name(part)} is converted to the unit of {_name(first)}.")
         scaled.append(_moved(part, scale=scale or 1.0))
     return scaled
+
+
+def _at_one_level(parts: Sequence[Series], notes: list[str]) -> list[Series]:
+    """Seeing and cloud scale each exposure differently, and their pixels side by side would zigzag."""
+    factors = [1.0]
+    for part in parts[1:]:
+        ratios = (
+            (factor, merging.level_ratio(one.x, one.y, part.x, part.y))
+            for factor, one in zip(factors, parts, strict=False)
+        )
+        factors.append(next((factor * ratio for factor, ratio in ratios if ratio is not None), 1.0))
+    scaled = [
+        f"{_name(part)} by {factor:.4g}" for part, factor in zip(parts, factors, strict=True) if factor != 1
+    ]
+    if scaled:
+        notes.append(f"{SCALED}, the flux is multiplied: {', '.join(scaled)}.")
+    return [_moved(part, scale=factor) for part, factor in zip(parts, factors, strict=True)]
 
 
 def _concatenated(parts: Sequence[Series], notes: list[str]) -> Series:

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from tfviz.types import Bools, Floats
 
+_LEVEL_BINS = 40
+_CLEAR_LEVEL = 10.0  # sigma above zero, so that a ratio of levels is good to about a tenth
+
 
 def repeats(x: Floats, y: Floats, sigma: Floats | None, sources: NDArray[Any] | None = None) -> Bools:
     """The rows that repeat an earlier one. Two observers who agree, and give no errors, do not."""
@@ -39,6 +42,25 @@ def coadd(x: Floats, y: Floats, sigma: Floats | None) -> tuple[NDArray[np.intp],
         np.add.reduceat(weights * y, first) / total,
         None if sigma is None else smallest / np.sqrt(total),
     )
+
+
+def level_ratio(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> float | None:
+    """The level of one spectrum over that of another, where they overlap. x is sorted.
+
+    None if the overlap is under half of the shorter, as between arms, whose ends are poorly calibrated;
+    or if either level is lost in the noise.
+    """
+    low, high = max(x[0], other_x[0]), min(x[-1], other_x[-1])
+    if high - low < min(x[-1] - x[0], other_x[-1] - other_x[0]) / 2:
+        return None
+    edges = np.linspace(low, high, _LEVEL_BINS + 1)
+    bins = (np.split(flux, np.searchsorted(at, edges))[1:-1] for at, flux in ((x, y), (other_x, other_y)))
+    # Medians, which a cosmic ray does not move.
+    levels = np.array([(np.median(a), np.median(b)) for a, b in zip(*bins, strict=True) if len(a) and len(b)])
+    if len(levels) < _LEVEL_BINS / 2:
+        return None
+    means, errors = levels.mean(axis=0), np.diff(levels, axis=0).std(axis=0) / np.sqrt(2 * len(levels))
+    return float(means[0] / means[1]) if np.all(means > _CLEAR_LEVEL * errors) else None
 
 
 def discordant_overlaps(x: Floats, y: Floats, sigma: Floats | None, orders: NDArray[Any]) -> Bools:
