@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 NAMES = ("solver", "waiting", "dashboard", "reading", "vetting", "batch", "classroom")
-STUDIES = ("denoising", "calibration", "light_curves", "supernovae", "lines", "matching")
+STUDIES = ("denoising", "calibration", "light_curves", "supernovae", "lines", "matching", "comparing")
 
 
 def main() -> int:

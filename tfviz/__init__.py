@@ -18,6 +18,7 @@ _HOMES = {
     "tune": "tfviz.stats.tuning",
     "bootstrap": "tfviz.stats.resampling",
     "analyse": "tfviz.analysis.pipeline",
+    "compare": "tfviz.analysis.comparison.running",
     "match": "tfviz.library.matching.match",
     "save": "tfviz.analysis.sharing.writing",
     "reopen": "tfviz.analysis.sharing.saved",

@@ -46,10 +46,12 @@ def given_options(arguments: argparse.Namespace, *classes: type) -> dict[str, An
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def add_analysis_flags(parser: argparse.ArgumentParser, task: str = "fit") -> None:
+def add_analysis_flags(
+    parser: argparse.ArgumentParser, task: str = "fit", skip: Collection[str] = ()
+) -> None:
     """Every option of `Analysis` for this task. A task's own option hides another of the same name."""
     own = task_class(task).Options
-    taken = [one.name for one in describe(own)]
+    taken = [*(one.name for one in describe(own)), *skip]
     add_options(parser, task, own)
     add_options(parser, "fitting", FitOptions, skip=taken)
     points = parser.add_argument_group("points")

@@ -17,6 +17,7 @@ COMMANDS = {
     "info": ("tfviz.cli.info", "Say what was read from a file, and how."),
     "fit": ("tfviz.cli.fit", "Tune and fit a file; write the fit with its band."),
     "measure": ("tfviz.cli.measure", "Measure a transit, binary, supernova, emission lines or a forest."),
+    "compare": ("tfviz.cli.compare", "Fit several epochs, bands or objects, and say where they differ."),
     "reopen": ("tfviz.cli.reopen", "Run a saved analysis again; write its figure, table or report."),
     "compress": ("tfviz.cli.compress", "Store a fit as its knots and coefficients."),
     "decompress": ("tfviz.cli.decompress", "Write a stored fit as a table."),

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from tfviz.analysis.comparison.result import Comparison
 from tfviz.analysis.description import Analysis
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.writing import FORMS, check_destination, save
@@ -29,6 +30,6 @@ def check(arguments: argparse.Namespace, analysis: Analysis) -> None:
             raise InputError(f"Cannot write {path}: both --out and --save name it.")
 
 
-def write(arguments: argparse.Namespace, result: Result) -> None:
+def write(arguments: argparse.Namespace, result: Result | Comparison) -> None:
     for path in arguments.save:
         save(result, path, with_data=arguments.with_data)

@@ -26,40 +26,40 @@ def as_python(analysis: Analysis) -> str:
     source = analysis.source
     if isinstance(source, Carried):
         return f"import tfviz\n\nresult = tfviz.reopen({_SAVED_NAME!r})\n{_PRINTING}"
-    inputs = _inputs(source)
+    inputs = inputs_of(source)
     data = repr(inputs if len(inputs) > 1 else inputs[0]) if inputs else "data"
     arguments = [data, repr(analysis.task)]
-    arguments += [f"{name}={_listed(value)!r}" for name, value in analysis.keywords().items()]
+    arguments += [f"{name}={with_lists(value)!r}" for name, value in analysis.keywords().items()]
     call = "".join(f"    {argument},\n" for argument in arguments)
     return f"import tfviz\n\nresult = tfviz.analyse(\n{call})\n{_PRINTING}"
 
 
 def python_needs(source: Source) -> str | None:
     """What must be so before `as_python` will run, in a sentence."""
-    if isinstance(source, Carried) or _inputs(source):
+    if isinstance(source, Carried) or inputs_of(source):
         return command_needs(source)
     return f"Set the variable data to the {source.label} that the dashboard was given."
 
 
 def as_command(analysis: Analysis) -> str:
     """One line, quoted for a POSIX shell."""
-    inputs = _inputs(analysis.source)
+    inputs = inputs_of(analysis.source)
     if not inputs:
         return f"tfviz reopen {_SAVED_NAME}"
     words = ["tfviz", "measure", analysis.task, *inputs]
     for name, value in analysis.keywords().items():
-        words += _flags(name, value)
-    return " ".join(map(_quoted, words))
+        words += flags_of(name, value)
+    return " ".join(map(quoted, words))
 
 
 def command_needs(source: Source) -> str | None:
     """What must be so before `as_command` will run, in a sentence."""
-    if not _inputs(source):
+    if not inputs_of(source):
         return _SAVE_FIRST
     return "Run it in the folder that holds the data." if is_files(source) and not source.paths else None
 
 
-def _inputs(source: Source) -> list[str]:
+def inputs_of(source: Source) -> list[str]:
     """How a call names the data, if it can."""
     if source.example is not None:
         return [EXAMPLE_PREFIX + source.example]
@@ -70,19 +70,19 @@ def _inputs(source: Source) -> list[str]:
     return list(source.paths or names)
 
 
-def _listed(value: Any) -> Any:
+def with_lists(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: _listed(item) for name, item in value.items()}
-    return [_listed(item) for item in value] if isinstance(value, tuple) else value
+        return {name: with_lists(item) for name, item in value.items()}
+    return [with_lists(item) for item in value] if isinstance(value, tuple) else value
 
 
-def _flags(name: str, value: Any) -> list[str]:
+def flags_of(name: str, value: Any) -> list[str]:
     flag = name.replace("_", "-")
     if name == "masks":
         return [word for interval in value for word in ("--mask", *map(_without_exponent, interval))]
     if name == "regions":
         return [word for region in value for word in _region_flags(region)]
-    if name in ("x_range", "region", "region_sides"):
+    if name in ("x_range", "region", "region_sides", "scale_over"):
         return [f"--{flag}", *map(_without_exponent, value)]
     if isinstance(value, bool):
         return [f"--{flag}" if value else f"--no-{flag}"]
@@ -94,8 +94,8 @@ def _flags(name: str, value: Any) -> list[str]:
 
 def _region_flags(region: Any) -> list[str]:
     stated = dict(region) if isinstance(region, dict) else {"low": region[0], "high": region[1]}
-    words = _flags("region", (stated.pop("low"), stated.pop("high")))
-    return words + [word for name, value in stated.items() for word in _flags(f"region_{name}", value)]
+    words = flags_of("region", (stated.pop("low"), stated.pop("high")))
+    return words + [word for name, value in stated.items() for word in flags_of(f"region_{name}", value)]
 
 
 def _without_exponent(value: float) -> str:
@@ -103,7 +103,7 @@ def _without_exponent(value: float) -> str:
     return np.format_float_positional(value, trim="-")
 
 
-def _quoted(word: str) -> str:
+def quoted(word: str) -> str:
     if word.isprintable():
         return "'='" + shlex.quote(word[1:]) if word.startswith("=") else shlex.quote(word)  # zsh expands =
     # Control characters do not survive a clipboard and a terminal, so they are spelt out.

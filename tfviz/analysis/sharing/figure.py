@@ -4,7 +4,7 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from tfviz.analysis.charts import fit as layers_of
 from tfviz.analysis.charts.panels import charts_of, panels_of, subject_of
+from tfviz.analysis.comparison.result import Comparison
 from tfviz.analysis.description import checked_interval
 from tfviz.analysis.result import Result
 from tfviz.charts.layers import Axis, Chart, Layer, extent
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
-_WIDTH, _HEIGHT = 7.1, 4.4  # inches: two columns of a journal
+WIDTH, _HEIGHT = 7.1, 4.4  # inches: two columns of a journal
 _PANEL_HEIGHT, _ROW_HEIGHT, _ROW_GAP = 3.0, 1.5, 0.55  # of a panel alone, and of one under the fit
 # Journals refuse Type 3 fonts.
 _SAVING: Any = {"pdf.fonttype": 42, "agg.path.chunksize": 10_000}
@@ -37,7 +38,7 @@ _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all
 
 
 def figure(
-    result: Result,
+    result: Result | Comparison,
     *,
     panel: str | None = None,
     x_range: Interval | None = None,
@@ -51,7 +52,14 @@ def figure(
     Where γ changes along x, a strip between them shows it: an inset of the first. Charts beneath them are
     insets of the second. `panel` names other charts to draw instead, such as "Periodogram" or a parameter.
     `x_range` is in the fitted points' own x, even if `rest_frame` draws wavelengths divided by 1 + z.
+    A comparison gives its series over their differences, and `panel` is a parameter to plot against date.
     """
+    if isinstance(result, Comparison):
+        from tfviz.analysis.comparison.export import comparison_figure
+
+        if rest_frame or log_x or log_y:
+            raise InputError('A comparison has linear axes, and takes its frame from compare(frame="rest").')
+        return comparison_figure(result, panel=panel, x_range=x_range, y_range=y_range and _as_given(y_range))
     series = result.prepared.series
     if rest_frame and series.kind != "spectrum":
         raise InputError("Only a spectrum can be drawn in the rest frame.")
@@ -76,14 +84,19 @@ def figure_bytes(
     result: Result, suffix: str, *, charts: Sequence[Chart] = (), dpi: int = 300, **framing: Any
 ) -> bytes:
     """The figure, or else `charts`, in a format of `FIGURE_SUFFIXES`. `framing` is as for `figure`."""
+    if charts:
+        return rendered(lambda: panel_figure(result.title, charts), suffix, dpi)
+    return rendered(lambda: figure(result, **framing), suffix, dpi)
+
+
+def rendered(draw: Callable[[], "Figure"], suffix: str, dpi: int = 300) -> bytes:
     import matplotlib
 
     content, kind = io.BytesIO(), suffix.lower().removeprefix(".")
     credit = {"Software" if kind == "png" else "Creator": f"tfviz {__version__}"}
     with _DRAWING, matplotlib.rc_context(_SAVING), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-        drawn = panel_figure(result.title, charts) if charts else figure(result, **framing)
-        drawn.savefig(content, format=kind, dpi=dpi, metadata=credit)
+        draw().savefig(content, format=kind, dpi=dpi, metadata=credit)
     return content.getvalue()
 
 
@@ -91,7 +104,7 @@ def panel_figure(title: str, charts: Sequence[Chart]) -> "Figure":
     """Charts side by side."""
     from matplotlib.figure import Figure
 
-    drawn = Figure(figsize=(_WIDTH, _PANEL_HEIGHT), layout="constrained")
+    drawn = Figure(figsize=(WIDTH, _PANEL_HEIGHT), layout="constrained")
     key: dict[str, Any] = {}
     for axes, chart in zip(drawn.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
         key |= draw_chart(axes, chart)
@@ -123,7 +136,7 @@ def _main_figure(result: Result, sight: Sight, y: Axis, rest_frame: bool) -> "Fi
     x = replace(bare, label="Rest wavelength" if rest_frame else series.x_label, unit=series.x_unit)
     factor = 1 / Frame.of(series).stretch if rest_frame else 1.0
 
-    drawn = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
+    drawn = Figure(figsize=(WIDTH, _HEIGHT), layout="constrained")
     main, below = drawn.subplots(2, sharex=True, height_ratios=(7, 2))
     drawn.get_layout_engine().set(hspace=0, h_pad=0.02)  # type: ignore[union-attr, call-arg]
     key = draw_chart(main, Chart("main", layers, bare, y), factor)

@@ -27,7 +27,24 @@ _METHODS = {"sure": "SURE", "sure_paper": "the paper's SURE", "cv": "cross-valid
 
 def report_bytes(result: Result, **framing: Any) -> bytes:
     """It names the data files, but not the folders that they are in."""
-    title = escape(f"{result.title}: {TASKS[result.analysis.task].label}")
+    parts = [
+        *(
+            f'<p class="warning">{escape(note)}</p>'
+            for note in dict.fromkeys(filter(None, (result.series.report.caveat, *result.warnings)))
+        ),
+        html_picture("The data, the fit and the residuals", figure_bytes(result, ".png", dpi=240, **framing)),
+        *_measurements(result),
+        *_other_panels(result),
+        "<h2>The fit</h2>",
+        html_table(_fit_rows(result)),
+        *_data(result),
+        *_code(result),
+    ]
+    return html_page(f"{result.title}: {TASKS[result.analysis.task].label}", parts)
+
+
+def html_page(heading: str, body: Sequence[str]) -> bytes:
+    title = escape(heading)
     parts = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -35,23 +52,13 @@ def report_bytes(result: Result, **framing: Any) -> bytes:
         f"<title>{title}</title>",
         f"<style>\n{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>",
         f"<h1>{title}</h1>",
-        *(
-            f'<p class="warning">{escape(note)}</p>'
-            for note in dict.fromkeys(filter(None, (result.series.report.caveat, *result.warnings)))
-        ),
-        _picture("The data, the fit and the residuals", figure_bytes(result, ".png", dpi=240, **framing)),
-        *_measurements(result),
-        *_other_panels(result),
-        "<h2>The fit</h2>",
-        _table(_fit_rows(result)),
-        *_data(result),
-        *_code(result),
+        *body,
         f"<footer>Made by tfviz {__version__}.</footer>\n</html>\n",
     ]
     return "\n".join(parts).encode(errors="replace")
 
 
-def _picture(words: str, png: bytes) -> str:
+def html_picture(words: str, png: bytes) -> str:
     return f'<img alt="{escape(words)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
 
 
@@ -62,7 +69,7 @@ def _other_panels(result: Result) -> list[str]:
         if not panel.in_figure(subject) and not isinstance(charts := panel.describe(subject), str):
             parts += [
                 f"<h2>{escape(name)}</h2>",
-                _picture(name, figure_bytes(result, ".png", charts=charts, dpi=160)),
+                html_picture(name, figure_bytes(result, ".png", charts=charts, dpi=160)),
             ]
     return parts
 
@@ -78,7 +85,7 @@ def _measurements(result: Result) -> list[str]:
         unit = unit_text(one.unit) if is_number else ""
         rows.append((one.label or name, *map(typeset, one.texts()), unit, " · ".join(filter(None, remarks))))
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
-    parts = [_table(findings)] * bool(findings) + [_table(rows, header)] * bool(rows)
+    parts = [html_table(findings)] * bool(findings) + [html_table(rows, header)] * bool(rows)
     if columns := result.measurement.table:
         digits = [12 if name == "time" else 7 for name in columns]  # a Julian date has 7 before its point
         cells = [
@@ -87,7 +94,7 @@ def _measurements(result: Result) -> list[str]:
         ]
         parts += [
             f"<details><summary>All {len(cells):,} rows</summary>",
-            _table(cells, list(columns)),
+            html_table(cells, list(columns)),
             "</details>",
         ]
     return ["<h2>Measurements</h2>", *parts] if parts else []
@@ -138,7 +145,7 @@ def _data(result: Result) -> list[str]:
     shown = (*result.warnings, result.noise_sentence)
     notes = [f"<li>{escape(note)}</li>" for note in result.notes if note not in shown]
     listed = ["<ul>", *notes, "</ul>"] if notes else []
-    return ["<h2>The data</h2>", _table(files + reading_rows(result.series)), *listed]
+    return ["<h2>The data</h2>", html_table(files + reading_rows(result.series)), *listed]
 
 
 def _code(result: Result) -> list[str]:
@@ -152,7 +159,7 @@ def _code(result: Result) -> list[str]:
     ]
 
 
-def _table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+def html_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
 

@@ -47,7 +47,7 @@ class Saved:
             return f"{data} is not the data that {self.name} was saved with: only its settings are used."
         if not self.numbers:  # only its settings were saved
             return None
-        now = _numbers(result)
+        now = numbers_of(result)
         moved = [
             name for name in {**self.numbers, **now} if not _agree(self.numbers.get(name), now.get(name))
         ]
@@ -94,7 +94,7 @@ def saved_bytes(result: Result, *, with_data: bool = False, folder: Path | None 
         "task": analysis.task,
         "options": analysis.every_option(),
         "estimator": analysis.estimator._asdict(),
-        "numbers": _numbers(result),
+        "numbers": numbers_of(result),
         "snapshot": pack_snapshot(result),
         "data": describe_data(result, with_data=with_data, folder=folder),
     }
@@ -160,13 +160,20 @@ def open_saved(
         raise InputError(f"{file.name}: This saved analysis is damaged: {cause}.") from None
 
 
-def reopen(path: Any, data: Any = None, *, progress: Progress = no_progress) -> Result:
+def reopen(path: Any, data: Any = None, *, progress: Progress = no_progress) -> Any:
     """A saved analysis, with its curve and numbers. If a new fit gives others, its `warnings` say so.
 
     It raises `InputError` if the data have changed or gone. Give `data`, as `tfviz.read` takes them, to say
-    where they are now, or to use the same settings on other data.
+    where they are now, or to use the same settings on other data. A saved comparison gives a `Comparison`.
     """
-    saved = open_saved([path, *([] if data is None else _listed(data))])
+    from tfviz.analysis.comparison.running import Comparer
+    from tfviz.analysis.comparison.saved import open_comparison, saved_comparison_among
+
+    files = [path, *([] if data is None else _listed(data))]
+    if saved_comparison_among(files) is not None:
+        comparison = open_comparison(files)
+        return comparison.checked(Comparer().run(comparison.plan, progress))
+    saved = open_saved(files)
     return saved.checked(Pipeline().run(saved.analysis, progress))
 
 
@@ -202,7 +209,7 @@ def _parsed(file: Path | Upload) -> dict[str, Any]:
     return stored
 
 
-def _numbers(result: Result) -> Numbers:
+def numbers_of(result: Result) -> Numbers:
     summary = result.fit_summary()
     numbers = {name: [summary[name]] for name in ("n", "gamma", "phi", "df", "chi2")}
     for name, one in result.parameters.items():

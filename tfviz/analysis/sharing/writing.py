@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from tfviz.analysis.comparison.export import exported
+from tfviz.analysis.comparison.result import Comparison
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.figure import FIGURE_SUFFIXES, figure_bytes
 from tfviz.analysis.sharing.report import report_bytes
@@ -19,7 +21,7 @@ FORMS = ".tfviz (the analysis), .pdf, .svg or .png (a figure), .csv or .ecsv (pa
 
 
 def save(
-    result: Result,
+    result: Result | Comparison,
     path: str | os.PathLike[str],
     *,
     with_data: bool = False,
@@ -32,16 +34,20 @@ def save(
 ) -> None:
     """Write an analysis (.tfviz), figure (.pdf, .svg, .png), parameters (.csv, .ecsv) or report (.html).
 
-    `with_data` puts a copy of the data files inside a saved analysis. The rest are as for `tfviz.figure`.
+    `result` may be a comparison. `with_data` puts a copy of the data files inside a saved analysis.
+    The rest are as for `tfviz.figure`.
     """
-    if not isinstance(result, Result):
+    if not isinstance(result, Result | Comparison):
         raise InputError(f"What is saved is the result of tfviz.analyse, not a {type(result).__name__}.")
     path = Path(path).expanduser()
-    check_destination(path, result.analysis.source.paths)
+    analyses = result.plan.analyses if isinstance(result, Comparison) else [result.analysis]
+    check_destination(path, tuple(one for analysis in analyses for one in analysis.source.paths))
     suffix = path.suffix.lower()
     framing: dict[str, Any] = {"x_range": x_range, "y_range": y_range, "rest_frame": rest_frame}
     framing |= {"panel": panel, "log_x": log_x, "log_y": log_y}
-    if suffix == SAVED_SUFFIX:
+    if isinstance(result, Comparison):
+        content = exported(result, suffix, with_data=with_data, folder=path.absolute().parent, **framing)
+    elif suffix == SAVED_SUFFIX:
         content = saved_bytes(result, with_data=with_data, folder=path.absolute().parent)
     elif suffix in FIGURE_SUFFIXES:
         content = figure_bytes(result, suffix, **framing)

@@ -4,6 +4,7 @@ from typing import Any
 
 import panel as pn
 
+from tfviz.analysis.comparison.result import Comparison
 from tfviz.analysis.result import Result
 from tfviz.analysis.source import EXAMPLE_PREFIX
 from tfviz.simulate import EXAMPLES
@@ -12,6 +13,7 @@ from tfviz.ui.controls.inputs import Select
 from tfviz.ui.controls.opener import Opener
 from tfviz.ui.controls.sections import Section
 from tfviz.ui.explore.analysis_panels import BESIDE_PLOT, AnalysisPanels
+from tfviz.ui.explore.join_or_compare import JoinOrCompare
 from tfviz.ui.explore.match_tab import add_match_tab
 from tfviz.ui.explore.reading_panel import ColumnPicker
 from tfviz.ui.explore.rivals import Rivals
@@ -40,6 +42,7 @@ class Dashboard(pn.viewable.Viewer):
         limits: Limits | None = None,
         library: LibrarySource = None,
         pending: bool = False,
+        compare: bool | None = None,
         **options: Any,
     ) -> None:
         super().__init__()
@@ -58,30 +61,44 @@ class Dashboard(pn.viewable.Viewer):
             value="quasar",
         )
         self.examples.param.watch(self._open_example, "value")
-        self._sidebar = pn.Column(
-            Opener(tab, self.saved_work.open),
-            self.examples,
+        together = self.together = JoinOrCompare(self.saved_work)
+        single = pn.Column(
             self.panels.controls,
             Section("Compare with other smoothers", lambda: [self.rivals]),
             Section("Download", lambda: [self.panels.downloads, self.panels.size], is_open=True),
+            sizing_mode="stretch_width",
+        )
+        together.single += [single, self.panels.main, self.toolbar]
+        self._sidebar = pn.Column(
+            Opener(tab, together.open),
+            self.examples,
+            together.offers,
+            single,
+            together.sidebar,
             self.picker,
             sizing_mode="stretch_width",
             margin=(6, 0, 0, 0),
         )
         tab.param.watch(self._name_source, "analysis")
+        together.main.param.watch(self._name_source, "visible")
         if is_served():
             pn.state.on_session_destroyed(lambda _: tab.close())
-        self.saved_work.open(FIRST_EXAMPLE if source is None else source, task, **options)
+        together.open(FIRST_EXAMPLE if source is None else source, task, compare=compare, **options)
 
     def __panel__(self) -> Cell:
         sidebar = pn.Column(
             self._sidebar, width=SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll=True, styles=BESIDE_PLOT
         )
-        both = pn.Row(sidebar, self.panels.main, sizing_mode="stretch_width", height=760)
+        both = pn.Row(sidebar, self.panels.main, self.together.main, sizing_mode="stretch_width", height=760)
         return Cell(self.toolbar, both, sizing_mode="stretch_width")
 
     def page(self) -> Page:
-        return Page("tfviz", sidebar=[self._sidebar], main=[self.panels.main], header=[self.toolbar])
+        return Page(
+            "tfviz",
+            sidebar=[self._sidebar],
+            main=[self.panels.main, self.together.main],
+            header=[self.toolbar],
+        )
 
     @property
     def result(self) -> Result:
@@ -93,13 +110,23 @@ class Dashboard(pn.viewable.Viewer):
         """The fit with the current settings."""
         return self.result.fit
 
+    @property
+    def comparison(self) -> Comparison:
+        """The series that are being compared, with their bands. It waits for them."""
+        state = self.together.panels.state
+        state.wait()
+        return state.promised()()
+
     def _open_example(self, event: Any) -> None:
         current = self.tab.analysis
-        if event.new in EXAMPLES and (current is None or current.source.example != event.new):
-            self.tab.open(EXAMPLE_PREFIX + event.new)
+        is_open = (
+            current is not None and current.source.example == event.new and not self.together.main.visible
+        )
+        if event.new in EXAMPLES and not is_open:
+            self.together.open(EXAMPLE_PREFIX + event.new)
 
     def _name_source(self, *_: Any) -> None:
-        if self.tab.analysis is not None:
-            name = self.tab.analysis.source.example
+        if self.tab.analysis is not None or self.together.main.visible:
+            name = None if self.together.main.visible else self.tab.analysis.source.example
             menu = {label: key for key, label in EXAMPLES.items()} | ({} if name else {_OWN_FILE: _OWN_FILE})
             self.examples.param.update(options=menu, value=name or _OWN_FILE)

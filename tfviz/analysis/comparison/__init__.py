@@ -1,0 +1,1 @@
+"""Several series together, each with its own fit, and their differences."""
