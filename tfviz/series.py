@@ -132,6 +132,7 @@ class Series:
     y_label: str = "y"
     y_unit: str = ""
     log_axis: bool = False  # evenly spaced in log x, and so fitted in 1e4 log10 x
+    is_subtracted: bool = False  # its continuum was, so that a ratio to its level means nothing
     metadata: Metadata = field(default_factory=Metadata)
     report: Report = field(default_factory=Report)
     limits: Points = field(default_factory=Points)  # upper limits on the brightness

@@ -63,10 +63,10 @@ class Pipeline:
         continuum = self._continuum("continuum", analysis, ranged)
         return self._step("levelled", (continuum, mode), lambda: with_continuum(ranged, continuum, mode))
 
-    def _continuum(self, name: str, analysis: Analysis, prepared: Prepared) -> Continuum:
+    def _continuum(self, name: str, analysis: Analysis, prepared: Prepared, under: tuple = ()) -> Continuum:
         options = analysis.region_options
-        inputs = prepared, options.continuum_scale, options.continuum_quantile
-        return self._step(name, inputs, lambda: continuum_of(prepared.fitted, options))
+        inputs = prepared, options.continuum_scale, options.continuum_quantile, under
+        return self._step(name, inputs, lambda: continuum_of(prepared.fitted, options, under))
 
     def sample(self, analysis: Analysis, progress: Progress = no_progress) -> Sample:
         """The points that are fitted, with their noise model and profile."""
@@ -149,8 +149,9 @@ class Pipeline:
         analysis, continuum = result.analysis, None
         if not (analysis.regions or analysis.region_options.index):
             return result
-        if any(region.baseline == "continuum" for region in analysis.regions):
-            continuum = self._continuum("baseline", analysis, result.prepared)
+        if under := tuple((one.low, one.high) for one in analysis.regions if one.baseline == "continuum"):
+            is_shown = analysis.region_options.continuum == "show"  # then it is the one that the user sees
+            continuum = self._continuum("baseline", analysis, result.prepared, () if is_shown else under)
         inputs = result.fit, result.prepared, result.level, continuum
         regions = self._step("regions", inputs, lambda: MeasuredRegions(*inputs))
         measurement = self._step(

@@ -12,7 +12,7 @@ from tfviz.stats.noise import robust_scatter
 from tfviz.stats.sample import Sample
 from tfviz.types import Floats
 
-_FEWEST_POINTS = 8
+FEWEST_POINTS = 8
 _USUAL_SCALE = 0.1  # of the range of x
 # A bump of width L costs its height times about 30 gamma / L², and gains up to that height for each point.
 _STIFFNESS = 1 / 30
@@ -41,9 +41,9 @@ class Continuum:
     @classmethod
     def of(cls, sample: Sample, quantile: float | None = None, scale: float | None = None) -> "Continuum":
         """By default it lies above features that point down, and below those that point up."""
-        if len(sample.merged.x) < _FEWEST_POINTS:
-            raise InputError(f"A continuum needs {_FEWEST_POINTS} points, and there are {len(sample)}.")
-        scale = scale or _USUAL_SCALE * float(np.ptp(sample.x))
+        if len(sample.merged.x) < FEWEST_POINTS:
+            raise InputError(f"A continuum needs {FEWEST_POINTS} points, and there are {len(sample)}.")
+        scale = scale or usual_scale(sample)
         if quantile is None:
             # Wide features show about a stiff median, and crowded narrow ones about a supple one.
             scales = scale, max(scale / 3, min(scale, _shortest_scale(sample)))
@@ -90,10 +90,14 @@ def _solved(
     return start
 
 
+def usual_scale(sample: Sample) -> float:
+    return _USUAL_SCALE * float(np.ptp(sample.x))
+
+
 def quiet_scale(sample: Sample) -> float:
     """About the longest scale at which a median leaves little but noise, as under a spotted star's flares."""
-    scales = [_USUAL_SCALE * float(np.ptp(sample.x))]
-    if len(sample.merged.x) < _FEWEST_POINTS or not sample.noise > 0:
+    scales = [usual_scale(sample)]
+    if len(sample.merged.x) < FEWEST_POINTS or not sample.noise > 0:
         return scales[0]
     while scales[-1] / 2 > _shortest_scale(sample):
         scales.append(scales[-1] / 2)

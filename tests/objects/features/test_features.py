@@ -53,3 +53,9 @@ def test_a_flare_with_two_peaks_is_one_flare(shared):
     table = tfviz.analyse(next(shared.rglob("GJ1243_TESS.csv")), "features", replicates=0).measurement.table
     assert list(table["name"]) == ["flare", "flare"]
     assert np.all(table["equivalent_duration"] > 0)
+
+
+def test_an_event_that_fills_the_series_is_its_one_feature():
+    table = tfviz.analyse("example:supernova", "features", replicates=0).measurement.table
+    assert len(table["height"]) == 1
+    assert table["height"][0] < -2

@@ -199,3 +199,10 @@ def test_moving_a_region_leaves_the_fit_and_the_other_regions_alone():
     assert after.bootstrap is before.bootstrap
     assert after.parameters["region_1.area"].samples is before.parameters["region_1.area"].samples
     assert after.parameters["region_2.area"].value > 0.9 * before.parameters["region_2.area"].value
+
+
+def test_a_continuum_passes_under_a_wide_region_and_once_subtracted_gives_no_width():
+    data = spectrum(x=np.linspace(4900, 5110, 300))
+    area = numbers(data, {"low": 4950, "high": 5060, "baseline": "continuum"})["area"]
+    assert area.value == pytest.approx(AREA, rel=0.02)
+    assert "subtracted" in numbers(spectrum(), REGION, continuum="subtract")["equivalent_width"].reason

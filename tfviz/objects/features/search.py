@@ -18,6 +18,7 @@ _WIDEST = 0.5  # of the continuum's scale, beyond which it follows a feature
 _EXTENT = (1.5, 8.0)  # widths from its top: the least and the most that a feature takes on each side
 _PARTED = 0.5  # of the neighbour's height: over a higher valley, the two are one feature
 _PEAKED = 3.0  # sigma above the line through its own stretch, which a neighbour's wing does not reach
+_ALONE = 0.25  # of its height: a lone event neither dips so low between its peaks, nor so far the other way
 _MOST_ROUNDS = 12
 
 
@@ -60,7 +61,23 @@ def search(fit: Fit, continuum: Continuum, threshold: float, *, has_red_noise: b
             if _is_peaked(fit, np.arange(first, last + 1), sign):
                 found.append(Detection(first, last, sign, abs(float(best[row]))))
             is_free[first : last + 1] = False
-    return sorted(found)
+    return sorted(found) or _whole(fit, threshold)
+
+
+def _whole(fit: Fit, threshold: float) -> list[Detection]:
+    """One event that fills the series, such as a supernova or an eclipse, leaves no continuum to stand on."""
+    x, errors = fit.x, fit.sample.merged_errors
+    chord = np.interp(x, x[[0, -1]], fit.values[[0, -1]])
+    excess = fit.values - chord
+    up = excess / (excess[np.argmax(np.abs(excess))] or np.inf)
+    high = np.flatnonzero(up > 0.5)
+    if not len(high) or up.min() < -_ALONE or up[high[0] : high[-1] + 1].min() < _ALONE:
+        return []
+    shape = projected_out(excess / errors, orthonormal(np.vander(x - x.mean(), 2) / errors[:, None]))
+    significance = float(shape @ (fit.sample.merged.y / errors)) / (fit.noise.error_of_sum(shape) or np.inf)
+    is_event = significance > threshold and np.abs(excess).max() > threshold * np.median(errors)
+    sign = float(np.sign(excess[high[0]]))
+    return [Detection(0, len(x) - 1, sign, significance)] if is_event else []
 
 
 def _bell(offsets: Floats | Ints, width: Floats | float) -> Floats:

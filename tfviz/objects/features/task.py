@@ -123,7 +123,7 @@ def _feature(number: int, found: Detection, fit: Fit, series: Series) -> Feature
         name = line_label(line.name)
         region = replace(region, name=name, rest=line.name)
         measured = measure_region(measured.key, region, fit, series, sign=found.sign)
-    elif "equivalent_duration" in values and is_bright:
+    elif "equivalent_duration" in values and is_bright and found.last - found.first < len(fit.x) - 1:
         name = "flare" * ((values["rise"] or 0) <= _SLOWEST_RISE * (values["fall"] or 0))
     return Feature(measured, found.significance, name)
 

@@ -48,6 +48,8 @@ class LineModel:
         pixels = _pixels(series, sample)
         blends = Blends(()) if frame.redshift is None and may_be_empty else listed_blends(pixels, frame)
         features = features_of(blends, pixels)
+        if series.is_subtracted:
+            features = tuple(one._replace(has_continuum=False) for one in features)
         measured = {feature.name for feature in features}
         unmeasured = tuple(name for name in blends.sought if name not in measured)
         positions = series.to_fit_axis(pixels.x)

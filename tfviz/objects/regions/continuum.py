@@ -1,5 +1,6 @@
 """The continuum of a prepared series, and the series without it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,18 +10,28 @@ from tfviz.objects.outcome import Prepared
 from tfviz.objects.regions.region import RegionOptions
 from tfviz.series import Points, Series
 from tfviz.stats.inputs import as_sample
-from tfviz.stats.quantile import Continuum, quiet_scale
+from tfviz.stats.quantile import FEWEST_POINTS, Continuum, quiet_scale, usual_scale
+from tfviz.types import Interval
 
 
-def continuum_of(points: Series, options: RegionOptions) -> Continuum:
-    """On the fitted axis. The scale holds at the middle of a logarithmic one."""
+def continuum_of(points: Series, options: RegionOptions, under: Sequence[Interval] = ()) -> Continuum:
+    """On the fitted axis. The scale holds at the middle of a logarithmic one.
+
+    It passes `under` those stretches without feeling them, and is by default too stiff to bend within one.
+    """
     scale = options.continuum_scale
     if scale and points.log_axis:
         middle = float(np.median(points.x))
         scale = float(np.ptp(points.to_fit_axis([middle, middle + scale])))
+    held = [(low <= points.x) & (points.x <= high) for low, high in under]
+    widest = max((float(np.ptp(points.to_fit_axis(points.x[one]))) for one in held if one.any()), default=0.0)
+    points = points.take(~np.any(held, axis=0)) if held else points
+    if len(points) < FEWEST_POINTS:
+        raise InputError(
+            f"A continuum needs {FEWEST_POINTS} points outside its regions, and there are {len(points)}."
+        )
     sample = as_sample(points.to_fit_axis(points.x), points.y, points.sigma)
-    if not scale and points.kind == "light_curve":
-        scale = quiet_scale(sample)
+    scale = scale or max(quiet_scale(sample) if points.kind == "light_curve" else usual_scale(sample), widest)
     return Continuum.of(sample, options.continuum_quantile, scale)
 
 
@@ -37,7 +48,9 @@ def with_continuum(prepared: Prepared, continuum: Continuum, mode: str) -> Prepa
     prepared = replace(prepared, is_levelled=True)
     bare = series.replace(limits=Points(), rejected=Points(series.rejected.x, series.rejected.y * np.nan))
     if mode == "subtract" or series.metadata.is_magnitude:
-        bare = bare.replace(y=series.y - level, y_label=f"{series.y_label} less the continuum")
+        bare = bare.replace(
+            y=series.y - level, y_label=f"{series.y_label} less the continuum", is_subtracted=True
+        )
         return replace(prepared, series=bare.with_notes("The continuum was subtracted."), continuum=level)
     is_lit = level > 0
     if np.mean(is_lit[prepared.is_fitted]) < 0.5:

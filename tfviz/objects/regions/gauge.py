@@ -75,11 +75,12 @@ class Gauge:
         shape = Shape.of(x, excess, sign)
         middle = np.where(np.isnan(shape.right - shape.left), shape.position, (shape.left + shape.right) / 2)
         is_chord = self.region.baseline == "chord"
+        centre = symmetry_axis(x, inside if is_chord else excess, middle, may_slope=is_chord)
         values = {
             "area": shape.area,
             "height": shape.height,
             "position": shape.position,
-            "centre": symmetry_axis(x, inside if is_chord else excess, middle, may_slope=is_chord),
+            "centre": np.where((centre < shape.left) | (centre > shape.right), np.nan, centre),
             "fwhm": shape.right - shape.left,
         }
         half_step = np.array([-0.5, 0.5]) * (x[-1] - x[0]) / self.points

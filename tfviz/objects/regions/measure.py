@@ -26,7 +26,10 @@ from tfviz.stats.quantile import Continuum
 from tfviz.types import Floats
 
 _FEWEST_POINTS = 4
-_DETECTED = 3.5  # sigma: noise alone gives that in about one region in a hundred
+_DETECTED, _FALSE_ALARMS = (
+    3.5,
+    0.003,
+)  # sigma at least; and their share, in a region far wider than its feature
 _WIDTH_FACTORS = np.array([[0.5], [1.0], [2.0]])  # on the FWHM, since smoothing widens a weak feature
 _LIT = 3.0  # sigma by which a baseline must exceed zero, to divide by it
 _RELATIVE = ("equivalent_width", "equivalent_duration")
@@ -36,6 +39,7 @@ _WIDEST_NAMED = 10_000.0  # km/s: a wider region may well hold a line that lies 
 _REASONS: dict[str, float | str] = {
     **dict.fromkeys(("fwhm", "rise", "fall"), "the fit does not fall to half its height within the region"),
     **{name: f"it does not fade by {fade:g} magnitudes within the region" for name, fade in FADES.items()},
+    "centre": "the fit has no axis of symmetry within its half height",
     "velocity": "give the region a rest wavelength",
 }
 
@@ -78,8 +82,7 @@ def measure_region(
     gauge = Gauge(region, series, len(_rows(fit, series, region.low, region.high)), continuum, rest)
     read = gauge.read(fit(gauge.places)[None], sign)
     shape = {name: float(one[0]) for name, one in read.shape._asdict().items()}
-    drawn = np.linspace(region.low, region.high, _DRAWN_POINTS if region.baseline == "continuum" else 2)
-    outline = outline._replace(baseline=(drawn, np.interp(drawn, gauge.x, read.baseline[0])))
+    outline = outline._replace(baseline=_drawn(gauge, read.baseline[0]))
     if reason := _why_featureless(gauge, shape, fit, math.inf if sign else _significance(gauge, read, fit)):
         return Measured(key, parameters_from(known, {}, reason), outline)
 
@@ -87,7 +90,7 @@ def measure_region(
     found = {name: one for name, one in found.items() if np.isfinite(one)}
     parameters = parameters_from(known, _REASONS | found | _unlit(gauge, read, fit), "")
     if "kwee_van_woerden" in known:
-        classical = _classical_time(gauge, fit, float(found["centre"]), level)
+        classical = _classical_time(gauge, fit, float(found.get("centre", shape["position"])), level)
         parameters["kwee_van_woerden"] = replace(parameters["kwee_van_woerden"], **classical)
     for name, remark in _remarks(gauge, fit, line).items():
         if parameters[name].value is not None:
@@ -142,8 +145,18 @@ def measure_index(name: str, fit: Fit, series: Series) -> Measured:
     if not _is_lit(gauge.side_means(curve), gauge, fit):
         return Measured(name, {"": replace(empty, reason="its side bands hold no flux")}, outline)
     if not index.is_break:
-        outline = outline._replace(baseline=(gauge.x[[0, -1]], baseline[[0, -1]]))
+        outline = outline._replace(baseline=_drawn(gauge, baseline))
     return Measured(name, {"": replace(empty, value=value, reason=None)}, outline, gauge, read)
+
+
+def _drawn(gauge: Gauge, baseline: Floats) -> tuple[Floats, Floats]:
+    """A straight one reaches the middles of its side windows."""
+    x, region = gauge.x, gauge.region
+    if region.baseline == "continuum":
+        drawn = np.linspace(x[0], x[-1], _DRAWN_POINTS)
+        return drawn, np.interp(drawn, x, baseline)
+    drawn = np.mean(region.windows, axis=1) if region.windows else x[[0, -1]]
+    return drawn, baseline[0] + (baseline[-1] - baseline[0]) * (drawn - x[0]) / (x[-1] - x[0])
 
 
 def _rows(fit: Fit, series: Series, low: float, high: float) -> range:
@@ -175,9 +188,10 @@ def _why_unreadable(region: Region, fit: Fit, series: Series) -> str | None:
 
 
 def _why_featureless(gauge: Gauge, shape: dict[str, float], fit: Fit, significance: float) -> str | None:
-    if not significance > _DETECTED or shape["height"] == 0:
-        return "the fit shows no feature that stands out of the noise"
     left, right = np.fmax(shape["left"], gauge.x[0]), np.fmin(shape["right"], gauge.x[-1])
+    places = np.clip(np.ptp(gauge.x) / (right - left or np.inf), 1, gauge.points)  # where noise had a chance
+    if not significance > max(_DETECTED, normal_quantile(1 - _FALSE_ALARMS / places)) or shape["height"] == 0:
+        return "the fit shows no feature that stands out of the noise"
     if _gap_share(fit, gauge.series, left, right) > 0:
         return "the feature runs into a gap in the data"
     return None
@@ -207,13 +221,15 @@ def _significance(gauge: Gauge, read: Read, fit: Fit) -> float:
 
 
 def _is_lit(levels: Floats, gauge: Gauge, fit: Fit) -> bool:
+    if gauge.series.is_subtracted:
+        return gauge.series.metadata.is_magnitude
     error = np.median(fit.sample.merged_errors[_rows(fit, gauge.series, *gauge.x[[0, -1]])])
     return gauge.series.metadata.is_magnitude or bool(levels.min() > _LIT * error / math.sqrt(gauge.points))
 
 
 def _unlit(gauge: Gauge, read: Read, fit: Fit) -> dict[str, str]:
     is_lit = _is_lit(read.baseline, gauge, fit)
-    return {} if is_lit else dict.fromkeys(_RELATIVE, "the baseline is not clearly above zero")
+    return {} if is_lit else dict.fromkeys(_RELATIVE, "the baseline is subtracted, or not clearly above zero")
 
 
 def _remarks(gauge: Gauge, fit: Fit, line: Line | None) -> dict[str, str]:
