@@ -46,8 +46,8 @@ def test_sliders_regions_refusals_and_saved_work(board):
     panels = settled(board)
     controls, tuned = panels.controls, [one.fit.gamma for one in board.comparison.results]
     controls.chosen.value = 1
-    controls.all_gammas.param.update(value=1, value_throttled=1)
-    controls.own_gamma.param.update(value=-2, value_throttled=-2)
+    controls.all_gammas.move(10, False)
+    controls.own_gamma.move(0.01, False)
     controls.region.fields.enter("region", "5450 5550")
     gammas = [one.fit.gamma for one in board.comparison.results]
     assert gammas == pytest.approx([10 * tuned[0], tuned[1] / 10])

@@ -1,5 +1,7 @@
 """The charts of a comparison: the series, what lies between them, and each measurement against date."""
 
+import re
+
 import numpy as np
 
 from tfviz.analysis.comparison.difference import Pair
@@ -13,6 +15,7 @@ from tfviz.types import Floats, Interval
 
 _RAMP = (PURPLE, BLUE, KNOT, AMBER, FIT)  # early to late, and blue to red
 _FEW = 400  # points, of a series that is drawn with them
+_FEW_SERIES = 3
 _LONGEST_UNIT = 12  # letters that fit beside the lower plot; the upper has the same unit
 _SORT_AXES = {
     "phase": ("Phase", "d"),
@@ -31,8 +34,17 @@ def colours_of(found: Comparison) -> list[str]:
 def key_of(found: Comparison, index: int) -> str:
     name, values = found.sorting
     dated = {"phase": f"{values[index]:+.1f} d", "date": f"MJD {values[index]:.1f}"}
-    label = shortened(found.members[index].label, 32)
-    return f"{index + 1}: {dated[name]}" if name in dated else label
+    if name in dated:
+        return f"{index + 1}: {dated[name]}"
+    # Among many, only the words in which the labels differ.
+    words = [re.split(r"(?<=[-_ ])|(?=\.)", one.label) for one in found.members]
+    first, last = (_count_shared([one[::way] for one in words]) for way in (1, -1))
+    brief = "".join(words[index][first : len(words[index]) - last]) if len(words) > _FEW_SERIES else ""
+    return shortened(brief or found.members[index].label, 32)
+
+
+def _count_shared(words: list[list[str]]) -> int:
+    return next((at for at, column in enumerate(zip(*words, strict=False)) if len(set(column)) > 1), 0)
 
 
 def whole_sight(found: Comparison, most: int = 5_000) -> Sight:
@@ -115,7 +127,7 @@ def below_chart(found: Comparison, sight: Sight) -> Chart:
 def measured_names(found: Comparison) -> dict[str, str]:
     """The parameters that some series has a value for, with their labels."""
     every = (item for one in found.results for item in one.parameters.items())
-    return {name: one.label or name for name, one in every if one.value is not None}
+    return {name: without_band(one.label) or name for name, one in every if one.value is not None}
 
 
 def usual_measure(found: Comparison) -> str | None:
@@ -130,13 +142,19 @@ def trend_chart(found: Comparison, name: str) -> Chart:
     (sort, x), parameters = found.sorting, [one.parameters.get(name) for one in found.results]
     named, layers = next(filter(None, parameters)), []
     for index, (at, one, colour) in enumerate(zip(x, parameters, colours_of(found), strict=True)):
-        if one is not None and one.value is not None:
+        if one is not None and one.value is not None and one.unit == named.unit:
             ends = np.array([one.low, one.high], dtype=float)
             layers.append(Layer("line", f"interval {index + 1}", colour, [at, at], ends, key=""))
             layers.append(Layer("points", f"value {index + 1}", colour, [at], [one.value], key="", size=7))
     x_axis = Axis(*_SORT_AXES.get(sort, ("Series", "")), range=extent([x], 0.06))
     label = named.label.removeprefix("Region 1 ") if len(found.plan.analyses[0].regions) == 1 else named.label
-    return Chart("trend plot", layers, x_axis, Axis(label[:1].upper() + label[1:] or name, named.unit))
+    note = "Series in other units are left out." * any(one and one.unit != named.unit for one in parameters)
+    y_axis = Axis(without_band(label[:1].upper() + label[1:] or name), named.unit)
+    return Chart("trend plot", layers, x_axis, y_axis, note)
+
+
+def without_band(label: str) -> str:
+    return re.sub(r"(?<=Δm15)\(.*\)", "", label)
 
 
 def _ranks(found: Comparison) -> Floats:
@@ -174,7 +192,13 @@ def _pair_layers(
     outer = pair.band(kind, whole)[:, rows] if whole else np.full((2, len(rows)), np.nan)
     return [
         Layer(
-            "band", f"{name} whole band", colour, x, outer, key=f"{level} over the whole axis", opacity=0.15
+            "band",
+            f"{name} whole band",
+            colour,
+            x,
+            outer,
+            key=f"{level} over the whole axis (paler)",
+            opacity=0.15,
         ),
         Layer(
             "band",

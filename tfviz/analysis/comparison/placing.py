@@ -19,6 +19,7 @@ from tfviz.types import Bools, Floats
 _WIDEST_STEP, _WIDEST_UNEVEN_STEP = 3.5, 5.0
 _COMMON_SHARE = 0.1  # of the axis: if so much lies in steps up to some size, that size is usual
 _DEVIATIONS: WeakKeyDictionary[Bootstrap, Floats] = WeakKeyDictionary()
+_DENSE = 1_000  # points
 _MEDIA = {("air", "vacuum"): air_to_vacuum, ("vacuum", "air"): vacuum_to_air}
 
 
@@ -49,6 +50,7 @@ class Member:
     scale: float = 1.0  # multiplies a flux
     shift: float = 0.0  # is added to a magnitude
     scale_error: float = 0.0  # relative, or in magnitudes
+    is_draft: bool = False  # as in a drag: a dense fit is then joined straight between its points
 
     @property
     def points(self) -> Series:
@@ -59,7 +61,7 @@ class Member:
         """Those of the fit."""
         return self.placing.x(self.points.from_fit_axis(self.result.fit.x))
 
-    @property
+    @functools.cached_property
     def values(self) -> Floats:
         return self.y(self.x, self.result.fit.values)
 
@@ -71,6 +73,8 @@ class Member:
     def curve(self, x: Floats) -> Floats:
         if len(x) == 0:
             return x
+        if self.is_draft and len(self.x) > _DENSE:
+            return np.interp(x, self.x, self.values)
         return self.y(x, self.result.curve(self.placing.own_x(x)))
 
     def band(self, x: Floats) -> Floats:

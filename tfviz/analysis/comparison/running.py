@@ -60,7 +60,7 @@ class Comparer:
                 analysis = analysis.with_gamma(factor * tuned[index].fit.gamma)
             pipeline = self._pipelines[index]
             result = (pipeline.run if is_whole else pipeline.fit)(analysis, _part(progress, index, plan))
-            members.append(Member(labels[index], result, placings[index]))
+            members.append(Member(labels[index], result, placings[index], is_draft=not is_whole))
         if plan.options.scale or plan.options.scale_over:
             members = _scaled(members, members[chosen], plan.options.scale_over)
         found = Comparison(plan, tuple(members), (*notes, *_cautions(tuned, is_rest)))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tfviz.analysis.comparison.charts import kind_below, measured_names
+from tfviz.analysis.comparison.charts import kind_below, measured_names, without_band
 from tfviz.analysis.comparison.result import Comparison, columns_of
 from tfviz.analysis.result import Result, plain_json
 from tfviz.analysis.tables import inert, provenance, state_units
@@ -52,21 +52,24 @@ def _measured(result: Result) -> dict[str, Parameter]:
     return {**result.parameters, **(summary_of(result) if result.analysis.task == "supernova" else {})}
 
 
+def _heading(parameter: Parameter) -> str:
+    return without_band(parameter.label) + f" ({unit_text(parameter.unit)})" * bool(parameter.unit)
+
+
 def measurement_rows(found: Comparison) -> list[list[str]]:
     """A header, then each series' main numbers. It is empty if nothing is measured."""
     measured = list(map(_measured, found.results))
     valued = measured_names(found)
     named = {name: one for each in measured for name, one in each.items() if not name.startswith("plain_")}
     names = [name for name in named if "." not in name or (name.endswith(_OF_REGIONS) and name in valued)]
-    header = [
-        named[name].label + f" ({unit_text(named[name].unit)})" * bool(named[name].unit) for name in names
-    ]
-    rows = [["Series", *header, ""]]
+    headings = {name: {_heading(each[name]) for each in measured if name in each} for name in names}
+    rows = [["Series", *(min(one) if len(one) == 1 else name for name, one in headings.items()), ""]]
     for member, each in zip(found.members, measured, strict=True):
-        parameters = [each.get(name, Parameter(None)) for name in names]
-        cells = [
-            f"{value} ({span})" if span else value for value, span in (one.texts() for one in parameters)
-        ]
+        parameters, cells = [each.get(name, Parameter(None)) for name in names], []
+        for name, one in zip(names, parameters, strict=True):
+            value, span = one.texts()
+            is_mixed = len(headings[name]) > 1 and one.value is not None  # in another unit or frame
+            cells.append(value + f" ({span})" * bool(span) + f" {_heading(one)}" * is_mixed)
         rows.append([member.label, *cells, next((one.reason for one in parameters if one.reason), "")])
     return rows if names else []
 
@@ -106,8 +109,14 @@ def measurement_table(found: Comparison) -> "Table":
             )
     if any(estimators := [one.measurement.findings.get("estimator", "") for one in found.results]):
         columns["estimator"] = estimators
-    table, named = Table(columns), {name: one for each in measured for name, one in each.items()}
-    units = {name + end: one.unit for name, one in named.items() for end in ("", "_low", "_high")}
+    units: dict[str, str] = {}
+    for name in dict.fromkeys(name for each in measured for name in each):
+        stated = [each[name].unit if name in each else "" for each in measured]
+        if len(set(filter(None, stated))) > 1:
+            columns[f"{name}_unit"] = list(map(inert, stated))
+        else:
+            units |= {name + end: max(stated) for end in ("", "_low", "_high")}
+    table = Table(columns)
     state_units(table, units | {"date": "MJD", "phase": "d"})
     return table
 

@@ -1,20 +1,23 @@
 """The sidebar of a comparison."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import panel as pn
+import param
 
 from tfviz.analysis.comparison.plan import CompareOptions
 from tfviz.io import ReadOptions
 from tfviz.lettering import shortened
 from tfviz.options import changed, option
 from tfviz.ui.compare.state import CompareState
+from tfviz.ui.controls.displays import Component, script
 from tfviz.ui.controls.forms import OptionForm
-from tfviz.ui.controls.inputs import Button, Select, Slider
+from tfviz.ui.controls.inputs import Button, Select
 
-_DECADES = 3  # on each side of the tuned gamma
 _SET_ELSEWHERE = ("gamma_factor", "own_factors", "reference")
 
 
@@ -24,14 +27,29 @@ class _RegionEntry:
     rest: str | None = option(None, "For a velocity: a wavelength, or such as SiII_6355.", label="Its line")
 
 
+class Factor(Component):
+    """A logarithmic slider. `on_move` gets its value, and whether it is still held."""
+
+    label = param.String("")
+    description = param.String("")
+    factor = param.Number(1.0)
+
+    _esm = script("factor", Path(__file__).with_name("web"))
+
+    def __init__(self, on_move: Callable[[float, bool], None], **params: Any) -> None:
+        super().__init__(**params)
+        self.move = on_move
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self.move(message["factor"], bool(message["dragging"]))
+
+
 class Controls(pn.viewable.Viewer):
     def __init__(self, state: CompareState) -> None:
         super().__init__()
         self._state, self._is_showing = state, False
-        self.all_gammas = self._slider(
-            "Every γ", "Make every fit smoother or rougher than it was tuned to be."
-        )
-        self.own_gamma = self._slider("Its γ", "Make this one fit smoother or rougher.")
+        self.all_gammas = Factor(self._slide_all, label="Every γ", description="Multiply each tuned γ.")
+        self.own_gamma = Factor(self._slide_one, label="Its γ", description="Multiply this one's γ as well.")
         self.chosen = Select(
             label="One series", description="The series that the slider below sets.", value=0
         )
@@ -59,23 +77,11 @@ class Controls(pn.viewable.Viewer):
         parts = self.all_gammas, self.chosen, self.own_gamma, self.reference, self.layout, self.redshift
         return pn.Column(*parts, self.region, buttons, sizing_mode="stretch_width")
 
-    def _slider(self, label: str, description: str) -> Slider:
-        slider = Slider(
-            label=f"{label}, in decades from its tuned value",
-            description=description,
-            start=-_DECADES,
-            end=_DECADES,
-            step=0.02,
-        )
-        slider.param.watch(self._slide, ["value", "value_throttled"])
-        return slider
+    def _slide_all(self, factor: float, dragging: bool) -> None:
+        self._change(gamma_factor=factor, dragging=dragging)
 
-    def _slide(self, *events: Any) -> None:
-        event = events[-1]
-        factor, dragging, plan = float(f"{10**event.new:.3g}"), event.name == "value", self._state.plan
-        if event.obj is self.all_gammas:
-            self._change(gamma_factor=factor, dragging=dragging)
-        elif plan is not None:
+    def _slide_one(self, factor: float, dragging: bool) -> None:
+        if (plan := self._state.plan) is not None:
             factors = list(plan.options.own_factors or [1.0] * len(plan.analyses))
             factors[self.chosen.value] = factor
             self._change(own_factors=factors if set(factors) != {1} else None, dragging=dragging)
@@ -87,7 +93,7 @@ class Controls(pn.viewable.Viewer):
     def _set(self, name: str, value: Any) -> None:
         self._change(**{name: value})
 
-    def _with_view(self, act: Any) -> None:
+    def _with_view(self, act: Callable[[tuple[float, ...]], None]) -> None:
         if (view := self._state.view) is None:
             self._state.refuse("First zoom in on the stretch, with the wheel.")
         else:
@@ -126,9 +132,8 @@ class Controls(pn.viewable.Viewer):
             self.chosen.param.update(options=menu, value=min(self.chosen.value, len(menu) - 1))
             self.reference.param.update(options=menu, value=options.reference - 1)
             own = options.own_factors[self.chosen.value] if options.own_factors else 1
-            for slider, factor in ((self.all_gammas, options.gamma_factor), (self.own_gamma, own)):
-                slider.value = slider.value_throttled = round(math.log10(factor), 2)
-            self.layout.show(changed(options))
+            self.all_gammas.factor, self.own_gamma.factor = options.gamma_factor, own
+            self.layout.show(changed(options), guessed={"scale_over": "all" if options.scale else "none"})
             self.redshift.show(changed(first.reading), guessed={"redshift": "each file's"})
             self._rest = first.regions[0].rest or None if first.regions else self._rest
             ends = (first.regions[0].low, first.regions[0].high) if first.regions else ()

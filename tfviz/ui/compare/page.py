@@ -33,6 +33,7 @@ class ComparePanels:
             style.make_zoomable(plot)
             plot.on_event(events.RangesUpdate, self._follow_zoom)
         self.headline, self.message, self.key = Headline(), Text(tone="error"), Key(styles={"min-width": "0"})
+        self.lower_key = Key(margin=(0, 0, 0, 80))
         self.activity = Activity(width=1, sizing_mode="fixed", height=26)
         self.series, self.measurements = Table(caption="Series"), Table(caption="Measured in each")
         self.colours, self.notes = Table(caption="Colours"), Text(tone="quiet")
@@ -53,6 +54,7 @@ class ComparePanels:
             self.message,
             self.key,
             _share(9, pn.pane.Bokeh(self.upper.figure, margin=0)),
+            self.lower_key,
             _share(5, pn.pane.Bokeh(self.lower.figure, margin=0)),
             pn.Row(
                 numbers, self._beside, sizing_mode="stretch_both", min_height=170, styles={"flex": "6 1 0"}
@@ -75,6 +77,7 @@ class ComparePanels:
             self.upper.draw([])
             self.lower.draw([])
             self.key.show([])
+            self.lower_key.show([])
             self.headline.title, self.notes.lines, self._beside.visible = "", [], False
             for table in (self.series, self.measurements, self.colours):
                 table.param.update(header=[], rows=[])
@@ -89,7 +92,8 @@ class ComparePanels:
             self.upper.show(shown.upper)
             self.lower.show(shown.lower)
             self.upper.figure.xaxis.visible = False
-            self.key.show([*shown.upper.layers, *shown.lower.layers])
+            self.key.show(shown.upper.layers)
+            self.lower_key.show(shown.lower.layers)
             self.headline.title = " · ".join(filter(None, (found.title, found.estimator)))
             self.notes.lines = list(filter(None, (shown.lower.note, *found.notes)))
             listed = tables.series_rows(found), tables.measurement_rows(found), tables.colour_rows(found)
