@@ -65,3 +65,9 @@ def test_gamma_goes_with_its_scale_and_leaves_the_estimator_alone():
     you.change(gamma=7.0)
     assert you.change(k=1) == {"k": 1, "brush": ("1:2:10",)}
     assert (you.change(k=2)["gamma"], you.analysis.estimator) == (7.0, estimator)
+
+
+def test_the_next_planet_of_the_search_has_its_own_period_and_epoch():
+    you = Session("transit", {"period": 7.9222}, period=7.92, epoch=1980.38, phi=0.5)
+    assert you.change(planet=2) == {"planet": 2, "phi": 0.5}
+    assert you.change(planet=1) == {"period": 7.92, "epoch": 1980.38, "phi": 0.5}

@@ -64,3 +64,9 @@ def test_every_band_is_in_one_table(capsys, real_data, tmp_path):
 def test_a_spectrum_is_refused(capsys, task):
     assert main(["measure", task, "example:star"]) != 0
     assert "light curve" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("task", "flag"), [("binary", "--period"), ("transit", "--mask-period")])
+def test_an_absurd_period_is_refused(capsys, task, flag):
+    assert main(["measure", task, f"example:{task}", flag, "1e12"]) != 0
+    assert "period must be at most 100000" in capsys.readouterr().err

@@ -19,6 +19,7 @@ from tfviz.stats.fit import Fit
 from tfviz.stats.redraws import Redraw, block_redraw
 from tfviz.types import Floats, Ints
 
+LONGEST_PERIOD = 1e5  # days: beyond any record of photometry, and a fold's bins must fit in memory
 FEWEST_POINTS = 20
 ERRORS_OFF = 4.0  # how many of its stated errors a catalogue's period may be out
 STRAY = 3.0  # spans of the other data: a time so far from them all is a slip
@@ -32,6 +33,7 @@ class PeriodOptions:
         "The period in days; searched for if left empty.",
         label="Period (d)",
         minimum=1e-3,
+        maximum=LONGEST_PERIOD,
         owner=Owner.PLANET,
         chooses=Owner.PLANET,
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfviz.objects.light_curve.fold import FEWEST_POINTS, Fold, FoldOptions
+from tfviz.objects.light_curve.fold import FEWEST_POINTS, LONGEST_PERIOD, Fold, FoldOptions
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.outliers import clipped
 from tfviz.objects.light_curve.phases import folded
@@ -34,6 +34,7 @@ class TransitOptions(FoldOptions):
         (),
         "Periods, in days, of other planets whose transits are to be masked.",
         minimum=1e-3,
+        maximum=LONGEST_PERIOD,
         owner=Owner.PLANET,
     )
     mask_transit: tuple[str, ...] = option(
