@@ -33,13 +33,13 @@ class Read(NamedTuple):
 class Gauge:
     region: Region
     series: Series
-    points: int  # within the region
+    points: Floats  # the x of those within the region
     continuum: Continuum | None = None
     rest: float | None = None  # in vacuum
 
     @functools.cached_property
     def x(self) -> Floats:
-        return np.linspace(self.region.low, self.region.high, int(np.clip(4 * self.points, *_SAMPLES)))
+        return np.linspace(self.region.low, self.region.high, int(np.clip(4 * len(self.points), *_SAMPLES)))
 
     @functools.cached_property
     def places(self) -> Floats:
@@ -83,13 +83,28 @@ class Gauge:
             "centre": np.where((centre < shape.left) | (centre > shape.right), np.nan, centre),
             "fwhm": shape.right - shape.left,
         }
-        half_step = np.array([-0.5, 0.5]) * (x[-1] - x[0]) / self.points
+        half_step = np.array([-0.5, 0.5]) * self.steps_at(shape.position)[:, None]
         values["corner"] = shape.height - rows_at(x, excess, shape.position[:, None] + half_step).mean(axis=1)
         if self.series.kind == "spectrum":
             values |= self._of_spectrum(excess, baseline, shape)
         elif self.series.kind == "light_curve":
             values |= self._of_light_curve(inside, baseline, shape)
         return Read(baseline, shape, values)
+
+    def steps_at(self, x: Floats) -> Floats:
+        """The longer of the two steps beside the point that is nearest to each `x`."""
+        steps, middles = np.diff(self.points), (self.points[1:] + self.points[:-1]) / 2
+        nearest = np.searchsorted(middles, x)
+        return np.maximum(steps[(nearest - 1).clip(0)], steps[nearest.clip(max=len(steps) - 1)])
+
+    def resolution(self, shape: Shape) -> dict[str, float]:
+        """The least errors that the sampling leaves, however small the noise."""
+        top, *flanks = self.steps_at(np.r_[shape.position, shape.left, shape.right])
+        place, width = float(top) / math.sqrt(12), float(shape.right[0] - shape.left[0])
+        # A chord across one step of a flank misses by about the square of the step over the width.
+        found = {"fwhm": float(np.hypot(*np.square(flanks)) + top**2) / (8 * width)}
+        velocity = LIGHT_SPEED * place / (float(shape.position[0]) or math.inf)
+        return found | dict.fromkeys(("position", "rise", "fall"), place) | {"velocity": velocity}
 
     def contrast(self, excess: Floats, baseline: Floats) -> Floats:
         """Flux over the baseline's, less one."""

@@ -48,7 +48,9 @@ def with_intervals(
         if own := [name for name in names if (name in _SUMS) == is_sum]:
             pilot = Fit.of(local, gamma * factor, k=fit.k, phi=fit.phi)
             values = read(_curves(pilot, noises, gauge.places), shifts)
-            parameters |= {name: _with_interval(name, parameters[name], values[name], level) for name in own}
+            for name in own:
+                least = measured.least_errors.get(name, 0.0)
+                parameters[name] = _with_interval(name, parameters[name], values[name], level, least)
             if "height" in own:
                 parameters["height"] = _with_corner(parameters["height"], float(np.mean(values["corner"])))
     return measured._replace(parameters=parameters)
@@ -91,7 +93,7 @@ def _curves(pilot: Fit, noises: Sequence[Floats], places: Floats) -> Floats:
     return np.array([pilot(places), *(one(places) for one in fits)])
 
 
-def _with_interval(name: str, parameter: Parameter, values: Floats, level: float) -> Parameter:
+def _with_interval(name: str, parameter: Parameter, values: Floats, level: float, least: float) -> Parameter:
     """`values` are the pilot's, and then its replicates'."""
     assert parameter.value is not None
     samples = values[1:]
@@ -100,7 +102,7 @@ def _with_interval(name: str, parameter: Parameter, values: Floats, level: float
         return replace(parameter, samples=samples)
     shift = float(np.nan_to_num(values[0] - parameter.value)) / 2
     scatter, centre = float(found.std(ddof=1)), parameter.value + shift
-    error = math.hypot(scatter, shift)
+    error = float(np.fmax(math.hypot(scatter, shift), least))
     half = max(float(stdtrit(len(found) - 1, (1 + level) / 2)) * error, abs(shift))
     low = max(centre - half, 0.0) if name in _SPANS else centre - half
     samples = centre + (samples - found.mean()) * (error / scatter if scatter else 0)

@@ -1,7 +1,7 @@
 """The numbers of regions and band indices, read from one fit; or the reason why there are none."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,6 +52,7 @@ class Measured(NamedTuple):
     outline: Outline
     gauge: Gauge | None = None  # None if it gave no number
     read: Callable[[Floats, Floats | float], dict[str, Floats]] | None = None  # curves, and baseline shifts
+    least_errors: Mapping[str, float] = {}
 
     def named(self) -> dict[str, Parameter]:
         label = self.outline.label
@@ -79,7 +80,7 @@ def measure_region(
     if reason := _why_unreadable(region, fit, series):
         return Measured(key, parameters_from(known, {}, reason), outline)
     rest, line = _rest(region, series)
-    gauge = Gauge(region, series, len(_rows(fit, series, region.low, region.high)), continuum, rest)
+    gauge = Gauge(region, series, x[_rows(fit, series, region.low, region.high)], continuum, rest)
     read = gauge.read(fit(gauge.places)[None], sign)
     shape = {name: float(one[0]) for name, one in read.shape._asdict().items()}
     outline = outline._replace(baseline=_drawn(gauge, read.baseline[0]))
@@ -109,6 +110,7 @@ def measure_region(
         outline,
         gauge,
         lambda curves, shift: gauge.read(curves, sign, shift).values,
+        gauge.resolution(read.shape),
     )
 
 
@@ -128,7 +130,7 @@ def measure_index(name: str, fit: Fit, series: Series) -> Measured:
     reason = _why_unreadable(region, fit, series)
     if reason or _gap_share(fit, series, a, d) > 0:
         return Measured(name, {"": replace(empty, reason=reason or "a gap lies in its bands")}, outline)
-    gauge = Gauge(region, series, len(_rows(fit, series, low, high)))
+    gauge = Gauge(region, series, series.from_fit_axis(fit.x[_rows(fit, series, low, high)]))
 
     def read(curves: Floats, shift: Floats | float) -> dict[str, Floats]:
         if index.is_break:
@@ -189,7 +191,9 @@ def _why_unreadable(region: Region, fit: Fit, series: Series) -> str | None:
 
 def _why_featureless(gauge: Gauge, shape: dict[str, float], fit: Fit, significance: float) -> str | None:
     left, right = np.fmax(shape["left"], gauge.x[0]), np.fmin(shape["right"], gauge.x[-1])
-    places = np.clip(np.ptp(gauge.x) / (right - left or np.inf), 1, gauge.points)  # where noise had a chance
+    places = np.clip(
+        np.ptp(gauge.x) / (right - left or np.inf), 1, len(gauge.points)
+    )  # where noise had a chance
     if not significance > max(_DETECTED, normal_quantile(1 - _FALSE_ALARMS / places)) or shape["height"] == 0:
         return "the fit shows no feature that stands out of the noise"
     if _gap_share(fit, gauge.series, left, right) > 0:
@@ -224,7 +228,9 @@ def _is_lit(levels: Floats, gauge: Gauge, fit: Fit) -> bool:
     if gauge.series.is_subtracted:
         return gauge.series.metadata.is_magnitude
     error = np.median(fit.sample.merged_errors[_rows(fit, gauge.series, *gauge.x[[0, -1]])])
-    return gauge.series.metadata.is_magnitude or bool(levels.min() > _LIT * error / math.sqrt(gauge.points))
+    return gauge.series.metadata.is_magnitude or bool(
+        levels.min() > _LIT * error / math.sqrt(len(gauge.points))
+    )
 
 
 def _unlit(gauge: Gauge, read: Read, fit: Fit) -> dict[str, str]:
