@@ -48,8 +48,8 @@ class Text(Component):
 class Table(Component):
     """A cell is a string, or a dict with `text` and any of `title`, `tone`, `span` and `histogram` (counts).
 
-    Tones are those of `Text`, and "number", "doubt" and "stale". A cell with a `key` is a button, and
-    `on_click` gets that key.
+    Tones are those of `Text`, and "number", "pair" (it may break in two), "doubt" and "stale".
+    A cell with a `key` is a button, and `on_click` gets that key.
     """
 
     header = param.List()

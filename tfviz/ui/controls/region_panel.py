@@ -37,8 +37,11 @@ def value_cell(parameter: Parameter) -> dict[str, str]:
     (text, interval), tip = parameter.texts(), parameter.reason or ""
     if parameter.value is not None and parameter.low is not None and parameter.high is not None:
         half = (parameter.high - parameter.low) / 2
-        text, tip = " ± ".join(to_precision([parameter.value, half], half)), f"{interval}. {tip}"
-    return {"text": text, "title": tip.strip(), "tone": "number"}
+        text, tip = (
+            " ±\N{NO-BREAK SPACE}".join(to_precision([parameter.value, half], half)),
+            f"{interval}. {tip}",
+        )
+    return {"text": text, "title": tip.strip(), "tone": "pair"}
 
 
 def quantity_table(

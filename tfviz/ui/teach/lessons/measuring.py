@@ -55,10 +55,14 @@ def draw(state: State) -> Scene:
         )
     ]
     halves = [halves[0].but(key="pixels' FWHM"), *(one.but(key="") for one in halves[1:])]
-    lower = trial.misses(*lines)
+    lower, reach = trial.misses(*lines), 0.27 + 0.6 * state.noise
     return Scene(
         trial.chart(*lines, *halves),
-        replace(lower, x=Axis("Offset in wavelength", "Angstrom", lower.x.range)),
+        replace(
+            lower,
+            x=Axis("Offset in wavelength", "Angstrom", lower.x.range),
+            y=replace(lower.y, range=(-reach, reach)),
+        ),
         [
             ["", "Height", "Peak", "FWHM"],
             *([name, f"{top:.2f}", f"{at:.1f}", width] for name, top, at, width in rows),
