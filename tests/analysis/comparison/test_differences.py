@@ -136,3 +136,9 @@ def test_silicon_slows_as_a_supernova_ages(shared):
     assert found.sorting == ("date", pytest.approx([53538.23, 53531.34, 53521.22]))
     late, middle, early = (one.parameters["region_1.velocity"].value for one in found.results)
     assert -18_000 < early < -14_000 < middle < late < -9_500
+
+
+def test_an_eclipse_that_falls_between_the_others_points_is_no_difference():
+    series = tfviz.analyse("example:binary", replicates=0).series
+    found = tfviz.compare(series.take(slice(0, None, 2)), series.take(slice(1, None, 2)), replicates=40)
+    assert found.stretches == {2: []}

@@ -67,7 +67,9 @@ class Pair:
     def _edges(self, kind: str, whole: float | None) -> Floats:
         (first, second), errors = self._centres_and_errors
         each = normal_quantile(self.first.result.level)
-        half = each * errors if whole is None else max(whole, each) * self._at_one_resolution(errors)
+        half = each * errors
+        if whole is not None:
+            half = max(whole, each) * np.hypot(self._at_one_resolution(errors), self._between_points)
         with np.errstate(all="ignore"):
             if kind == "difference" or self.is_magnitude:
                 edges = self._as(kind, second - first + np.outer([-1, 1], np.hypot(*half)))
@@ -122,6 +124,16 @@ class Pair:
             steps * np.maximum(noise / np.maximum(errors, 1e-9 * noise + 1e-300), 1) ** 2, axis=0
         )
         return np.maximum(errors, noise * np.sqrt(np.minimum(steps / resolution, 1)))
+
+    @functools.cached_property
+    def _between_points(self) -> Floats:
+        """What each may miss between its points: as much as the other's fit would, if seen only at those."""
+        members = self.first, self.second
+        seen = [
+            np.interp(self.known, one.x, np.interp(one.x, other.x, other.values))
+            for one, other in (members, members[::-1])
+        ]
+        return np.abs(seen - np.array([np.interp(self.known, one.x, one.values) for one in members[::-1]]))
 
     def _as(self, kind: str, found: Floats) -> Floats:
         """From a difference of magnitudes, or a ratio of fluxes, at the known x."""
