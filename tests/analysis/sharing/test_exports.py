@@ -34,7 +34,7 @@ def odd(curve):
 def test_the_figure_draws_the_fit_and_clips_no_text(result):
     figure = tfviz.figure(result)
     main, below = figure.axes
-    x, y = line(main, "trend filter")
+    x, y = line(main, result.measurement.findings.get("estimator", "trend filter"))
     np.testing.assert_allclose(y, result.curve(x))
     assert min(main.get_ylim()) < y.min() < y.max() < max(main.get_ylim())
     assert main.yaxis_inverted() == result.series.metadata.is_magnitude
@@ -112,7 +112,7 @@ def test_a_part_of_a_spectrum_in_the_rest_frame():
     main, below = tfviz.figure(result, x_range=view, y_range=(0, 50), rest_frame=True).axes
     assert (*main.get_xlim(), *main.get_ylim()) == pytest.approx((6500, 6800, 0, 50))
     assert below.get_xlabel() == "Rest wavelength (Å)"
-    x, y = line(main, "trend filter")
+    x, y = line(main, result.measurement.findings.get("estimator", "trend filter"))
     assert x[y.argmax()] == pytest.approx(6564.6, abs=2)
     names = {text.get_text(): text.get_position()[0] for text in main.texts}
     assert names["Hα"] == pytest.approx(6564.6, abs=0.1)
