@@ -1,5 +1,6 @@
 """The regions of one fit. Each is measured once, so that moving one costs nothing for the others."""
 
+import functools
 from dataclasses import dataclass, field, replace
 
 from tfviz.analysis.result import Result
@@ -42,8 +43,8 @@ class MeasuredRegions:
                 if (key, by) in self._whole:
                     found[done] = whole[key, by] = self._whole[key, by]
                 elif not is_quick:
-                    progress("Measuring regions", done / len(wanted))
-                    found[done] = whole[key, by] = with_intervals(plain, drawn, self.level)
+                    report = functools.partial(progress, "Measuring regions", done / len(wanted))
+                    found[done] = whole[key, by] = with_intervals(plain, drawn, self.level, on_step=report)
             self._whole = whole
         parameters = {name: one for measured in found for name, one in measured.named().items()}
         outlines = (*own.regions, *(measured.outline for measured in found))

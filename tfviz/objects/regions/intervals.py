@@ -6,7 +6,7 @@ half of it is believed, as for the band. An area hardly feels the smoothing, and
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,8 +28,13 @@ _SPANS = ("fwhm", "rise", "fall", "t2", "t3")
 
 
 def with_intervals(
-    measured: Measured, drawn: Bootstrap, level: float, most: int = MOST_REPLICATES
+    measured: Measured,
+    drawn: Bootstrap,
+    level: float,
+    most: int = MOST_REPLICATES,
+    on_step: Callable[[], None] = lambda: None,
 ) -> Measured:
+    """`on_step` is called before each replicate, and may raise to stop."""
     gauge, read, fit = measured.gauge, measured.read, drawn.fit
     if gauge is None or read is None:
         return measured
@@ -47,7 +52,7 @@ def with_intervals(
     for factor, is_sum in ((1.0, True), (_ROUGHER, False)):
         if own := [name for name in names if (name in _SUMS) == is_sum]:
             pilot = Fit.of(local, gamma * factor, k=fit.k, phi=fit.phi)
-            values = read(_curves(pilot, noises, gauge.places), shifts)
+            values = read(_curves(pilot, noises, gauge.places, on_step), shifts)
             for name in own:
                 least = measured.least_errors.get(name, 0.0)
                 parameters[name] = _with_interval(name, parameters[name], values[name], level, least)
@@ -83,14 +88,17 @@ def _noise(drawn: Bootstrap, index: int, local: Sample, rows: slice) -> Floats:
     return local.draw_noise(drawn.generator(index))
 
 
-def _curves(pilot: Fit, noises: Sequence[Floats], places: Floats) -> Floats:
+def _curves(pilot: Fit, noises: Sequence[Floats], places: Floats, on_step: Callable[[], None]) -> Floats:
     """The pilot, and then its replicates. The noise grows if the points scatter more than it says."""
     sample, centre, k = pilot.sample, pilot(pilot.sample.x), pilot.k
     drawn = float(np.mean(np.square(noises / sample.errors))) if sample.noise > 0 else 0.0
     growth = math.sqrt(max(pilot.chi2_per_dof / drawn, 1)) if drawn > 0 and pilot.spare > 5 else 1.0
-    others = (sample.with_similar_y(centre + growth * noise, k) for noise in noises)
-    fits = (Fit.of(other, pilot.gamma, k=k, phi=pilot.phi, near=pilot) for other in others)
-    return np.array([pilot(places), *(one(places) for one in fits)])
+    curves = [pilot(places)]
+    for noise in noises:
+        on_step()
+        other = sample.with_similar_y(centre + growth * noise, k)
+        curves.append(Fit.of(other, pilot.gamma, k=k, phi=pilot.phi, near=pilot)(places))
+    return np.array(curves)
 
 
 def _with_interval(name: str, parameter: Parameter, values: Floats, level: float, least: float) -> Parameter:

@@ -115,9 +115,7 @@ class Job:
 
         while self._is_loading():  # the bootstrap would take every core from the browser
             self._ticket.pause(0.05)
-        if self._dragging and analysis.regions and pipeline.has_resampled(analysis):
-            self._ticket.pause(_REST)  # the hand may move on before a region's intervals are of use
-        elif not pipeline.has_resampled(analysis):
+        if self._dragging or not pipeline.has_resampled(analysis):
             self._ticket.pause(_REST_IN_DRAG if self._dragging else _REST)
         wanted = analysis.settings.replicates
         for curve in (pipeline.tune, pipeline.relaxation):
