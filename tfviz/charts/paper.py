@@ -108,9 +108,10 @@ def draw_key(figure: Any, artists: dict[str, Any]) -> None:
     if not artists:
         return
     widths = [len(words) + 7 for words in artists]
-    columns = len(widths) if sum(widths) < _KEY_LETTERS else _KEY_LETTERS * len(widths) // sum(widths) - 1
+    counts = range(min(len(widths), 8), 0, -1)
+    columns = next((n for n in counts if sum(map(max, np.array_split(widths, n))) < _KEY_LETTERS), 1)
     looks = {"frameon": False, "fontsize": 8, "columnspacing": 1.2, "handletextpad": 0.5}
-    key = figure.legend(artists.values(), artists, loc="outside lower center", ncols=min(columns, 8), **looks)
+    key = figure.legend(artists.values(), artists, loc="outside lower center", ncols=columns, **looks)
     for text in key.get_texts():
         text.set(**VERBATIM)
     for handle in key.get_lines():
