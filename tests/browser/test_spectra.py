@@ -45,14 +45,14 @@ def test_the_forest_is_live_and_a_galaxy_gets_its_redshift_and_lines(tab, real_d
     assert (name, float(flux)) == ("Hα", pytest.approx(573, rel=0.1))
     assert np.nanmax(tab.column("Gaussians", "y")) == pytest.approx(galaxy.y.max(), rel=0.1)
 
-    page.get_by_role("button", name="Line", exact=True).click()
-    tab.wait_for("main", "model.toolbar.active_drag.type.includes('Select')")
+    page.get_by_role("button", name="Region", exact=True).click()
+    tab.wait_for("main", "model.toolbar.active_drag === null")
     page.mouse.move(*tab.pixel("main", 6560, 50))
     page.mouse.down()
     page.wait_for_timeout(500)  # a user who pauses to aim must not lose the drag
     page.mouse.move(*tab.pixel("main", 6680, 60), steps=10)
     page.mouse.up()
-    expect(first).to_contain_text(" to ")
+    expect(page.get_by_role("table", name="Regions")).to_contain_text("Region 1")
 
     page.get_by_role("button", name="Redshift", exact=True).click()
     tab.drag(tab.pixel("main", 5000, 50), tab.pixel("main", 5500, 60))
