@@ -30,11 +30,16 @@ def written(table, suffix=".csv"):
     return read(table_bytes(table, suffix, {}), suffix)
 
 
+def stated(table):
+    return dict(name.split(": ", 1) for name in table.colnames if ": " in name)
+
+
 def test_a_spectrum_and_its_forest(real_data):
     path = real_data / "sdss/spec-3655-55240-0030.fits"
     result = tfviz.analyse(path, "fit", gamma=1e3, replicates=0)
     content = table_bytes(fit_table(result), ".csv", {})
-    assert units.Unit(read(content)["fit_unit"][0]) == SDSS_FLUX
+    assert units.Unit(stated(read(content))["fit_unit"]) == SDSS_FLUX
+    assert len(np.loadtxt(io.BytesIO(content), delimiter=",", skiprows=1)) == len(result.series)
     again = tfviz.read(Upload("fit.csv", content))
     np.testing.assert_allclose([again.x, again.y], [result.prepared.fitted.x, result.prepared.fitted.y])
 
@@ -49,7 +54,8 @@ def test_a_spectrum_and_its_forest(real_data):
 def test_a_supernova(real_data):
     result = tfviz.analyse(real_data / "sn/CSPDR3_2007af.DAT", "supernova", band="B", replicates=0)
     redshift = pytest.approx(result.series.metadata.redshift)
-    row = written(columns_table(template(result), result))[0]
+    table = written(columns_table(template(result), result))
+    row = stated(table) | {"redshift": table["redshift"][0]}
     assert (row["time_unit"], row["fit_unit"], row["band"], row["redshift"]) == (
         result.series.x_unit,
         result.series.y_unit,
@@ -64,4 +70,4 @@ def test_a_supernova(real_data):
 def test_event_times():
     series = example("transit", cadence_minutes=30, span=14).series
     result = tfviz.analyse(series, "transit", replicates=0)
-    assert written(columns_table(result.measurement.table, result))["time_unit"][0] == series.x_unit
+    assert stated(written(columns_table(result.measurement.table, result)))["time_unit"] == series.x_unit

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from astropy.table import Table
 
 TABLE_FORMATS = {".csv": "ascii.csv", ".ecsv": "ascii.ecsv", ".fits": "fits"}
-_STATED = "stated"  # in a table's `meta`: what it needs to stand alone, which CSV repeats in each row
+_STATED = "stated"  # in a table's `meta`: what it needs to stand alone, which CSV has in its last columns
 
 
 def fit_table(result: Result) -> "Table":
@@ -97,7 +97,9 @@ def table_bytes(table: "Table", suffix: str, about: dict[str, Any]) -> bytes:
     about = stated | about
     for name, value in stated.items() if chosen == "ascii.csv" else ():
         if name not in table.colnames and len(table):
-            table[name] = inert(value) if isinstance(value, str) else value
+            # Text goes in the heading, so that rows of numbers stay so, for readers such as `np.loadtxt`.
+            is_text = isinstance(value, str)
+            table[f"{name}: {inert(value).replace(',', ';')}" if is_text else name] = 1 if is_text else value
     if chosen == "fits":
         # JSON escapes whatever a FITS header cannot hold.
         table.meta = {"CREATOR": f"tfviz {__version__}", "TFVIZ": json.dumps(about)}
