@@ -132,7 +132,6 @@ class Series:
     y_label: str = "y"
     y_unit: str = ""
     log_axis: bool = False  # evenly spaced in log x, and so fitted in 1e4 log10 x
-    is_subtracted: bool = False  # its continuum was, so that a ratio to its level means nothing
     metadata: Metadata = field(default_factory=Metadata)
     report: Report = field(default_factory=Report)
     limits: Points = field(default_factory=Points)  # upper limits on the brightness
@@ -143,6 +142,7 @@ class Series:
     source_x: Floats | None = None  # x before folding, so that a mask drawn on a fold finds its rows
     regressors: Mapping[str, Floats] = field(default_factory=dict)  # airmass, seeing and so on; all finite
     other_bands: OtherBands = field(default_factory=OtherBands)
+    is_subtracted: bool = False  # its continuum was, so that a ratio to its level means nothing
 
     def __len__(self) -> int:
         return len(self.x)
