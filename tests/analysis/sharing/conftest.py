@@ -13,6 +13,14 @@ CASES = {
     "spectrum": ("sdss/spec-4055-55359-0010.fits", {"x_range": (4500, 6500), "ebv": 0.05, "redshift": 2.95}),
     "lines": ("sdss/spec-0266-51602-0107.fits", {"x_range": (7000, 7700), "window": ["7340:7410"]}),
     "forest": ("sdss/spec-4055-55359-0010.fits", {"bandwidth": 60.0}),
+    "periodic": ("eb/kic6965293_q3_long.fits", {"period": 5.0778199}),
+    "features": (
+        "sdss/spec-0266-51602-0107.fits",
+        {
+            "x_range": (7000, 7700),
+            "regions": [(7360, 7385), {"low": 7530, "high": 7580, "baseline": "sides"}],
+        },
+    ),
 }
 
 
