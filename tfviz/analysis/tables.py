@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from astropy.table import Table
 
 TABLE_FORMATS = {".csv": "ascii.csv", ".ecsv": "ascii.ecsv", ".fits": "fits"}
+_PLACES = ("low", "high", "position", "centre", "kwee_van_woerden")  # in a table of features
 _STATED = "stated"  # in a table's `meta`: what it needs to stand alone, which CSV has in its last columns
 
 
@@ -70,6 +72,18 @@ def inert(text: str) -> str:
     """Text on one line, which a spreadsheet will not take for a formula."""
     text = " ".join(text.split())
     return "'" * text.startswith(tuple("=+-@")) + text
+
+
+def table_texts(columns: Mapping[str, Any]) -> list[list[str]]:
+    """The rows of a measurement's table, for people. A Julian date has 7 digits before its point."""
+
+    def text(name: str, value: Any) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        is_place = "significance" in columns and name.removesuffix("_low").removesuffix("_high") in _PLACES
+        return "—" if math.isnan(value) else f"{value:.{12 if name == 'time' or is_place else 7}g}"
+
+    return [list(map(text, columns, row)) for row in zip(*columns.values(), strict=True)]
 
 
 def provenance(result: Result) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Mapping
 
 from tfviz.analysis.result import Result
+from tfviz.analysis.tables import table_texts
 from tfviz.cli import bands, fit, saving
 from tfviz.cli.flags import analysis_from
 from tfviz.cli.output import print_fit, print_json, print_line, print_notes, print_parameters, print_rows
@@ -11,7 +12,6 @@ from tfviz.objects.registry import TASKS
 from tfviz.types import Floats
 
 MOST_EVENTS = 30  # more would push the parameters off the screen
-_PLACES = ("low", "high", "position", "centre", "kwee_van_woerden")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +50,4 @@ def _print_table(columns: Mapping[str, Floats]) -> None:
         return
     if "significance" in columns:  # of features, whose intervals would make the rows too long
         columns = {name: one for name, one in columns.items() if not name.endswith(("_low", "_high"))}
-        digits = [10 if name in _PLACES else 4 for name in columns]
-    else:
-        digits = [12 if name == "time" else 7 for name in columns]
-    cells = (
-        [f"{v:.{places}g}" if isinstance(v, float) else v for v, places in zip(row, digits, strict=True)]
-        for row in zip(*columns.values(), strict=True)
-    )
-    print_rows([list(columns), *cells])
+    print_rows([list(columns), *table_texts(columns)])

@@ -12,6 +12,7 @@ from tfviz.analysis.reading_summary import reading_rows
 from tfviz.analysis.result import Result
 from tfviz.analysis.sharing.code import as_command, as_python, command_needs, python_needs
 from tfviz.analysis.sharing.figure import figure_bytes
+from tfviz.analysis.tables import table_texts
 from tfviz.lettering import number, typeset, unit_text
 from tfviz.objects.fit_options import parse_stroke
 from tfviz.objects.registry import TASKS
@@ -87,11 +88,7 @@ def _measurements(result: Result) -> list[str]:
     header = ("Parameter", "Value", f"{result.analysis.settings.level * 100:g}% interval", "Unit", "Remark")
     parts = [html_table(findings)] * bool(findings) + [html_table(rows, header)] * bool(rows)
     if columns := result.measurement.table:
-        digits = [12 if name == "time" else 7 for name in columns]  # a Julian date has 7 before its point
-        cells = [
-            [f"{value:.{count}g}" for value, count in zip(row, digits, strict=True)]
-            for row in zip(*columns.values(), strict=True)
-        ]
+        cells = table_texts(columns)
         parts += [
             f"<details><summary>All {len(cells):,} rows</summary>",
             html_table(cells, list(columns)),
