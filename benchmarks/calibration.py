@@ -1,6 +1,6 @@
 """Bias and coverage of the light-curve measurements, on simulated objects with known truth.
 
-    python -m benchmarks.calibration [transit] [night] [binary] [contact] [alarms] [--objects N]
+    python -m benchmarks.calibration [transit] [night] [binary] [contact] [pulsator] [alarms] [--objects N]
 
 Each object goes through `tfviz.analyse` from its raw light curve, with default settings. It is given its
 period, and nothing else. A third of the objects have white noise and true errors, a third correlated noise
@@ -27,7 +27,7 @@ from tfviz.simulate import Simulation, aperiodic
 class Kind(NamedTuple):
     task: str
     signal_to_noise: tuple[float, ...]
-    cadences: tuple[float, ...]  # minutes
+    cadences: tuple[float, ...]  # minutes; for a pulsator, nights
     draw: Callable[[np.random.Generator], dict[str, Any]]
 
 
@@ -69,15 +69,32 @@ def _contact(rng: np.random.Generator) -> dict[str, Any]:
     }
 
 
+def _pulsator(rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        "period": rng.uniform(0.3, 0.8),
+        "amplitude": rng.uniform(0.4, 1.2),
+        "rise_fraction": rng.uniform(0.12, 0.45),
+        "years": 1,
+    }
+
+
 KINDS = {
     "transit": Kind("transit", (20, 60, 200), (5, 30), _planet),
     "night": Kind("transit", (25, 50, 100), (1, 3), _night),
     "binary": Kind("binary", (10, 30, 100), (10, 30), _pair),
     "contact": Kind("binary", (10, 30, 100), (10, 30), _contact),
+    "pulsator": Kind("periodic", (10, 30, 100), (2, 4), _pulsator),
 }
 NOISES = ("white", "correlated", "wrong errors")
 RED = 0.4  # of one point's white noise
-IN_PERCENT = ("depth", "duration", "width", "radius_ratio", "ingress")  # endings of parameters' names
+IN_PERCENT = (
+    "depth",
+    "duration",
+    "width",
+    "radius_ratio",
+    "ingress",
+    "amplitude",
+)  # endings of parameters' names
 
 
 class Trial(NamedTuple):
@@ -98,6 +115,11 @@ def objects(name: str, count: int, seed: int) -> Iterator[tuple[tuple[str, ...],
             "red": RED * (noise == "correlated"),
             "error_factor": rng.choice([0.5, 3.0]) if noise == "wrong errors" else 1.0,
         }
+        if name == "pulsator":  # a survey's visits are too far apart to share their noise
+            own = kind.draw(rng)
+            error, visits = own["amplitude"] / quality, int(200 / cadence)
+            yield (f"S/N {quality}",), simulate(seed=seed * 10_000 + index, noise=error, visits=visits, **own)
+            continue
         simulation = simulate(
             seed=seed * 10_000 + index, signal_to_noise=quality, cadence_minutes=cadence, **settings
         )

@@ -4,12 +4,15 @@ import numpy as np
 
 from tfviz.objects.binary.eclipses import Eclipse
 from tfviz.objects.binary.prepare import BinaryFold
+from tfviz.objects.light_curve.contacts import true_weights
 from tfviz.objects.light_curve.occultation import Dip
 from tfviz.objects.light_curve.phases import Binned, binned, wrapped
 from tfviz.stats.fit import Fit
 from tfviz.types import Floats
 
 SPOT_ERROR = 0.5  # of the tilt that unequal maxima imply: spots need not lie where that assumes
+BOTTOM = 0.03  # of the points: about the share of the cycle that a total eclipse lasts
+SMEAR_ERROR = 0.3  # of the correction for the exposure, which cannot restore the harmonics that it erased
 
 
 def read_minima(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> dict[str, Eclipse]:
@@ -18,24 +21,35 @@ def read_minima(fit: Fit, fold: BinaryFold, rng: np.random.Generator | None) -> 
     if is_inside.sum() < 8 or not len(fit.knots):
         return {}
     cycle = binned(fit.x[is_inside], fit.values[is_inside], fit.sample.merged.w[is_inside], 1 / 500)
-    cycle = _unsmeared(cycle, fold.eclipses.found[0].exposure)
+    share = 1.0 if rng is None else 1 + SMEAR_ERROR * rng.normal()
+    cycle = _unsmeared(cycle, fold.eclipses.found[0].exposure, share)
     reach = 0.5 if fold.eclipses.secondary is None else 0.4
     names = ("primary", "secondary")
     tilt = 1.0 if rng is None else 1 + SPOT_ERROR * rng.normal()
     found = {}
     for name, dip in zip(names, fold.eclipses.found, strict=False):
         if eclipse := _minimum(cycle, dip, reach, tilt):
+            if rng is not None and eclipse.bottom is not None:
+                eclipse = eclipse._replace(
+                    bottom=eclipse.bottom + _form_error(fit, eclipse.phase) * rng.normal()
+                )
             found[name] = eclipse
     return found
 
 
-def _unsmeared(cycle: Binned, exposure: float) -> Binned:
+def _form_error(fit: Fit, phase: float) -> float:
+    """Whether a minimum is flat or pointed rests on the points at its very bottom, so it has their error."""
+    weights = true_weights(fit)[np.argsort(np.abs(fit.x - phase))]
+    return float(weights[: max(int(len(weights) * BOTTOM), 1)].sum() ** -0.5)
+
+
+def _unsmeared(cycle: Binned, exposure: float, share: float) -> Binned:
     """Each harmonic restored to what it was before the exposure, unless that has all but erased it."""
     grid = np.arange(512) / 512
     spectrum = np.fft.rfft(np.interp(grid, cycle.x, cycle.y, period=1))
     kept = np.sinc(np.minimum(np.arange(len(spectrum)) * exposure, 1))
     lost = np.fft.irfft(spectrum * np.where(kept > 0.4, 1 / np.maximum(kept, 0.4) - 1, 0))
-    return cycle._replace(y=cycle.y + np.interp(cycle.x, grid, lost, period=1))
+    return cycle._replace(y=cycle.y + share * np.interp(cycle.x, grid, lost, period=1))
 
 
 def _minimum(cycle: Binned, guess: Dip, reach: float, tilt: float) -> Eclipse | None:

@@ -18,6 +18,7 @@ from tfviz.types import Floats
 
 TOO_FEW = "O−C needs a period, and two or more events that are clear enough to be timed one by one."
 _FEWEST_IN_BIN = 4
+_MOST_PERIODS = 6000
 _GAP = 0.25  # days, across which a trend is not drawn
 _METHODS = {"Lomb-Scargle": KNOT, "Box least squares": BLUE}
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle", "diamond")  # ▽ is a limit
@@ -100,7 +101,12 @@ def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Cha
     layers = []
     for one in found:
         colour, power = _METHODS.get(one.method, PURPLE), one.power / (one.power.max() or 1)
-        layers.append(Layer("line", one.method, colour, one.periods, power, size=1))
+        # A survey has far more trial periods than a screen has pixels, so each run keeps its highest.
+        run = -(-len(power) // _MOST_PERIODS)
+        rows = np.pad(power, (0, -len(power) % run)).reshape(-1, run).argmax(axis=1) + np.arange(
+            0, len(power), run
+        )
+        layers.append(Layer("line", one.method, colour, one.periods[rows], power[rows], size=1))
     chosen = Layer("points", "period", FIT, [period or np.nan], [1.05], marker="inverted_triangle", size=9)
     ends = min(one.periods[0] for one in found), max(one.periods[-1] for one in found)
     x, y = Axis("Period", "d", ends, is_log=True), Axis("Relative power", range=(-0.03, 1.1))

@@ -36,7 +36,12 @@ class Extremes(NamedTuple):
 
     phases: tuple[float, float]
     levels: tuple[float, float]
-    unseen: Floats  # how much each could add to the amplitude, between the points
+    unseen: Floats  # how far each level could be out, between the points
+    curve: Floats  # at `PHASES`
+
+    def plateaus(self, tolerance: float) -> Floats:
+        """Over how much of the cycle the curve is within `tolerance` of each."""
+        return np.mean(np.abs(self.curve - np.array(self.levels)[:, None]) < tolerance, axis=1)
 
 
 def measure_periodic(
@@ -62,7 +67,7 @@ def measure_periodic(
         scale = 1 if is_magnitude else curve.mean()
         found["amplitude"] = abs(curve[top] - curve[bottom]) / scale
         unseen = np.array([_unseen(curve, seen, row) / scale for row in (top, bottom)])
-        extremes = Extremes((PHASES[top], PHASES[bottom]), (curve[top], curve[bottom]), unseen)
+        extremes = Extremes((PHASES[top], PHASES[bottom]), (curve[top], curve[bottom]), unseen, curve)
         found["rise_fraction"] = (PHASES[top] - PHASES[bottom]) % 1
         terms = np.fft.rfft(faintness)
         for order in (2, 3):

@@ -21,7 +21,7 @@ class PeriodicView(FoldedView[PeriodicFold, Extremes | None]):
     def offers(self, result: Result[PeriodicFold, Extremes | None]) -> Sequence[Offer]:
         fold, offers = result.prepared.context, []
         for rank, (period, odds) in enumerate(fold.rivals[:2]):
-            lead = "" if rank else "A close rival:" if fold.caveat else "Runners-up:"
+            lead = "Then" if rank else "A close rival:" if fold.caveat else "Runner-up:"
             act = functools.partial(self.tab.change, period=rounded(period, fold))
             offers.append(
                 Offer(
