@@ -160,3 +160,10 @@ def test_without_the_extra_it_says_how_to_add_it_and_the_cache_still_serves(monk
     assert search("tic900") == listing
     with pytest.raises(InputError, match=r'pip install "\.\[archives\]"'):
         search("TIC 901")
+
+
+def test_a_planet_brings_its_periods_error_and_its_siblings_that_transit():
+    (planet,) = search("EPIC 201367065").planets
+    assert (planet.name, planet.ephemeris["period_error"]) == ("K2-3 b", 1e-5)
+    planets = search("KIC 11442793").planets_of("KIC 11442793")
+    assert planets[0].among(planets)["mask_transit"] == ("331.5972732:2454973.49631:14.4",)

@@ -7,7 +7,9 @@ import pytest
 from astropy.table import Table
 
 from tests.ui.drawn import drawn, in_tab
+from tfviz.analysis.charts.panels import subject_of
 from tfviz.analysis.pipeline import Pipeline
+from tfviz.objects.periodic.charts import CHARTS
 from tfviz.simulate import example
 from tfviz.ui.explore.analysis_panels import AnalysisPanels
 from tfviz.ui.state.analysis_job import Limits
@@ -112,4 +114,18 @@ def test_a_preparation_that_arrives_before_its_fit_reaches_only_its_own_view():
     analysis = panels.tab.analysis.with_task("supernova")
     panels.tab._update({"analysis": analysis, "prepared": Pipeline().prepare(analysis), "result": None})
     assert type(panels.view).__name__ == "SupernovaView"
+    panels.tab.close()
+
+
+def test_a_pulsators_aliases_are_marked_and_its_other_mode_is_one_click_away():
+    star = example("pulsator", years=1, overtone=0.3)
+    panels, period = opened(star.series, "periodic"), star.truth["period"]
+    assert value(panels, "period") == pytest.approx(period, rel=1e-3)
+    subject = subject_of(panels.tab.result, panels.plot.sight)
+    aliases = CHARTS.panels["Periodogram"].describe(subject)[0].layer("aliases").x
+    assert np.abs(1 / np.array(aliases) - 1 / period - 1).min() < 0.004
+    panels.view.offers(panels.tab.result)[-1].act()
+    assert value(panels, "period") == pytest.approx(0.745 * period, rel=1e-3)
+    panels.view.buttons["×2"].click()
+    assert value(panels, "period") == pytest.approx(2 * 0.745 * period, rel=1e-3)
     panels.tab.close()

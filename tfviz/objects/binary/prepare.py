@@ -23,6 +23,7 @@ from tfviz.stats.noise import point_noise
 from tfviz.types import Floats, Progress, no_progress
 
 OVERLAP = 0.1  # phase repeated beyond each end of the cycle, so that the fit has no edge within it
+EFFORT = 0.4  # of the box search: eclipses are stronger than transits
 NOTHING = "nothing periodic"
 _DOUBLED = "The period is twice that of the light, as a close pair dims twice in each orbit."
 _TWINS = "There is one eclipse in each cycle. If the stars are twins, the period is twice this."
@@ -61,7 +62,7 @@ def fold_binary(
     if steady.sigma is not None:  # a stray faint magnitude becomes a flux with a tiny error
         steady = steady.replace(sigma=np.maximum(steady.sigma, 0.6 * np.median(steady.sigma)))
     options = replace(options, period=options.period or whole.metadata.period)
-    found = survey(steady, exposure, options.scope, _is_eclipsing, progress)
+    found = survey(steady, exposure, replace(options.scope, effort=EFFORT), _is_eclipsing, progress)
     best = _chosen(found)
     verdict, reason, caveat = _verdict(best, found, options.scope)
     claim = best or Explanation("nothing", period=options.period or float(np.ptp(whole.x)))

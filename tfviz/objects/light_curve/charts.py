@@ -18,7 +18,7 @@ from tfviz.types import Floats
 
 TOO_FEW = "O−C needs a period, and two or more events that are clear enough to be timed one by one."
 _FEWEST_IN_BIN = 4
-_MOST_PERIODS = 6000
+_PERIOD_STEP = 0.001  # relative
 _GAP = 0.25  # days, across which a trend is not drawn
 _METHODS = {"Lomb-Scargle": KNOT, "Box least squares": BLUE}
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle", "diamond")  # ▽ is a limit
@@ -102,10 +102,9 @@ def periodogram_chart(found: Sequence[Periodogram], period: float | None) -> Cha
     for one in found:
         colour, power = _METHODS.get(one.method, PURPLE), one.power / (one.power.max() or 1)
         # A survey has far more trial periods than a screen has pixels, so each run keeps its highest.
-        run = -(-len(power) // _MOST_PERIODS)
-        rows = np.pad(power, (0, -len(power) % run)).reshape(-1, run).argmax(axis=1) + np.arange(
-            0, len(power), run
-        )
+        cell = np.log(one.periods / one.periods[0]) // _PERIOD_STEP
+        starts = np.flatnonzero(np.diff(cell, prepend=-1))
+        rows = power == np.repeat(np.maximum.reduceat(power, starts), np.diff(starts, append=len(power)))
         layers.append(Layer("line", one.method, colour, one.periods[rows], power[rows], size=1))
     chosen = Layer("points", "period", FIT, [period or np.nan], [1.05], marker="inverted_triangle", size=9)
     ends = min(one.periods[0] for one in found), max(one.periods[-1] for one in found)

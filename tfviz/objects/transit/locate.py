@@ -117,7 +117,7 @@ def locate(whole: Series, options: TransitOptions, exposure: float, progress: Pr
     notes += tuple(f"Other transits, every {dip.period:.6g} d, are masked." for dip in named)
     for number, one in enumerate(sightings, 1):
         if not one.is_measured:
-            notes += (f"{f'Planet {number}' if is_free else 'Another planet'} is masked: {one}.",)
+            notes += (f"{f'Candidate {number}' if is_free else 'Another candidate'} is masked: {one}.",)
     siblings = (*named, *(one.dips[0] for one in others))
     masked = _without(whole, named, others)
     return Located(masked, own, reason, epoch, waves, siblings, sightings, compared.periodograms, notes)

@@ -119,7 +119,7 @@ def compare(points: Series, level: Binned, exposure: float, scope: Scope, progre
                 level, shortest, longest, effort=scope.effort, progress=progress
             )
             periodograms.insert(0, periodogram)
-            periods += [box.period for box in boxes[: 2 if scope.effort >= 1 else 1]]
+            periods += [box.period for box in boxes[: 2 if scope.seeks_waves else 1]]
     if is_explained and not scope.period:  # the wave may be twin eclipses, or an overtone of one
         periods += [one.period or 1.0 for one in found[1:3] if one.score > 0]
     found += _dips(scorer, level, periods, exposure, scope, is_steady, found)

@@ -37,6 +37,7 @@ GLITCH = (
 )
 FEW_EVENTS, FEW_POINTS = 3, 12
 UNLIKE = 0.35  # a scatter among the depths, beyond their errors, that one planet's seldom have
+LOOSE = 1.05  # of the strict fold's gain. A lesser wander hides nothing, and the transits' own times mend it
 FURTHEST_WANDER = 0.06  # of the period
 
 
@@ -231,7 +232,7 @@ def wandering(time: Floats, flat: Binned, claim: Explanation) -> Explanation | N
     assert best is not None
     gains, late, width, depth = best
     is_seen = gains > price
-    if gains.sum() - price * len(cycles) < strict or is_seen.sum() < max(3, 0.6 * len(cycles)):
+    if gains.sum() - price * len(cycles) < LOOSE * strict or is_seen.sum() < max(3, 0.6 * len(cycles)):
         return None
     moved = replace(claim, lateness=(due[is_seen] + late[is_seen], late[is_seen]))
     dip = _shaped(flat._replace(x=moved.on_time(flat.x)), replace(dip, width=width, depth=depth))

@@ -65,7 +65,8 @@ def survey(
 
     part = series if scope.period else glance(series, scope.longest or scope.shortest or 0.0)
     found = search(part)
-    is_done = part is series or any(is_wanted(one) and one.is_established for one in found.winners)
+    sure = [one for one in found.winners if one.is_established]
+    is_done = part is series or any(is_wanted(one) or one.kind == "close pair" for one in sure)
     return found if is_done else search(series)
 
 

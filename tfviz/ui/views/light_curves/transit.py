@@ -34,5 +34,5 @@ class TransitView(FoldedView[TransitFold, TransitDetail | None]):
                 else functools.partial(self._fold_on, float(f"{one.period:.5g}"))
             )
             label = f"{one.period:.5g} d" if one.period else f"once, at {one.epoch:.1f}"
-            offers.append(Offer("or" if offers else "Other planets:", label, act, f"Measure it: {one}."))
+            offers.append(Offer("or" if offers else "Other candidates:", label, act, f"Measure it: {one}."))
         return offers
