@@ -168,7 +168,7 @@ def retimed(data: Binned, dip: Dip) -> Dip:
     is_near = during(data.x, dip, 1.5)
     time, y, weights = (column[is_near] for column in data)
     cycles = cycles_of(time, dip)
-    if len(np.unique(cycles)) < 2:
+    if len(np.unique(cycles)) < 2 or len(time) < 8:  # too few to show their own noise
         return dip
     middle = round(float(np.average(cycles, weights=weights)))
     dip, cycles = replace(dip, centre=dip.centre + middle * dip.period), cycles - middle

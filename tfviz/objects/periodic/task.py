@@ -45,7 +45,7 @@ def _with_unshown_errors(
     """Replicates share the fit's smoothing, which blunts a crest and slides it down its gentler side."""
     assert measured.detail is not None
     extremes, count = measured.detail, len(samples["amplitude"])
-    found = {
+    found: dict[str, Floats] = {
         name: debiased(samples[name], measured.parameters[name].value or 0.0, 2 * rng.random(count))
         for name in ("amplitude", "rise_fraction", "epoch")
         if name in samples
