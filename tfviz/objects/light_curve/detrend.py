@@ -80,7 +80,7 @@ def find_trend(
     prior = is_used * errors_of(series) ** -2.0
     prior /= prior[is_used].mean()
     ladder = [timescale] if timescale else list(shortest * 1.6 ** np.arange(9))
-    ladder = ladder if like is None else [max(like.timescale, shortest)]
+    ladder = ladder if like is None or like.timescale == np.inf else [max(like.timescale, shortest)]
     blocks = ((series.x - series.x[0]) / event_length).astype(np.int64)
 
     start = _running_median(series, is_used, spline.labels, max(2.0, 2 * shortest))
