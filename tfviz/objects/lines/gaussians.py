@@ -20,6 +20,7 @@ DOUBLETS = {
     "NII_6550": ("NII_6585", 1 / 3.0),
     "OI_6366": ("OI_6302", 1 / 3.1),
 }
+_NEARLY = 0.3  # in χ²: so near its minimum, one more step serves a replicate, unchecked
 _VALUES_AT_ONCE = 100_000  # of the derivatives: what stays in the processor's cache
 # Shares of the flux, and widths over that of a Gaussian of the same FWHM: a Lorentzian to 0.4% of its peak.
 LORENTZIAN = ((0.154, 0.608), (0.326, 1.173), (0.261, 2.375), (0.153, 5.341), (0.086, 15.643))
@@ -199,9 +200,11 @@ class Blend:
         """The parameters for each row of `ys`."""
         size = max(_VALUES_AT_ONCE // (ys.shape[1] * len(self.free)), 8)
         batches = [slice(first, first + size) for first in range(0, len(ys), size)]
-        return np.concatenate([self._minimise(ys[at], starts[at], self.free)[0] for at in batches])
+        return np.concatenate([self._minimise(ys[at], starts[at], self.free, _NEARLY)[0] for at in batches])
 
-    def _minimise(self, ys: Floats, starts: Floats, free: Bools) -> tuple[Floats, Quadratic]:
+    def _minimise(
+        self, ys: Floats, starts: Floats, free: Bools, trusted: float = 0.0
+    ) -> tuple[Floats, Quadratic]:
         parameters, targets = starts.copy(), ys * self._weight
 
         def expand(varied: Floats, rows: Ints) -> Quadratic:
@@ -211,7 +214,7 @@ class Blend:
             return Quadratic.of(targets[rows] - values, jacobian[:, free])
 
         parameters[:, free], best = minimise(
-            expand, starts[:, free], bounds=(self.lower[free], self.upper[free])
+            expand, starts[:, free], bounds=(self.lower[free], self.upper[free]), trusted=trusted
         )
         return parameters, best
 
