@@ -280,8 +280,9 @@ def analyse(source: Any, task: str = "fit", *, progress: Progress = no_progress,
     """Read, prepare, fit, bootstrap and measure, as the dashboard and the commands do.
 
     `source` is whatever `tfviz.read` takes, "example:NAME", or an `Analysis`. `task` is "fit", "transit",
-    "binary", "periodic", "supernova", "spectrum", "lines" or "forest". The options are the commands' flags,
-    with underscores: `period=3.52, replicates=200, band="B", masks=[(5570, 5590)], regions=[(6000, 6300)]`.
+    "binary", "periodic", "supernova", "spectrum", "lines", "forest" or "features". The options are the
+    commands' flags, with underscores:
+    `period=3.52, replicates=200, band="B", masks=[(5570, 5590)], regions=[(6000, 6300)]`.
     """
     analysis = (
         source.with_options(**options)

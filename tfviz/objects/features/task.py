@@ -105,7 +105,7 @@ class FeaturesTask(SpectrumTask[Sequence[Feature]]):
             about = "Of all the flares: in erg if the luminosity is given, else in seconds of the quiet star."
             unit = "erg" if luminosity else "s"
             parameters["flare_energy"] = Parameter(
-                np.nansum(energies), unit, "Energy", about, resampled=False
+                float(f"{np.nansum(energies):.3g}"), unit, "Energy", about, resampled=False
             )
         outlines = tuple(one.measured.outline for one in features)
         return replace(measured, parameters=parameters, table=table, detail=features, regions=outlines)

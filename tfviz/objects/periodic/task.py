@@ -54,7 +54,7 @@ def _with_unshown_errors(
     error = float(np.nanstd(samples["amplitude"]))
     top, bottom = extremes.plateaus(error)[:, None] / PLATEAU * rng.normal(size=(2, count))
     found["amplitude"] += extremes.unseen @ rng.uniform(-1, 1, (2, count))
-    found["rise_fraction"] += top - bottom
+    found["rise_fraction"] = (found["rise_fraction"] + top - bottom).clip(0, 1)
     if "epoch" in found:
         found["epoch"] += top * (fold.period or 0.0)
     return found

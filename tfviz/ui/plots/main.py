@@ -193,7 +193,8 @@ class MainPlot(pn.viewable.Viewer):
         before, self._framing = self._framing, None  # so that `_rescale` leaves the rest to this
         is_new = before is None or before[0] != identity
         is_kept = self.scales.value in scales and not is_new
-        self.scales.param.update(options=scales, value=self.scales.value if is_kept else "Linear")
+        value = self.scales.value if is_kept else "Linear"
+        self.scales.param.update(options=scales, value=value, visible=len(scales) > 1)
 
         (log_x, log_y), (x_home, y_home) = SCALES[self.scales.value], self._home(prepared)
         x = Axis(*(self._x_title or (series.x_label, series.x_unit)), is_log=log_x)
