@@ -30,6 +30,7 @@ class Inspector:
     def do(self, action, value=None):
         self.page.bar._handle_msg({"action": action, "value": value, "serial": self.page.bar.draft["serial"]})
         self.state.wait()
+        self.page.panels.plot.curves.wait()  # outside a server, the band's own thread redraws the overlays
 
     def arrange(self, **changes):
         self.page.queue._handle_msg({"arrange": changes})
