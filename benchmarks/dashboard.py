@@ -104,6 +104,7 @@ def _move_like_a_mouse(tab: Tab, xs: np.ndarray, y: float) -> None:
 
 def _timed_drag(tab: Tab, name: str, end: float) -> tuple[float, float]:
     """Frames a second, and milliseconds from release to the exact fit."""
+    tab.page.get_by_role("slider", name=name, exact=True).scroll_into_view_if_needed()
     (x0, y), (x1, _) = tab.slider_pixel(name), tab.slider_pixel(name, end)
     tab.page.mouse.move(x0, y)
     tab.page.evaluate(_WATCH, name)

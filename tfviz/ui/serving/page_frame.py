@@ -43,7 +43,8 @@ class Page(pn.Template):
             styles={"align-items": "center", "justify-content": "flex-end"},
         )
         self.add_panel("page_header", self.header)
-        self.add_panel("page_sidebar", pn.Column(*sidebar, sizing_mode="stretch_both"))
+        # Given the window's height, Bokeh would cap each column within at it, and long ones would overlap.
+        self.add_panel("page_sidebar", pn.Column(*sidebar, sizing_mode="stretch_width"))
         self.add_panel("page_main", pn.Column(*main, sizing_mode="stretch_both"))
         self.add_variable("heading", title)
         self.add_variable("sidebar_width", SIDEBAR_WIDTH)
