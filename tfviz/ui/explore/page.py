@@ -78,6 +78,7 @@ class Dashboard(pn.viewable.Viewer):
             self.picker,
             sizing_mode="stretch_width",
             margin=(6, 0, 0, 0),
+            styles={"max-height": "none"},  # a notebook's cell would cap it, and its sections overlap
         )
         tab.param.watch(self._name_source, "analysis")
         together.main.param.watch(self._name_source, "visible")
